@@ -1,0 +1,96 @@
+//! Circuit and subcircuit. A circuit is a subcircuit that skips no node.
+
+use super::Strength;
+use super::components::Components;
+use crate::global::on;
+use crate::{Cost, Event, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
+
+impl Network {
+    /// Posts that `next` is one cycle. If `may_skip`, nodes may stay out of
+    /// it by pointing to themselves.
+    pub fn circuit(&mut self, next: &[Var], may_skip: bool) {
+        self.confine(next, next.len());
+        if !may_skip {
+            next.iter().zip(0..).for_each(|(x, node)| self.clause([!x.is(node)]));
+        }
+        self.all_different(next, Strength::Value);
+        self.global(Circuit { next: next.to_vec(), ..Circuit::default() });
+    }
+}
+
+#[derive(Clone, Default)]
+struct Circuit {
+    next: Vec<Var>,
+    is_entered: Vec<bool>,
+    graph: Components,
+}
+
+impl Circuit {
+    fn is_needed(&self, store: &Store, node: usize) -> bool {
+        !store.contains(self.next[node], node as i64)
+    }
+
+    /// Keeps each chain of fixed successors from closing while a needed node is outside it.
+    fn keep_chains_open(&mut self, store: &mut Store) -> Outcome {
+        self.is_entered.clear();
+        self.is_entered.resize(self.next.len(), false);
+        for successor in self.next.iter().filter_map(|&x| store.value(x)) {
+            ensure(!std::mem::replace(&mut self.is_entered[successor as usize], true))?;
+        }
+        let needed = (0..self.next.len()).filter(|&node| self.is_needed(store, node)).count();
+        for start in (0..self.next.len()).filter(|&node| !self.is_entered[node]) {
+            let (mut end, mut inside) = (start, 0);
+            while let Some(successor) = store.value(self.next[end]).filter(|_| inside < needed) {
+                (end, inside) = (successor as usize, inside + 1);
+            }
+            if end != start && inside + usize::from(self.is_needed(store, end)) < needed {
+                store.remove(self.next[end], start as i64)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps every edge within its component, and every node outside that of the needed ones out of the cycle.
+    fn keep_connected(&mut self, store: &mut Store) -> Outcome {
+        self.graph.clear();
+        self.next.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
+        if self.graph.find() <= 1 {
+            return Ok(());
+        }
+        let main =
+            (0..self.next.len()).find(|&node| self.is_needed(store, node)).map(|node| self.graph.of(node));
+        for (node, &x) in self.next.iter().enumerate() {
+            let own = self.graph.of(node);
+            if main.is_some_and(|main| main != own) {
+                store.fix(x, node as i64)?;
+            }
+            let mut leaving =
+                self.graph.successors(node).iter().filter(|&&other| self.graph.of(other as usize) != own);
+            leaving.try_for_each(|&other| store.remove(x, other.into()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Global for Circuit {
+    fn name(&self) -> &str {
+        "circuit"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Domain, &self.next).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Heavy
+    }
+
+    fn weight(&self) -> usize {
+        self.next.len() * (8 + self.next.len() / 2)
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        self.keep_chains_open(store)?;
+        self.keep_connected(store).map(|()| Status::Unsettled)
+    }
+}

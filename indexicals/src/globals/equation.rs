@@ -1,0 +1,150 @@
+//! Domain-consistent linear equations: a table when the solutions are few, and else Trick's dynamic programme
+//! over the partial sums. An equation too wide for either stays bounds consistent.
+
+use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var, ensure};
+
+/// The most assignments to try when making a table.
+const LARGEST_TABLE: u64 = 1 << 14;
+/// The most words that one pass of the dynamic programme may touch.
+const LARGEST_PROGRAMME: u128 = 1 << 22;
+
+impl Network {
+    /// Posts that the sum of `terms` is `constant`, and removes every value that is in no solution of that.
+    pub fn equation(&mut self, terms: &[(i64, Var)], constant: i128) -> Result<(), PostError> {
+        let gathered = self.gather(terms, constant).filter(|(terms, _)| match terms[..] {
+            [(a, _), (b, _)] => a != -b,
+            _ => terms.len() > 2,
+        });
+        let Some((mut terms, constant)) = gathered else {
+            return self.linear(terms, Comparison::Equal, constant, Literal::TRUE);
+        };
+        let store = &self.store;
+        terms.sort_by_key(|term| store.size(term.1));
+        let assignments = terms[..terms.len() - 1]
+            .iter()
+            .fold(1u64, |count, term| count.saturating_mul(store.size(term.1)));
+        if assignments <= LARGEST_TABLE {
+            let vars: Vec<Var> = terms.iter().map(|term| term.1).collect();
+            return self.table(&vars, &solutions(&terms, constant, store));
+        }
+        let span: u128 =
+            terms.iter().map(|&(a, x)| u128::from(a.unsigned_abs()) * u128::from(store.width(x))).sum();
+        let values: u128 = terms.iter().map(|term| u128::from(store.size(term.1))).sum();
+        self.linear(&terms, Comparison::Equal, constant, Literal::TRUE)?;
+        if (span / 64 + 1).saturating_mul(values) <= LARGEST_PROGRAMME {
+            let weight = ((span / 64 + 1) * values) as usize;
+            self.global(PartialSums {
+                terms,
+                constant,
+                weight,
+                layers: Vec::new(),
+                needed: Vec::new(),
+                next: Vec::new(),
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The rows that solve the equation, trying every assignment of all but the last variable.
+fn solutions(terms: &[(i64, Var)], constant: i128, store: &Store) -> Vec<i64> {
+    let (&(last, _), others) = terms.split_last().expect("an equation has terms");
+    let (mut rows, mut row): (Vec<i64>, Vec<i64>) =
+        (Vec::new(), others.iter().map(|term| store.min(term.1)).collect());
+    loop {
+        let rest = constant
+            - others
+                .iter()
+                .zip(&row)
+                .map(|(term, &value)| i128::from(term.0) * i128::from(value))
+                .sum::<i128>();
+        if rest % i128::from(last) == 0 {
+            rows.extend(row.iter().copied().chain([crate::saturate(rest / i128::from(last))]));
+        }
+        let advanced = others.iter().zip(&mut row).any(|(&(_, x), value)| {
+            let next = store.next(x, *value + 1);
+            *value = next.unwrap_or(store.min(x));
+            next.is_some()
+        });
+        if !advanced {
+            return rows;
+        }
+    }
+}
+
+#[derive(Clone)]
+struct PartialSums {
+    terms: Vec<(i64, Var)>,
+    constant: i128,
+    weight: usize,
+    /// For each term, the sums that the terms before it can reach, counted from their least.
+    layers: Vec<u64>,
+    /// The sums from which the remaining terms can reach the constant.
+    needed: Vec<u64>,
+    next: Vec<u64>,
+}
+
+/// Word `word` of `bits` shifted up by `distance`, which may be negative.
+fn shifted(bits: &[u64], word: usize, distance: i64) -> u64 {
+    let start = 64 * word as i64 - distance;
+    let at = |word: i64| usize::try_from(word).ok().and_then(|word| bits.get(word)).copied().unwrap_or(0);
+    let (low, bit) = (start.div_euclid(64), start.rem_euclid(64) as u32);
+    at(low) >> bit | at(low + 1).unbounded_shl(64 - bit)
+}
+
+impl Global for PartialSums {
+    fn name(&self) -> &str {
+        "linear_domain"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        self.terms.iter().map(|term| (term.1, Event::Domain)).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Heavy
+    }
+
+    fn weight(&self) -> usize {
+        self.weight
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let cheapest = |store: &Store, (a, x): (i64, Var)| if a > 0 { store.min(x) } else { store.max(x) };
+        let least: i128 =
+            self.terms.iter().map(|&term| i128::from(term.0) * i128::from(cheapest(store, term))).sum();
+        let span: i128 =
+            self.terms.iter().map(|&(a, x)| i128::from(a.abs()) * i128::from(store.width(x))).sum();
+        ensure((0..=span).contains(&(self.constant - least)))?;
+        let goal = (self.constant - least) as usize;
+        let words = goal / 64 + 1;
+        self.layers.clear();
+        self.layers.resize(self.terms.len() * words, 0);
+        self.layers[0] = 1;
+        for (place, &(a, x)) in self.terms[..self.terms.len() - 1].iter().enumerate() {
+            let (before, after) = self.layers[place * words..].split_at_mut(words);
+            for step in store.values(x).map(|value| a * (value - cheapest(store, (a, x)))) {
+                (0..words).for_each(|word| after[word] |= shifted(before, word, step));
+            }
+        }
+        self.needed.clear();
+        self.needed.resize(words, 0);
+        self.needed[goal / 64] = 1 << (goal % 64);
+        for (&(a, x), reached) in self.terms.iter().zip(self.layers.chunks(words)).rev() {
+            self.next.clear();
+            self.next.resize(words, 0);
+            let (base, mut candidate) = (cheapest(store, (a, x)), Some(store.min(x)));
+            while let Some(value) = candidate {
+                let mut supported = 0;
+                for (word, next) in self.next.iter_mut().enumerate() {
+                    let sums = reached[word] & shifted(&self.needed, word, -a * (value - base));
+                    (*next, supported) = (*next | sums, supported | sums);
+                }
+                (supported == 0).then(|| store.remove(x, value)).transpose()?;
+                candidate = store.next(x, value + 1);
+            }
+            std::mem::swap(&mut self.needed, &mut self.next);
+        }
+        Ok(Status::Settled)
+    }
+}

@@ -1,0 +1,114 @@
+//! The minimum or maximum of an array, and its place. Bounds consistent.
+
+use super::Axis;
+use crate::global::on;
+use crate::language::{Condition, Indexical, Range, Term};
+use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var};
+
+impl Axis {
+    fn min(self, x: Var) -> Term {
+        if self.mirrored { -Term::Max(x) } else { Term::Min(x) }
+    }
+
+    fn max(self, x: Var) -> Term {
+        if self.mirrored { -Term::Min(x) } else { Term::Max(x) }
+    }
+
+    fn at_least(self, term: Term) -> Range {
+        if self.mirrored { Range::at_most(-term) } else { Range::at_least(term) }
+    }
+
+    fn at_most(self, term: Term) -> Range {
+        if self.mirrored { Range::at_least(-term) } else { Range::at_most(term) }
+    }
+}
+
+impl Network {
+    /// Posts that `result` is the largest of `vars`, or the smallest if `least`.
+    pub fn extremum(&mut self, vars: &[Var], result: Var, least: bool) -> Result<(), PostError> {
+        let mut vars = vars.to_vec();
+        vars.sort_unstable();
+        vars.dedup();
+        match vars[..] {
+            [] => self.fail(),
+            [x] => self.compare(x, Comparison::Equal, result, 0)?,
+            _ => self.global(Extremum { vars, result, axis: Axis { mirrored: least } }),
+        }
+        Ok(())
+    }
+
+    /// Posts that `index` is the first place of the largest of `vars`, or the smallest.
+    pub fn arg_extremum(&mut self, vars: &[Var], index: Var, least: bool) -> Result<(), PostError> {
+        self.confine(&[index], vars.len());
+        let bounds = vars.iter().map(|&x| self.store.bounds(x));
+        let (lo, hi) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0));
+        let (best, sign) = (self.new_between(lo.into(), hi.into())?, if least { -1 } else { 1 });
+        self.extremum(vars, best, least)?;
+        for (&x, place) in vars.iter().zip(0..) {
+            let [here, later]: [Literal; 2] =
+                [index.is(place), index.at_least(place + 1)].map(|atom| self.reify(atom));
+            self.linear(&[(sign, best), (-sign, x)], Comparison::AtMost, 0, here)?;
+            self.linear(&[(sign, x), (-sign, best)], Comparison::AtMost, -1, later)?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+struct Extremum {
+    vars: Vec<Var>,
+    result: Var,
+    axis: Axis,
+}
+
+impl Global for Extremum {
+    fn name(&self) -> &str {
+        if self.axis.mirrored { "minimum" } else { "maximum" }
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Bounds, &self.vars).chain([(self.result, Event::Bounds)]).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        if self.vars.len() <= 3 { Cost::Small } else { Cost::Linear }
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let axis = self.axis;
+        let (floor, ceiling) = axis.bounds(store, self.result);
+        let (mut lo, mut hi, mut reaching, mut candidate) = (i64::MIN, i64::MIN, 0, self.result);
+        for &x in &self.vars {
+            axis.set_max(store, x, ceiling)?;
+            let (min, max) = axis.bounds(store, x);
+            (lo, hi) = (lo.max(min), hi.max(max));
+            if max >= floor {
+                (reaching, candidate) = (reaching + 1, x);
+            }
+        }
+        axis.set_min(store, self.result, lo)?;
+        axis.set_max(store, self.result, hi)?;
+        if reaching == 1 {
+            axis.set_min(store, candidate, floor)?;
+        }
+        let unmoved = axis.bounds(store, self.result) == (floor, ceiling) && reaching > 1;
+        Ok(if unmoved { Status::Settled } else { Status::Unsettled })
+    }
+
+    fn indexicals(&self, wanted: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
+        let Extremum { axis, result, .. } = *self;
+        let highest = |skipped: Option<Var>| {
+            Term::Greatest(self.vars.iter().filter(|&&x| Some(x) != skipped).map(|&x| axis.max(x)).collect())
+        };
+        let mut rules = vec![result.within(axis.at_most(highest(None)))];
+        for &x in &self.vars {
+            rules.push(result.within(axis.at_least(axis.min(x))));
+            if wanted(x) {
+                let alone = Condition::exceeds(axis.min(result), highest(Some(x)));
+                rules.push(x.within(axis.at_most(axis.max(result))));
+                rules.push(x.within(axis.at_least(axis.min(result)).when([alone])));
+            }
+        }
+        Some(rules)
+    }
+}

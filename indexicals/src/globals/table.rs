@@ -1,0 +1,307 @@
+//! Tables of any arity, domain consistent. Narrow binary ones become relations; the rest use Compact-Table
+//! (Demeulenaere and others), which keeps the live rows as a sparse bit set.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::full_words;
+use crate::global::on;
+use crate::{
+    Constraint, Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Relation, Slot, Status,
+    Store, Var, ensure, ones,
+};
+
+/// A column whose values span more than this keeps its values, not a bit set of rows for each.
+const INDEXED_WIDTH: u64 = 256;
+
+impl Network {
+    /// Posts that `vars` take one of the rows, which are given end to end.
+    pub fn table(&mut self, vars: &[Var], rows: &[i64]) -> Result<(), PostError> {
+        if vars.is_empty() || !rows.len().is_multiple_of(vars.len()) {
+            return Err(PostError::Argument("a table needs variables, and one value for each in every row"));
+        }
+        for (column, &x) in vars.iter().enumerate() {
+            if self.store.width(x) > u32::MAX.into() {
+                rows.iter().skip(column).step_by(vars.len()).for_each(|&value| self.note_reach(x, value));
+            }
+        }
+        let (free, rows) = self.feasible_rows(vars, rows);
+        let Some(rows) = rows else {
+            self.fail();
+            return Ok(());
+        };
+        if let [x, y] = free[..]
+            && let Some(relation) = Relation::new(rows.as_chunks().0)
+        {
+            let relation = self.relations.get_or_insert(Arc::new(relation)).clone();
+            for (var, reversed) in [(x, false), (y, true)] {
+                if self.store.width(var) >= crate::Matrix::MAX_WIDTH as u64 {
+                    let column = rows.iter().skip(reversed.into()).step_by(2).copied().collect();
+                    self.narrow(|store| store.intersect(var, &column));
+                }
+            }
+            self.add(Constraint::Binary(x, y, relation));
+            return Ok(());
+        }
+        for (column, &x) in free.iter().enumerate() {
+            let values = rows.iter().skip(column).step_by(free.len()).copied().collect();
+            self.narrow(|store| store.intersect(x, &values));
+        }
+        if free.len() > 1 {
+            let tuples = self.tables.get_or_insert(Arc::new(Tuples::new(free.len(), &rows))).clone();
+            self.global(Table::new(free.to_vec(), tuples));
+        }
+        Ok(())
+    }
+
+    /// The distinct unfixed variables, and their part of each row that the domains allow, if any does.
+    fn feasible_rows(&self, vars: &[Var], rows: &[i64]) -> (SmallVec<[Var; 2]>, Option<Vec<i64>>) {
+        let store = &self.store;
+        let first_place = |x: &Var| vars.iter().position(|y| y.index == x.index).unwrap_or_default();
+        let firsts: SmallVec<[usize; 2]> = vars.iter().map(first_place).collect();
+        let kept: SmallVec<[usize; 2]> =
+            (0..vars.len()).filter(|&i| firsts[i] == i && !store.is_fixed(vars[i])).collect();
+        let (mut feasible, mut any) = (Vec::with_capacity(rows.len()), false);
+        for row in rows.chunks_exact(vars.len()) {
+            let base = |i: usize| row[i] - i64::from(vars[i].offset);
+            if (0..vars.len()).all(|i| store.contains(vars[i], row[i]) && base(i) == base(firsts[i])) {
+                any = true;
+                feasible.extend(kept.iter().map(|&i| row[i]));
+            }
+        }
+        (kept.iter().map(|&i| vars[i]).collect(), any.then_some(feasible))
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Column {
+    /// For `base + i`, the rows that have it: the `i`th stretch of `supports`.
+    Indexed { base: i64, width: usize, supports: Vec<u64> },
+    /// The value in each row.
+    Listed(Vec<i64>),
+}
+
+/// The rows of a table by column. Constraints with equal rows share one.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct Tuples {
+    rows: usize,
+    columns: Vec<Column>,
+}
+
+impl Tuples {
+    fn new(arity: usize, cells: &[i64]) -> Tuples {
+        let rows = cells.len() / arity;
+        let column = |i: usize| {
+            let values = cells.iter().skip(i).step_by(arity).copied();
+            let (base, top) =
+                values.clone().fold((i64::MAX, i64::MIN), |all, v| (all.0.min(v), all.1.max(v)));
+            if top.abs_diff(base) >= INDEXED_WIDTH {
+                return Column::Listed(values.collect());
+            }
+            let (width, words) = ((top - base + 1) as usize, rows.div_ceil(64));
+            let mut supports = vec![0; width * words];
+            for (row, value) in values.enumerate() {
+                supports[(value - base) as usize * words + row / 64] |= 1 << (row % 64);
+            }
+            Column::Indexed { base, width, supports }
+        };
+        Tuples { rows, columns: (0..arity).map(column).collect() }
+    }
+}
+
+/// The rows that every domain still allows.
+#[derive(Clone)]
+struct LiveRows {
+    words: Slot,
+    /// How many of `order` are non-zero words.
+    count: Slot,
+    order: Vec<u32>,
+}
+
+impl LiveRows {
+    #[inline]
+    fn nonzero(&self, store: &Store) -> &[u32] {
+        &self.order[..store.load(self.count) as usize]
+    }
+
+    /// Replaces each non-zero word by `keep(word's index, word)`.
+    #[inline]
+    fn filter(&mut self, store: &mut Store, keep: impl Fn(&Store, usize, u64) -> u64) -> Outcome {
+        let mut count = store.load(self.count) as usize;
+        for place in (0..count).rev() {
+            let i = self.order[place] as usize;
+            let old = store.load(self.words.plus(i));
+            let new = keep(store, i, old);
+            if new != old {
+                store.save(self.words.plus(i), new);
+                if new == 0 {
+                    count -= 1;
+                    self.order.swap(place, count);
+                    store.save(self.count, count as u64);
+                }
+            }
+        }
+        ensure(count > 0)
+    }
+}
+
+#[derive(Clone)]
+struct Table {
+    vars: Vec<Var>,
+    tuples: Arc<Tuples>,
+    live: LiveRows,
+    /// For each column, the domain that the live rows reflect: as windows if indexed, else as its size.
+    known: Vec<Slot>,
+    /// For each value of an indexed column, the word that last supported it.
+    residues: Vec<Vec<u32>>,
+    stretches: Vec<usize>,
+    image: Domain,
+}
+
+impl Table {
+    fn new(vars: Vec<Var>, tuples: Arc<Tuples>) -> Table {
+        let order = (0..tuples.rows.div_ceil(64) as u32).collect();
+        let residues = tuples.columns.iter().map(|column| match column {
+            Column::Indexed { width, .. } => vec![0; *width],
+            Column::Listed(_) => Vec::new(),
+        });
+        Table {
+            vars,
+            live: LiveRows { words: Slot::default(), count: Slot::default(), order },
+            known: Vec::new(),
+            residues: residues.collect(),
+            tuples,
+            stretches: Vec::new(),
+            image: Domain::default(),
+        }
+    }
+
+    /// Drops the rows that column `i` no longer allows. Returns whether its domain had changed.
+    #[inline]
+    fn catch_up(&mut self, store: &mut Store, i: usize) -> Result<bool, Fail> {
+        let (x, known) = (self.vars[i], self.known[i]);
+        match &self.tuples.columns[i] {
+            Column::Listed(values) => {
+                if store.load(known) == store.size(x) {
+                    return Ok(false);
+                }
+                store.save(known, store.size(x));
+                self.live.filter(store, |store, i, word| {
+                    let allowed = ones(word).filter(|bit| store.contains(x, values[64 * i + bit]));
+                    allowed.fold(0, |kept, bit| kept | 1 << bit)
+                })?;
+            }
+            Column::Indexed { base, width, supports } => {
+                let windows = 0..width.div_ceil(64);
+                let now = |store: &Store, w: usize| store.window(x, base + 64 * w as i64);
+                let gone = |store: &Store, w: usize| store.load(known.plus(w)) & !now(store, w);
+                if windows.clone().all(|w| gone(store, w) == 0) {
+                    return Ok(false);
+                }
+                // Work from the removed values or the remaining ones, whichever are fewer.
+                let removed: u64 = windows.clone().map(|w| u64::from(gone(store, w).count_ones())).sum();
+                let by_removed = removed < store.size(x);
+                let words = self.live.order.len();
+                self.stretches.clear();
+                for w in windows {
+                    let values = if by_removed { gone(store, w) } else { now(store, w) };
+                    self.stretches.extend(ones(values).map(|bit| (64 * w + bit) * words));
+                    store.save(known.plus(w), now(store, w));
+                }
+                let flip = if by_removed { u64::MAX } else { 0 };
+                self.live.filter(store, |_, i, word| {
+                    word & (self.stretches.iter().fold(0, |rows, start| rows | supports[start + i]) ^ flip)
+                })?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Removes the values of column `i` that no live row has.
+    #[inline]
+    fn prune(&mut self, store: &mut Store, i: usize) -> Outcome {
+        let (x, known, live) = (self.vars[i], self.known[i], &self.live);
+        match &self.tuples.columns[i] {
+            Column::Listed(values) => {
+                let words = live.nonzero(store).iter().map(|&w| w as usize);
+                let rows =
+                    words.flat_map(|w| ones(store.load(live.words.plus(w))).map(move |bit| 64 * w + bit));
+                self.image.clear();
+                self.image.add(rows.map(|row| (values[row], values[row])));
+                store.intersect(x, &self.image)?;
+                store.save(known, store.size(x));
+            }
+            Column::Indexed { base, width, supports } => {
+                let words = live.order.len();
+                for w in 0..width.div_ceil(64) {
+                    let (present, mut gone) = (store.load(known.plus(w)), 0);
+                    for bit in ones(present) {
+                        let (rows, residue) =
+                            (&supports[(64 * w + bit) * words..], &mut self.residues[i][64 * w + bit]);
+                        let meets =
+                            |&at: &u32| rows[at as usize] & store.load(live.words.plus(at as usize)) != 0;
+                        if !meets(residue) {
+                            match live.nonzero(store).iter().copied().find(meets) {
+                                Some(at) => *residue = at,
+                                None => gone |= 1 << bit,
+                            }
+                        }
+                    }
+                    if gone != 0 {
+                        store.remove_window(x, base + 64 * w as i64, gone)?;
+                        store.save(known.plus(w), present & !gone);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Global for Table {
+    fn name(&self) -> &str {
+        "table"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Domain, &self.vars).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        if self.tuples.rows > 4096 { Cost::Heavy } else { Cost::Linear }
+    }
+
+    fn weight(&self) -> usize {
+        self.vars.len() * (4 + self.live.order.len())
+    }
+
+    fn attach(&mut self, store: &mut Store) {
+        self.live.words = store.reserve(full_words(self.tuples.rows));
+        self.live.count = store.reserve([self.live.order.len() as u64]);
+        let known = self.tuples.columns.iter().map(|column| match column {
+            Column::Indexed { width, .. } => store.reserve(full_words(*width)),
+            Column::Listed(_) => store.reserve([0]),
+        });
+        self.known = known.collect();
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let (mut changed, mut last) = (0, 0);
+        for i in 0..self.vars.len() {
+            if self.catch_up(store, i)? {
+                (changed, last) = (changed + 1, i);
+            }
+        }
+        let mut free = 0;
+        for i in 0..self.vars.len() {
+            // Posting left every value a row, and a column cannot take rows from its own remaining values.
+            let may_lose = changed > 1 || (changed == 1 && i != last);
+            if may_lose && !store.is_fixed(self.vars[i]) {
+                self.prune(store, i)?;
+            }
+            free += usize::from(!store.is_fixed(self.vars[i]));
+        }
+        Ok(if free <= 1 { Status::Entailed } else { Status::Settled })
+    }
+}

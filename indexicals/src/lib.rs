@@ -1,0 +1,58 @@
+//! Domains, the backtracking store, the range language, and constraints compiled to it.
+//!
+//! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
+
+mod constraint;
+mod domain;
+mod global;
+mod globals;
+pub mod language;
+mod network;
+mod relation;
+mod store;
+mod trailed;
+mod var;
+
+pub use constraint::{Comparison, Constraint, Linear, Pair};
+pub use domain::Domain;
+pub use global::{Cost, Global, Status};
+pub use globals::{Automaton, Strength, Task};
+pub use network::{Network, PostError};
+pub use relation::{Matrix, Relation};
+pub use store::{Cause, Change, Slot, Store, Update};
+pub use trailed::Trailed;
+pub use var::{Atom, Event, Literal, Test, Var};
+
+/// The largest magnitude of a value. The gap to `i64::MAX` lets any offset of a [`Var`] be added unchecked.
+pub const LIMIT: i64 = i64::MAX - (1 << 33);
+
+/// A domain would have become empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fail;
+
+/// The result of narrowing.
+pub type Outcome = Result<(), Fail>;
+
+/// Fails unless `condition` holds.
+#[inline]
+pub fn ensure(condition: bool) -> Outcome {
+    if condition { Ok(()) } else { Err(Fail) }
+}
+
+/// The nearest `i64`. Both extremes lie outside every domain, so narrowing by the result is exact.
+#[inline]
+pub fn saturate(value: i128) -> i64 {
+    value.clamp(-i128::from(i64::MAX), i64::MAX.into()) as i64
+}
+
+/// The positions of the set bits of `word`, lowest first.
+#[inline]
+pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        (word != 0).then(|| {
+            let position = word.trailing_zeros() as usize;
+            word &= word - 1;
+            position
+        })
+    })
+}

@@ -1,0 +1,124 @@
+//! A constraint network under construction. Posting folds constants and picks a normal form.
+
+mod arithmetic;
+mod linear;
+mod logic;
+mod unbounded;
+
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use crate::globals::Tuples;
+use crate::language::Indexical;
+use crate::{Constraint, Domain, Global, LIMIT, Outcome, Relation, Store, Var, saturate};
+
+/// Why a constraint or a variable was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum PostError {
+    /// A number is too large to work with exactly.
+    #[error("{0}")]
+    Overflow(&'static str),
+    /// The arguments do not fit the constraint.
+    #[error("{0}")]
+    Argument(&'static str),
+}
+
+const OUT_OF_RANGE: PostError = PostError::Overflow("a value lies beyond ±9,223,372,028,264,841,215");
+const OVERFLOW: PostError = PostError::Overflow("the arithmetic of this constraint could exceed 126 bits");
+
+/// Variables with their first domains, and constraints in normal form.
+#[derive(Clone, Default)]
+pub struct Network {
+    pub(crate) store: Store,
+    constraints: Vec<Constraint>,
+    failed: bool,
+    /// Whether posting removed values only because they lie beyond [`LIMIT`].
+    clipped: bool,
+    pub(crate) relations: HashSet<Arc<Relation>>,
+    pub(crate) tables: HashSet<Arc<Tuples>>,
+}
+
+impl Network {
+    /// The domains, narrowed by the unary constraints.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// The constraints that need propagation.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// The same variables with no constraint.
+    pub fn unconstrained(&self) -> Network {
+        Network { store: self.bounded_store(), failed: self.failed, ..Network::default() }
+    }
+
+    /// Whether posting has already shown that there is no solution.
+    pub fn has_failed(&self) -> bool {
+        self.failed
+    }
+
+    /// Adds a variable. A domain that reaches past [`LIMIT`] is cut there and counts as unbounded.
+    pub fn new_var(&mut self, domain: &Domain) -> Result<Var, PostError> {
+        let Some((lo, hi)) = domain.bounds() else {
+            self.failed = true;
+            return Ok(self.store.add(&Domain::interval(0, 0)));
+        };
+        if -LIMIT < lo && hi < LIMIT {
+            return Ok(self.store.add(domain));
+        }
+        let mut inside = Domain::interval(-LIMIT, LIMIT);
+        inside.intersect(domain);
+        match inside.bounds() {
+            Some(bounds) if bounds == (lo.max(-LIMIT), hi.min(LIMIT)) && bounds.0 < bounds.1 => {
+                Ok(self.store.add(&inside))
+            }
+            _ => Err(OUT_OF_RANGE),
+        }
+    }
+
+    /// Adds a variable for an intermediate result that lies within `lo..=hi`.
+    pub fn new_between(&mut self, lo: i128, hi: i128) -> Result<Var, PostError> {
+        self.new_var(&Domain::interval(saturate(lo), saturate(hi)))
+    }
+
+    /// A variable fixed to `value`.
+    pub fn constant(&mut self, value: i64) -> Result<Var, PostError> {
+        Var::ZERO.shifted(value.into()).map_or_else(|| self.new_var(&Domain::interval(value, value)), Ok)
+    }
+
+    /// Posts an indexical. One that is not monotone waits until its arguments are fixed.
+    pub fn rule(&mut self, indexical: Indexical) -> Result<(), PostError> {
+        if !indexical.fits(&self.store) {
+            return Err(OVERFLOW);
+        }
+        self.add_rules([indexical.made_monotone()]);
+        Ok(())
+    }
+
+    /// Posts a coarse unit.
+    pub fn global(&mut self, global: impl Global + 'static) {
+        self.add(Constraint::Global(Box::new(global)));
+    }
+
+    /// Records that there is no solution.
+    pub fn fail(&mut self) {
+        self.failed = true;
+    }
+
+    pub(crate) fn add(&mut self, constraint: Constraint) {
+        self.constraints.push(constraint);
+    }
+
+    pub(crate) fn add_rules(&mut self, rules: impl IntoIterator<Item = Indexical>) {
+        self.constraints.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule))));
+    }
+
+    /// Narrows the first domains.
+    pub(crate) fn narrow(&mut self, narrow: impl FnOnce(&mut Store) -> Outcome) {
+        self.failed |= narrow(&mut self.store).is_err();
+        self.store.forget_changes();
+    }
+}

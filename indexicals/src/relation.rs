@@ -1,0 +1,131 @@
+//! Binary relations in extension.
+
+use std::hash::{Hash, Hasher};
+use std::sync::OnceLock;
+
+use crate::{Outcome, Store, Var, ones};
+
+/// For each value of a source variable, the values of a target variable that go with it.
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
+pub struct Matrix {
+    source_base: i64,
+    target_base: i64,
+    /// The number of words in a row.
+    stride: usize,
+    words: Vec<u64>,
+}
+
+impl Matrix {
+    /// The most values that either side may span.
+    pub const MAX_WIDTH: usize = 512;
+
+    /// Holds these (source, target) pairs, which lie within the given bounds.
+    fn new(source: (i64, i64), target: (i64, i64), pairs: impl Iterator<Item = (i64, i64)>) -> Matrix {
+        let stride = (target.1 - target.0) as usize / 64 + 1;
+        let mut words = vec![0; (source.1 - source.0 + 1) as usize * stride];
+        pairs.for_each(|(from, to)| {
+            let column = (to - target.0) as usize;
+            words[(from - source.0) as usize * stride + column / 64] |= 1 << (column % 64);
+        });
+        Matrix { source_base: source.0, target_base: target.0, stride, words }
+    }
+
+    /// The value that bit 0 of a row stands for.
+    pub fn target_base(&self) -> i64 {
+        self.target_base
+    }
+
+    /// The targets that go with `value`, as bits. Empty for a value outside the matrix.
+    #[inline]
+    pub fn row(&self, value: i64) -> &[u64] {
+        let start = (value.wrapping_sub(self.source_base) as usize).saturating_mul(self.stride);
+        self.words.get(start..start.saturating_add(self.stride)).unwrap_or(&[])
+    }
+
+    /// Bit `i` tells whether the target `base + i` goes with `value`.
+    #[inline]
+    pub fn window(&self, value: i64, base: i64) -> u64 {
+        let words = self.row(value).iter().zip((self.target_base..).step_by(64));
+        words.fold(0, |window, (word, start)| {
+            let distance = start.abs_diff(base).min(64) as u32;
+            window | if start >= base { word.unbounded_shl(distance) } else { word.unbounded_shr(distance) }
+        })
+    }
+
+    /// The targets that go with `value`.
+    pub fn targets(&self, value: i64) -> impl Iterator<Item = i64> + '_ {
+        let words = self.row(value).iter().enumerate();
+        words.flat_map(move |(i, &word)| ones(word).map(move |bit| self.target_base + (64 * i + bit) as i64))
+    }
+
+    /// The same pairs, from target to source.
+    pub fn transposed(&self) -> Matrix {
+        let sources = (self.source_base, self.source_base + (self.words.len() / self.stride) as i64 - 1);
+        let last = self.words.chunks(self.stride).filter_map(|row| {
+            row.iter().rposition(|&word| word != 0).map(|i| 64 * i as i64 + i64::from(row[i].ilog2()))
+        });
+        let targets = (self.target_base, self.target_base + last.max().unwrap_or(0));
+        let pairs = (sources.0..sources.1 + 1).flat_map(|from| self.targets(from).map(move |to| (to, from)));
+        Matrix::new(targets, sources, pairs)
+    }
+
+    /// Keeps the values of `target` that go with some value of `source`.
+    #[inline]
+    pub fn revise(&self, store: &mut Store, source: Var, target: Var) -> Outcome {
+        if self.stride == 1 {
+            let image =
+                store.values(source).fold(0, |image, value| image | self.row(value).first().unwrap_or(&0));
+            return store.keep_word(target, self.target_base, image);
+        }
+        let mut image = [0; Matrix::MAX_WIDTH / 64];
+        for value in store.values(source) {
+            image.iter_mut().zip(self.row(value)).for_each(|(sum, word)| *sum |= word);
+        }
+        store.keep_words(target, self.target_base, &image[..self.stride])
+    }
+}
+
+/// The pairs that a binary constraint allows. Constraints with equal pairs share one.
+#[derive(Debug)]
+pub struct Relation {
+    forward: Matrix,
+    /// Built on demand: row kernels make their own copy and never need it.
+    backward: OnceLock<Box<Matrix>>,
+}
+
+impl Relation {
+    /// The relation of these pairs, unless there are none or a side spans more than [`Matrix::MAX_WIDTH`].
+    pub fn new(pairs: &[[i64; 2]]) -> Option<Relation> {
+        let bounds = |side: usize| {
+            let values = pairs.iter().map(|pair| pair[side]);
+            let (lo, hi) = (values.clone().min()?, values.max()?);
+            (hi.abs_diff(lo) < Matrix::MAX_WIDTH as u64).then_some((lo, hi))
+        };
+        let forward = Matrix::new(bounds(0)?, bounds(1)?, pairs.iter().map(|&[a, b]| (a, b)));
+        Some(Relation { forward, backward: OnceLock::new() })
+    }
+
+    /// From the first variable to the second, or the other way if `reversed`.
+    #[inline]
+    pub fn matrix(&self, reversed: bool) -> &Matrix {
+        if reversed {
+            self.backward.get_or_init(|| Box::new(self.forward.transposed()))
+        } else {
+            &self.forward
+        }
+    }
+}
+
+impl PartialEq for Relation {
+    fn eq(&self, other: &Relation) -> bool {
+        self.forward == other.forward
+    }
+}
+
+impl Eq for Relation {}
+
+impl Hash for Relation {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.forward.hash(state);
+    }
+}

@@ -1,0 +1,278 @@
+//! The current domain of every variable, with backtracking.
+//!
+//! A domain that spans at most 64 values is one word of bits, counted from its lower bound. A wider one is
+//! its bounds, plus a record of [`Holes`] once it has any. Domains turn into words as they shrink.
+
+mod holes;
+mod narrow;
+mod read;
+mod update;
+
+use std::collections::VecDeque;
+
+use holes::Holes;
+pub use update::Update;
+
+use crate::domain::span;
+use crate::{Domain, LIMIT, Trailed, Var};
+
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    lo: i64,
+    hi: i64,
+    /// For a word, bit `i` stands for `lo + i`. Otherwise 0, or one more than the index of the holes.
+    bits: u64,
+    /// The depth at which the cell was last saved on the trail.
+    depth: u32,
+    /// Who changed the cell since it last left the queue of changes.
+    cause: Cause,
+}
+
+impl Cell {
+    #[inline]
+    fn is_word(&self) -> bool {
+        (self.hi.wrapping_sub(self.lo) as u64) < 64
+    }
+}
+
+/// Who narrowed a domain, so that nobody is told of their own work. Units number themselves from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cause(pub u32);
+
+impl Cause {
+    const UNCHANGED: Cause = Cause(u32::MAX);
+    /// A decision, a small kernel, or several causes at once.
+    pub const OTHER: Cause = Cause(u32::MAX - 1);
+    /// Another thread.
+    pub const REMOTE: Cause = Cause(u32::MAX - 2);
+}
+
+/// A variable that was narrowed, with the bounds it had before.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    /// The variable's place in the store.
+    pub index: u32,
+    /// Its former lower bound.
+    pub lo: i64,
+    /// Its former upper bound.
+    pub hi: i64,
+}
+
+/// A word of a unit's private state that is restored together with the domains.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Slot(u32);
+
+impl Slot {
+    /// The slot `steps` further on, among slots reserved together.
+    #[inline]
+    pub fn plus(self, steps: usize) -> Slot {
+        Slot(self.0 + steps as u32)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    trail: usize,
+    live_holes: usize,
+}
+
+/// The domains, the trail that restores them, and the queue of changes that nobody has yet acted on.
+#[derive(Clone, Debug)]
+pub struct Store {
+    cells: Vec<Cell>,
+    /// Records past `live_holes` are spare, and kept so that search does not allocate.
+    holes: Vec<Holes>,
+    live_holes: usize,
+    slots: Trailed<u64>,
+    trail: Vec<(u32, Cell)>,
+    marks: Vec<Mark>,
+    changes: VecDeque<Change>,
+    cause: Cause,
+}
+
+impl Default for Store {
+    fn default() -> Store {
+        let mut store = Store {
+            cells: Vec::new(),
+            holes: Vec::new(),
+            live_holes: 0,
+            slots: Trailed::default(),
+            trail: Vec::new(),
+            marks: Vec::new(),
+            changes: VecDeque::new(),
+            cause: Cause::OTHER,
+        };
+        store.add(&Domain::interval(0, 0));
+        store
+    }
+}
+
+impl Store {
+    /// Adds a variable at depth 0. Its domain must be non-empty and within [`LIMIT`].
+    pub fn add(&mut self, domain: &Domain) -> Var {
+        let (lo, hi) = domain.bounds().expect("a new variable has a value");
+        debug_assert!(-LIMIT <= lo && hi <= LIMIT && self.marks.is_empty());
+        let mut cell = Cell { lo, hi, bits: 0, depth: 0, cause: Cause::UNCHANGED };
+        if cell.is_word() {
+            cell.bits = domain.window(lo);
+        } else if domain.runs().len() > 1 {
+            cell.bits = self.spare_holes();
+            self.holes[cell.bits as usize - 1].assign(domain);
+        }
+        self.cells.push(cell);
+        Var::at(self.cells.len() as u32 - 1)
+    }
+
+    /// The number of variables, [`Var::ZERO`] included.
+    pub fn var_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The number of open levels.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.marks.len()
+    }
+
+    /// Opens a level. Every change must have been taken from the queue.
+    #[inline]
+    pub fn push(&mut self) {
+        debug_assert!(self.changes.is_empty());
+        self.marks.push(Mark { trail: self.trail.len(), live_holes: self.live_holes });
+        self.slots.push();
+    }
+
+    /// Undoes the newest level, and forgets its changes.
+    #[inline]
+    pub fn pop(&mut self) {
+        let mark = self.marks.pop().expect("a pop matches a push");
+        for &(index, cell) in &self.trail[mark.trail..] {
+            self.cells[index as usize] = cell;
+        }
+        self.trail.truncate(mark.trail);
+        self.live_holes = mark.live_holes;
+        self.slots.pop();
+        self.changes.clear();
+    }
+
+    /// Attributes the coming changes to `cause`.
+    #[inline]
+    pub fn blame(&mut self, cause: Cause) {
+        self.cause = cause;
+    }
+
+    /// Attributes the changes in the queue to `cause`.
+    pub fn blame_queue(&mut self, cause: Cause) {
+        self.changes.iter().for_each(|change| self.cells[change.index as usize].cause = cause);
+    }
+
+    /// Takes the oldest change from the queue.
+    #[inline]
+    pub fn next_change(&mut self) -> Option<(Change, Cause)> {
+        let change = self.changes.pop_front()?;
+        Some((change, std::mem::replace(&mut self.cells[change.index as usize].cause, Cause::UNCHANGED)))
+    }
+
+    /// The variables in the queue, oldest first.
+    pub fn changed(&self) -> impl Iterator<Item = u32> + '_ {
+        self.changes.iter().map(|change| change.index)
+    }
+
+    /// The variables narrowed since the newest level opened. At depth 0 there is no record.
+    pub fn narrowed(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
+        self.trail[self.marks.last().map_or(0, |mark| mark.trail)..].iter().map(|entry| entry.0)
+    }
+
+    /// Orders the queue by variable, so that threads which made the same changes hold the same queue.
+    pub fn sort_changes(&mut self) {
+        self.changes.make_contiguous().sort_unstable_by_key(|change| change.index);
+    }
+
+    /// Empties the queue and keeps the domains.
+    pub fn forget_changes(&mut self) {
+        while self.next_change().is_some() {}
+    }
+
+    /// Reserves consecutive slots with these initial values, and returns the first.
+    pub fn reserve(&mut self, values: impl IntoIterator<Item = u64>) -> Slot {
+        let first = Slot(self.slots.end());
+        for value in values {
+            self.slots.add(value);
+        }
+        first
+    }
+
+    /// The value of a slot.
+    #[inline]
+    pub fn load(&self, slot: Slot) -> u64 {
+        self.slots.get(slot.0)
+    }
+
+    /// Sets a slot until the current level is undone.
+    #[inline]
+    pub fn save(&mut self, slot: Slot, value: u64) {
+        *self.slots.edit(slot.0) = value;
+    }
+
+    /// The only place where a domain changes.
+    #[inline(always)]
+    fn write(&mut self, index: u32, lo: i64, hi: i64, bits: u64) {
+        let depth = self.marks.len() as u32;
+        let cell = &mut self.cells[index as usize];
+        let mut cause = self.cause;
+        if cell.cause == Cause::UNCHANGED {
+            // A level opens with an empty queue, so a queued cell has been saved already.
+            if cell.depth != depth {
+                self.trail.push((index, *cell));
+            }
+            self.changes.push_back(Change { index, lo: cell.lo, hi: cell.hi });
+        } else if cell.cause != cause {
+            cause = Cause::OTHER;
+        }
+        *cell = Cell { lo, hi, bits, depth, cause };
+    }
+
+    /// Writes the non-empty set in which bit `i` stands for `base + i`.
+    #[inline(always)]
+    fn write_word(&mut self, index: u32, base: i64, bits: u64) {
+        let (first, last) = (bits.trailing_zeros(), bits.ilog2());
+        self.write(index, base + i64::from(first), base + i64::from(last), bits >> first);
+    }
+
+    /// Writes what `holes` has from `lo` to `hi`, which are both members.
+    #[inline]
+    fn write_wide(&mut self, index: u32, lo: i64, hi: i64, holes: u64) {
+        let mut bits = holes;
+        if hi.abs_diff(lo) < 64 {
+            bits = span(0, hi - lo) & self.holes_of(holes).map_or(u64::MAX, |holes| holes.window(lo));
+        }
+        self.write(index, lo, hi, bits);
+    }
+
+    #[inline]
+    fn holes_of(&self, handle: u64) -> Option<&Holes> {
+        handle.checked_sub(1).map(|index| &self.holes[index as usize])
+    }
+
+    fn spare_holes(&mut self) -> u64 {
+        if self.live_holes == self.holes.len() {
+            self.holes.push(Holes::default());
+        }
+        self.live_holes += 1;
+        self.live_holes as u64
+    }
+
+    /// The handle of a record of the wide `cell` that may be edited: records of older levels are copied.
+    fn editable_holes(&mut self, cell: Cell) -> u64 {
+        if cell.bits as usize > self.marks.last().map_or(0, |mark| mark.live_holes) {
+            return cell.bits;
+        }
+        let handle = self.spare_holes();
+        let (older, newer) = self.holes.split_at_mut(handle as usize - 1);
+        match cell.bits.checked_sub(1) {
+            Some(index) => newer[0].copy(&older[index as usize], cell.lo, cell.hi),
+            None => newer[0].assign(&Domain::interval(cell.lo, cell.hi)),
+        }
+        handle
+    }
+}
