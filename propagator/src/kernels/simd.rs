@@ -1,0 +1,233 @@
+//! Sixteen 32-bit lanes, in AVX-512, AVX2 and portable form. All of this crate's `unsafe` is here.
+//!
+//! A value of a [`Simd`] type is a proof that the processor has its instructions: the x86 ones are private,
+//! and made only in [`Isa::run`] after detection.
+
+/// Sixteen lanes in memory: one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Block(pub [u32; 16]);
+
+/// Operations on sixteen lanes.
+#[allow(missing_docs)]
+pub trait Simd: Copy {
+    type Vector: Copy;
+
+    fn splat(self, value: u32) -> Self::Vector;
+    fn load(self, block: &Block) -> Self::Vector;
+    fn store(self, block: &mut Block, vector: Self::Vector);
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a` without bit `place` in each lane. A place of 32 or more clears nothing.
+    fn clear_bit(self, a: Self::Vector, place: Self::Vector) -> Self::Vector;
+    /// A bit for each lane in which `a` and `b` differ.
+    fn differ(self, a: Self::Vector, b: Self::Vector) -> u16;
+}
+
+/// Work to be compiled once for each instruction set. `run` must be `#[inline(always)]` to gain from it.
+pub trait Vectorised {
+    /// What the work returns.
+    type Output;
+
+    /// Does the work.
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Isa {
+    /// Code that runs anywhere.
+    pub const PORTABLE: Isa = Isa(Level::Portable);
+
+    /// Every instruction set that this processor has, the widest last.
+    pub fn available() -> Vec<Isa> {
+        #[allow(unused_mut)]
+        let mut all = vec![Isa::PORTABLE];
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::is_x86_feature_detected as has;
+            if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
+                all.push(Isa(Level::Avx2));
+                all.extend(has!("avx512f").then_some(Isa(Level::Avx512)));
+            }
+        }
+        all
+    }
+
+    /// The widest instruction set that this processor has.
+    pub fn widest() -> Isa {
+        Isa::available().pop().unwrap_or(Isa::PORTABLE)
+    }
+
+    /// Its usual name.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "AVX-512",
+        }
+    }
+
+    /// Runs `work` compiled for this instruction set.
+    #[inline]
+    pub fn run<W: Vectorised>(self, work: W) -> W::Output {
+        match self.0 {
+            Level::Portable => with_portable(work),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: only `available` makes this level, after detecting each feature of the function.
+            Level::Avx2 => unsafe { x86::with_avx2(work) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx512 => unsafe { x86::with_avx512(work) },
+        }
+    }
+}
+
+#[inline(never)]
+fn with_portable<W: Vectorised>(work: W) -> W::Output {
+    work.run(Portable)
+}
+
+#[derive(Clone, Copy)]
+struct Portable;
+
+#[inline(always)]
+fn zip(a: [u32; 16], b: [u32; 16], f: impl Fn(u32, u32) -> u32) -> [u32; 16] {
+    std::array::from_fn(|lane| f(a[lane], b[lane]))
+}
+
+impl Simd for Portable {
+    type Vector = [u32; 16];
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> [u32; 16] {
+        [value; 16]
+    }
+
+    #[inline(always)]
+    fn load(self, block: &Block) -> [u32; 16] {
+        block.0
+    }
+
+    #[inline(always)]
+    fn store(self, block: &mut Block, vector: [u32; 16]) {
+        block.0 = vector;
+    }
+
+    #[inline(always)]
+    fn and(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+        zip(a, b, |a, b| a & b)
+    }
+
+    #[inline(always)]
+    fn or(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+        zip(a, b, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    fn add(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+        zip(a, b, u32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn clear_bit(self, a: [u32; 16], place: [u32; 16]) -> [u32; 16] {
+        zip(a, place, |a, place| a & !1u32.unbounded_shl(place))
+    }
+
+    #[inline(always)]
+    fn differ(self, a: [u32; 16], b: [u32; 16]) -> u16 {
+        (0..16).fold(0, |mask, lane| mask | u32::from(a[lane] != b[lane]) << lane) as u16
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+
+    use super::{Block, Simd, Vectorised};
+
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+    pub fn with_avx2<W: Vectorised>(work: W) -> W::Output {
+        work.run(Avx2)
+    }
+
+    #[target_feature(enable = "avx512f,avx2,bmi1,bmi2,lzcnt,popcnt")]
+    pub fn with_avx512<W: Vectorised>(work: W) -> W::Output {
+        work.run(Avx512)
+    }
+
+    /// Defines the methods of a [`Simd`] whose bodies are intrinsics.
+    macro_rules! intrinsics {
+        ($(fn $name:ident($($argument:ident: $kind:ty),*) -> $output:ty $body:block)*) => {$(
+            #[inline(always)]
+            fn $name(self, $($argument: $kind),*) -> $output {
+                // SAFETY: `self` proves that the processor has these instructions, none of which touches
+                // memory. A vector and sixteen `u32` have the same size, and any bits are valid for both.
+                unsafe { $body }
+            }
+        )*};
+    }
+
+    #[derive(Clone, Copy)]
+    struct Avx512;
+
+    impl Simd for Avx512 {
+        type Vector = __m512i;
+
+        intrinsics! {
+            fn splat(value: u32) -> __m512i { _mm512_set1_epi32(value as i32) }
+            fn load(block: &Block) -> __m512i { transmute::<Block, __m512i>(*block) }
+            fn store(block: &mut Block, vector: __m512i) -> () { *block = transmute::<__m512i, Block>(vector) }
+            fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
+            fn or(a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
+            fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
+            fn clear_bit(a: __m512i, place: __m512i) -> __m512i {
+                _mm512_andnot_si512(_mm512_sllv_epi32(_mm512_set1_epi32(1), place), a)
+            }
+            fn differ(a: __m512i, b: __m512i) -> u16 { _mm512_cmpneq_epi32_mask(a, b) }
+        }
+    }
+
+    #[derive(Clone, Copy)]
+    struct Avx2;
+
+    type Halves = [__m256i; 2];
+
+    impl Simd for Avx2 {
+        type Vector = Halves;
+
+        intrinsics! {
+            fn splat(value: u32) -> Halves { [_mm256_set1_epi32(value as i32); 2] }
+            fn load(block: &Block) -> Halves { transmute::<Block, Halves>(*block) }
+            fn store(block: &mut Block, vector: Halves) -> () { *block = transmute::<Halves, Block>(vector) }
+            fn and(a: Halves, b: Halves) -> Halves { [_mm256_and_si256(a[0], b[0]), _mm256_and_si256(a[1], b[1])] }
+            fn or(a: Halves, b: Halves) -> Halves { [_mm256_or_si256(a[0], b[0]), _mm256_or_si256(a[1], b[1])] }
+            fn add(a: Halves, b: Halves) -> Halves { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
+            fn clear_bit(a: Halves, place: Halves) -> Halves {
+                let one = _mm256_set1_epi32(1);
+                let (low, high) = (_mm256_sllv_epi32(one, place[0]), _mm256_sllv_epi32(one, place[1]));
+                [_mm256_andnot_si256(low, a[0]), _mm256_andnot_si256(high, a[1])]
+            }
+            fn differ(a: Halves, b: Halves) -> u16 {
+                let low = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[0], b[0])));
+                let high = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[1], b[1])));
+                !(low | high << 8) as u16
+            }
+        }
+    }
+}

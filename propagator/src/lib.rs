@@ -1,0 +1,23 @@
+//! Reaching the fixed point: fused kernels, and the sequential, static and dynamic schedules.
+//!
+//! A [`Plan`] partitions a network and lowers each thread's share to a [`Program`]. An [`Engine`] runs it.
+//!
+//! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
+
+mod engine;
+mod interrupt;
+mod kernels;
+mod lists;
+mod options;
+mod pilot;
+mod plan;
+mod program;
+pub mod team;
+
+pub use engine::{Engine, Halt};
+pub use interrupt::Interrupt;
+pub use kernels::simd::{Isa, Simd, Vectorised};
+pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
+pub use partition::{Partition, Quality};
+pub use plan::{Bundles, Plan, PlanError};
+pub use program::Program;

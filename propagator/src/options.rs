@@ -1,0 +1,76 @@
+//! The choices that decide how a fixed point is reached. None of them changes the fixed point.
+
+use partition::Partition;
+
+use crate::Isa;
+
+/// How threads share one propagation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Measures how heavy the calls are, and uses the threads only while that pays.
+    #[default]
+    Auto,
+    /// One thread.
+    Sequential,
+    /// Each thread owns a part of the constraints, and broadcasts what it narrows.
+    Static,
+    /// All threads hold all constraints, and share out the ready ones in synchronised cycles.
+    Dynamic,
+}
+
+/// How constraints are run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernels {
+    /// Fused, with the widest vector instructions that the processor has.
+    #[default]
+    Auto,
+    /// Fused, in portable code.
+    Scalar,
+    /// One indexical at a time.
+    Plain,
+}
+
+impl Kernels {
+    /// The instruction set to use.
+    #[doc(hidden)]
+    pub fn isa(self) -> Isa {
+        if self == Kernels::Auto { Isa::widest() } else { Isa::PORTABLE }
+    }
+}
+
+/// When the static schedule sends the domains that it narrowed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Broadcast {
+    /// After the step that narrowed them.
+    #[default]
+    Immediate,
+    /// When the thread has nothing left to run.
+    Fixpoint,
+}
+
+/// How the dynamic schedule shares out a cycle's ready set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dispatch {
+    /// The same number of units to each thread.
+    #[default]
+    Even,
+    /// Each thread takes the next pending unit.
+    Shared,
+}
+
+/// All the choices together.
+#[derive(Clone, Copy, Debug, Default)]
+#[allow(missing_docs)]
+pub struct Options {
+    /// The size of the team, the caller included. Zero counts as one.
+    pub threads: usize,
+    pub schedule: Schedule,
+    pub kernels: Kernels,
+    pub partition: Partition,
+    pub broadcast: Broadcast,
+    pub dispatch: Dispatch,
+}

@@ -1,0 +1,194 @@
+//! From a network to one program for each thread: partition first, fuse second.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use indexicals::{Constraint, Network, Store};
+use partition::{Hypergraph, MetisError, Pin, Quality};
+
+use crate::lists::Lists;
+use crate::program::{Share, arrows_of, is_split_by_target};
+use crate::team::{DynamicRole, Member, StaticRole};
+use crate::{Isa, Kernels, Options, Program, Schedule};
+
+/// The most reads that the plain evaluator's indexicals may make in all.
+const LARGEST_PLAIN: u64 = 50_000_000;
+
+/// Why a network cannot be run as asked.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum PlanError {
+    /// The indexicals would not fit in memory.
+    #[error("plain indexicals would make {0} reads, and the limit is {LARGEST_PLAIN}; use the fused kernels")]
+    TooLargeForPlain(u64),
+    /// The partition could not be made.
+    #[error(transparent)]
+    Metis(#[from] MetisError),
+}
+
+/// A compiled network. Cloning it copies only the parts that change.
+#[derive(Clone)]
+pub struct Plan {
+    /// The first belongs to the distinguished thread. Only the static schedule has more.
+    pub(crate) programs: Vec<Program>,
+    readers: Option<Arc<Lists<u32>>>,
+    pub(crate) failed: bool,
+    /// The options, with `Sequential` for a team of one.
+    pub options: Options,
+    /// The instruction set of its kernels.
+    pub isa: Isa,
+    /// The estimates for the static partition.
+    pub quality: Option<Quality>,
+}
+
+impl Plan {
+    /// Compiles `network`.
+    pub fn new(network: &Network, options: Options) -> Result<Plan, PlanError> {
+        Plan::with_isa(network, options, options.kernels.isa())
+    }
+
+    /// Compiles `network` for one instruction set.
+    pub fn with_isa(network: &Network, mut options: Options, isa: Isa) -> Result<Plan, PlanError> {
+        if options.threads <= 1 || options.schedule == Schedule::Sequential {
+            (options.threads, options.schedule) = (1, Schedule::Sequential);
+        }
+        let (store, failed) = (network.bounded_store(), network.has_failed());
+        let constraints = match options.kernels {
+            _ if failed => Cow::Borrowed(&[][..]),
+            Kernels::Plain => Cow::Owned(unfused(network.constraints())?),
+            _ => Cow::Borrowed(network.constraints()),
+        };
+        let constraints = &constraints[..];
+        let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
+        if options.schedule != Schedule::Static {
+            let everything = Share { constraints, has_constraint: &|_| true, has_target: &|_| true };
+            plan.programs.push(Program::lower(store, everything, isa));
+            return Ok(plan);
+        }
+        let bundles = Bundles::new(constraints, &store);
+        let owners = bundles.graph.divide(options.partition, options.threads)?;
+        plan.quality = Some(bundles.graph.quality(&owners, options.threads));
+        plan.readers = Some(Arc::new(bundles.readers(&owners, store.var_count())));
+        for thread in 0..options.threads as u32 {
+            let owns = |bundle: u32| owners.get(bundle as usize) == Some(&thread);
+            let has_constraint = &|place: usize| owns(bundles.of_constraint[place]);
+            let has_target = &|index: u32| owns(bundles.of_target[index as usize]);
+            plan.programs.push(Program::lower(
+                store.clone(),
+                Share { constraints, has_constraint, has_target },
+                isa,
+            ));
+        }
+        Ok(plan)
+    }
+
+    /// The domains before any propagation.
+    pub fn store(&self) -> &Store {
+        self.programs[0].store()
+    }
+
+    /// The program and role of each thread of a static or dynamic team, the distinguished one first.
+    pub fn into_members(mut self) -> Vec<Member> {
+        let Some(readers) = self.readers else { return replicas(self.programs.swap_remove(0), self.options) };
+        let member = |(me, program): (usize, Program)| {
+            let role = StaticRole::new(me, self.options, readers.clone(), program.store().var_count());
+            Member { program, role: Box::new(role) }
+        };
+        self.programs.into_iter().enumerate().map(member).collect()
+    }
+}
+
+/// A dynamic team that starts from the state of `program`.
+pub(crate) fn replicas(program: Program, options: Options) -> Vec<Member> {
+    let programs = std::iter::repeat_n(program, options.threads).enumerate();
+    programs.map(|(me, program)| Member { program, role: Box::new(DynamicRole::new(me, options)) }).collect()
+}
+
+/// Each constraint replaced by its indexicals, where it has them.
+fn unfused(constraints: &[Constraint]) -> Result<Vec<Constraint>, PlanError> {
+    let size = constraints.iter().map(Constraint::plain_size).sum();
+    if size > LARGEST_PLAIN {
+        return Err(PlanError::TooLargeForPlain(size));
+    }
+    let mut units = Vec::new();
+    for constraint in constraints {
+        match constraint.indexicals(&|_| true) {
+            Some(rules) => units.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule)))),
+            None => units.push(constraint.clone()),
+        }
+    }
+    Ok(units)
+}
+
+const NO_BUNDLE: u32 = u32::MAX;
+
+/// What the partitioner places: all binary indexicals that write a variable, or one other constraint.
+/// Placed singly, binary indexicals would leave every thread with rows of full width.
+pub struct Bundles {
+    /// The bundles and their variables.
+    pub graph: Hypergraph,
+    of_constraint: Vec<u32>,
+    of_target: Vec<u32>,
+}
+
+impl Bundles {
+    /// The bundles of `constraints` over the variables of `store`.
+    pub fn new(constraints: &[Constraint], store: &Store) -> Bundles {
+        let vars = store.var_count();
+        let mut graph = Hypergraph::new(vars);
+        // The place of each variable among the pins being gathered, so that its weights add up.
+        let (mut places, mut pins) = (vec![usize::MAX; vars], Vec::<Pin>::new());
+        let mut add = |uses: &mut dyn Iterator<Item = (u32, u32)>| {
+            for (var, weight) in uses {
+                match pins.get_mut(places[var as usize]).filter(|pin| pin.var == var) {
+                    Some(pin) => pin.weight = pin.weight.saturating_add(weight),
+                    None => {
+                        places[var as usize] = pins.len();
+                        pins.push(Pin { var, weight });
+                    }
+                }
+            }
+            graph.add(pins.drain(..)) as u32
+        };
+        let arrows = constraints.iter().filter(|c| is_split_by_target(c)).flat_map(arrows_of);
+        let sources = Lists::new(vars, arrows.map(|arrow| (arrow.target.index as usize, arrow.source.index)));
+        let of_target = (0..vars).map(|target| match sources.get(target) {
+            [] => NO_BUNDLE,
+            sources => {
+                add(&mut [(target as u32, 0)].into_iter().chain(sources.iter().map(|&source| (source, 1))))
+            }
+        });
+        let of_target = of_target.collect();
+        let mut uses = Vec::new();
+        let of_constraint = constraints.iter().map(|constraint| {
+            match constraint {
+                _ if is_split_by_target(constraint) => return NO_BUNDLE,
+                Constraint::Rule(rule) => {
+                    uses.push((rule.target.index, 0));
+                    uses.extend(rule.reads().iter().map(|read| (read.0.index, 1)));
+                }
+                Constraint::Global(global) => {
+                    let weight = u32::try_from(global.weight()).unwrap_or(u32::MAX).max(1);
+                    constraint.for_each_var(|x| uses.push((x.index, weight)));
+                }
+                _ => constraint.for_each_var(|x| uses.push((x.index, 1))),
+            }
+            add(&mut uses.drain(..).filter(|&(index, weight)| weight == 0 || index != 0))
+        });
+        Bundles { of_constraint: of_constraint.collect(), of_target, graph }
+    }
+
+    /// For each variable, the threads that read it, apart from the distinguished one, which reads them all.
+    fn readers(&self, owners: &[u32], vars: usize) -> Lists<u32> {
+        let mut order: Vec<usize> = (0..owners.len()).filter(|&bundle| owners[bundle] != 0).collect();
+        order.sort_by_key(|&bundle| owners[bundle]);
+        let (mut last, mut entries) = (vec![0; vars], Vec::new());
+        for bundle in order {
+            for pin in self.graph.pins(bundle).iter().filter(|pin| pin.weight > 0) {
+                if std::mem::replace(&mut last[pin.var as usize], owners[bundle]) != owners[bundle] {
+                    entries.push((pin.var as usize, owners[bundle]));
+                }
+            }
+        }
+        Lists::new(vars, entries.iter().copied())
+    }
+}

@@ -1,0 +1,87 @@
+//! A program's side of the dynamic schedule: deriving a ready set, and running single tasks of it.
+//!
+//! Deriving reads only the domains and state that no task touches, so equal stores give equal ready sets.
+
+use indexicals::{Atom, Cause, Change, Outcome};
+
+use super::{Program, Unit, first_sight};
+
+/// One member of a cycle's ready set.
+#[derive(Clone, Copy)]
+pub(crate) enum Task {
+    /// The small indexicals that read a changed variable.
+    Actions(Change),
+    /// The last atom of a clause.
+    Enforce(Atom),
+    /// The rows of one lane of a row kernel.
+    Lane(u32, u32),
+    Unit(u32),
+}
+
+/// The most variables that a cycle sees for the first time, which keeps its ready set small.
+const FIRST_SIGHTS: usize = 1 << 14;
+
+impl Program {
+    /// Fills `ready` with the next cycle's tasks, at most `lanes` of them from each row kernel, and `kernels`
+    /// with the row kernels among them. Costly units wait for a cycle without cheap ones.
+    pub(crate) fn derive(&mut self, lanes: usize, ready: &mut Vec<Task>, kernels: &mut Vec<u32>) {
+        let (wiring, state) = (&*self.wiring, &mut self.state);
+        ready.clear();
+        kernels.clear();
+        state.store.sort_changes();
+        while let Some((change, _)) = state.store.next_change() {
+            let kept = state.visit::<true, false>(wiring, change, Cause::OTHER, ready);
+            debug_assert!(kept.is_ok(), "keeping books cannot fail");
+            ready.extend(wiring.narrows[change.index as usize].then_some(Task::Actions(change)));
+        }
+        let unseen = state.unvisited.by_ref().filter(|&index| wiring.narrows[index as usize]);
+        ready.extend(unseen.take(FIRST_SIGHTS).map(|index| Task::Actions(first_sight(index))));
+        while let count @ 1.. = state.agenda.cheapest_count() {
+            for _ in 0..count {
+                let Some(unit) = state.agenda.next() else { break };
+                let Unit::Rows(rows) = &mut state.units[unit as usize] else {
+                    ready.push(Task::Unit(unit));
+                    continue;
+                };
+                let before = ready.len();
+                ready.extend(
+                    std::iter::from_fn(|| rows.next_ready())
+                        .take(lanes)
+                        .map(|lane| Task::Lane(unit, lane as u32)),
+                );
+                if ready.len() > before {
+                    kernels.push(unit);
+                }
+            }
+            // A kernel may have more ready lanes than it gave.
+            kernels.iter().for_each(|&unit| state.agenda.wake(unit));
+            if !ready.is_empty() {
+                break;
+            }
+        }
+    }
+
+    pub(crate) fn run_task(&mut self, task: Task) -> Outcome {
+        let state = &mut self.state;
+        match task {
+            Task::Actions(change) => {
+                state.visit::<false, true>(&self.wiring, change, Cause::OTHER, &mut Vec::new())
+            }
+            Task::Enforce(atom) => atom.enforce(&mut state.store),
+            Task::Unit(unit) => state.run_unit::<false>(unit, 0),
+            Task::Lane(unit, lane) => match &mut state.units[unit as usize] {
+                Unit::Rows(rows) => rows.run_lane(lane as usize, &mut state.effort),
+                _ => unreachable!("only rows have lanes"),
+            },
+        }
+    }
+
+    /// Writes what the tasks left in the lanes of `kernels` to the store.
+    pub(crate) fn flush(&mut self, kernels: &[u32]) -> Outcome {
+        let state = &mut self.state;
+        kernels.iter().try_for_each(|&unit| match &mut state.units[unit as usize] {
+            Unit::Rows(rows) => rows.flush(&mut state.store),
+            _ => Ok(()),
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! Mailboxes in shared memory. A waiting thread spins briefly and then parks.
+
+use std::sync::PoisonError;
+use std::time::{Duration, Instant};
+#[cfg(not(loom))]
+pub(super) use std::{sync, thread};
+
+use crossbeam_utils::CachePadded;
+#[cfg(loom)]
+pub(super) use loom::{sync, thread};
+use sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use sync::{Arc, Condvar, Mutex, MutexGuard};
+
+use super::Link;
+
+/// A mailbox with more messages than this makes its senders pause.
+const CAPACITY: usize = if cfg!(loom) { 2 } else { 1 << 16 };
+/// How long to poll before parking. Waking a parked thread takes about a tenth of this.
+const SPIN: Duration = Duration::from_micros(500);
+
+struct Letters<T> {
+    messages: Vec<T>,
+    parked: bool,
+}
+
+struct Mailbox<T> {
+    letters: Mutex<Letters<T>>,
+    /// The number of messages, readable without the lock.
+    count: AtomicUsize,
+    arrival: Condvar,
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    // No code that can panic runs under these locks.
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Moves `from` to the end of `to`, without copying if `to` is empty.
+fn transfer<T>(from: &mut Vec<T>, to: &mut Vec<T>) {
+    if to.is_empty() { std::mem::swap(from, to) } else { to.append(from) }
+}
+
+/// A mailbox for each thread of a group.
+struct Post<T> {
+    boxes: Vec<CachePadded<Mailbox<T>>>,
+    counter: CachePadded<AtomicU64>,
+    closed: AtomicBool,
+}
+
+/// One thread's end of a group of mailboxes.
+pub struct Address<T> {
+    post: Arc<Post<T>>,
+    me: usize,
+    /// A mailbox that this thread left over capacity.
+    overfull: Option<usize>,
+}
+
+impl<T> Address<T> {
+    /// Makes mailboxes for `threads` threads, and returns the address of the first.
+    pub fn first_of(threads: usize) -> Address<T> {
+        let mailbox = |_| {
+            let letters = Mutex::new(Letters { messages: Vec::new(), parked: false });
+            CachePadded::new(Mailbox { letters, count: AtomicUsize::new(0), arrival: Condvar::new() })
+        };
+        let boxes = (0..threads).map(mailbox).collect();
+        let post = Post { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
+        Address { post: Arc::new(post), me: 0, overfull: None }
+    }
+
+    /// The address of another thread of the group.
+    pub fn sibling(&self, thread: usize) -> Address<T> {
+        Address { post: self.post.clone(), me: thread, overfull: None }
+    }
+
+    /// Ends every wait, now and later.
+    pub fn close(&self) {
+        self.post.closed.store(true, Ordering::Release);
+        for mailbox in &self.post.boxes {
+            // Taking the lock orders this after a waiter's last look at the flag.
+            drop(lock(&mailbox.letters));
+            mailbox.arrival.notify_one();
+        }
+    }
+
+    /// Whether any thread has closed the mailboxes.
+    #[inline]
+    pub fn is_closed(&self) -> bool {
+        self.post.closed.load(Ordering::Acquire)
+    }
+
+    /// Returns once there is mail, the post is closed, or `patience` has run out.
+    pub fn wait(&self, patience: Option<Duration>) {
+        let mailbox = &self.post.boxes[self.me];
+        if !cfg!(loom) && self.poll(mailbox) {
+            return;
+        }
+        let mut letters = lock(&mailbox.letters);
+        if letters.messages.is_empty() && !self.is_closed() {
+            letters.parked = true;
+            match patience {
+                Some(patience) => drop(mailbox.arrival.wait_timeout(letters, patience)),
+                None => drop(mailbox.arrival.wait(letters)),
+            }
+        }
+    }
+
+    fn poll(&self, mailbox: &Mailbox<T>) -> bool {
+        let began = Instant::now();
+        while began.elapsed() < SPIN && !self.is_closed() {
+            for _ in 0..64 {
+                if mailbox.count.load(Ordering::Relaxed) > 0 {
+                    return true;
+                }
+                std::hint::spin_loop();
+            }
+            // With more threads than cores, the sender may be waiting for this one.
+            thread::yield_now();
+        }
+        false
+    }
+}
+
+impl<T> Link<T> for Address<T> {
+    fn send(&mut self, to: usize, batch: &mut Vec<T>) {
+        let mailbox = &self.post.boxes[to];
+        let mut letters = lock(&mailbox.letters);
+        transfer(batch, &mut letters.messages);
+        mailbox.count.store(letters.messages.len(), Ordering::Relaxed);
+        if letters.messages.len() > CAPACITY {
+            self.overfull = Some(to);
+        }
+        let parked = std::mem::take(&mut letters.parked);
+        drop(letters);
+        if parked {
+            mailbox.arrival.notify_one();
+        }
+    }
+
+    #[inline]
+    fn receive(&mut self, inbox: &mut Vec<T>) {
+        let mailbox = &self.post.boxes[self.me];
+        // A stale zero only delays: `wait` looks again under the lock.
+        if mailbox.count.load(Ordering::Relaxed) > 0 {
+            let mut letters = lock(&mailbox.letters);
+            transfer(&mut letters.messages, inbox);
+            mailbox.count.store(0, Ordering::Relaxed);
+        }
+    }
+
+    fn is_congested(&mut self) -> bool {
+        self.overfull =
+            self.overfull.filter(|&to| self.post.boxes[to].count.load(Ordering::Relaxed) > CAPACITY);
+        self.overfull.inspect(|_| thread::yield_now()).is_some()
+    }
+
+    fn claim(&mut self, floor: u64) -> u64 {
+        let next = |counter: u64| Some(counter.max(floor) + 1);
+        let (Ok(counter) | Err(counter)) =
+            self.post.counter.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next);
+        counter.max(floor)
+    }
+}

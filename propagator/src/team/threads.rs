@@ -1,0 +1,129 @@
+//! Drives a team on threads of this process.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use crossbeam_utils::CachePadded;
+
+use super::mailbox::sync::{Arc, Mutex};
+use super::mailbox::{Address, lock, thread};
+use super::{Crew, Member, Message, Role, Step, Tally};
+use crate::{Halt, Interrupt, Program};
+
+/// How long the distinguished thread may park before it looks at the interrupt again.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+/// What a helper thread shows the distinguished one.
+#[derive(Default)]
+struct Report {
+    tally: Tally,
+    /// Seconds spent stepping. The rest of the time in calls is waiting.
+    busy: f64,
+    panic: Option<Halt>,
+}
+
+pub(crate) struct Threads {
+    role: Box<dyn Role>,
+    address: Address<Message>,
+    reports: Vec<Arc<CachePadded<Mutex<Report>>>>,
+    handles: Vec<thread::JoinHandle<()>>,
+    in_calls: Duration,
+    waiting: Duration,
+}
+
+impl Threads {
+    /// Starts a thread for each member but the first, whose program goes back to the caller.
+    pub fn spawn(members: Vec<Member>) -> (Program, Result<Threads, Halt>) {
+        let address = Address::first_of(members.len());
+        let mut members = members.into_iter();
+        let Member { program, role } = members.next().expect("a team has a distinguished member");
+        let (reports, handles) = (Vec::new(), Vec::new());
+        let mut team =
+            Threads { role, address, reports, handles, in_calls: Duration::ZERO, waiting: Duration::ZERO };
+        for (member, me) in members.zip(1..) {
+            let (address, report) = (team.address.sibling(me), Arc::new(CachePadded::new(Mutex::default())));
+            team.reports.push(report.clone());
+            match thread::Builder::new()
+                .name(format!("arcwise-{me}"))
+                .spawn(move || help(member, address, &report))
+            {
+                Ok(handle) => team.handles.push(handle),
+                Err(error) => {
+                    return (program, Err(Halt::Broken(format!("could not start a thread: {error}").into())));
+                }
+            }
+        }
+        (program, Ok(team))
+    }
+}
+
+fn help(Member { mut program, mut role }: Member, mut address: Address<Message>, report: &Mutex<Report>) {
+    let inherited = program.indexicals_run();
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        while !address.is_closed() {
+            let began = Instant::now();
+            while role.step(&mut program, &mut address) == Step::Working && !address.is_closed() {}
+            let mut shown = lock(report);
+            shown.tally = Tally { indexicals: program.indexicals_run() - inherited, ..role.tally() };
+            shown.busy += began.elapsed().as_secs_f64();
+            drop(shown);
+            address.wait(None);
+        }
+    }));
+    if let Err(payload) = outcome {
+        lock(report).panic = Some(Halt::from_panic(&*payload));
+        address.close();
+    }
+}
+
+impl Crew for Threads {
+    fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
+        let (began, mut interrupted) = (Instant::now(), false);
+        self.role.start(leader, floor, &mut self.address);
+        let outcome = loop {
+            match self.role.step(leader, &mut self.address) {
+                Step::Finished(true) => break Ok(()),
+                Step::Finished(false) => {
+                    break Err(if interrupted { Halt::Interrupted } else { Halt::Failed });
+                }
+                _ if self.address.is_closed() => {
+                    let panic = self.reports.iter().find_map(|report| lock(report).panic.clone());
+                    break Err(panic.unwrap_or(Halt::Interrupted));
+                }
+                step if interrupted || interrupt.is_due() => {
+                    interrupted = true;
+                    self.role.abandon(&mut self.address);
+                    if step == Step::Waiting {
+                        thread::yield_now();
+                    }
+                }
+                Step::Waiting => {
+                    let paused = Instant::now();
+                    self.address.wait(Some(PATIENCE));
+                    self.waiting += paused.elapsed();
+                }
+                Step::Working => {}
+            }
+        };
+        self.in_calls += began.elapsed();
+        outcome
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        let helpers = self.reports.iter().map(|report| {
+            let report = lock(report);
+            Tally { waiting: (self.in_calls.as_secs_f64() - report.busy).max(0.0), ..report.tally }
+        });
+        std::iter::once(Tally { waiting: self.waiting.as_secs_f64(), ..self.role.tally() })
+            .chain(helpers)
+            .collect()
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.address.close();
+        // A helper catches its own panic, so joining has nothing to report.
+        self.handles.drain(..).for_each(|handle| drop(handle.join()));
+    }
+}
