@@ -1,0 +1,167 @@
+//! Choosing the next decision: a variable, then a way to split its domain.
+
+mod pick;
+mod split;
+
+use std::sync::Arc;
+
+use indexicals::{Atom, Store, Var};
+pub use pick::Pick;
+use propagator::{Engine, Isa};
+pub use split::Split;
+
+/// Variables that are all fixed before the next phase begins.
+#[derive(Clone, Debug)]
+pub struct Phase {
+    /// The variables. Ties go to the earliest.
+    pub vars: Vec<Var>,
+    /// Which to branch on.
+    pub pick: Pick,
+    /// How to branch on it.
+    pub split: Split,
+}
+
+/// How far the phases are known to be fixed, so that a deep search does not scan them again.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Cursor {
+    pub phase: u32,
+    place: u32,
+}
+
+/// Weights grow by this factor with each failure, so that old failures fade.
+const GROWTH: f64 = 1.0 / 0.999;
+
+#[derive(Clone)]
+pub(crate) struct Brancher {
+    phases: Arc<[Phase]>,
+    isa: Isa,
+    /// The number of constraints on each variable.
+    degrees: Arc<[u32]>,
+    /// Each variable's share in recent failures, and what the next failure adds. Empty unless needed.
+    weights: Vec<f64>,
+    bump: f64,
+    /// The running mean of how many variables a decision on each variable narrows. Empty unless needed.
+    impacts: Vec<f64>,
+    /// The variable whose decision failed last, with its phase.
+    last_conflict: Option<(u32, Var)>,
+    /// Values to try first: a warm start, and later the best solution. Empty if there are none.
+    hints: Vec<Option<i64>>,
+    /// Whether the hints are a warm start, which every phase follows, rather than only `Split::Auto`.
+    warm: bool,
+    rng: fastrand::Rng,
+}
+
+impl Brancher {
+    pub fn new(phases: Vec<Phase>, degrees: Vec<u32>, warm_start: &[(Var, i64)], isa: Isa) -> Brancher {
+        let uses = |picks: &[Pick]| phases.iter().any(|phase| picks.contains(&phase.pick));
+        let table =
+            |picks: &[Pick]| degrees.iter().filter(|_| uses(picks)).map(|&d| f64::from(d.max(1))).collect();
+        let mut hints = vec![None; if warm_start.is_empty() { 0 } else { degrees.len() }];
+        for &(x, value) in warm_start {
+            hints[x.index as usize] = Some(value.saturating_sub(x.offset.into()));
+        }
+        Brancher {
+            weights: table(&[Pick::WeightedDegree, Pick::Auto]),
+            impacts: table(&[Pick::Impact]),
+            phases: phases.into(),
+            isa,
+            degrees: degrees.into(),
+            bump: 1.0,
+            last_conflict: None,
+            hints,
+            warm: !warm_start.is_empty(),
+            rng: fastrand::Rng::with_seed(0),
+        }
+    }
+
+    pub fn phases(&self) -> &[Phase] {
+        &self.phases
+    }
+
+    /// Whether its choices depend on anything but the domains.
+    pub fn has_memory(&self) -> bool {
+        self.warm || self.phases.iter().any(|phase| phase.pick.learns() || phase.split.is_random())
+    }
+
+    /// Seeds the random choices. Every worker but the first also gets slightly different weights.
+    pub fn seed(&mut self, seed: u64, worker: usize) {
+        self.rng.seed(seed.wrapping_add(worker as u64));
+        if worker > 0 || seed != 0 {
+            self.weights.iter_mut().for_each(|weight| *weight *= 1.0 + self.rng.f64() / 2.0);
+        }
+    }
+
+    /// The next variable among those that are `open`, or none if all phases are done. Moves `cursor` on.
+    #[inline]
+    pub fn pick(
+        &mut self,
+        store: &Store,
+        cursor: &mut Cursor,
+        open: impl Fn(Var) -> bool + Copy,
+    ) -> Option<Var> {
+        loop {
+            let phase = self.phases.get(cursor.phase as usize)?;
+            let Some(skipped) = phase.vars[cursor.place as usize..].iter().position(|&x| open(x)) else {
+                *cursor = Cursor { phase: cursor.phase + 1, place: 0 };
+                continue;
+            };
+            cursor.place += skipped as u32;
+            let vars = &phase.vars[cursor.place as usize..];
+            return Some(match (phase.pick, self.last_conflict) {
+                (Pick::InputOrder, _) => vars[0],
+                (Pick::Auto, Some((phase, x))) if phase == cursor.phase && open(x) => x,
+                (pick, _) => {
+                    self.last_conflict = None;
+                    self.best(pick, vars, store, open)
+                }
+            });
+        }
+    }
+
+    /// The first branch on the unfixed variable `x`.
+    #[inline]
+    pub fn split(&mut self, store: &Store, x: Var, cursor: Cursor) -> Atom {
+        let split = self.phases[cursor.phase as usize].split;
+        let x = Var::at(x.index);
+        if let Some(&Some(hint)) = self.hints.get(x.index as usize)
+            && (self.warm || split == Split::Auto)
+            && store.contains(x, hint)
+        {
+            return x.is(hint);
+        }
+        split.decide(store, x, &mut self.rng)
+    }
+
+    /// Learns from the propagation of a first branch on `x`, or of a second branch if there is no `x`.
+    #[inline]
+    pub fn observe(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>, failed: bool) {
+        if failed && !self.weights.is_empty() {
+            self.note_failure(engine, decided);
+        }
+        if let Some(impact) = decided.and_then(|(x, _)| self.impacts.get_mut(x.index as usize)) {
+            let narrowed = if failed { engine.store().var_count() } else { engine.store().narrowed().len() };
+            *impact += (narrowed as f64 - *impact) / 8.0;
+        }
+    }
+
+    fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>) {
+        self.last_conflict = self.last_conflict.or(decided.map(|(x, cursor)| (cursor.phase, x)));
+        let mut blame = |index: u32| self.weights[index as usize] += self.bump;
+        engine.take_conflict(&mut blame);
+        decided.iter().for_each(|(x, _)| blame(x.index));
+        self.bump *= GROWTH;
+        if self.bump > 1e100 {
+            self.weights.iter_mut().for_each(|weight| *weight = (*weight / self.bump).max(1e-100));
+            self.bump = 1.0;
+        }
+    }
+
+    /// Guides later choices toward the solution in `store`.
+    pub fn follow(&mut self, store: &Store) {
+        self.warm = false;
+        if !self.weights.is_empty() {
+            self.hints.clear();
+            self.hints.extend((0..store.var_count() as u32).map(|index| store.value(Var::at(index))));
+        }
+    }
+}

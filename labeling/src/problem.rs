@@ -1,0 +1,208 @@
+//! What is searched for, and how.
+
+use std::sync::Arc;
+
+use indexicals::{Atom, Network, Store, Var};
+use propagator::{Engine, Interrupt, Options, Plan, PlanError, Schedule};
+
+use crate::branch::Brancher;
+use crate::forward::Forward;
+use crate::strategies::{self, Allocation, Choice, Restart, Strategy};
+use crate::{Phase, Pick, Split, Walker};
+
+/// What makes a solution worth reporting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Goal {
+    /// Every one is.
+    #[default]
+    Satisfy,
+    /// The variable is smaller than in all before.
+    Minimize(Var),
+    /// The variable is larger than in all before.
+    Maximize(Var),
+}
+
+impl Goal {
+    /// The objective of a solution, negated when maximising so that less is always better.
+    pub fn cost(self, value: impl Fn(Var) -> i64) -> Option<i64> {
+        match self {
+            Goal::Satisfy => None,
+            Goal::Minimize(x) => Some(value(x)),
+            Goal::Maximize(x) => Some(-value(x)),
+        }
+    }
+
+    /// The objective that has this cost.
+    pub fn objective(self, cost: i64) -> i64 {
+        if let Goal::Maximize(_) = self { -cost } else { cost }
+    }
+
+    /// What holds of solutions that cost less than `cost`.
+    #[inline]
+    pub fn better_than(self, cost: i64) -> Option<Atom> {
+        match self {
+            Goal::Satisfy => None,
+            Goal::Minimize(x) => Some(x.at_most(cost - 1)),
+            Goal::Maximize(x) => Some(x.at_least(1 - cost)),
+        }
+    }
+}
+
+/// How much is propagated after each decision.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Consistency {
+    /// Every constraint, to the common fixed point.
+    #[default]
+    Arc,
+    /// Forward checking: only constraints with one unassigned variable, once.
+    Forward,
+}
+
+/// Everything about a search apart from the network.
+#[derive(Clone, Debug, Default)]
+#[allow(missing_docs)]
+pub struct Settings {
+    pub goal: Goal,
+    /// The user's phases. Without any, the search learns from failures and restarts.
+    pub phases: Vec<Phase>,
+    /// The variables that tell solutions apart. For the others, one consistent value is enough.
+    pub shown: Vec<Var>,
+    pub warm_start: Vec<(Var, i64)>,
+    pub restart: Option<Restart>,
+    /// Stop after this many solutions.
+    pub limit: Option<u64>,
+    /// Whether solutions are only counted.
+    pub count_only: bool,
+    pub seed: u64,
+    pub interrupt: Interrupt,
+    /// How to propagate. Its threads are all the threads, which the workers share equally.
+    pub propagation: Options,
+    pub consistency: Consistency,
+    pub strategy: Strategy,
+    /// The number of workers in the tree, if not the strategy's own choice.
+    pub workers: Option<usize>,
+    /// The strategy's level: a cut-off, a breadth-first level, or the depth of the leaves that are dealt out.
+    pub depth: Option<usize>,
+    /// The smallest task that `Tdfp` forks, in values of unassigned variables.
+    pub threshold: Option<u64>,
+    pub choice: Choice,
+    pub allocation: Allocation,
+    /// Run only this share, out of this many.
+    pub shard: Option<(usize, usize)>,
+    /// Whether the solutions must be those of one thread, in its order.
+    pub deterministic: bool,
+    /// Whether each worker prunes by its own solutions only.
+    pub private_bounds: bool,
+}
+
+/// A compiled search, from which any number of walkers can be made.
+pub struct Problem {
+    /// The settings, with the strategy and the workers decided.
+    pub settings: Settings,
+    /// The compiled network.
+    pub plan: Plan,
+    /// Whether workers join only once the search has shown that it needs them.
+    pub(crate) lazy: bool,
+    pub(crate) brancher: Brancher,
+    /// The first phase of variables that are not shown.
+    pub(crate) hidden: u32,
+    /// Whether two leaves can agree on every shown variable.
+    pub(crate) may_repeat: bool,
+    /// The variables that `Strategy::Split` fixes, unless it leaves that to the phases.
+    pub(crate) split_vars: Option<Arc<[Var]>>,
+    forward: Option<Forward>,
+}
+
+impl Problem {
+    /// Compiles `network`.
+    pub fn new(network: &Network, mut settings: Settings) -> Result<Problem, PlanError> {
+        let store = network.bounded_store();
+        let mut degrees = vec![0; store.var_count()];
+        network
+            .constraints()
+            .iter()
+            .for_each(|constraint| constraint.for_each_var(|x| degrees[x.index as usize] += 1));
+        let (phases, hidden, may_repeat) = phases(&store, &settings);
+        let isa = settings.propagation.kernels.isa();
+        let warm_start = if settings.strategy.numbers_leaves() || settings.shard.is_some() {
+            &[]
+        } else {
+            &settings.warm_start[..]
+        };
+        let brancher = Brancher::new(phases, degrees, warm_start, isa);
+        let lazy = strategies::resolve(&mut settings, brancher.has_memory());
+        let mut options = settings.propagation;
+        if !lazy {
+            options.threads /= settings.workers.unwrap_or(1);
+        }
+        if settings.deterministic && brancher.has_memory() {
+            // Which constraint fails first differs between schedules, and these heuristics learn from that.
+            options.schedule = Schedule::Sequential;
+        }
+        let forward = (settings.consistency == Consistency::Forward).then(|| Forward::new(network));
+        let plan = if forward.is_some() {
+            Plan::new(&network.unconstrained(), options)
+        } else {
+            Plan::new(network, options)
+        }?;
+        let split_vars = strategies::split_vars(network, &settings);
+        Ok(Problem { settings, plan, lazy, brancher, hidden, may_repeat, split_vars, forward })
+    }
+
+    /// The number of workers.
+    pub fn workers(&self) -> usize {
+        self.settings.workers.unwrap_or(1)
+    }
+
+    /// A walker for `worker`, at the root.
+    pub fn walker(&self, worker: usize) -> Walker {
+        self.walker_on(Engine::new(self.plan.clone()), worker)
+    }
+
+    /// A walker on an engine that was made from this problem's plan.
+    pub fn walker_on(&self, mut engine: Engine, worker: usize) -> Walker {
+        engine.interrupt = self.settings.interrupt.clone();
+        if self.lazy && worker > 0 {
+            engine.go_alone();
+        }
+        let mut brancher = self.brancher.clone();
+        brancher.seed(self.settings.seed, worker);
+        Walker::new(engine, brancher, self.forward.clone(), self.settings.goal, self.hidden)
+    }
+}
+
+/// The user's phases followed by those that fix every other variable; the first hidden phase; and whether the
+/// user's phases branch on a variable that is not shown.
+fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
+    let mut phases = settings.phases.clone();
+    let (pick, split) =
+        if phases.is_empty() { (Pick::Auto, Split::Auto) } else { (Pick::FirstFail, Split::Auto) };
+    let mut covered: Vec<bool> =
+        (0..store.var_count() as u32).map(|index| store.is_fixed(Var::at(index))).collect();
+    let mut shown = covered.clone();
+    settings.shown.iter().for_each(|x| shown[x.index as usize] = true);
+    let may_repeat = phases.iter().flat_map(|phase| &phase.vars).any(|x| !shown[x.index as usize]);
+    let mut fresh = |vars: &mut dyn Iterator<Item = Var>| -> Vec<Var> {
+        vars.filter(|x| !std::mem::replace(&mut covered[x.index as usize], true)).collect()
+    };
+    phases.iter_mut().for_each(|phase| phase.vars = fresh(&mut phase.vars.iter().copied()));
+    let objective = match settings.goal {
+        Goal::Satisfy => None,
+        Goal::Minimize(x) => Some(Phase { vars: fresh(&mut [x].into_iter()), pick, split: Split::LowerHalf }),
+        Goal::Maximize(x) => Some(Phase { vars: fresh(&mut [x].into_iter()), pick, split: Split::UpperHalf }),
+    };
+    phases.push(Phase { vars: fresh(&mut settings.shown.iter().copied()), pick, split });
+    let hidden = phases.len() as u32;
+    let rest = fresh(&mut (0..store.var_count() as u32).map(Var::at));
+    phases.push(Phase { vars: rest, pick: if pick == Pick::Auto { pick } else { Pick::InputOrder }, split });
+    phases.extend(objective);
+    if settings.strategy.numbers_leaves() || settings.shard.is_some() {
+        // Workers that never talk must all see one tree, so nothing may depend on what each has seen.
+        for phase in &mut phases {
+            phase.pick = if phase.pick.learns() { Pick::FirstFail } else { phase.pick };
+            phase.split = if phase.split.is_random() { Split::Min } else { phase.split };
+        }
+    }
+    (phases, hidden, may_repeat && settings.goal == Goal::Satisfy && settings.limit != Some(1))
+}

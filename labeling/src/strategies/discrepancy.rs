@@ -1,0 +1,242 @@
+//! Depth-first and discrepancy search with the leaves dealt round robin, after Moisan, Quimper and Gaudreault,
+//! "Parallel Depth-bounded Discrepancy Search".
+//!
+//! A worker enters a subtree only if one of its leaves is its own, so it must count leaves without seeing them.
+//! As in the paper's section 4.1, the tree is padded: a node has one level below it for each other unfixed
+//! variable, and every level as many values as the largest domain. A child that propagation has left with fewer
+//! levels uses only the first of the leaves that its parent counted for it.
+
+use indexicals::Var;
+use propagator::Halt;
+use propagator::team::Link;
+
+use super::{Explorer, Note, Turn};
+use crate::branch::Cursor;
+use crate::{Visit, Walker};
+
+/// Which leaves iteration `k` visits.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// All of them, in one iteration.
+    Depth,
+    /// Those with `k` discrepancies.
+    Limited,
+    /// Those whose last discrepancy is at level `k`.
+    Bounded,
+}
+
+/// A number of leaves, reduced to what dealing needs so that it cannot overflow: itself below the number of
+/// workers, and otherwise that number plus the remainder.
+#[derive(Clone, Copy)]
+struct Count(u64);
+
+struct Counting {
+    workers: u64,
+    /// The padded number of values.
+    arity: u64,
+    /// `binomials[k][n]` is n choose k, times `(arity - 1)` to the power k.
+    binomials: Vec<Vec<Count>>,
+    /// The powers of the arity.
+    powers: Vec<Count>,
+}
+
+impl Counting {
+    fn new(workers: u64, arity: u64, levels: usize) -> Counting {
+        let mut counting = Counting { workers, arity, binomials: Vec::new(), powers: Vec::new() };
+        let one = counting.reduce(1);
+        counting.powers = std::iter::successors(Some(one), |&power| Some(counting.times(power, arity)))
+            .take(levels + 1)
+            .collect();
+        counting.binomials.push(vec![one; levels + 1]);
+        counting
+    }
+
+    fn reduce(&self, leaves: u128) -> Count {
+        let workers = u128::from(self.workers);
+        Count(if leaves < workers { leaves } else { workers + leaves % workers } as u64)
+    }
+
+    fn times(&self, count: Count, factor: u64) -> Count {
+        self.reduce(u128::from(count.0) * u128::from(factor))
+    }
+
+    /// The leaves that an iteration visits below a node with `levels` to go and `k` left of its allowance.
+    fn leaves(&mut self, order: Order, levels: usize, k: usize) -> Count {
+        match order {
+            Order::Depth => self.powers[levels],
+            _ if k > levels => Count(0),
+            Order::Bounded if k == 0 => self.powers[0],
+            Order::Bounded => self.times(self.powers[k - 1], self.arity - 1),
+            Order::Limited => {
+                while self.binomials.len() <= k {
+                    let mut column = vec![Count(0)];
+                    for (n, &fewer) in
+                        self.binomials[self.binomials.len() - 1][..self.powers.len() - 1].iter().enumerate()
+                    {
+                        column.push(self.reduce((column[n].0 + self.times(fewer, self.arity - 1).0).into()));
+                    }
+                    self.binomials.push(column);
+                }
+                self.binomials[k][levels]
+            }
+        }
+    }
+}
+
+struct Node {
+    var: Var,
+    cursor: Cursor,
+    /// The last value tried, and how many have been.
+    value: Option<i64>,
+    rank: u64,
+    k: usize,
+    /// The padded levels below its children.
+    below: usize,
+    /// The worker that owns the first leaf of the next child.
+    turn: u64,
+    /// The estimated share of each child.
+    share: f64,
+}
+
+pub(super) struct Dealer {
+    order: Order,
+    me: u64,
+    counting: Counting,
+    /// The number of padded levels: at first, the most that the user allows.
+    levels: usize,
+    /// The next iteration, and the worker that owns its first leaf.
+    iteration: usize,
+    turn: u64,
+    /// Whether the last iteration saw a sign of leaves for a later one.
+    more: bool,
+    stack: Vec<Node>,
+}
+
+impl Dealer {
+    pub fn new(order: Order, (me, workers): (usize, usize), depth: Option<usize>) -> Dealer {
+        let (counting, levels) = (Counting::new(workers as u64, 1, 0), depth.unwrap_or(usize::MAX));
+        Dealer {
+            order,
+            me: me as u64,
+            counting,
+            levels,
+            iteration: 0,
+            turn: 0,
+            more: true,
+            stack: Vec::new(),
+        }
+    }
+
+    /// Whether this worker owns one of the `count` leaves from `turn` on. Moves `turn` past them.
+    fn deal(&self, turn: &mut u64, count: Count) -> bool {
+        let workers = self.counting.workers;
+        let mine = (self.me + workers - *turn) % workers < count.0;
+        *turn = (*turn + count.0) % workers;
+        mine
+    }
+
+    fn next_iteration(&mut self, walker: &mut Walker) -> Result<Turn, Halt> {
+        let k = self.iteration;
+        if !self.more || k > self.levels || (k > 0 && self.order == Order::Depth) {
+            return Ok(Turn::Done);
+        }
+        walker.rewind();
+        if !walker.settle()? {
+            walker.counters.failures += 1;
+            return Ok(Turn::Done);
+        }
+        if k == 0 {
+            let sizes: Vec<u64> = walker.open_shown().map(|x| walker.store().size(x)).collect();
+            self.levels = self.levels.min(sizes.len());
+            self.counting =
+                Counting::new(self.counting.workers, sizes.into_iter().max().unwrap_or(1), self.levels);
+        }
+        let (first, count) = (self.turn, self.counting.leaves(self.order, self.levels, k));
+        let mut turn = first;
+        let mine = self.deal(&mut turn, count);
+        (self.iteration, self.turn, self.more) = (k + 1, turn, !mine);
+        if mine {
+            self.enter(walker, self.levels, k, first, 1.0)?;
+        }
+        Ok(Turn::Working)
+    }
+
+    /// Visits the node that the walker has just moved to.
+    fn enter(
+        &mut self,
+        walker: &mut Walker,
+        levels: usize,
+        k: usize,
+        turn: u64,
+        share: f64,
+    ) -> Result<(), Halt> {
+        walker.counters.nodes += 1;
+        walker.counters.peak_depth = walker.counters.peak_depth.max(self.stack.len() as u64);
+        let mut consistent = walker.settle()?;
+        if consistent && walker.bound.is_some() {
+            // The bound may prune but not narrow: it changes with time, and the tree must not.
+            walker.engine.push();
+            walker.demand_better();
+            consistent = walker.settle()?;
+            walker.engine.pop();
+        }
+        if !consistent {
+            walker.counters.failures += 1;
+        } else if let Some(var) = walker.pick_shown().filter(|_| levels > 0) {
+            let share = share / walker.store().size(var) as f64;
+            let below = walker.open_shown().take(levels).count() - 1;
+            self.stack.push(Node { var, cursor: walker.cursor, value: None, rank: 0, k, below, turn, share });
+        } else if k == 0 && turn == self.me {
+            walker.start_here(share);
+        }
+        Ok(())
+    }
+
+    /// The next child of `node` that has a leaf of this worker: its value, allowance and first leaf's owner.
+    fn next_child(&mut self, node: &mut Node, walker: &Walker) -> Option<(i64, usize, u64)> {
+        loop {
+            let value = walker.value_after(node.var, node.value)?;
+            let discrepancy = node.rank > 0;
+            (node.value, node.rank) = (Some(value), node.rank + 1);
+            let k = match self.order {
+                Order::Depth => 0,
+                _ if node.k == 0 && discrepancy => {
+                    self.more = true;
+                    return None;
+                }
+                Order::Limited => node.k - usize::from(discrepancy),
+                Order::Bounded if node.k == 1 && !discrepancy => {
+                    self.more = true;
+                    continue;
+                }
+                Order::Bounded => node.k.saturating_sub(1),
+            };
+            let (first, count) = (node.turn, self.counting.leaves(self.order, node.below, k));
+            if self.deal(&mut node.turn, count) {
+                return Some((value, k, first));
+            }
+            self.more |= count.0 > 0;
+        }
+    }
+}
+
+impl Explorer for Dealer {
+    fn step(&mut self, walker: &mut Walker, _: &mut dyn Link<Note>) -> Result<Turn, Halt> {
+        match walker.step()? {
+            Visit::Exhausted => {}
+            visit => return Ok(Turn::after(visit, || Turn::Working)),
+        }
+        while let Some(mut node) = self.stack.pop() {
+            (self.stack.len()..walker.store().depth()).for_each(|_| walker.engine.pop());
+            walker.cursor = node.cursor;
+            if let Some((value, k, turn)) = self.next_child(&mut node, walker) {
+                walker.engine.push();
+                walker.decide(node.var.is(value));
+                let Node { below, share, .. } = node;
+                self.stack.push(node);
+                return self.enter(walker, below, k, turn, share).map(|()| Turn::Working);
+            }
+        }
+        self.next_iteration(walker)
+    }
+}

@@ -1,0 +1,169 @@
+//! Orders in which to explore the tree, and ways to share it among workers.
+
+mod depth_first;
+mod discrepancy;
+mod forking;
+mod ordered;
+mod pool;
+mod split;
+pub mod steal;
+mod task_list;
+
+use std::sync::Arc;
+
+pub use depth_first::Restart;
+use propagator::team::Link;
+use propagator::{Halt, Schedule};
+pub use split::Choice;
+pub(crate) use split::split_vars;
+pub use steal::Note;
+pub use task_list::Allocation;
+
+use crate::{Goal, Problem, Settings, Visit, Walker};
+
+/// How the tree is explored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Depth first. Extra threads propagate while calls are heavy and few, and otherwise share the tree.
+    #[default]
+    Auto,
+    /// Depth first, on one worker.
+    Dfs,
+    /// Improved limited discrepancy search, on one worker.
+    Lds,
+    /// Depth-bounded discrepancy search, on one worker.
+    Dds,
+    /// `Dfs` with its leaves dealt round robin to workers that never talk.
+    Pdfs,
+    /// `Lds` with its leaves dealt round robin.
+    Plds,
+    /// `Dds` with its leaves dealt round robin.
+    Pdds,
+    /// Greedy work stealing.
+    Steal,
+    /// Large nodes become tasks in a queue that serves the deepest first.
+    Tdfp,
+    /// The nodes of one level become a list of tasks.
+    Bfls,
+    /// The assignments of a few chosen variables become a list of tasks.
+    Split,
+}
+
+impl Strategy {
+    /// Whether it relies on every visit to a node making the same choices.
+    pub(crate) fn numbers_leaves(self) -> bool {
+        matches!(self, Strategy::Lds | Strategy::Dds | Strategy::Pdfs | Strategy::Plds | Strategy::Pdds)
+    }
+}
+
+/// What came of an explorer's step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// There is more to do.
+    Working,
+    /// The walker's store holds a solution.
+    Solution,
+    /// The values of a solution that was found earlier or elsewhere.
+    Held(Vec<i64>),
+    /// Nothing can be done until a note arrives.
+    Waiting,
+    /// This worker has finished its part.
+    Done,
+    /// The whole search is finished.
+    Complete,
+}
+
+impl Turn {
+    /// The turn after a visit, given what follows the end of the subproblem.
+    fn after(visit: Visit, exhausted: impl FnOnce() -> Turn) -> Turn {
+        match visit {
+            Visit::Inner | Visit::Failure => Turn::Working,
+            Visit::Solution => Turn::Solution,
+            Visit::Exhausted => exhausted(),
+        }
+    }
+}
+
+/// One worker's part in a strategy. Threads, virtual processors and ranks all step the same explorers.
+pub trait Explorer: Send {
+    /// Visits at most one node.
+    fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt>;
+}
+
+/// Decides the strategy, the restarts and the workers. Returns whether those join only when needed.
+pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
+    let threads = settings.propagation.threads.max(1);
+    let free = settings.phases.is_empty();
+    settings.restart =
+        settings.restart.or(free.then_some(Restart::Luby(100))).filter(|&restart| restart != Restart::Never);
+    if settings.shard.is_some() {
+        settings.strategy = match settings.strategy {
+            Strategy::Lds | Strategy::Plds => Strategy::Plds,
+            Strategy::Dds | Strategy::Pdds => Strategy::Pdds,
+            _ => Strategy::Pdfs,
+        };
+        settings.workers = Some(1);
+        return false;
+    }
+    let team_asked = matches!(settings.propagation.schedule, Schedule::Static | Schedule::Dynamic);
+    let lazy = settings.strategy == Strategy::Auto && settings.workers.is_none() && !team_asked;
+    let mut workers = settings.workers.unwrap_or(if settings.strategy == Strategy::Auto && team_asked {
+        1
+    } else {
+        threads
+    });
+    let enumerates = settings.goal == Goal::Satisfy && settings.limit != Some(1);
+    // Only then is the tree the same whoever explores which part, so that order can be restored.
+    let is_fixed_tree = settings.goal == Goal::Satisfy && !has_memory && settings.restart.is_none();
+    match settings.strategy {
+        Strategy::Dfs | Strategy::Lds | Strategy::Dds => workers = 1,
+        Strategy::Auto | Strategy::Steal if settings.deterministic && !is_fixed_tree => workers = 1,
+        Strategy::Auto | Strategy::Steal => {}
+        _ if settings.deterministic => workers = 1,
+        _ => {}
+    }
+    if settings.strategy == Strategy::Auto {
+        let races = settings.restart.is_some() && !enumerates;
+        settings.strategy = if workers == 1 || races { Strategy::Dfs } else { Strategy::Steal };
+    }
+    settings.workers = Some(workers.max(1));
+    lazy && workers > 1
+}
+
+/// An explorer for each worker of `problem`.
+pub fn explorers(problem: &Problem) -> Vec<Box<dyn Explorer>> {
+    let (settings, workers) = (&problem.settings, problem.workers());
+    let (pool, order) = (Arc::new(pool::Pool::new()), Arc::new(ordered::Order::new()));
+    let list = Arc::new(task_list::TaskList::default());
+    let explorer = |me: usize| -> Box<dyn Explorer> {
+        let seat = settings.shard.unwrap_or((me, workers));
+        match settings.strategy {
+            Strategy::Auto | Strategy::Dfs => Box::new(depth_first::DepthFirst::new(settings.restart)),
+            Strategy::Pdfs => {
+                Box::new(discrepancy::Dealer::new(discrepancy::Order::Depth, seat, settings.depth))
+            }
+            Strategy::Lds | Strategy::Plds => {
+                Box::new(discrepancy::Dealer::new(discrepancy::Order::Limited, seat, settings.depth))
+            }
+            Strategy::Dds | Strategy::Pdds => {
+                Box::new(discrepancy::Dealer::new(discrepancy::Order::Bounded, seat, settings.depth))
+            }
+            Strategy::Steal if settings.deterministic => Box::new(ordered::Ordered::new(me, order.clone())),
+            Strategy::Steal => Box::new(steal::Stealer::new(me, settings)),
+            Strategy::Tdfp => Box::new(forking::Forker::new(me, pool.clone(), settings.threshold)),
+            Strategy::Bfls | Strategy::Split => Box::new(task_list::Lister::new(me, list.clone(), problem)),
+        }
+    };
+    (0..workers).map(explorer).collect()
+}
+
+/// Wakes the workers in `sleepers`.
+fn wake(sleepers: impl IntoIterator<Item = usize>, link: &mut dyn Link<Note>) {
+    sleepers.into_iter().for_each(|worker| link.send(worker, &mut vec![Note::Wake]));
+}
+
+/// Empties the mailbox of a strategy whose only notes are wake-up calls.
+fn clear_mail(link: &mut dyn Link<Note>) {
+    link.receive(&mut Vec::new());
+}

@@ -1,0 +1,55 @@
+//! The messages of the stealing protocol.
+
+use crate::Path;
+
+/// What one worker tells another. Numbers name workers.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Note {
+    /// Look at the shared state again. The only note of strategies that share memory.
+    Wake,
+    /// A better solution exists. Passed on to every neighbour in the tree but the sender.
+    Bound { cost: i64, from: usize },
+
+    /// To the master: this worker wants work.
+    Hungry(usize),
+    /// To the master: a subproblem is over, apart from these pieces.
+    Finished(Vec<Path>),
+    /// To the master: a worker that had nothing to give now has.
+    Available,
+    /// Down the tree: who has the largest subproblem to give?
+    Survey,
+    /// Up the tree: the best worker below, with its estimate.
+    Estimate(Option<(usize, f64)>),
+    /// To the master: the best worker of all.
+    Surveyed(Option<(usize, f64)>),
+    /// From the master: give your oldest open node to this worker.
+    Share(usize),
+    /// A subproblem, from a victim if `stolen` and else from the master.
+    Work { path: Path, stolen: bool, bound: Option<i64> },
+    /// To the master: the theft is over, and whether it succeeded.
+    Served(bool),
+
+    /// To the master: this worker wants to join.
+    Join(usize),
+    /// Down the lighter edges: find this worker a place.
+    Insert(usize),
+    /// To a newcomer: this is your parent.
+    Welcome(usize),
+    /// To the master: this worker wants to leave.
+    Leave(usize),
+    /// Down the heavier edges: detach a leaf.
+    Pluck,
+    /// To the master: this leaf is detached.
+    Plucked(usize),
+    /// To a leaver: give your place to this worker, unless it is you, and go.
+    Dismiss(usize),
+    /// To an heir: the leaver's place.
+    Inherit { leaver: usize, parent: usize, children: [Option<(usize, usize)>; 2] },
+    /// To the leaver's parent: the heir is your child instead.
+    Replace { leaver: usize, heir: usize },
+    /// To the leaver's children: this is your parent now.
+    Reparent(usize),
+    /// To the master: one part of a change to the tree is done.
+    Settled,
+}
