@@ -1,0 +1,98 @@
+//! `arcwise bench`: the papers' problems.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use arcwise::Pick;
+use clap::{Args, ValueEnum};
+use flatzinc::{Instance, Output};
+use studies::problems::Problem;
+
+use crate::flags::{self, Flags, one_of};
+use crate::session::Session;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Name {
+    Arithmetic,
+    Sudoku,
+    Queens,
+    Pbcsp,
+    Langford,
+    Colouring,
+}
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub struct Bench {
+    problem: Name,
+    /// Blocks (arithmetic: 16), side (sudoku: 25), queens (111), variables (pbcsp: 100), colours (langford: 12)
+    /// or vertices (colouring: 10)
+    #[arg(long, help_heading = "Problem", visible_alias = "vars", value_name = "N")]
+    size: Option<usize>,
+    /// The seed of the instance
+    #[arg(long, help_heading = "Problem", value_name = "N", value_parser = flags::seed, allow_negative_numbers = true)]
+    seed: Option<u64>,
+    /// pbcsp: the number of values
+    #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 20)]
+    domain: usize,
+    /// pbcsp: the share of pairs of variables that have a constraint
+    #[arg(long, help_heading = "Problem", default_value_t = 0.75)]
+    density: f64,
+    /// pbcsp: the share of pairs of values that a constraint forbids
+    #[arg(long, help_heading = "Problem", default_value_t = 0.85)]
+    tightness: f64,
+    /// langford: the blocks of each colour, the s of L(s, n)
+    #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 2)]
+    blocks: usize,
+    /// langford: a variable for each colour, or for each block
+    #[arg(long, help_heading = "Problem", default_value = "compact", value_parser = ["compact", "basic"])]
+    encoding: String,
+    /// The order of the variables
+    #[arg(long, help_heading = "Problem", default_value = "first-fail", value_parser = one_of(&[
+        ("first-fail", Pick::FirstFail), ("input", Pick::InputOrder),
+    ]))]
+    order: Pick,
+    /// Write the problem as FlatZinc instead of solving it
+    #[arg(long, help_heading = "Problem", value_name = "FILE")]
+    emit: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Bench {
+    fn problem(&self) -> Problem {
+        let Bench { domain, density, tightness, blocks, .. } = *self;
+        let size = |default: usize| self.size.unwrap_or(default);
+        match self.problem {
+            Name::Arithmetic => Problem::Arithmetic { blocks: size(16) },
+            Name::Sudoku => Problem::Sudoku { side: size(25) },
+            Name::Queens => Problem::Queens { size: size(111) },
+            Name::Pbcsp => Problem::Pbcsp { vars: size(100), domain, density, tightness },
+            Name::Langford => {
+                Problem::Langford { colours: size(12), blocks, compact: self.encoding == "compact" }
+            }
+            Name::Colouring => Problem::Colouring { vertices: size(10) },
+        }
+    }
+
+    pub fn run(&self) -> Result<()> {
+        let problem = self.problem();
+        let seed = self.seed.unwrap_or(problem.default_seed());
+        if let Some(path) = &self.emit {
+            problem.check()?;
+            let written =
+                File::create(path).and_then(|file| problem.write(seed, self.order, BufWriter::new(file)));
+            return written.with_context(|| format!("cannot write {}", path.display()));
+        }
+        let session = Session::begin(&self.flags)?;
+        let (model, vars) = problem.build(seed, self.order)?;
+        session.solve(Instance {
+            model,
+            output: Output::of_array("x", &vars),
+            optimises: false,
+            warnings: Vec::new(),
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! The solver flags, which every command that solves takes.
+
+use arcwise::{
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Options, Partition, Schedule, Strategy,
+};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+/// A parser of the names in `choices`.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value = move |name: String| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1;
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(value)
+}
+
+/// Any 64-bit integer, signed or not.
+pub fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
+    text.parse().or_else(|_| text.parse().map(i64::cast_unsigned))
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parts = text
+        .split_once('/')
+        .and_then(|(share, shares)| share.trim().parse().ok().zip(shares.trim().parse().ok()));
+    parts.filter(|(share, shares)| share < shares).ok_or("expected I/N, with I from 0 to N - 1")
+}
+
+#[derive(Args, Clone)]
+pub struct Flags {
+    /// Print every solution, or every improving one
+    #[arg(short, long)]
+    pub all_solutions: bool,
+    /// Stop after this many solutions of a satisfaction problem; 0 is no limit
+    #[arg(short, long, value_name = "N")]
+    pub num_solutions: Option<u64>,
+    /// Print every improving solution
+    #[arg(short, long)]
+    pub intermediate: bool,
+    /// Disregard the model's search annotations
+    #[arg(short, long)]
+    pub free_search: bool,
+    /// The number of threads; 0 is one for each core
+    #[arg(short, long, value_name = "N", default_value_t = 1)]
+    pub parallel: usize,
+    /// The seed of random choices
+    #[arg(short, long, value_name = "N", default_value = "0", value_parser = seed, allow_negative_numbers = true)]
+    pub random_seed: u64,
+    /// Print statistics
+    #[arg(short, long)]
+    pub statistics: bool,
+    /// Stop after this many milliseconds; 0 is no limit
+    #[arg(short, long, value_name = "MS")]
+    pub time_limit: Option<u64>,
+    /// Say on standard error what was chosen, and why
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub extra: ExtraFlags,
+}
+
+/// The flags that MiniZinc does not define.
+#[derive(Args, Clone)]
+pub struct ExtraFlags {
+    /// Count the solutions without printing them
+    #[arg(long)]
+    pub count: bool,
+
+    /// How threads share one propagation
+    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(&[
+        ("auto", Schedule::Auto), ("sequential", Schedule::Sequential),
+        ("static", Schedule::Static), ("dynamic", Schedule::Dynamic),
+    ]))]
+    schedule: Schedule,
+    /// Fused with vector instructions, fused without, or one indexical at a time
+    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(&[
+        ("auto", Kernels::Auto), ("scalar", Kernels::Scalar), ("plain", Kernels::Plain),
+    ]))]
+    kernels: Kernels,
+    /// How the static schedule divides the constraints
+    #[arg(long, help_heading = "Propagation", default_value = "ready-set", value_parser = one_of(&[
+        ("ready-set", Partition::ReadySet), ("shuffle", Partition::Shuffle), ("metis", Partition::Metis),
+    ]))]
+    partition: Partition,
+    /// When the static schedule sends what it narrowed
+    #[arg(long, help_heading = "Propagation", default_value = "immediate", value_parser = one_of(&[
+        ("immediate", Broadcast::Immediate), ("fixpoint", Broadcast::Fixpoint),
+    ]))]
+    broadcast: Broadcast,
+    /// How the dynamic schedule shares out a cycle
+    #[arg(long, help_heading = "Propagation", default_value = "even", value_parser = one_of(&[
+        ("even", Dispatch::Even), ("shared", Dispatch::Shared),
+    ]))]
+    dispatch: Dispatch,
+    /// Propagate to the fixed point, or only check forward
+    #[arg(long, help_heading = "Propagation", default_value = "arc", value_parser = one_of(&[
+        ("arc", Consistency::Arc), ("forward", Consistency::Forward),
+    ]))]
+    consistency: Consistency,
+
+    /// How the tree is explored and shared
+    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(&[
+        ("auto", Strategy::Auto), ("dfs", Strategy::Dfs), ("lds", Strategy::Lds), ("dds", Strategy::Dds),
+        ("pdfs", Strategy::Pdfs), ("plds", Strategy::Plds), ("pdds", Strategy::Pdds), ("steal", Strategy::Steal),
+        ("tdfp", Strategy::Tdfp), ("bfls", Strategy::Bfls), ("split", Strategy::Split),
+    ]))]
+    search: Strategy,
+    /// The number of workers in the tree, which share the threads equally
+    #[arg(long, help_heading = "Search", value_name = "N")]
+    workers: Option<usize>,
+    /// The cut-off of steal, the level of bfls and split, or the depth of the leaves that are dealt out
+    #[arg(long, help_heading = "Search", value_name = "N")]
+    depth: Option<usize>,
+    /// The fewest values that a node's other variables must have for tdfp to fork it
+    #[arg(long, help_heading = "Search", value_name = "N")]
+    threshold: Option<u64>,
+    /// Which variables split assigns to make its tasks
+    #[arg(long, help_heading = "Search", default_value = "naive", value_parser = one_of(&[
+        ("naive", Choice::Naive), ("search", Choice::Search),
+        ("parallel", Choice::Parallel), ("independent", Choice::Independent),
+    ]))]
+    choice: Choice,
+    /// How the tasks of split go to workers
+    #[arg(long, help_heading = "Search", default_value = "dynamic", value_parser = one_of(&[
+        ("dynamic", Allocation::Dynamic), ("modulo", Allocation::Modulo), ("static", Allocation::Static),
+    ]))]
+    allocation: Allocation,
+    /// Explore only share I, from 0, of N
+    #[arg(long, help_heading = "Search", value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(usize, usize)>,
+    /// Print exactly what one thread would
+    #[arg(long, help_heading = "Search")]
+    deterministic: bool,
+}
+
+impl Flags {
+    /// The options for a model that does or does not optimise, apart from those that stop it.
+    pub fn options(&self, optimises: bool) -> Options {
+        let (extra, mut options) = (&self.extra, Options::default());
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        options.threads = if self.parallel == 0 { cores() } else { self.parallel };
+        let wants_one = !self.all_solutions && !extra.count;
+        options.solution_limit = self.num_solutions.or(wants_one.then_some(1)).filter(|_| !optimises);
+        options.count_only = extra.count;
+        options.free_search = self.free_search;
+        options.seed = self.random_seed;
+        options.schedule = extra.schedule;
+        options.kernels = extra.kernels;
+        options.partition = extra.partition;
+        options.broadcast = extra.broadcast;
+        options.dispatch = extra.dispatch;
+        options.consistency = extra.consistency;
+        options.strategy = extra.search;
+        options.workers = extra.workers;
+        options.depth = extra.depth;
+        options.threshold = extra.threshold;
+        options.choice = extra.choice;
+        options.allocation = extra.allocation;
+        options.shard = extra.shard;
+        options.deterministic = extra.deterministic;
+        options
+    }
+}

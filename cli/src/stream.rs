@@ -1,0 +1,90 @@
+//! Standard output, written in whole solutions.
+//!
+//! A system call for each solution would take longer than finding it. So a solution that comes hard on the
+//! last write waits a few milliseconds for others, and a background thread sees that it waits no longer.
+
+use std::io::{ErrorKind, Write};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+use parking_lot::Mutex;
+
+/// The longest that output waits.
+const DELAY: Duration = Duration::from_millis(5);
+/// The most output that waits.
+const LARGEST_BATCH: usize = 1 << 18;
+
+/// Writes a line to standard error, whether or not anybody is listening.
+pub fn log(line: std::fmt::Arguments<'_>) {
+    let _ = writeln!(std::io::stderr(), "arcwise: {line}");
+}
+
+#[derive(Default)]
+struct Pending {
+    text: Vec<u8>,
+    written: Option<Instant>,
+    has_courier: bool,
+    /// A progress line that must make way for output.
+    bar: Option<ProgressBar>,
+}
+
+impl Pending {
+    fn flush(&mut self) {
+        let write = || std::io::stdout().write_all(&self.text).and_then(|()| std::io::stdout().flush());
+        match self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write)) {
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+            Err(error) => {
+                log(format_args!("error: cannot write the output: {error}"));
+                std::process::exit(1);
+            }
+        }
+        self.text.clear();
+        self.written = Some(Instant::now());
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Stream(Arc<Mutex<Pending>>);
+
+impl Stream {
+    /// Writes what `fill` appends, at once or very soon.
+    pub fn write(&self, fill: impl FnOnce(&mut Vec<u8>)) {
+        let mut pending = self.0.lock();
+        fill(&mut pending.text);
+        let is_hard_on_last =
+            pending.has_courier || pending.written.is_some_and(|written| written.elapsed() < DELAY);
+        if is_hard_on_last && !pending.has_courier {
+            let stream = self.clone();
+            pending.has_courier = std::thread::Builder::new().spawn(move || stream.deliver()).is_ok();
+        }
+        if !pending.has_courier || pending.text.len() > LARGEST_BATCH {
+            pending.flush();
+        }
+    }
+
+    /// Flushes until there is nothing to flush.
+    fn deliver(&self) {
+        loop {
+            std::thread::sleep(DELAY);
+            let mut pending = self.0.lock();
+            if pending.text.is_empty() {
+                pending.has_courier = false;
+                return;
+            }
+            pending.flush();
+        }
+    }
+
+    /// Writes all that is waiting, and then `text`.
+    pub fn finish(&self, text: &str) {
+        let mut pending = self.0.lock();
+        pending.text.extend(text.as_bytes());
+        pending.flush();
+    }
+
+    pub fn share_terminal(&self, bar: ProgressBar) {
+        self.0.lock().bar = Some(bar);
+    }
+}

@@ -1,0 +1,99 @@
+//! Constraints as values, and their way into a network.
+
+use std::fmt;
+use std::sync::Arc;
+
+use indexicals::{Literal, Network, PostError};
+use smallvec::SmallVec;
+
+use crate::{Condition, Error, Expr, Var};
+
+type Post = dyn Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync;
+
+/// Something to post: a [`Condition`], or what a function of [`constraints`](crate::constraints) returns.
+#[derive(Clone)]
+pub struct Constraint(pub(crate) Kind);
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Condition(Condition),
+    Other(Arc<Post>),
+}
+
+impl Constraint {
+    pub(crate) fn new(
+        post: impl Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync + 'static,
+    ) -> Constraint {
+        Constraint(Kind::Other(Arc::new(post)))
+    }
+
+    /// A constraint on groups of expressions, which `post` gets as variables of the network.
+    pub(crate) fn on<const N: usize>(
+        groups: [Vec<Expr>; N],
+        post: impl Fn(&mut Network, [Vec<indexicals::Var>; N]) -> Result<(), PostError> + Send + Sync + 'static,
+    ) -> Constraint {
+        Constraint::new(move |poster| {
+            let mut vars = [const { Vec::new() }; N];
+            for (vars, group) in vars.iter_mut().zip(&groups) {
+                *vars = group.iter().map(|expr| poster.var(expr)).collect::<Result<_, _>>()?;
+            }
+            post(poster.network, vars).map_err(Error::posting)
+        })
+    }
+
+    pub(crate) fn post(&self, poster: &mut Poster<'_>) -> Result<(), Error> {
+        match &self.0 {
+            Kind::Condition(condition) => condition.post(poster, Literal::TRUE),
+            Kind::Other(post) => post(poster),
+        }
+    }
+}
+
+impl<T: Into<Condition>> From<T> for Constraint {
+    fn from(condition: T) -> Constraint {
+        Constraint(Kind::Condition(condition.into()))
+    }
+}
+
+impl fmt::Debug for Constraint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Constraint").finish_non_exhaustive()
+    }
+}
+
+/// A network, and the model whose variables it has.
+pub(crate) struct Poster<'a> {
+    pub network: &'a mut Network,
+    pub model: u32,
+}
+
+impl Var {
+    /// The variable in the network of `model`.
+    #[inline]
+    pub(crate) fn inside(self, model: u32) -> Result<indexicals::Var, Error> {
+        if self.model == model { Ok(indexicals::Var::at(self.index)) } else { Err(Error::ForeignVariable) }
+    }
+}
+
+fn overflow() -> Error {
+    Error::Overflow("a coefficient or constant of the expression exceeds 64 bits".into())
+}
+
+impl Poster<'_> {
+    pub fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
+        x.inside(self.model)
+    }
+
+    pub fn terms(&self, expr: &Expr) -> Result<SmallVec<[(i64, indexicals::Var); 2]>, Error> {
+        if expr.overflowed {
+            return Err(overflow());
+        }
+        expr.terms.iter().map(|&(a, x)| Ok((a, self.own(x)?))).collect()
+    }
+
+    /// A variable equal to `expr`.
+    pub fn var(&mut self, expr: &Expr) -> Result<indexicals::Var, Error> {
+        let (terms, constant) = (self.terms(expr)?, i64::try_from(expr.constant).map_err(|_| overflow())?);
+        self.network.sum(&terms, constant).map_err(Error::posting)
+    }
+}

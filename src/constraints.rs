@@ -1,0 +1,340 @@
+//! Constraints beyond the comparisons of [`Expr`].
+//!
+//! Every argument that takes an expression takes a variable or a constant as well. Positions count from 0: for
+//! another base, shift the variable, as in `element(i - 1, ...)`. `docs/constraints.md` gives what each removes.
+
+use indexicals::{Automaton, Network, PostError, Task};
+
+use crate::{Condition, Constraint, Domain, Error, Expr, Strength};
+
+fn list(items: impl IntoIterator<Item = impl Into<Expr>>) -> Vec<Expr> {
+    items.into_iter().map(Into::into).collect()
+}
+
+fn one(item: impl Into<Expr>) -> Vec<Expr> {
+    vec![item.into()]
+}
+
+fn same_length(lengths: &[usize]) -> Result<(), PostError> {
+    let same = lengths.iter().all(|&length| length == lengths[0]);
+    same.then_some(()).ok_or(PostError::Argument("the arrays of this constraint must have the same length"))
+}
+
+/// As [`Constraint::on`], for a constraint that accepts any arguments.
+fn infallible<const N: usize>(
+    groups: [Vec<Expr>; N],
+    post: impl Fn(&mut Network, [Vec<indexicals::Var>; N]) + Send + Sync + 'static,
+) -> Constraint {
+    Constraint::on(groups, move |network, vars| {
+        post(network, vars);
+        Ok(())
+    })
+}
+
+type Function = fn(&mut Network, indexicals::Var, indexicals::Var, indexicals::Var) -> Result<(), PostError>;
+
+fn function(arguments: [Expr; 3], post: Function) -> Constraint {
+    Constraint::on([arguments.into()], move |network, [vars]| post(network, vars[0], vars[1], vars[2]))
+}
+
+/// `x * y = result`
+pub fn times(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
+    function([x.into(), y.into(), result.into()], Network::times)
+}
+
+/// `x / y = result`, rounded toward zero. False where `y` is 0.
+pub fn div(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
+    function([x.into(), y.into(), result.into()], Network::div)
+}
+
+/// `x % y = result`, with the sign of `x`. False where `y` is 0.
+pub fn rem(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
+    function([x.into(), y.into(), result.into()], Network::modulo)
+}
+
+/// `x` to the power `y` is `result`. A negative power is `1 / x^-y` rounded toward zero, and `0^0` is 1.
+pub fn pow(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
+    function([x.into(), y.into(), result.into()], Network::pow)
+}
+
+/// `|x| = result`
+pub fn abs(x: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
+    Constraint::on([one(x), one(result)], |network, [x, result]| network.abs(x[0], result[0]))
+}
+
+/// `left = right`, removing every value that is in no solution of it, where [`Expr::equals`] narrows bounds.
+pub fn equation(left: impl Into<Expr>, right: impl Into<Expr>) -> Constraint {
+    let difference = left.into() - right;
+    Constraint::new(move |poster| {
+        let terms = poster.terms(&difference)?;
+        poster.network.equation(&terms, -difference.constant).map_err(Error::posting)
+    })
+}
+
+/// An odd number of `conditions` hold.
+pub fn xor(conditions: impl IntoIterator<Item = impl Into<Condition>>) -> Constraint {
+    let conditions: Vec<Condition> = conditions.into_iter().map(Into::into).collect();
+    Constraint::new(move |poster| {
+        let literals =
+            conditions.iter().map(|condition| condition.literal(poster)).collect::<Result<Vec<_>, _>>()?;
+        poster.network.xor(&literals);
+        Ok(())
+    })
+}
+
+/// No two of `xs` are equal.
+pub fn all_different(xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
+    all_different_with(xs, Strength::Value)
+}
+
+/// [`all_different`] at a chosen strength.
+pub fn all_different_with(xs: impl IntoIterator<Item = impl Into<Expr>>, strength: Strength) -> Constraint {
+    infallible([list(xs)], move |network, [xs]| network.all_different(&xs, strength))
+}
+
+/// No two of `xs` are equal, unless their value is in `exempt`.
+pub fn all_different_except(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    exempt: impl Into<Domain>,
+) -> Constraint {
+    let exempt = exempt.into().0;
+    infallible([list(xs)], move |network, [xs]| network.all_different_except(&xs, &exempt))
+}
+
+/// `xs` take the values of one of `rows`.
+pub fn table(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    rows: impl IntoIterator<Item = impl AsRef<[i64]>>,
+) -> Constraint {
+    let (xs, rows) = (list(xs), rows.into_iter());
+    let (mut cells, mut is_ragged) = (Vec::with_capacity(rows.size_hint().0 * xs.len()), false);
+    for row in rows {
+        is_ragged |= row.as_ref().len() != xs.len();
+        cells.extend(row.as_ref().iter().copied());
+    }
+    Constraint::on([xs], move |network, [xs]| {
+        if is_ragged {
+            return Err(PostError::Argument("each row of a table needs one value for each variable"));
+        }
+        network.table(&xs, &cells)
+    })
+}
+
+/// `xs` spell a word that an automaton accepts. Symbols and states count from 1, and state 0 rejects:
+/// `transitions[state - 1][symbol - 1]` is the next state.
+pub fn regular(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    transitions: impl IntoIterator<Item = impl AsRef<[i64]>>,
+    start: i64,
+    accepting: impl Into<Domain>,
+) -> Constraint {
+    let rows: Vec<Vec<i64>> = transitions.into_iter().map(|row| row.as_ref().to_vec()).collect();
+    let lengths: Vec<usize> = rows.iter().map(Vec::len).collect();
+    let symbols = lengths.first().copied().unwrap_or(0);
+    let automaton = Automaton { symbols, transitions: rows.concat(), start, accepting: accepting.into().0 };
+    Constraint::on([list(xs)], move |network, [xs]| {
+        same_length(&lengths).and_then(|()| network.regular(&xs, &automaton))
+    })
+}
+
+/// `array[index] = result`
+pub fn element(
+    index: impl Into<Expr>,
+    array: impl IntoIterator<Item = impl Into<Expr>>,
+    result: impl Into<Expr>,
+) -> Constraint {
+    Constraint::on([one(index), list(array), one(result)], |network, [index, array, result]| {
+        network.element(index[0], &array, result[0])
+    })
+}
+
+/// `matrix[row][column] = result`
+pub fn element_2d(
+    row: impl Into<Expr>,
+    column: impl Into<Expr>,
+    matrix: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<Expr>>>,
+    result: impl Into<Expr>,
+) -> Constraint {
+    let rows: Vec<Vec<Expr>> = matrix.into_iter().map(list).collect();
+    let lengths: Vec<usize> = rows.iter().map(Vec::len).collect();
+    Constraint::on(
+        [vec![row.into(), column.into(), result.into()], rows.concat()],
+        move |network, [vars, cells]| {
+            same_length(&lengths)?;
+            network.element_2d(vars[0], vars[1], lengths.first().copied().unwrap_or(0), &cells, vars[2])
+        },
+    )
+}
+
+/// `result` is the smallest of `xs`.
+pub fn minimum(xs: impl IntoIterator<Item = impl Into<Expr>>, result: impl Into<Expr>) -> Constraint {
+    Constraint::on([list(xs), one(result)], |network, [xs, result]| network.extremum(&xs, result[0], true))
+}
+
+/// `result` is the largest of `xs`.
+pub fn maximum(xs: impl IntoIterator<Item = impl Into<Expr>>, result: impl Into<Expr>) -> Constraint {
+    Constraint::on([list(xs), one(result)], |network, [xs, result]| network.extremum(&xs, result[0], false))
+}
+
+/// `index` is the first position of the smallest of `xs`.
+pub fn arg_min(xs: impl IntoIterator<Item = impl Into<Expr>>, index: impl Into<Expr>) -> Constraint {
+    Constraint::on([list(xs), one(index)], |network, [xs, index]| network.arg_extremum(&xs, index[0], true))
+}
+
+/// `index` is the first position of the largest of `xs`.
+pub fn arg_max(xs: impl IntoIterator<Item = impl Into<Expr>>, index: impl Into<Expr>) -> Constraint {
+    Constraint::on([list(xs), one(index)], |network, [xs, index]| network.arg_extremum(&xs, index[0], false))
+}
+
+/// Exactly `count` of `xs` equal `value`.
+pub fn count(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    value: impl Into<Expr>,
+    count: impl Into<Expr>,
+) -> Constraint {
+    Constraint::on([list(xs), one(value), one(count)], |network, [xs, value, count]| {
+        network.count(&xs, value[0], count[0])
+    })
+}
+
+/// Exactly `count` of `xs` take a value in `set`.
+pub fn among(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    set: impl Into<Domain>,
+    count: impl Into<Expr>,
+) -> Constraint {
+    let set = set.into().0;
+    Constraint::on([list(xs), one(count)], move |network, [xs, count]| network.among(&xs, &set, count[0]))
+}
+
+/// For each value with its count, exactly so many of `xs` take it. Other values are free.
+pub fn global_cardinality(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    counts: impl IntoIterator<Item = (i64, impl Into<Expr>)>,
+) -> Constraint {
+    let (values, counts): (Vec<i64>, Vec<Expr>) =
+        counts.into_iter().map(|(value, count)| (value, count.into())).unzip();
+    Constraint::on([list(xs), counts], move |network, [xs, counts]| {
+        network.global_cardinality(&xs, &values.iter().copied().zip(counts).collect::<Vec<_>>())
+    })
+}
+
+/// `xs` take exactly `count` distinct values.
+pub fn nvalue(xs: impl IntoIterator<Item = impl Into<Expr>>, count: impl Into<Expr>) -> Constraint {
+    infallible([list(xs), one(count)], |network, [xs, count]| network.nvalue(&xs, count[0]))
+}
+
+/// `f[i] = j` exactly when `g[j] = i`.
+pub fn inverse(
+    f: impl IntoIterator<Item = impl Into<Expr>>,
+    g: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    infallible([list(f), list(g)], |network, [f, g]| network.inverse(&f, &g))
+}
+
+/// Going from each position `i` to `next[i]` is one cycle through all positions, of which there are not just one.
+pub fn circuit(next: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
+    infallible([list(next)], |network, [next]| network.circuit(&next, false))
+}
+
+/// As [`circuit`], but a position `i` may stay out of the cycle by `next[i] = i`.
+pub fn subcircuit(next: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
+    infallible([list(next)], |network, [next]| network.circuit(&next, true))
+}
+
+fn lex(left: Vec<Expr>, right: Vec<Expr>, strict: bool) -> Constraint {
+    infallible([left, right], move |network, [left, right]| network.lex(&left, &right, strict))
+}
+
+/// `left` comes before `right` in dictionary order.
+pub fn lex_less(
+    left: impl IntoIterator<Item = impl Into<Expr>>,
+    right: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    lex(list(left), list(right), true)
+}
+
+/// `left` comes before `right` in dictionary order, or equals it.
+pub fn lex_at_most(
+    left: impl IntoIterator<Item = impl Into<Expr>>,
+    right: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    lex(list(left), list(right), false)
+}
+
+/// The value `later` occurs in `xs` only after `earlier` has.
+pub fn value_precede(earlier: i64, later: i64, xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
+    infallible([list(xs)], move |network, [xs]| network.value_precede(earlier, later, &xs))
+}
+
+/// Each of `xs` is at most the next.
+pub fn increasing(xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
+    Condition::all(list(xs).windows(2).map(|pair| pair[0].clone().at_most(&pair[1]))).into()
+}
+
+/// The tasks running at any time demand at most `capacity` in all. Durations and demands are not negative, and
+/// a task that lasts no time demands nothing.
+pub fn cumulative(
+    starts: impl IntoIterator<Item = impl Into<Expr>>,
+    durations: impl IntoIterator<Item = impl Into<Expr>>,
+    demands: impl IntoIterator<Item = impl Into<Expr>>,
+    capacity: impl Into<Expr>,
+) -> Constraint {
+    let groups = [list(starts), list(durations), list(demands), one(capacity)];
+    Constraint::on(groups, |network, [starts, durations, demands, capacity]| {
+        same_length(&[starts.len(), durations.len(), demands.len()])?;
+        let task = |i: usize| Task { start: starts[i], duration: durations[i], demand: demands[i] };
+        network.cumulative(&(0..starts.len()).map(task).collect::<Vec<_>>(), capacity[0]);
+        Ok(())
+    })
+}
+
+fn one_at_a_time(starts: Vec<Expr>, durations: Vec<Expr>, strict: bool) -> Constraint {
+    Constraint::on([starts, durations], move |network, [starts, durations]| {
+        same_length(&[starts.len(), durations.len()])?;
+        network.disjunctive(&starts.into_iter().zip(durations).collect::<Vec<_>>(), strict);
+        Ok(())
+    })
+}
+
+/// No two tasks overlap. Durations are not negative, and a task that lasts no time may be anywhere.
+pub fn disjunctive(
+    starts: impl IntoIterator<Item = impl Into<Expr>>,
+    durations: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    one_at_a_time(list(starts), list(durations), false)
+}
+
+/// As [`disjunctive`], but a task that lasts no time may not lie inside another.
+pub fn disjunctive_strict(
+    starts: impl IntoIterator<Item = impl Into<Expr>>,
+    durations: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    one_at_a_time(list(starts), list(durations), true)
+}
+
+/// No two rectangles overlap. One with no area may touch another, but not lie inside it.
+pub fn diffn(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    ys: impl IntoIterator<Item = impl Into<Expr>>,
+    widths: impl IntoIterator<Item = impl Into<Expr>>,
+    heights: impl IntoIterator<Item = impl Into<Expr>>,
+) -> Constraint {
+    Constraint::on([list(xs), list(ys), list(widths), list(heights)], |network, sides| {
+        same_length(&sides.each_ref().map(Vec::len))?;
+        network.diffn(&(0..sides[0].len()).map(|i| sides.each_ref().map(|side| side[i])).collect::<Vec<_>>())
+    })
+}
+
+/// Item `i` goes into bin `bins[i]`, and each of `loads` is the weight in its bin. Weights are not negative.
+pub fn bin_packing_load(
+    loads: impl IntoIterator<Item = impl Into<Expr>>,
+    bins: impl IntoIterator<Item = impl Into<Expr>>,
+    weights: impl IntoIterator<Item = i64>,
+) -> Constraint {
+    let weights: Vec<i64> = weights.into_iter().collect();
+    Constraint::on([list(loads), list(bins)], move |network, [loads, bins]| {
+        same_length(&[bins.len(), weights.len()])?;
+        network.bin_packing_load(&loads, &bins.into_iter().zip(weights.iter().copied()).collect::<Vec<_>>())
+    })
+}

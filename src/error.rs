@@ -1,0 +1,41 @@
+//! What can go wrong.
+
+use indexicals::PostError;
+use propagator::PlanError;
+
+/// Why a call was refused or could not finish. A model without solutions is not an error.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A variable belongs to another model.
+    #[error("the variable belongs to another model")]
+    ForeignVariable,
+    /// A number is too large to work with exactly.
+    #[error("{0}")]
+    Overflow(String),
+    /// The arguments of a constraint, or the options, make no sense.
+    #[error("{0}")]
+    InvalidArgument(String),
+    /// The job is past one of the engine's stated limits.
+    #[error("{0}")]
+    TooLarge(String),
+    /// A worker panicked, or the system refused a thread.
+    #[error("{0}")]
+    Worker(String),
+}
+
+impl Error {
+    pub(crate) fn posting(error: PostError) -> Error {
+        match error {
+            PostError::Overflow(reason) => Error::Overflow(reason.into()),
+            PostError::Argument(reason) => Error::InvalidArgument(reason.into()),
+        }
+    }
+
+    pub(crate) fn planning(error: PlanError) -> Error {
+        match error {
+            PlanError::TooLargeForPlain(_) => Error::TooLarge(error.to_string()),
+            PlanError::Metis(_) => Error::Worker(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! A parallel arc-consistency engine and finite-domain constraint solver.
+//!
+//! Build a [`Model`], then search it with a [`Solver`].
+//!
+//! ```
+//! use arcwise::{Model, constraints::all_different};
+//!
+//! let mut model = Model::new();
+//! let queens = model.int_vars(8, 1..=8)?;
+//! for slope in [-1, 0, 1] {
+//!     model.post(all_different(queens.iter().zip(0..).map(|(&q, row)| q + slope * row)))?;
+//! }
+//! assert_eq!(model.solutions()?.count(), 92);
+//! # Ok::<(), arcwise::Error>(())
+//! ```
+
+mod condition;
+mod constraint;
+pub mod constraints;
+mod domain;
+mod error;
+mod expr;
+mod model;
+mod options;
+mod solution;
+mod solver;
+mod statistics;
+
+pub use condition::Condition;
+pub use constraint::Constraint;
+pub use domain::Domain;
+pub use error::Error;
+pub use expr::{Expr, Var};
+pub use indexicals::Strength;
+pub use labeling::{Allocation, Choice, Consistency, Pick, Restart, Split, Strategy};
+pub use model::Model;
+pub use options::{Cancel, Options};
+pub use propagator::{Broadcast, Dispatch, Kernels, Partition, Schedule};
+pub use solution::Solution;
+pub use solver::{Monitor, Solver, Status};
+pub use statistics::{Statistics, ThreadStatistics};
+
+/// For the project's own front ends and tests. Nothing here is stable.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::model::{network, place};
+    pub use crate::options::settings;
+}

@@ -1,0 +1,130 @@
+//! How to propagate and search.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use labeling::Settings;
+use propagator::Interrupt;
+
+use crate::{
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Model, Partition, Schedule,
+    Strategy,
+};
+
+/// The most threads or workers.
+const MOST_THREADS: usize = 1024;
+
+/// Stops a search or a propagation from any thread. Clones stop the same ones.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Stops everything that was given this handle, now and from now on.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Settings for a [`Solver`](crate::Solver). Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many threads to use, the caller's included: at most 1,024. Zero counts as one.
+    pub threads: usize,
+    /// How threads share one propagation.
+    pub schedule: Schedule,
+    /// How constraints are run.
+    pub kernels: Kernels,
+    /// How the static schedule divides the constraints.
+    pub partition: Partition,
+    /// When the static schedule sends what it narrowed.
+    pub broadcast: Broadcast,
+    /// How the dynamic schedule shares out its work.
+    pub dispatch: Dispatch,
+    /// Stop this long after the solver was asked for.
+    pub time_limit: Option<Duration>,
+    /// Stop once this is cancelled.
+    pub cancel: Cancel,
+
+    /// Stop after this many solutions. Zero is no limit.
+    pub solution_limit: Option<u64>,
+    /// Count solutions in the statistics, and yield none.
+    pub count_only: bool,
+    /// Disregard the model's branching and restarts.
+    pub free_search: bool,
+    /// The seed of random choices.
+    pub seed: u64,
+    /// How the tree is explored.
+    pub strategy: Strategy,
+    /// How much is propagated after each decision.
+    pub consistency: Consistency,
+    /// The number of workers in the tree, among which the threads are shared. By default, one for each thread.
+    pub workers: Option<usize>,
+    /// For `Steal`, the depth below which nothing is stolen. For `Bfls` and `Split`, the level of the tasks. For
+    /// the discrepancy searches and `Pdfs`, the depth below which each subtree counts as one leaf.
+    pub depth: Option<usize>,
+    /// For `Tdfp`, how many values a node's other variables must have for it to fork.
+    pub threshold: Option<u64>,
+    /// For `Split`, which variables make the tasks.
+    pub choice: Choice,
+    /// For `Split`, how tasks go to workers.
+    pub allocation: Allocation,
+    /// Explore only this share, counted from 0, out of this many. Together the shares cover the tree once.
+    pub shard: Option<(usize, usize)>,
+    /// Yield exactly what one thread would, in its order.
+    pub deterministic: bool,
+}
+
+impl Options {
+    pub(crate) fn propagation(&self) -> Result<propagator::Options, Error> {
+        let Options { threads, schedule, kernels, partition, broadcast, dispatch, .. } = *self;
+        if threads.max(self.workers.unwrap_or(1)) > MOST_THREADS {
+            return Err(Error::TooLarge(format!("there can be {MOST_THREADS} threads at most")));
+        }
+        Ok(propagator::Options { threads, schedule, kernels, partition, broadcast, dispatch })
+    }
+
+    /// The interrupt of a job that begins now.
+    pub(crate) fn interrupt(&self) -> Interrupt {
+        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Interrupt { deadline, flags: vec![self.cancel.0.clone()] }
+    }
+}
+
+/// The search that `options` ask for on `model`.
+pub fn settings(model: &Model, options: &Options) -> Result<Settings, Error> {
+    if options.shard.is_some_and(|(share, shares)| share >= shares || shares > u32::MAX as usize) {
+        return Err(Error::InvalidArgument(
+            "a shard is I of N, with I from 0 to N - 1 and N below 2^32".into(),
+        ));
+    }
+    let annotated = !options.free_search;
+    Ok(Settings {
+        goal: model.goal,
+        phases: if annotated { model.phases.clone() } else { Vec::new() },
+        shown: model.projection.as_ref().unwrap_or(&model.vars).clone(),
+        warm_start: model.warm_start.clone(),
+        restart: model.restart.filter(|_| annotated),
+        limit: options.solution_limit.filter(|&limit| limit > 0),
+        count_only: options.count_only,
+        seed: options.seed,
+        interrupt: options.interrupt(),
+        propagation: options.propagation()?,
+        consistency: options.consistency,
+        strategy: options.strategy,
+        workers: options.workers,
+        depth: options.depth,
+        threshold: options.threshold,
+        choice: options.choice,
+        allocation: options.allocation,
+        shard: options.shard,
+        deterministic: options.deterministic,
+        private_bounds: false,
+    })
+}

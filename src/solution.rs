@@ -1,0 +1,41 @@
+//! Solutions.
+
+use std::ops::Index;
+
+use crate::{Error, Var};
+
+/// A value for every variable of a model. `solution[x]` is [`value`](Self::value) without the error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    pub(crate) model: u32,
+    pub(crate) values: Vec<i64>,
+    pub(crate) objective: Option<i64>,
+}
+
+impl Solution {
+    /// The value of `x`.
+    pub fn value(&self, x: Var) -> Result<i64, Error> {
+        self.find(x).copied().ok_or(Error::ForeignVariable)
+    }
+
+    /// The value of the objective, if the model has one.
+    pub fn objective(&self) -> Option<i64> {
+        self.objective
+    }
+
+    #[inline]
+    fn find(&self, x: Var) -> Option<&i64> {
+        self.values.get(x.index as usize).filter(|_| x.model == self.model)
+    }
+}
+
+impl Index<Var> for Solution {
+    type Output = i64;
+
+    /// # Panics
+    /// If `x` was not a variable of the model that was solved.
+    #[inline]
+    fn index(&self, x: Var) -> &i64 {
+        self.find(x).expect("the variable belongs to another model")
+    }
+}

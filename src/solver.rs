@@ -1,0 +1,148 @@
+//! Searching a model.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use labeling::{Board, End, Problem, Search};
+
+use crate::options::settings;
+use crate::{Error, Model, Options, Solution, Statistics};
+
+/// Where a search stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It can go on.
+    Running,
+    /// There is no further solution: all have been found, or the last was optimal, or there are none. For a
+    /// shard, that holds of its own share.
+    Complete,
+    /// As `Complete`, but only among the values that the engine can hold. A variable is unbounded, and the
+    /// constraints were not shown to keep it within them.
+    Unproved,
+    /// The limit on solutions was reached.
+    LimitReached,
+    /// The time ran out, it was cancelled, or a worker broke.
+    Interrupted,
+}
+
+/// A lazy iterator over the solutions of a model, or over ever better ones if it has an objective.
+///
+/// Dropping it stops and joins its threads.
+pub struct Solver<'a> {
+    model: &'a Model,
+    search: Search,
+    status: Status,
+    init_time: Duration,
+    began: Option<Instant>,
+    /// How long the search took, once it has ended.
+    solve_time: Option<Duration>,
+}
+
+/// Shows another thread how a [`Solver`] is getting on.
+#[derive(Clone)]
+pub struct Monitor(Arc<Board>);
+
+impl Monitor {
+    /// The counts so far, up to a twentieth of a second old. Times and sizes are left out.
+    pub fn statistics(&self) -> Statistics {
+        Statistics::of(self.0.snapshot())
+    }
+}
+
+impl<'a> Solver<'a> {
+    /// Compiles `model`. The search begins with the first call of `next`.
+    pub fn new(model: &'a Model, options: &Options) -> Result<Solver<'a>, Error> {
+        let began = Instant::now();
+        let problem = Problem::new(&model.network, settings(model, options)?).map_err(Error::planning)?;
+        let search = Search::new(problem);
+        Ok(Solver {
+            model,
+            search,
+            status: Status::Running,
+            init_time: began.elapsed(),
+            began: None,
+            solve_time: None,
+        })
+    }
+
+    /// Why it has stopped yielding solutions, if it has.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Its figures so far.
+    pub fn statistics(&self) -> Statistics {
+        let (quality, network) = (self.search.problem().plan.quality, &self.model.network);
+        Statistics {
+            variables: network.store().var_count() - 1,
+            constraints: network.constraints().len(),
+            init_time: self.init_time,
+            solve_time: self.solve_time.or(self.began.map(|began| began.elapsed())).unwrap_or_default(),
+            balance: quality.map(|quality| quality.balance),
+            shared_variables: quality.map(|quality| quality.shared_variables),
+            ..Statistics::of(self.search.snapshot())
+        }
+    }
+
+    /// A handle for watching the search from another thread.
+    pub fn monitor(&self) -> Monitor {
+        Monitor(self.search.board().clone())
+    }
+
+    /// How it is running and why, in words for a log. The wording may change.
+    pub fn describe(&self) -> String {
+        let problem = self.search.problem();
+        let (settings, options) = (&problem.settings, problem.plan.options);
+        let kernels = format!("{:?} kernels ({})", options.kernels, problem.plan.isa.name());
+        let how = self.search.reason().map(|reason| format!("chose {reason}")).unwrap_or_else(|| {
+            let (workers, threads) = (problem.workers(), options.threads);
+            format!(
+                "{:?} search, {workers} worker(s) of {threads} thread(s), {:?} schedule",
+                settings.strategy, options.schedule
+            )
+        });
+        format!("{kernels}; {how}")
+    }
+
+    fn conclude(&mut self, end: &End) {
+        self.solve_time = self.began.map(|began| began.elapsed());
+        let beyond_best = self.search.board().best().and_then(|cost| self.model.goal.better_than(cost));
+        self.status = match end {
+            End::Exhausted if self.model.network.is_within_limit(beyond_best) => Status::Complete,
+            End::Exhausted => Status::Unproved,
+            End::Enough => Status::LimitReached,
+            End::Interrupted | End::Broken(_) => Status::Interrupted,
+        };
+    }
+}
+
+impl Iterator for Solver<'_> {
+    type Item = Result<Solution, Error>;
+
+    fn next(&mut self) -> Option<Result<Solution, Error>> {
+        if self.status != Status::Running {
+            return None;
+        }
+        self.began.get_or_insert_with(Instant::now);
+        match self.search.next_solution() {
+            Ok(values) => {
+                let goal = self.model.goal;
+                let cost = goal.cost(|x| values[x.index as usize] + i64::from(x.offset));
+                Some(Ok(Solution {
+                    model: self.model.id,
+                    objective: cost.map(|cost| goal.objective(cost)),
+                    values,
+                }))
+            }
+            Err(end) => {
+                self.conclude(&end);
+                if let End::Broken(reason) = end {
+                    Some(Err(Error::Worker(reason.to_string())))
+                } else {
+                    None
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What a search has done.
+
+use std::time::Duration;
+
+use labeling::{Counters, Snapshot};
+use propagator::team::Tally;
+
+/// The figures of a search, summed over its workers.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Solutions found; for an optimisation, improving ones.
+    pub solutions: u64,
+    /// The best objective found.
+    pub objective: Option<i64>,
+    /// Nodes visited.
+    pub nodes: u64,
+    /// Nodes that failed.
+    pub failures: u64,
+    /// Restarts.
+    pub restarts: u64,
+    /// Clauses recorded at restarts.
+    pub nogoods: u64,
+    /// The most open decisions at any node.
+    pub peak_depth: u64,
+    /// Subproblems stolen, or made for a list or queue.
+    pub tasks: u64,
+    /// The consistency tests of forward checking.
+    pub tests: u64,
+    /// An estimate of how much of the tree is finished, from 0 to 1.
+    pub explored: f64,
+    /// Variables, hidden ones included.
+    pub variables: usize,
+    /// Constraints left after simplification.
+    pub constraints: usize,
+    /// The time spent compiling the model.
+    pub init_time: Duration,
+    /// The time from the first request for a solution to the latest answer.
+    pub solve_time: Duration,
+    /// The nodes of each worker in the tree.
+    pub worker_nodes: Vec<u64>,
+    /// The propagation of each thread.
+    pub threads: Vec<ThreadStatistics>,
+    /// For a static partition: the mean load over the peak load that a change is estimated to cause. 1 is perfect.
+    pub balance: Option<f64>,
+    /// For a static partition: the variables that several threads use.
+    pub shared_variables: Option<usize>,
+}
+
+/// What one thread has done in propagation.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ThreadStatistics {
+    /// Indexicals run. A linear or global constraint counts as one.
+    pub propagations: u64,
+    /// Domain updates sent to other threads.
+    pub messages: u64,
+    /// Cycles of the dynamic schedule.
+    pub cycles: u64,
+    /// Time spent waiting for other threads within a propagation.
+    pub waiting: Duration,
+}
+
+impl Statistics {
+    /// Indexicals run by all threads.
+    pub fn propagations(&self) -> u64 {
+        self.threads.iter().map(|thread| thread.propagations).sum()
+    }
+
+    /// Domain updates sent by all threads.
+    pub fn messages(&self) -> u64 {
+        self.threads.iter().map(|thread| thread.messages).sum()
+    }
+
+    pub(crate) fn of(snapshot: Snapshot) -> Statistics {
+        let mut total = Counters::default();
+        snapshot.workers.iter().for_each(|&worker| total += worker);
+        let thread = |tally: &Tally| ThreadStatistics {
+            propagations: tally.indexicals,
+            messages: tally.messages,
+            cycles: tally.cycles,
+            waiting: Duration::from_secs_f64(tally.waiting),
+        };
+        Statistics {
+            solutions: snapshot.solutions,
+            objective: snapshot.objective,
+            nodes: total.nodes,
+            failures: total.failures,
+            restarts: total.restarts,
+            nogoods: total.nogoods,
+            peak_depth: total.peak_depth,
+            tasks: total.tasks,
+            tests: total.tests,
+            explored: total.covered.clamp(0.0, 1.0),
+            worker_nodes: snapshot.workers.iter().map(|worker| worker.nodes).collect(),
+            threads: snapshot.threads.iter().map(thread).collect(),
+            ..Statistics::default()
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The stealing protocol under random delays, while workers join and leave.
+
+use std::collections::VecDeque;
+
+use arcwise::internal::{network, settings};
+use arcwise::{Options, Strategy};
+use labeling::strategies::steal::{Note, Stealer};
+use labeling::{Board, Explorer, Problem, Turn};
+use propagator::team::Link;
+
+use crate::configurations::shown_vars;
+use crate::for_seeds;
+use crate::models::{check, model};
+
+const WORKERS: usize = 7;
+
+/// Notes in flight, by receiver and then by sender. Only those of one sender keep their order.
+struct Wires {
+    queues: Vec<Vec<VecDeque<Note>>>,
+    current: usize,
+    rng: fastrand::Rng,
+}
+
+impl Link<Note> for Wires {
+    fn send(&mut self, to: usize, batch: &mut Vec<Note>) {
+        self.queues[to][self.current].extend(batch.drain(..));
+    }
+
+    fn receive(&mut self, inbox: &mut Vec<Note>) {
+        for queue in &mut self.queues[self.current] {
+            inbox.extend(queue.drain(..self.rng.usize(..=queue.len())));
+        }
+    }
+
+    fn claim(&mut self, _: u64) -> u64 {
+        unreachable!("stealing shares no counter")
+    }
+}
+
+/// The number of workers from `worker` down, once the weights on the way have been checked.
+fn weigh(stealers: &[Option<Stealer>], worker: usize) -> usize {
+    let children: Vec<(usize, usize)> = stealers[worker].as_ref().unwrap().children().collect();
+    children.iter().for_each(|&(child, weight)| assert_eq!(weigh(stealers, child), weight));
+    let weight = |side: usize| children.get(side).map_or(0, |child| child.1);
+    assert!(weight(0).abs_diff(weight(1)) <= 1, "the tree must stay balanced");
+    1 + weight(0) + weight(1)
+}
+
+#[test]
+fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
+    let (mut departures, mut thefts) = (0, 0);
+    for_seeds(200, |rng, context| {
+        let (mut draft, objective) = model(rng);
+        // Free variables make the tree large enough to be worth stealing from.
+        draft.domains.extend([vec![1, 2, 3], vec![1, 2, 3]]);
+        let (instance, mut options) = (draft.read(context), Options::default());
+        (options.strategy, options.workers) = (Strategy::Steal, Some(WORKERS));
+        let problem =
+            Problem::new(network(&instance.model), settings(&instance.model, &options).unwrap()).unwrap();
+        let (board, vars) = (Board::new(&problem), shown_vars(&instance));
+        let mut walkers: Vec<_> = (0..WORKERS).map(|worker| problem.walker(worker)).collect();
+        let mut stealers: Vec<Option<Stealer>> = (0..WORKERS).map(|_| None).collect();
+        let mut wires =
+            Wires { queues: vec![vec![VecDeque::new(); WORKERS]; WORKERS], current: 0, rng: rng.fork() };
+        // Once the search is complete, the changes to the tree that are under way get time to finish.
+        let mut afterwards = 0;
+        while afterwards < 2000 {
+            let worker = rng.usize(..WORKERS);
+            let (slot, walker) = (&mut stealers[worker], &mut walkers[worker]);
+            if slot.is_none() && afterwards == 0 && rng.usize(..5) == 0 {
+                *slot = Some(Stealer::new(worker, &problem.settings));
+            }
+            let Some(stealer) = slot else { continue };
+            departures += usize::from(afterwards == 0 && rng.usize(..150) == 0 && stealer.leave(walker));
+            wires.current = worker;
+            match stealer.step(walker, &mut wires).unwrap() {
+                Turn::Solution => {
+                    assert_eq!(afterwards, 0);
+                    board.offer(walker.values());
+                }
+                Turn::Done => *slot = None,
+                Turn::Complete => afterwards += 1,
+                _ => afterwards += usize::from(afterwards > 0),
+            }
+        }
+        assert_eq!(weigh(&stealers, 0), stealers.iter().flatten().count());
+        thefts += walkers.iter().map(|walker| walker.counters.tasks).sum::<u64>();
+        let found = std::iter::from_fn(|| board.take());
+        check(
+            &draft,
+            objective,
+            found
+                .map(|all| vars.iter().map(|x| all[x.index as usize] + i64::from(x.offset)).collect())
+                .collect(),
+        );
+    });
+    assert!(
+        std::env::var("ARCWISE_SEED").is_ok() || (departures > 200 && thefts > 200),
+        "{departures} {thefts}"
+    );
+}
