@@ -88,6 +88,19 @@ impl<'a> Lexer<'a> {
         Ok(std::mem::replace(&mut self.token, next))
     }
 
+    /// While the current token is an integer followed at once by a comma and a digit, moves it to `ints`.
+    /// Tables are most of a large file, and this reads them several times as fast as `advance`.
+    pub fn take_plain_ints(&mut self, ints: &mut Vec<i64>) -> Result<(), Fault> {
+        while let (Token::Int(value), b',', b'0'..=b'9') =
+            (self.token, self.byte(self.end), self.byte(self.end + 1))
+        {
+            ints.push(value);
+            (self.start, self.end) = (self.end + 1, self.end + 1);
+            self.token = self.number()?;
+        }
+        Ok(())
+    }
+
     /// A string or the end, or `None` after skipping a comment or an unusual space.
     fn rare(&mut self) -> Result<Option<Token<'a>>, Fault> {
         let rest = &self.text[self.start..];
@@ -117,7 +130,7 @@ impl<'a> Lexer<'a> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> Result<Token<'a>, Fault> {
         let negative = self.byte(self.start) == b'-';
         self.end += usize::from(!self.byte(self.start).is_ascii_digit());

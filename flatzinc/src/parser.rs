@@ -94,6 +94,9 @@ impl<'a> Parser<'a> {
     fn array(&mut self, depth: usize, in_annotation: bool) -> Result<Value, Fault> {
         let (mut ints, mut values) = (Vec::new(), Vec::new());
         self.list(b']', |parser| {
+            if values.is_empty() {
+                parser.lexer.take_plain_ints(&mut ints)?;
+            }
             match parser.value(depth + 1, in_annotation)? {
                 Value::Int(value) if values.is_empty() => ints.push(value),
                 value => values.extend(ints.drain(..).map(Value::Int).chain([value])),

@@ -30,26 +30,11 @@ impl Matrix {
         Matrix { source_base: source.0, target_base: target.0, stride, words }
     }
 
-    /// The value that bit 0 of a row stands for.
-    pub fn target_base(&self) -> i64 {
-        self.target_base
-    }
-
     /// The targets that go with `value`, as bits. Empty for a value outside the matrix.
     #[inline]
-    pub fn row(&self, value: i64) -> &[u64] {
+    fn row(&self, value: i64) -> &[u64] {
         let start = (value.wrapping_sub(self.source_base) as usize).saturating_mul(self.stride);
         self.words.get(start..start.saturating_add(self.stride)).unwrap_or(&[])
-    }
-
-    /// Bit `i` tells whether the target `base + i` goes with `value`.
-    #[inline]
-    pub fn window(&self, value: i64, base: i64) -> u64 {
-        let words = self.row(value).iter().zip((self.target_base..).step_by(64));
-        words.fold(0, |window, (word, start)| {
-            let distance = start.abs_diff(base).min(64) as u32;
-            window | if start >= base { word.unbounded_shl(distance) } else { word.unbounded_shr(distance) }
-        })
     }
 
     /// The targets that go with `value`.
@@ -59,7 +44,7 @@ impl Matrix {
     }
 
     /// The same pairs, from target to source.
-    pub fn transposed(&self) -> Matrix {
+    fn transposed(&self) -> Matrix {
         let sources = (self.source_base, self.source_base + (self.words.len() / self.stride) as i64 - 1);
         let last = self.words.chunks(self.stride).filter_map(|row| {
             row.iter().rposition(|&word| word != 0).map(|i| 64 * i as i64 + i64::from(row[i].ilog2()))
@@ -103,6 +88,26 @@ impl Relation {
         };
         let forward = Matrix::new(bounds(0)?, bounds(1)?, pairs.iter().map(|&[a, b]| (a, b)));
         Some(Relation { forward, backward: OnceLock::new() })
+    }
+
+    /// Writes the relation, or its reverse, as rows of `planes` words: one row for each source value from `from`,
+    /// in which bit `i` stands for the target value `to + i`. Pairs outside those rows are left out.
+    pub fn fill(&self, reversed: bool, from: i64, to: i64, planes: usize, rows: &mut [u32]) {
+        let matrix = &self.forward;
+        rows.fill(0);
+        for (row, first) in matrix.words.chunks(matrix.stride).zip(matrix.source_base..) {
+            for (&word, base) in row.iter().zip((matrix.target_base..).step_by(64)) {
+                for second in ones(word).map(|bit| base + bit as i64) {
+                    let (source, target) = if reversed { (second, first) } else { (first, second) };
+                    let (row, bit) = (source.wrapping_sub(from) as usize, target.wrapping_sub(to) as usize);
+                    if bit < 32 * planes
+                        && let Some(word) = rows.get_mut(row.saturating_mul(planes).saturating_add(bit / 32))
+                    {
+                        *word |= 1 << (bit % 32);
+                    }
+                }
+            }
+        }
     }
 
     /// From the first variable to the second, or the other way if `reversed`.

@@ -5,7 +5,9 @@
 pub struct Trailed<T> {
     /// Each value with the depth at which it was last saved, so that a level saves it once.
     items: Vec<(T, u32)>,
+    /// The first `saved` entries count. Writing past them first lets `edit` save without a branch.
     trail: Vec<(u32, (T, u32))>,
+    saved: usize,
     marks: Vec<usize>,
 }
 
@@ -32,26 +34,27 @@ impl<T: Copy> Trailed<T> {
     pub fn edit(&mut self, index: u32) -> &mut T {
         let depth = self.marks.len() as u32;
         let item = &mut self.items[index as usize];
-        if item.1 != depth {
-            self.trail.push((index, *item));
-            item.1 = depth;
+        match self.trail.get_mut(self.saved) {
+            Some(entry) => *entry = (index, *item),
+            None => self.trail.push((index, *item)),
         }
+        self.saved += usize::from(std::mem::replace(&mut item.1, depth) != depth);
         &mut item.0
     }
 
     /// Opens a level.
     #[inline]
     pub fn push(&mut self) {
-        self.marks.push(self.trail.len());
+        self.marks.push(self.saved);
     }
 
     /// Undoes the newest level.
     #[inline]
     pub fn pop(&mut self) {
         let mark = self.marks.pop().expect("a pop matches a push");
-        for &(index, item) in &self.trail[mark..] {
+        for &(index, item) in &self.trail[mark..self.saved] {
             self.items[index as usize] = item;
         }
-        self.trail.truncate(mark);
+        self.saved = mark;
     }
 }

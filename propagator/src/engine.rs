@@ -179,7 +179,7 @@ impl Engine {
             }
             self.dismiss();
         }
-        while self.program.run(SLICE, |_, _| {})? == Progress::Paused {
+        while self.program.run::<true>(SLICE, |_, _| {})? == Progress::Paused {
             if self.interrupt.is_due() {
                 return Err(Halt::Interrupted);
             }

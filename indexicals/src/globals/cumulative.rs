@@ -22,7 +22,15 @@ const ONE: Var = Var { offset: 1, ..Var::ZERO };
 impl Network {
     /// Posts that `tasks` never hold more than `capacity` at once.
     pub fn cumulative(&mut self, tasks: &[Task], capacity: Var) {
-        let tasks = self.time_table(tasks, capacity);
+        tasks
+            .iter()
+            .flat_map(|task| [task.duration, task.demand, capacity])
+            .for_each(|x| self.clause([x.at_least(0)]));
+        let can_use = |task: &&Task| self.store.max(task.duration) > 0 && self.store.max(task.demand) > 0;
+        let tasks: Arc<[Task]> = tasks.iter().filter(can_use).copied().collect();
+        if !tasks.is_empty() {
+            self.global(TimeTable { tasks: tasks.clone(), capacity, steps: Vec::new(), cores: Vec::new() });
+        }
         if let Some(unit) = EdgeFinding::new(tasks, capacity, &self.store) {
             self.global(unit);
         }
@@ -39,20 +47,6 @@ impl Network {
                 tasks.iter().map(|task| [Extent { start: task.start, size: task.duration }]).collect(),
             );
         }
-    }
-
-    /// Posts time-tabling alone, and returns the tasks that can use anything.
-    pub(super) fn time_table(&mut self, tasks: &[Task], capacity: Var) -> Arc<[Task]> {
-        tasks
-            .iter()
-            .flat_map(|task| [task.duration, task.demand, capacity])
-            .for_each(|x| self.clause([x.at_least(0)]));
-        let can_use = |task: &&Task| self.store.max(task.duration) > 0 && self.store.max(task.demand) > 0;
-        let tasks: Arc<[Task]> = tasks.iter().filter(can_use).copied().collect();
-        if !tasks.is_empty() {
-            self.global(TimeTable { tasks: tasks.clone(), capacity, steps: Vec::new(), cores: Vec::new() });
-        }
-        tasks
     }
 }
 

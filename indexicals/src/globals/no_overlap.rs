@@ -37,7 +37,7 @@ impl Network {
                     demand: b[across].size,
                 };
                 let room = self.constant(room.into())?;
-                self.time_table(&boxes.iter().map(task).collect::<Vec<_>>(), room);
+                self.cumulative(&boxes.iter().map(task).collect::<Vec<_>>(), room);
             }
         }
         self.keep_apart(boxes);

@@ -1,6 +1,7 @@
 //! Tables of any arity, domain consistent. Narrow binary ones become relations; the rest use Compact-Table
 //! (Demeulenaere and others), which keeps the live rows as a sparse bit set.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -56,13 +57,24 @@ impl Network {
     }
 
     /// The distinct unfixed variables, and their part of each row that the domains allow, if any does.
-    fn feasible_rows(&self, vars: &[Var], rows: &[i64]) -> (SmallVec<[Var; 2]>, Option<Vec<i64>>) {
+    fn feasible_rows<'a>(
+        &self,
+        vars: &[Var],
+        rows: &'a [i64],
+    ) -> (SmallVec<[Var; 2]>, Option<Cow<'a, [i64]>>) {
         let store = &self.store;
         let first_place = |x: &Var| vars.iter().position(|y| y.index == x.index).unwrap_or_default();
         let firsts: SmallVec<[usize; 2]> = vars.iter().map(first_place).collect();
         let kept: SmallVec<[usize; 2]> =
             (0..vars.len()).filter(|&i| firsts[i] == i && !store.is_fixed(vars[i])).collect();
-        let (mut feasible, mut any) = (Vec::with_capacity(rows.len()), false);
+        let (mut feasible, mut any) = (Vec::new(), false);
+        // Most tables lose neither a column nor a row, and checking by columns is much faster.
+        let is_whole = |(i, &x): (usize, &Var)| {
+            rows.iter().skip(i).step_by(vars.len()).all(|&value| store.contains(x, value))
+        };
+        if kept.len() == vars.len() && !rows.is_empty() && vars.iter().enumerate().all(is_whole) {
+            return (vars.into(), Some(Cow::Borrowed(rows)));
+        }
         for row in rows.chunks_exact(vars.len()) {
             let base = |i: usize| row[i] - i64::from(vars[i].offset);
             if (0..vars.len()).all(|i| store.contains(vars[i], row[i]) && base(i) == base(firsts[i])) {
@@ -70,7 +82,7 @@ impl Network {
                 feasible.extend(kept.iter().map(|&i| row[i]));
             }
         }
-        (kept.iter().map(|&i| vars[i]).collect(), any.then_some(feasible))
+        (kept.iter().map(|&i| vars[i]).collect(), any.then_some(feasible.into()))
     }
 }
 

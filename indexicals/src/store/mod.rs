@@ -56,6 +56,21 @@ pub struct Change {
     pub lo: i64,
     /// Its former upper bound.
     pub hi: i64,
+    /// Its former values, as bits from `lo`, if they spanned at most 64.
+    bits: u64,
+}
+
+impl Change {
+    /// A change from every value to the current ones.
+    pub fn from_anything(index: u32) -> Change {
+        Change { index, lo: i64::MIN, hi: i64::MAX, bits: 0 }
+    }
+
+    /// Whether `value`, which lies within the former bounds, may have been present before.
+    #[inline]
+    pub fn may_have_had(&self, value: i64) -> bool {
+        self.hi.abs_diff(self.lo) >= 64 || self.bits >> (value - self.lo) & 1 != 0
+    }
 }
 
 /// A word of a unit's private state that is restored together with the domains.
@@ -214,7 +229,7 @@ impl Store {
         *self.slots.edit(slot.0) = value;
     }
 
-    /// The only place where a domain changes.
+    /// Changes a domain, and queues the change.
     #[inline(always)]
     fn write(&mut self, index: u32, lo: i64, hi: i64, bits: u64) {
         let depth = self.marks.len() as u32;
@@ -225,7 +240,7 @@ impl Store {
             if cell.depth != depth {
                 self.trail.push((index, *cell));
             }
-            self.changes.push_back(Change { index, lo: cell.lo, hi: cell.hi });
+            self.changes.push_back(Change { index, lo: cell.lo, hi: cell.hi, bits: cell.bits });
         } else if cell.cause != cause {
             cause = Cause::OTHER;
         }
@@ -237,6 +252,19 @@ impl Store {
     fn write_word(&mut self, index: u32, base: i64, bits: u64) {
         let (first, last) = (bits.trailing_zeros(), bits.ilog2());
         self.write(index, base + i64::from(first), base + i64::from(last), bits >> first);
+    }
+
+    /// Replaces a domain that is a word by a non-empty part of it, in which bit `i` stands for `base + i`.
+    /// Nothing goes in the queue of changes, so this is only for a variable that nobody else listens to.
+    #[inline(always)]
+    pub fn overwrite(&mut self, index: u32, base: i64, bits: u64) {
+        let (depth, first) = (self.marks.len() as u32, bits.trailing_zeros());
+        let cell = &mut self.cells[index as usize];
+        if cell.depth != depth {
+            self.trail.push((index, *cell));
+        }
+        let (lo, hi) = (base + i64::from(first), base + i64::from(63 - bits.leading_zeros()));
+        *cell = Cell { lo, hi, bits: bits >> first, depth, cause: cell.cause };
     }
 
     /// Writes what `holes` has from `lo` to `hi`, which are both members.

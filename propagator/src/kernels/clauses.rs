@@ -47,6 +47,10 @@ impl Clauses {
         3 * (index as usize) < self.watches.len()
     }
 
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
     pub fn broken(&self) -> &[Atom] {
         &self.atoms[self.broken.clone()]
     }

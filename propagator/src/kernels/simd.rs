@@ -1,4 +1,4 @@
-//! Sixteen 32-bit lanes, in AVX-512, AVX2 and portable form. All of this crate's `unsafe` is here.
+//! Sixteen 32-bit lanes, in AVX-512, AVX2 and portable form.
 //!
 //! A value of a [`Simd`] type is a proof that the processor has its instructions: the x86 ones are private,
 //! and made only in [`Isa::run`] after detection.
@@ -18,11 +18,13 @@ pub trait Simd: Copy {
     fn store(self, block: &mut Block, vector: Self::Vector);
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a` without bit `place` in each lane. A place of 32 or more clears nothing.
     fn clear_bit(self, a: Self::Vector, place: Self::Vector) -> Self::Vector;
-    /// A bit for each lane in which `a` and `b` differ.
-    fn differ(self, a: Self::Vector, b: Self::Vector) -> u16;
+    /// A bit for each lane that is not zero.
+    fn nonzero(self, a: Self::Vector) -> u16;
 }
 
 /// Work to be compiled once for each instruction set. `run` must be `#[inline(always)]` to gain from it.
@@ -139,6 +141,16 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn xor(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+        zip(a, b, |a, b| a ^ b)
+    }
+
+    #[inline(always)]
+    fn min(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+        zip(a, b, u32::min)
+    }
+
+    #[inline(always)]
     fn add(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
         zip(a, b, u32::wrapping_add)
     }
@@ -149,8 +161,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn differ(self, a: [u32; 16], b: [u32; 16]) -> u16 {
-        (0..16).fold(0, |mask, lane| mask | u32::from(a[lane] != b[lane]) << lane) as u16
+    fn nonzero(self, a: [u32; 16]) -> u16 {
+        (0..16).fold(0, |mask, lane| mask | u32::from(a[lane] != 0) << lane) as u16
     }
 }
 
@@ -195,11 +207,13 @@ mod x86 {
             fn store(block: &mut Block, vector: __m512i) -> () { *block = transmute::<__m512i, Block>(vector) }
             fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
             fn or(a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
+            fn xor(a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
+            fn min(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }
             fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
             fn clear_bit(a: __m512i, place: __m512i) -> __m512i {
                 _mm512_andnot_si512(_mm512_sllv_epi32(_mm512_set1_epi32(1), place), a)
             }
-            fn differ(a: __m512i, b: __m512i) -> u16 { _mm512_cmpneq_epi32_mask(a, b) }
+            fn nonzero(a: __m512i) -> u16 { _mm512_test_epi32_mask(a, a) }
         }
     }
 
@@ -217,15 +231,18 @@ mod x86 {
             fn store(block: &mut Block, vector: Halves) -> () { *block = transmute::<Halves, Block>(vector) }
             fn and(a: Halves, b: Halves) -> Halves { [_mm256_and_si256(a[0], b[0]), _mm256_and_si256(a[1], b[1])] }
             fn or(a: Halves, b: Halves) -> Halves { [_mm256_or_si256(a[0], b[0]), _mm256_or_si256(a[1], b[1])] }
+            fn xor(a: Halves, b: Halves) -> Halves { [_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1])] }
+            fn min(a: Halves, b: Halves) -> Halves { [_mm256_min_epu32(a[0], b[0]), _mm256_min_epu32(a[1], b[1])] }
             fn add(a: Halves, b: Halves) -> Halves { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
             fn clear_bit(a: Halves, place: Halves) -> Halves {
                 let one = _mm256_set1_epi32(1);
                 let (low, high) = (_mm256_sllv_epi32(one, place[0]), _mm256_sllv_epi32(one, place[1]));
                 [_mm256_andnot_si256(low, a[0]), _mm256_andnot_si256(high, a[1])]
             }
-            fn differ(a: Halves, b: Halves) -> u16 {
-                let low = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[0], b[0])));
-                let high = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[1], b[1])));
+            fn nonzero(a: Halves) -> u16 {
+                let zero = _mm256_setzero_si256();
+                let low = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[0], zero)));
+                let high = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a[1], zero)));
                 !(low | high << 8) as u16
             }
         }

@@ -10,6 +10,7 @@ pub struct Slack {
     /// The constant less the smallest possible sum.
     pub room: i64,
     /// No term can vary by more than this, so the inequality sleeps while it has that much room.
+    /// Until its guard is true this is 0.
     pub reach: i64,
 }
 
@@ -49,8 +50,14 @@ impl Sum {
         });
         let mut addends: Vec<Addend> = addends.collect();
         addends.sort_by_key(|addend| -addend.span);
-        let reach = addends.first().map_or(0, |addend| addend.span);
-        (Sum { addends: addends.into(), guard: linear.guard, slack }, Slack { room, reach })
+        let sum = Sum { addends: addends.into(), guard: linear.guard, slack };
+        let reach = if sum.guard.truth(store) == Some(true) { sum.widest() } else { 0 };
+        (sum, Slack { room, reach })
+    }
+
+    /// The most that any term can vary.
+    pub fn widest(&self) -> i64 {
+        self.addends.first().map_or(0, |addend| addend.span)
     }
 
     /// Narrows each variable to the room that the others leave, and returns the new reach.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Atom, Cause, Change, Fail, Literal, Outcome, Pair, Relation, Var};
+use indexicals::{Atom, Cause, Change, Fail, Outcome, Pair, Relation, Var};
 
 use super::{Conflict, State, Task, Undo};
 use crate::kernels::pair;
@@ -17,15 +17,32 @@ pub(super) enum Trigger {
     Any,
 }
 
-/// One entry of a list. The first three only keep books; the rest are indexicals that narrow at once.
+/// A term of a sum, on the side of its variable that takes room.
+#[derive(Clone, Copy)]
+pub(super) struct Stake {
+    pub unit: u32,
+    pub slack: u32,
+    pub size: i64,
+    pub is_guarded: bool,
+}
+
+/// Enforces `then` once a variable has passed, reached or lost `value`, as its list's trigger says.
+#[derive(Clone, Copy)]
+pub(super) struct Implication {
+    pub value: i64,
+    pub then: Atom,
+}
+
+/// One entry of a list. The first four only keep books; the rest are indexicals that narrow at once.
 #[derive(Clone, Copy)]
 pub(super) enum Action {
-    /// Takes the distance that the bound moved, times `size`, from the room of a sum.
-    Slack {
+    /// Takes the distance that the bound moved from the room of each sum in this stretch of the stakes.
+    Slacks(u32, u32),
+    /// Starts a sum whose guard has become true.
+    Arm {
         unit: u32,
         slack: u32,
-        guard: Literal,
-        size: i64,
+        reach: i64,
     },
     /// Copies the domain to a lane. If `exact`, the lane already has what its own kernel narrowed.
     Lane {
@@ -34,11 +51,8 @@ pub(super) enum Action {
         exact: bool,
     },
     Wake(u32),
-    /// Enforces `then` once the variable has passed, reached or lost `value`, as the list's trigger says.
-    Imply {
-        value: i64,
-        then: Atom,
-    },
+    /// Runs this stretch of the implications, which is sorted by value.
+    Imply(u32, u32),
     /// Carries the bound, plus `shift`, to the same side of `target`. For `Fixed`, removes that value.
     Carry {
         target: u32,
@@ -62,19 +76,19 @@ impl Action {
     /// Equal ranks run together, which the branch predictor likes.
     pub fn rank(&self) -> u8 {
         match self {
-            Action::Imply { .. } => 0,
+            Action::Imply(..) => 0,
             Action::Carry { .. } => 1,
             Action::Distinct { .. } => 2,
             Action::Pair(_) => 3,
             Action::Revise { .. } => 4,
-            Action::Slack { .. } => 5,
+            Action::Slacks(..) | Action::Arm { .. } => 5,
             Action::Lane { .. } => 6,
             Action::Wake(_) => 7,
         }
     }
 
     pub fn narrows(&self) -> bool {
-        !matches!(self, Action::Slack { .. } | Action::Lane { .. } | Action::Wake(_))
+        self.rank() < 5
     }
 }
 
@@ -84,6 +98,8 @@ pub(super) struct Wiring {
     pub actions: Lists<Action>,
     /// For each variable, whether any of its actions narrows.
     pub narrows: Vec<bool>,
+    pub stakes: Vec<Stake>,
+    pub implications: Vec<Implication>,
     pub groups: Vec<Arc<[Var]>>,
     pub relations: Vec<Arc<Relation>>,
     /// The variables of each rule and global constraint.
@@ -154,18 +170,15 @@ impl State {
         self.effort.work += actions.len() as u64;
         for action in actions {
             let (other, outcome) = match *action {
-                Action::Slack { unit, slack, guard, size } if BOOKS => {
+                Action::Slacks(start, end) if BOOKS => {
+                    let moved = if let Trigger::Min = trigger { lo - change.lo } else { change.hi - hi };
+                    self.take_room::<NARROW>(&wiring.stakes[start as usize..end as usize], moved)?;
+                    continue;
+                }
+                Action::Arm { unit, slack, reach } if BOOKS => {
                     let slack = self.slacks.edit(slack);
-                    slack.room -=
-                        size * if let Trigger::Min = trigger { lo - change.lo } else { change.hi - hi };
-                    if slack.room < slack.reach {
-                        match guard.truth(&self.store) {
-                            Some(true) if NARROW && slack.room < 0 => return self.fail(Conflict::Unit(unit)),
-                            Some(true) => self.agenda.wake(unit),
-                            None if slack.room < 0 => self.agenda.wake(unit),
-                            _ => {}
-                        }
-                    }
+                    slack.reach = reach;
+                    self.agenda.wake_small_if(unit, slack.room < reach);
                     continue;
                 }
                 Action::Lane { unit, lane, exact } if BOOKS => {
@@ -180,21 +193,9 @@ impl State {
                     }
                     continue;
                 }
-                Action::Imply { value, then } if NARROW => {
-                    let happened = match trigger {
-                        Trigger::Fixed => lo == value,
-                        Trigger::Min => change.lo < value && value <= lo,
-                        Trigger::Max => hi <= value && value < change.hi,
-                        Trigger::Any => {
-                            change.lo <= value
-                                && value <= change.hi
-                                && !self.store.contains(Var::at(index), value)
-                        }
-                    };
-                    if !happened {
-                        continue;
-                    }
-                    (then.index, then.enforce(&mut self.store))
+                Action::Imply(start, end) if NARROW => {
+                    self.imply(&wiring.implications[start as usize..end as usize], trigger, seen)?;
+                    continue;
                 }
                 Action::Carry { target, shift } if NARROW => match trigger {
                     Trigger::Min => (target, self.store.set_min(Var::at(target), lo + shift)),
@@ -222,6 +223,47 @@ impl State {
             self.effort.indexicals += 1;
             if outcome.is_err() {
                 return self.fail(Conflict::Between(index, other));
+            }
+        }
+        Ok(())
+    }
+
+    /// If it `MAY_FAIL`, a sum that must hold and has no room fails at once instead of waking.
+    #[inline(always)]
+    fn take_room<const MAY_FAIL: bool>(&mut self, stakes: &[Stake], moved: i64) -> Outcome {
+        self.effort.work += stakes.len() as u64;
+        for stake in stakes {
+            let slack = self.slacks.edit(stake.slack);
+            slack.room -= stake.size * moved;
+            if MAY_FAIL && (slack.room < 0) & !stake.is_guarded {
+                return self.fail(Conflict::Unit(stake.unit));
+            }
+            self.agenda.wake_small_if(stake.unit, slack.room < slack.reach);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn imply(&mut self, implications: &[Implication], trigger: Trigger, seen: Seen) -> Outcome {
+        let Seen { change, lo, hi, .. } = seen;
+        let (first, last) = match trigger {
+            Trigger::Fixed => (lo, lo),
+            Trigger::Min => (change.lo + 1, lo),
+            Trigger::Max => (hi, change.hi - 1),
+            Trigger::Any => (change.lo, change.hi),
+        };
+        let skipped =
+            if implications[0].value < first { implications.partition_point(|i| i.value < first) } else { 0 };
+        for &Implication { value, then } in implications[skipped..].iter().take_while(|i| i.value <= last) {
+            self.effort.work += 1;
+            if let Trigger::Any = trigger
+                && (!change.may_have_had(value) || self.store.contains(Var::at(change.index), value))
+            {
+                continue;
+            }
+            self.effort.indexicals += 1;
+            if then.enforce(&mut self.store).is_err() {
+                return self.fail(Conflict::Between(change.index, then.index));
             }
         }
         Ok(())

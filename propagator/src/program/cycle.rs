@@ -4,7 +4,7 @@
 
 use indexicals::{Atom, Cause, Change, Outcome};
 
-use super::{Program, Unit, first_sight};
+use super::{Program, Unit};
 
 /// One member of a cycle's ready set.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl Program {
             ready.extend(wiring.narrows[change.index as usize].then_some(Task::Actions(change)));
         }
         let unseen = state.unvisited.by_ref().filter(|&index| wiring.narrows[index as usize]);
-        ready.extend(unseen.take(FIRST_SIGHTS).map(|index| Task::Actions(first_sight(index))));
+        ready.extend(unseen.take(FIRST_SIGHTS).map(|index| Task::Actions(Change::from_anything(index))));
         while let count @ 1.. = state.agenda.cheapest_count() {
             for _ in 0..count {
                 let Some(unit) = state.agenda.next() else { break };
@@ -68,7 +68,7 @@ impl Program {
                 state.visit::<false, true>(&self.wiring, change, Cause::OTHER, &mut Vec::new())
             }
             Task::Enforce(atom) => atom.enforce(&mut state.store),
-            Task::Unit(unit) => state.run_unit::<false>(unit, 0),
+            Task::Unit(unit) => state.run_unit::<false>(unit, 0, false),
             Task::Lane(unit, lane) => match &mut state.units[unit as usize] {
                 Unit::Rows(rows) => rows.run_lane(lane as usize, &mut state.effort),
                 _ => unreachable!("only rows have lanes"),
@@ -80,7 +80,7 @@ impl Program {
     pub(crate) fn flush(&mut self, kernels: &[u32]) -> Outcome {
         let state = &mut self.state;
         kernels.iter().try_for_each(|&unit| match &mut state.units[unit as usize] {
-            Unit::Rows(rows) => rows.flush(&mut state.store),
+            Unit::Rows(rows) => rows.flush(&mut state.store, false),
             _ => Ok(()),
         })
     }

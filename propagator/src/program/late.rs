@@ -22,6 +22,7 @@ impl Program {
     /// Adds a constraint until the current level is undone.
     pub(crate) fn post(&mut self, constraint: &Constraint) -> Outcome {
         let state = &mut self.state;
+        state.has_late = true;
         let first = state.units.len();
         match constraint {
             Constraint::Clause(atoms) if state.store.depth() == 0 => return state.add_clause(atoms),

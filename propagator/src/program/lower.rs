@@ -7,7 +7,7 @@ use indexicals::{
     Atom, Cause, Comparison, Constraint, Cost, Event, Linear, Literal, Pair, Relation, Store, Trailed, Var,
 };
 
-use super::action::{Action, Trigger, Wiring};
+use super::action::{Action, Implication, Stake, Trigger, Wiring};
 use super::{Agenda, Conflict, Program, State, Unit, is_split_by_target};
 use crate::Isa;
 use crate::kernels::clauses::Clauses;
@@ -27,7 +27,10 @@ pub(crate) struct Share<'a> {
 
 pub(super) struct Lowering {
     pub state: State,
+    /// Each with the key of its list.
     actions: Vec<(u32, Action)>,
+    stakes: Vec<(u32, Stake)>,
+    implications: Vec<(u32, Implication)>,
     pub groups: Vec<Arc<[Var]>>,
     pub relations: Vec<Arc<Relation>>,
     scopes: Vec<Box<[u32]>>,
@@ -44,6 +47,7 @@ impl Program {
             clauses: Clauses::default(),
             evaluator: Evaluator::default(),
             late: Vec::new(),
+            has_late: false,
             unvisited: 0..vars as u32,
             settled: Cause::OTHER,
             undo: Vec::new(),
@@ -54,6 +58,8 @@ impl Program {
         let mut lowering = Lowering {
             state,
             actions: Vec::new(),
+            stakes: Vec::new(),
+            implications: Vec::new(),
             groups: Vec::new(),
             relations: Vec::new(),
             scopes: Vec::new(),
@@ -64,29 +70,81 @@ impl Program {
                 lowering.constraint(constraint);
             }
         }
-        let Lowering { state, actions: entries, groups, relations, scopes } = lowering;
-        let mut narrows = vec![false; vars];
-        entries.iter().for_each(|(key, action)| narrows[*key as usize / 4] |= action.narrows());
-        let mut actions = Lists::new(4 * vars, entries.iter().map(|&(key, action)| (key as usize, action)));
-        actions.sort_each_by_key(Action::rank);
-        Program { wiring: Arc::new(Wiring { actions, narrows, groups, relations, scopes }), state }
+        lowering.finish()
     }
 }
 
+fn triggers(event: Event) -> &'static [Trigger] {
+    match event {
+        Event::Domain => &[Trigger::Any],
+        Event::Bounds => &[Trigger::Min, Trigger::Max],
+        Event::Min => &[Trigger::Min],
+        Event::Max => &[Trigger::Max],
+        Event::Fixed => &[Trigger::Fixed],
+    }
+}
+
+/// The keys of the lists that run on `event`.
+fn keys(x: Var, event: Event) -> impl Iterator<Item = u32> {
+    triggers(event).iter().map(move |&trigger| 4 * x.index + trigger as u32)
+}
+
+/// The items of `sorted`, with one action for each stretch that has the same key.
+fn gather<T: Copy>(
+    sorted: Vec<(u32, T)>,
+    action: fn(u32, u32) -> Action,
+    actions: &mut Vec<(u32, Action)>,
+) -> Vec<T> {
+    let mut end = 0;
+    for same in sorted.chunk_by(|a, b| a.0 == b.0) {
+        end += same.len() as u32;
+        actions.push((same[0].0, action(end - same.len() as u32, end)));
+    }
+    sorted.into_iter().map(|entry| entry.1).collect()
+}
+
 impl Lowering {
+    fn finish(self) -> Program {
+        let Lowering {
+            mut state,
+            actions: mut entries,
+            mut stakes,
+            mut implications,
+            groups,
+            relations,
+            scopes,
+        } = self;
+        stakes.sort_by_key(|entry| entry.0);
+        implications.sort_by_key(|entry| (entry.0, entry.1.value));
+        let stakes = gather(stakes, Action::Slacks, &mut entries);
+        let implications = gather(implications, Action::Imply, &mut entries);
+        let vars = state.store.var_count();
+        let (mut narrows, mut is_heard) = (vec![false; vars], vec![false; vars]);
+        for (key, action) in &entries {
+            narrows[*key as usize / 4] |= action.narrows();
+            is_heard[*key as usize / 4] |= !matches!(action, Action::Lane { .. });
+        }
+        state.clauses.atoms().iter().for_each(|atom| is_heard[atom.index as usize] = true);
+        // A variable that only its row kernel listens to may change in silence, if its lane misses nothing.
+        for (key, action) in &mut entries {
+            if let (Action::Lane { unit, lane, exact }, false) = (action, is_heard[*key as usize / 4]) {
+                state.rows(*unit).make_private(*lane as usize);
+                (*key, *exact) = (*key / 4 * 4 + Trigger::Any as u32, true);
+            }
+        }
+        let mut actions = Lists::new(4 * vars, entries.iter().map(|&(key, action)| (key as usize, action)));
+        actions.sort_each_by_key(Action::rank);
+        Program {
+            wiring: Arc::new(Wiring { actions, narrows, stakes, implications, groups, relations, scopes }),
+            state,
+        }
+    }
+
     pub fn on(&mut self, x: Var, event: Event, action: Action) {
         // A fixed variable is seen once, at the start, when every unit is ready anyway.
-        if self.state.store.is_fixed(x) && !action.narrows() {
-            return;
+        if action.narrows() || !self.state.store.is_fixed(x) {
+            self.actions.extend(keys(x, event).map(|key| (key, action)));
         }
-        let triggers: &[Trigger] = match event {
-            Event::Domain => &[Trigger::Any],
-            Event::Bounds => &[Trigger::Min, Trigger::Max],
-            Event::Min => &[Trigger::Min],
-            Event::Max => &[Trigger::Max],
-            Event::Fixed => &[Trigger::Fixed],
-        };
-        self.actions.extend(triggers.iter().map(|&trigger| (4 * x.index + trigger as u32, action)));
     }
 
     fn on_guard(&mut self, guard: Literal, action: Action) {
@@ -154,17 +212,15 @@ impl Lowering {
         }
         for &sign in signs {
             let (sum, first) = Sum::new(linear, sign, self.state.slacks.end(), &self.state.store);
-            let (slack, guard, addends) = (self.state.slacks.add(first), sum.guard, sum.addends.clone());
-            let unit = self.state.add_unit(Unit::Sum(sum), Cost::Small);
+            let (slack, reach, addends) = (self.state.slacks.add(first), sum.widest(), sum.addends.clone());
+            let (unit, is_guarded) =
+                (self.state.add_unit(Unit::Sum(sum), Cost::Small), linear.guard != Literal::TRUE);
             for addend in addends.iter() {
                 let event = if addend.coefficient > 0 { Event::Min } else { Event::Max };
-                self.on(
-                    Var::at(addend.index),
-                    event,
-                    Action::Slack { unit, slack, guard, size: addend.coefficient.abs() },
-                );
+                let stake = Stake { unit, slack, size: addend.coefficient.abs(), is_guarded };
+                self.stakes.extend(keys(Var::at(addend.index), event).map(|key| (key, stake)));
             }
-            self.on_guard(guard, Action::Wake(unit));
+            self.on_guard(linear.guard, Action::Arm { unit, slack, reach });
         }
     }
 
@@ -175,7 +231,8 @@ impl Lowering {
         }
         let open: Vec<Atom> = atoms.iter().copied().filter(|atom| !atom.refuted(store)).collect();
         let mut imply = |given: Atom, then: Atom| {
-            self.on(given.var(), given.event(), Action::Imply { value: given.value, then });
+            let implication = Implication { value: given.value, then };
+            self.implications.extend(keys(given.var(), given.event()).map(|key| (key, implication)));
         };
         match open[..] {
             [] => imply(Var::ZERO.is(0), atoms[0]),

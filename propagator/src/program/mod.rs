@@ -81,6 +81,8 @@ struct State {
     evaluator: Evaluator,
     /// For each variable, the units posted after lowering that read it.
     late: Vec<Vec<u32>>,
+    /// Whether anything was ever posted after lowering, and so may listen to any variable.
+    has_late: bool,
     /// The variables whose actions have never run.
     unvisited: std::ops::Range<u32>,
     /// The unit that ran last, if its own changes need not wake it.
@@ -150,9 +152,14 @@ impl Program {
         (floor..depth).for_each(|_| self.push());
     }
 
-    /// Propagates for about `budget` work, and shows `seen` each change as it is taken up.
+    /// Propagates for about `budget` work, and shows `seen` each change as it is taken up. If it runs `ALONE`,
+    /// changes that no constraint listens to may go unseen.
     #[inline]
-    pub(crate) fn run(&mut self, budget: u64, mut seen: impl FnMut(u32, Cause)) -> Result<Progress, Fail> {
+    pub(crate) fn run<const ALONE: bool>(
+        &mut self,
+        budget: u64,
+        mut seen: impl FnMut(u32, Cause),
+    ) -> Result<Progress, Fail> {
         let (wiring, state) = (&*self.wiring, &mut self.state);
         let limit = state.effort.work + budget;
         loop {
@@ -168,9 +175,14 @@ impl Program {
             } else if state.effort.work >= limit {
                 return Ok(Progress::Paused);
             } else if let Some(index) = state.unvisited.next() {
-                state.visit::<false, true>(wiring, first_sight(index), Cause::OTHER, &mut Vec::new())?;
+                state.visit::<false, true>(
+                    wiring,
+                    Change::from_anything(index),
+                    Cause::OTHER,
+                    &mut Vec::new(),
+                )?;
             } else if let Some(unit) = state.agenda.next() {
-                state.run_unit::<true>(unit, budget)?;
+                state.run_unit::<true>(unit, budget, ALONE && !state.has_late)?;
             }
         }
     }
@@ -194,11 +206,6 @@ impl Program {
     }
 }
 
-/// A change that makes every action of a variable run.
-fn first_sight(index: u32) -> Change {
-    Change { index, lo: i64::MIN, hi: i64::MAX }
-}
-
 impl State {
     #[inline]
     fn rows(&mut self, unit: u32) -> &mut Rows {
@@ -211,9 +218,9 @@ impl State {
     /// Runs a unit. Unless `LEARN`, it leaves the agenda and the slacks as they are, so that threads which
     /// run different units still agree on what is ready.
     #[inline(always)]
-    fn run_unit<const LEARN: bool>(&mut self, unit: u32, budget: u64) -> Outcome {
+    fn run_unit<const LEARN: bool>(&mut self, unit: u32, budget: u64, quiet: bool) -> Outcome {
         self.store.blame(Cause(unit));
-        let status = self.narrow_by::<LEARN>(unit, budget);
+        let status = self.narrow_by::<LEARN>(unit, budget, quiet);
         self.store.blame(Cause::OTHER);
         let status = status.inspect_err(|_| self.conflict = Conflict::Unit(unit))?;
         self.settled = if status == Status::Unsettled { Cause::OTHER } else { Cause(unit) };
@@ -225,7 +232,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn narrow_by<const LEARN: bool>(&mut self, unit: u32, budget: u64) -> Result<Status, Fail> {
+    fn narrow_by<const LEARN: bool>(&mut self, unit: u32, budget: u64, quiet: bool) -> Result<Status, Fail> {
         let (store, effort) = (&mut self.store, &mut self.effort);
         match &mut self.units[unit as usize] {
             Unit::Sum(sum) => {
@@ -239,7 +246,7 @@ impl State {
                 Ok(Status::Unsettled)
             }
             Unit::Rows(rows) => {
-                if !rows.run(store, budget, effort)? {
+                if !rows.run(store, budget, quiet, effort)? {
                     self.agenda.wake(unit);
                 }
                 Ok(Status::Settled)

@@ -160,7 +160,7 @@ impl Role for StaticRole {
                 self.unsent.push(index);
             }
         };
-        let Ok(progress) = mail.and_then(|()| program.run(self.slice, note)) else {
+        let Ok(progress) = mail.and_then(|()| program.run::<false>(self.slice, note)) else {
             self.abandon(link);
             return self.stopped();
         };

@@ -1,8 +1,9 @@
 //! The constant part of a row kernel, which all its copies share, and how it is built.
 
-use indexicals::{Matrix, Relation, Store, Var};
+use indexicals::{Relation, Store, Var};
 
 use super::Rows;
+use crate::kernels::pages;
 use crate::kernels::simd::{Block, Isa};
 
 pub(super) const MAX_PLANES: usize = 8;
@@ -69,8 +70,8 @@ pub struct Builder<'a> {
     store: &'a Store,
     /// The lane of each variable of the store.
     lane_of: &'a mut [u32],
-    /// How many indexicals of the current source each lane has taken.
-    taken: Vec<u8>,
+    /// The lanes that have a relation with the current source.
+    taken: Vec<bool>,
 }
 
 /// Groups and blocks in each that hold `targets` lanes with the least padding.
@@ -102,7 +103,7 @@ impl<'a> Builder<'a> {
             lanes[lane] = Lane { index, base: store.min(Var::at(index)), ..Lane::default() };
             lane_of[index as usize] = lane as u32;
         }
-        let (tabled, taken) = (vec![0; lanes.len() / 64], vec![0; 64 * groups]);
+        let (tabled, taken) = (vec![0; lanes.len() / 64], vec![false; 64 * groups]);
         let layout =
             Layout { isa, planes, groups, blocks, lanes, tabled, tables: Vec::new(), shifts: Vec::new() };
         Some(Builder { layout, store, lane_of, taken })
@@ -128,34 +129,45 @@ impl<'a> Builder<'a> {
     fn add_table(&mut self, lane: usize, values: usize, arrows: &mut Vec<Arrow<'_>>) {
         let (layout, store) = (&mut self.layout, self.store);
         let (start, row) = (layout.tables.len(), layout.groups * layout.planes * layout.blocks);
+        if start == 0 {
+            let values: usize = layout
+                .lanes
+                .iter()
+                .filter(|lane| lane.index != 0)
+                .map(|lane| store.width(Var::at(lane.index)) as usize + 1)
+                .sum();
+            pages::reserve(&mut layout.tables, (values * row).min(MAX_TABLE_BLOCKS));
+        }
         layout.tables.resize(start + values * row, Block([u32::MAX; 16]));
         let (mut relations, mut prunes_up_to) = (0, 0);
-        self.taken.fill(0);
+        let x = Var::at(layout.lanes[lane].index);
+        let present: Vec<usize> = store.values(x).map(|value| (value - store.min(x)) as usize).collect();
+        // One relation's rows, and how many of them support each target value.
+        let (mut words, mut supports) = (vec![0; values * layout.planes], vec![0; 32 * layout.planes]);
+        self.taken.fill(false);
         arrows.retain(|arrow| {
             let target = self.lane_of[arrow.target.index as usize] as usize;
             // Two relations in one lane would be their intersection, which removes more than each does.
-            let (Rule::Image(relation, reversed), 0) = (arrow.rule, self.taken[target]) else { return true };
-            self.taken[target] = 1;
-            let transposed = relation.matrix(false).transposed();
-            let (forward, backward): (&Matrix, &Matrix) = if reversed {
-                (&transposed, relation.matrix(false))
-            } else {
-                (relation.matrix(false), &transposed)
+            let (Rule::Image(relation, reversed), false) = (arrow.rule, self.taken[target]) else {
+                return true;
             };
+            self.taken[target] = true;
             let (from, to) = (store.min(arrow.source), store.min(arrow.target));
-            for plane in 0..layout.planes {
+            relation.fill(reversed, from, to, layout.planes, &mut words);
+            for (plane, counts) in supports.chunks_mut(32).enumerate() {
                 let block = start + (target / 64 * layout.planes + plane) * layout.blocks + target / 16 % 4;
-                for value in 0..values {
-                    let word = forward.window(from + value as i64, to + 32 * plane as i64) as u32;
+                counts.fill(0);
+                for value in present.iter().copied() {
+                    let word = words[value * layout.planes + plane];
                     layout.tables[block + value * row].0[target % 16] = word;
+                    counts
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(bit, count)| *count += u32::from(word & 1 << bit != 0));
                 }
             }
-            let supports = |value: i64| -> u32 {
-                let windows = backward.row(value).iter().zip((backward.target_base()..).step_by(64));
-                windows.map(|(word, base)| (word & store.window(arrow.source, base)).count_ones()).sum()
-            };
-            let fewest = store.values(arrow.target).map(supports).min().unwrap_or(0);
-            prunes_up_to = prunes_up_to.max(store.size(arrow.source) as u32 - fewest);
+            let fewest = store.values(arrow.target).map(|value| supports[(value - to) as usize]).min();
+            prunes_up_to = prunes_up_to.max(present.len() as u32 - fewest.unwrap_or(0));
             relations += 1;
             false
         });

@@ -41,6 +41,8 @@ pub struct Rows {
     /// By group, then by plane.
     lanes: Vec<Group>,
     marks: Vec<Marks>,
+    /// For each group, the lanes whose variables nothing else listens to.
+    private: Vec<u64>,
     /// Where the sweep over changed lanes goes on.
     cursor: usize,
     /// Copies of `lanes`, each from before the first change at the depth in `depths`.
@@ -57,6 +59,7 @@ impl Rows {
             lanes: vec![[Block([u32::MAX; 16]); 4]; groups * layout.planes],
             marks: vec![Marks::default(); groups],
             layout: Arc::new(layout),
+            private: vec![0; groups],
             cursor: 0,
             saved: Vec::new(),
             depths: Vec::new(),
@@ -80,6 +83,11 @@ impl Rows {
     /// Whether any change matters. Disequalities alone need only hear of fixed variables.
     pub fn has_tables(&self) -> bool {
         !self.layout.tables.is_empty()
+    }
+
+    /// Notes that only this kernel listens to a lane's variable, and that it hears of every change.
+    pub fn make_private(&mut self, lane: usize) {
+        self.private[lane / 64] |= 1 << (lane % 64);
     }
 
     pub fn clash(&self) -> [u32; 2] {
@@ -154,8 +162,14 @@ impl Rows {
     }
 
     /// Runs ready lanes, and those they wake, for about `budget` work. Returns whether none is left.
-    pub fn run(&mut self, store: &mut Store, budget: u64, effort: &mut Effort) -> Result<bool, Fail> {
-        self.layout.isa.run(Run { rows: self, job: Job::Settle(store, budget), effort })
+    pub fn run(
+        &mut self,
+        store: &mut Store,
+        budget: u64,
+        quiet: bool,
+        effort: &mut Effort,
+    ) -> Result<bool, Fail> {
+        self.layout.isa.run(Run { rows: self, job: Job::Settle(store, budget, quiet), effort })
     }
 
     /// Runs one lane and wakes nothing. What it narrows stays in the lanes until `flush`.
@@ -163,13 +177,21 @@ impl Rows {
         self.layout.isa.run(Run { rows: self, job: Job::Lane(lane), effort }).map(|_| ())
     }
 
-    /// Writes the narrowed lanes to the store.
+    /// Writes the narrowed lanes to the store: if `quiet`, the private ones without queueing a change.
     #[inline(always)]
-    pub fn flush(&mut self, store: &mut Store) -> Outcome {
+    pub fn flush(&mut self, store: &mut Store, quiet: bool) -> Outcome {
         let layout = &*self.layout;
         for (group, marks) in self.marks[..layout.groups].iter_mut().enumerate() {
             let planes = &self.lanes[group * layout.planes..][..layout.planes];
-            for bit in ones(std::mem::take(&mut marks.dirty)) {
+            let mut dirty = std::mem::take(&mut marks.dirty);
+            if let ([plane], true) = (planes, quiet) {
+                for bit in ones(dirty & self.private[group]) {
+                    let lane = &layout.lanes[64 * group + bit];
+                    store.overwrite(lane.index, lane.base, plane[bit / 16 % 4].0[bit % 16].into());
+                }
+                dirty &= !self.private[group];
+            }
+            for bit in ones(dirty) {
                 let lane = &layout.lanes[64 * group + bit];
                 let word = |plane: &Group| u64::from(plane[bit / 16 % 4].0[bit % 16]);
                 if let [plane] = planes {
@@ -219,7 +241,8 @@ impl Rows {
 
         let (zero, all) = (simd.splat(0), simd.splat(u32::MAX));
         for (group, marks) in self.marks[..layout.groups].iter_mut().enumerate() {
-            let (mut changed, mut filled, mut several) = (0u64, 0u64, 0u64);
+            // Over all planes, each lane's lost bits, its remaining bits, and a sign of two or more of those.
+            let (mut lost, mut left, mut second) = ([zero; N], [zero; N], [zero; N]);
             for plane in 0..planes {
                 let mut keep = [if by_table { zero } else { all }; N];
                 for (high, &word) in own[..if by_table { planes } else { 0 }].iter().enumerate() {
@@ -236,18 +259,22 @@ impl Rows {
                         keep[block] = simd.clear_bit(keep[block], simd.add(place, simd.load(&row[block])));
                     }
                 }
-                let (lanes, mut nonzero) = (&mut self.lanes[group * planes + plane], 0);
+                let lanes = &mut self.lanes[group * planes + plane];
                 for block in 0..N {
                     let old = simd.load(&lanes[block]);
                     let new = simd.and(old, keep[block]);
                     simd.store(&mut lanes[block], new);
-                    changed |= u64::from(simd.differ(old, new)) << (16 * block);
-                    nonzero |= u64::from(simd.differ(new, zero)) << (16 * block);
-                    several |=
-                        u64::from(simd.differ(simd.and(new, simd.add(new, all)), zero)) << (16 * block);
+                    let beside_first = simd.or(simd.and(new, simd.add(new, all)), simd.min(left[block], new));
+                    lost[block] = simd.or(lost[block], simd.xor(old, new));
+                    second[block] = simd.or(second[block], beside_first);
+                    left[block] = simd.or(left[block], new);
                 }
-                several |= filled & nonzero;
-                filled |= nonzero;
+            }
+            let (mut changed, mut filled, mut several) = (0u64, 0u64, 0u64);
+            for block in 0..N {
+                changed |= u64::from(simd.nonzero(lost[block])) << (16 * block);
+                filled |= u64::from(simd.nonzero(left[block])) << (16 * block);
+                several |= u64::from(simd.nonzero(second[block])) << (16 * block);
             }
             if changed & !filled != 0 {
                 self.clash = [lane, 64 * group + (changed & !filled).trailing_zeros() as usize];
@@ -262,7 +289,7 @@ impl Rows {
 }
 
 enum Job<'a> {
-    Settle(&'a mut Store, u64),
+    Settle(&'a mut Store, u64, bool),
     Lane(usize),
 }
 
@@ -281,7 +308,9 @@ impl Run<'_> {
     fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Fail> {
         let Run { rows, job, effort } = self;
         let (mut next, store, wake, limit) = match job {
-            Job::Settle(store, budget) => (rows.next_ready(), Some(store), u64::MAX, effort.work + budget),
+            Job::Settle(store, budget, quiet) => {
+                (rows.next_ready(), Some((store, quiet)), u64::MAX, effort.work + budget)
+            }
             Job::Lane(lane) => (Some(lane), None, 0, 0),
         };
         let (mut count, mut settled) = (0, true);
@@ -294,8 +323,8 @@ impl Run<'_> {
             }
             next = rows.next_ready();
         }
-        if let Some(store) = store {
-            rows.flush(store)?;
+        if let Some((store, quiet)) = store {
+            rows.flush(store, quiet)?;
         }
         Ok(settled)
     }
