@@ -19,7 +19,7 @@ pub use global::{Cost, Global, Status};
 pub use globals::{Automaton, Strength, Task};
 pub use network::{Network, PostError};
 pub use relation::{Matrix, Relation};
-pub use store::{Cause, Change, Slot, Store, Update};
+pub use store::{Cause, Change, Loss, Slot, Store, Update};
 pub use trailed::Trailed;
 pub use var::{Atom, Event, Literal, Test, Var};
 

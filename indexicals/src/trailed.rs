@@ -1,12 +1,19 @@
-//! An array whose writes are undone on backtracking.
+//! An array of words whose writes are undone on backtracking.
+
+#[derive(Clone, Copy, Debug)]
+struct Saved<T> {
+    index: u32,
+    depth: u32,
+    value: T,
+}
 
 /// Values that return to what they were at the matching [`push`](Self::push).
 #[derive(Clone, Debug, Default)]
 pub struct Trailed<T> {
     /// Each value with the depth at which it was last saved, so that a level saves it once.
     items: Vec<(T, u32)>,
-    /// The first `saved` entries count. Writing past them first lets `edit` save without a branch.
-    trail: Vec<(u32, (T, u32))>,
+    /// The first `saved` entries count. Writing past them first lets `update` save without a branch.
+    trail: Vec<Saved<T>>,
     saved: usize,
     marks: Vec<usize>,
 }
@@ -29,17 +36,18 @@ impl<T: Copy> Trailed<T> {
         self.items[index as usize].0
     }
 
-    /// The value at `index`, saved for the next [`pop`](Self::pop).
+    /// Replaces the value at `index` by `change` of it, and returns the new value.
     #[inline]
-    pub fn edit(&mut self, index: u32) -> &mut T {
-        let depth = self.marks.len() as u32;
+    pub fn update(&mut self, index: u32, change: impl FnOnce(T) -> T) -> T {
         let item = &mut self.items[index as usize];
+        let (old, now) = (Saved { index, depth: item.1, value: item.0 }, self.marks.len() as u32);
+        *item = (change(old.value), now);
         match self.trail.get_mut(self.saved) {
-            Some(entry) => *entry = (index, *item),
-            None => self.trail.push((index, *item)),
+            Some(entry) => *entry = old,
+            None => self.trail.push(old),
         }
-        self.saved += usize::from(std::mem::replace(&mut item.1, depth) != depth);
-        &mut item.0
+        self.saved += usize::from(old.depth != now);
+        item.0
     }
 
     /// Opens a level.
@@ -52,8 +60,8 @@ impl<T: Copy> Trailed<T> {
     #[inline]
     pub fn pop(&mut self) {
         let mark = self.marks.pop().expect("a pop matches a push");
-        for &(index, item) in &self.trail[mark..self.saved] {
-            self.items[index as usize] = item;
+        for old in &self.trail[mark..self.saved] {
+            self.items[old.index as usize] = (old.value, old.depth);
         }
         self.saved = mark;
     }

@@ -17,10 +17,12 @@ use crate::domain::span;
 use crate::{Domain, LIMIT, Trailed, Var};
 
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 struct Cell {
     lo: i64,
     hi: i64,
-    /// For a word, bit `i` stands for `lo + i`. Otherwise 0, or one more than the index of the holes.
+    /// For a word, bit `i` stands for `lo + i`. Otherwise its low half is 0, or one more than the index of
+    /// the holes, and its high half counts the times that holes were made.
     bits: u64,
     /// The depth at which the cell was last saved on the trail.
     depth: u32,
@@ -32,6 +34,25 @@ impl Cell {
     #[inline]
     fn is_word(&self) -> bool {
         (self.hi.wrapping_sub(self.lo) as u64) < 64
+    }
+}
+
+/// A cell on the trail. Here and in [`Change`] the fields are out of order on purpose: in the cell's order they
+/// would be copied as vectors, and a vector load stalls on the scalar stores just before it.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+struct Saved {
+    bits: u64,
+    lo: i64,
+    index: u32,
+    depth: u32,
+    hi: i64,
+}
+
+impl Saved {
+    #[inline(always)]
+    fn of(index: u32, cell: &Cell) -> Saved {
+        Saved { bits: cell.bits, lo: cell.lo, index, depth: cell.depth, hi: cell.hi }
     }
 }
 
@@ -49,27 +70,45 @@ impl Cause {
 
 /// A variable that was narrowed, with the bounds it had before.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Change {
-    /// The variable's place in the store.
-    pub index: u32,
+    bits: u64,
     /// Its former lower bound.
     pub lo: i64,
+    /// The variable's place in the store.
+    pub index: u32,
     /// Its former upper bound.
     pub hi: i64,
-    /// Its former values, as bits from `lo`, if they spanned at most 64.
-    bits: u64,
+}
+
+/// Which values a [`Change`] removed.
+#[derive(Clone, Copy, Debug)]
+pub enum Loss {
+    /// The former lower bound plus `i`, for the bits `i` of the word.
+    Word(u64),
+    /// Only some between the former bounds and the current ones.
+    Ends,
+    /// Perhaps any that are gone.
+    Unknown,
 }
 
 impl Change {
     /// A change from every value to the current ones.
     pub fn from_anything(index: u32) -> Change {
-        Change { index, lo: i64::MIN, hi: i64::MAX, bits: 0 }
+        Change { index, lo: i64::MIN, hi: i64::MAX, bits: u64::MAX }
     }
 
-    /// Whether `value`, which lies within the former bounds, may have been present before.
-    #[inline]
-    pub fn may_have_had(&self, value: i64) -> bool {
-        self.hi.abs_diff(self.lo) >= 64 || self.bits >> (value - self.lo) & 1 != 0
+    /// What has been removed since.
+    #[inline(always)]
+    pub fn loss(self, store: &Store) -> Loss {
+        let cell = &store.cells[self.index as usize];
+        if self.hi.abs_diff(self.lo) < 64 {
+            Loss::Word(self.bits & !(cell.bits << (cell.lo - self.lo)))
+        } else if !cell.is_word() && cell.bits == self.bits {
+            Loss::Ends
+        } else {
+            Loss::Unknown
+        }
     }
 }
 
@@ -99,7 +138,7 @@ pub struct Store {
     holes: Vec<Holes>,
     live_holes: usize,
     slots: Trailed<u64>,
-    trail: Vec<(u32, Cell)>,
+    trail: Vec<Saved>,
     marks: Vec<Mark>,
     changes: VecDeque<Change>,
     cause: Cause,
@@ -161,8 +200,8 @@ impl Store {
     #[inline]
     pub fn pop(&mut self) {
         let mark = self.marks.pop().expect("a pop matches a push");
-        for &(index, cell) in &self.trail[mark.trail..] {
-            self.cells[index as usize] = cell;
+        for &Saved { index, lo, hi, bits, depth } in &self.trail[mark.trail..] {
+            self.cells[index as usize] = Cell { lo, hi, bits, depth, cause: Cause::UNCHANGED };
         }
         self.trail.truncate(mark.trail);
         self.live_holes = mark.live_holes;
@@ -195,7 +234,7 @@ impl Store {
 
     /// The variables narrowed since the newest level opened. At depth 0 there is no record.
     pub fn narrowed(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
-        self.trail[self.marks.last().map_or(0, |mark| mark.trail)..].iter().map(|entry| entry.0)
+        self.trail[self.marks.last().map_or(0, |mark| mark.trail)..].iter().map(|saved| saved.index)
     }
 
     /// Orders the queue by variable, so that threads which made the same changes hold the same queue.
@@ -226,7 +265,7 @@ impl Store {
     /// Sets a slot until the current level is undone.
     #[inline]
     pub fn save(&mut self, slot: Slot, value: u64) {
-        *self.slots.edit(slot.0) = value;
+        self.slots.update(slot.0, |_| value);
     }
 
     /// Changes a domain, and queues the change.
@@ -238,7 +277,7 @@ impl Store {
         if cell.cause == Cause::UNCHANGED {
             // A level opens with an empty queue, so a queued cell has been saved already.
             if cell.depth != depth {
-                self.trail.push((index, *cell));
+                self.trail.push(Saved::of(index, cell));
             }
             self.changes.push_back(Change { index, lo: cell.lo, hi: cell.hi, bits: cell.bits });
         } else if cell.cause != cause {
@@ -261,7 +300,7 @@ impl Store {
         let (depth, first) = (self.marks.len() as u32, bits.trailing_zeros());
         let cell = &mut self.cells[index as usize];
         if cell.depth != depth {
-            self.trail.push((index, *cell));
+            self.trail.push(Saved::of(index, cell));
         }
         let (lo, hi) = (base + i64::from(first), base + i64::from(63 - bits.leading_zeros()));
         *cell = Cell { lo, hi, bits: bits >> first, depth, cause: cell.cause };
@@ -279,7 +318,7 @@ impl Store {
 
     #[inline]
     fn holes_of(&self, handle: u64) -> Option<&Holes> {
-        handle.checked_sub(1).map(|index| &self.holes[index as usize])
+        (handle as u32).checked_sub(1).map(|index| &self.holes[index as usize])
     }
 
     fn spare_holes(&mut self) -> u64 {
@@ -291,14 +330,15 @@ impl Store {
     }
 
     /// The handle of a record of the wide `cell` that may be edited: records of older levels are copied.
-    fn editable_holes(&mut self, cell: Cell) -> u64 {
-        if cell.bits as usize > self.marks.last().map_or(0, |mark| mark.live_holes) {
-            return cell.bits;
+    fn editable_holes(&mut self, cell: Cell) -> usize {
+        let record = cell.bits as u32 as usize;
+        if record > self.marks.last().map_or(0, |mark| mark.live_holes) {
+            return record;
         }
-        let handle = self.spare_holes();
-        let (older, newer) = self.holes.split_at_mut(handle as usize - 1);
-        match cell.bits.checked_sub(1) {
-            Some(index) => newer[0].copy(&older[index as usize], cell.lo, cell.hi),
+        let handle = self.spare_holes() as usize;
+        let (older, newer) = self.holes.split_at_mut(handle - 1);
+        match record.checked_sub(1) {
+            Some(index) => newer[0].copy(&older[index], cell.lo, cell.hi),
             None => newer[0].assign(&Domain::interval(cell.lo, cell.hi)),
         }
         handle

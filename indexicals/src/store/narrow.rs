@@ -102,8 +102,8 @@ impl Store {
     fn punch(&mut self, index: u32, edit: impl FnOnce(&mut super::Holes)) {
         let cell = self.cells[index as usize];
         let handle = self.editable_holes(cell);
-        edit(&mut self.holes[handle as usize - 1]);
-        self.write(index, cell.lo, cell.hi, handle);
+        edit(&mut self.holes[handle - 1]);
+        self.write(index, cell.lo, cell.hi, ((cell.bits >> 32) + 1) << 32 | handle as u64);
     }
 
     /// Keeps the bits of `mask` in a domain that is a word.

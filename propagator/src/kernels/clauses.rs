@@ -1,6 +1,6 @@
 //! Clauses with two watched atoms. The watches need no restoring on backtracking.
 
-use indexicals::{Atom, Change, Outcome, Store, Test};
+use indexicals::{Atom, Outcome, Store, Test};
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -55,18 +55,18 @@ impl Clauses {
         &self.atoms[self.broken.clone()]
     }
 
-    /// Moves the watches that `change` refuted, and hands `enforce` the last atom of each clause that has no
+    /// Moves the watches that a change to the variable at `index` refuted, and hands `enforce` the last atom of each clause that has no
     /// other. Returns the number of clauses looked at.
     #[inline]
     pub fn notify(
         &mut self,
-        change: Change,
-        (lo, hi): (i64, i64),
+        index: u32,
+        (rose, fell): (bool, bool),
         store: &mut Store,
         mut enforce: impl FnMut(Atom, &mut Store) -> Outcome,
     ) -> Result<u64, indexicals::Fail> {
-        let (first, mut visited) = (3 * change.index as usize, 0);
-        for (list, moved) in [(first, lo != change.lo), (first + 1, hi != change.hi), (first + 2, true)] {
+        let (first, mut visited) = (3 * index as usize, 0);
+        for (list, moved) in [(first, rose), (first + 1, fell), (first + 2, true)] {
             if moved && !self.watches[list].is_empty() {
                 visited += self.watches[list].len() as u64;
                 self.revisit(list, store, &mut enforce)?;

@@ -21,8 +21,8 @@ pub trait Simd: Copy {
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// `a` without bit `place` in each lane. A place of 32 or more clears nothing.
-    fn clear_bit(self, a: Self::Vector, place: Self::Vector) -> Self::Vector;
+    /// Bit `place` in each lane, or none where that is 32 or more.
+    fn bit(self, place: Self::Vector) -> Self::Vector;
     /// A bit for each lane that is not zero.
     fn nonzero(self, a: Self::Vector) -> u16;
 }
@@ -156,8 +156,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn clear_bit(self, a: [u32; 16], place: [u32; 16]) -> [u32; 16] {
-        zip(a, place, |a, place| a & !1u32.unbounded_shl(place))
+    fn bit(self, place: [u32; 16]) -> [u32; 16] {
+        place.map(|place| 1u32.unbounded_shl(place))
     }
 
     #[inline(always)]
@@ -210,9 +210,7 @@ mod x86 {
             fn xor(a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
             fn min(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }
             fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
-            fn clear_bit(a: __m512i, place: __m512i) -> __m512i {
-                _mm512_andnot_si512(_mm512_sllv_epi32(_mm512_set1_epi32(1), place), a)
-            }
+            fn bit(place: __m512i) -> __m512i { _mm512_sllv_epi32(_mm512_set1_epi32(1), place) }
             fn nonzero(a: __m512i) -> u16 { _mm512_test_epi32_mask(a, a) }
         }
     }
@@ -234,10 +232,9 @@ mod x86 {
             fn xor(a: Halves, b: Halves) -> Halves { [_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1])] }
             fn min(a: Halves, b: Halves) -> Halves { [_mm256_min_epu32(a[0], b[0]), _mm256_min_epu32(a[1], b[1])] }
             fn add(a: Halves, b: Halves) -> Halves { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
-            fn clear_bit(a: Halves, place: Halves) -> Halves {
+            fn bit(place: Halves) -> Halves {
                 let one = _mm256_set1_epi32(1);
-                let (low, high) = (_mm256_sllv_epi32(one, place[0]), _mm256_sllv_epi32(one, place[1]));
-                [_mm256_andnot_si256(low, a[0]), _mm256_andnot_si256(high, a[1])]
+                [_mm256_sllv_epi32(one, place[0]), _mm256_sllv_epi32(one, place[1])]
             }
             fn nonzero(a: Halves) -> u16 {
                 let zero = _mm256_setzero_si256();

@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use indexicals::{Comparison, Event, Fail, Global, Linear, Literal, Outcome, Status, Store, Var, saturate};
+use indexicals::{
+    Comparison, Event, Fail, Global, Linear, Literal, Outcome, Status, Store, Trailed, Var, saturate,
+};
 
-/// The state of one inequality.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Slack {
-    /// The constant less the smallest possible sum.
-    pub room: i64,
-    /// No term can vary by more than this, so the inequality sleeps while it has that much room.
-    /// Until its guard is true this is 0.
-    pub reach: i64,
-}
+/// An inequality's slack is two words. The first is its room: the constant less the smallest possible sum.
+/// This many further on is its reach: no term can vary by more, so it sleeps while it has that much room.
+/// Until its guard is true the reach is 0.
+pub const REACH: u32 = 1;
 
 #[derive(Clone, Copy)]
 pub struct Addend {
@@ -40,8 +37,8 @@ pub fn is_narrow(linear: &Linear, store: &Store) -> bool {
 }
 
 impl Sum {
-    /// The inequality `sign * sum <= sign * constant`, and its first slack.
-    pub fn new(linear: &Linear, sign: i64, slack: u32, store: &Store) -> (Sum, Slack) {
+    /// The inequality `sign * sum <= sign * constant`, with its slack added to `slacks`.
+    pub fn new(linear: &Linear, sign: i64, slacks: &mut Trailed<i64>, store: &Store) -> Sum {
         let mut room = sign * linear.constant as i64;
         let addends = linear.terms.iter().map(|&(a, x)| {
             let (coefficient, (lo, hi)) = (sign * a, store.bounds(x));
@@ -50,9 +47,9 @@ impl Sum {
         });
         let mut addends: Vec<Addend> = addends.collect();
         addends.sort_by_key(|addend| -addend.span);
-        let sum = Sum { addends: addends.into(), guard: linear.guard, slack };
-        let reach = if sum.guard.truth(store) == Some(true) { sum.widest() } else { 0 };
-        (sum, Slack { room, reach })
+        let sum = Sum { addends: addends.into(), guard: linear.guard, slack: slacks.add(room) };
+        slacks.add(if sum.guard.truth(store) == Some(true) { sum.widest() } else { 0 });
+        sum
     }
 
     /// The most that any term can vary.
@@ -62,14 +59,13 @@ impl Sum {
 
     /// Narrows each variable to the room that the others leave, and returns the new reach.
     #[inline]
-    pub fn run(&self, slack: Slack, store: &mut Store) -> Result<i64, Fail> {
-        let room = slack.room;
+    pub fn run(&self, room: i64, store: &mut Store) -> Result<i64, Fail> {
         if room < 0 {
             (!self.guard).enforce(store)?;
             return Ok(i64::MIN);
         }
         if self.guard.truth(store) != Some(true) {
-            return Ok(slack.reach);
+            return Ok(0);
         }
         let mut reach = 0;
         for addend in self.addends.iter() {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use indexicals::{Atom, Cause, Change, Fail, Outcome, Pair, Relation, Var};
+use indexicals::{Atom, Cause, Change, Fail, Loss, Outcome, Pair, Relation, Store, Var};
 
 use super::{Conflict, State, Task, Undo};
 use crate::kernels::pair;
+use crate::kernels::sum::REACH;
 use crate::lists::Lists;
 
 /// The four lists of a variable, in the order they run.
@@ -140,13 +141,18 @@ impl State {
         }
         self.run_list::<BOOKS, NARROW>(wiring, Trigger::Any, seen)?;
         if BOOKS && self.clauses.concern(change.index) {
-            let visited = self.clauses.notify(change, (lo, hi), &mut self.store, |atom, store| {
-                if NARROW {
-                    return atom.enforce(store);
-                }
-                deferred.push(Task::Enforce(atom));
-                Ok(())
-            });
+            let visited = self.clauses.notify(
+                change.index,
+                (lo != change.lo, hi != change.hi),
+                &mut self.store,
+                |atom, store| {
+                    if NARROW {
+                        return atom.enforce(store);
+                    }
+                    deferred.push(Task::Enforce(atom));
+                    Ok(())
+                },
+            );
             let visited = visited.inspect_err(|_| self.conflict = Conflict::Clause)?;
             self.effort.indexicals += visited;
             self.effort.work += 2 * visited;
@@ -176,9 +182,8 @@ impl State {
                     continue;
                 }
                 Action::Arm { unit, slack, reach } if BOOKS => {
-                    let slack = self.slacks.edit(slack);
-                    slack.reach = reach;
-                    self.agenda.wake_small_if(unit, slack.room < reach);
+                    self.slacks.update(slack + REACH, |_| reach);
+                    self.agenda.wake_small_if(unit, self.slacks.get(slack) < reach);
                     continue;
                 }
                 Action::Lane { unit, lane, exact } if BOOKS => {
@@ -233,12 +238,11 @@ impl State {
     fn take_room<const MAY_FAIL: bool>(&mut self, stakes: &[Stake], moved: i64) -> Outcome {
         self.effort.work += stakes.len() as u64;
         for stake in stakes {
-            let slack = self.slacks.edit(stake.slack);
-            slack.room -= stake.size * moved;
-            if MAY_FAIL && (slack.room < 0) & !stake.is_guarded {
+            let room = self.slacks.update(stake.slack, |room| room - stake.size * moved);
+            if MAY_FAIL && (room < 0) & !stake.is_guarded {
                 return self.fail(Conflict::Unit(stake.unit));
             }
-            self.agenda.wake_small_if(stake.unit, slack.room < slack.reach);
+            self.agenda.wake_small_if(stake.unit, room < self.slacks.get(stake.slack + REACH));
         }
         Ok(())
     }
@@ -246,24 +250,47 @@ impl State {
     #[inline(always)]
     fn imply(&mut self, implications: &[Implication], trigger: Trigger, seen: Seen) -> Outcome {
         let Seen { change, lo, hi, .. } = seen;
-        let (first, last) = match trigger {
-            Trigger::Fixed => (lo, lo),
-            Trigger::Min => (change.lo + 1, lo),
-            Trigger::Max => (hi, change.hi - 1),
-            Trigger::Any => (change.lo, change.hi),
-        };
+        let (index, always) = (change.index, |_: &Store, _: i64| true);
+        let is_gone = |store: &Store, value: i64| !store.contains(Var::at(index), value);
+        match (trigger, change.loss(&self.store)) {
+            (Trigger::Fixed, _) => self.imply_within(implications, index, (lo, lo), always),
+            (Trigger::Min, _) => self.imply_within(implications, index, (change.lo + 1, lo), always),
+            (Trigger::Max, _) => self.imply_within(implications, index, (hi, change.hi - 1), always),
+            (Trigger::Any, Loss::Word(gone)) => {
+                let ends = (
+                    change.lo + i64::from(gone.trailing_zeros()),
+                    change.lo + 63 - i64::from(gone.leading_zeros()),
+                );
+                self.imply_within(implications, index, ends, |_, value| gone >> (value - change.lo) & 1 != 0)
+            }
+            (Trigger::Any, Loss::Ends) => {
+                self.imply_within(implications, index, (change.lo, lo - 1), always)?;
+                self.imply_within(implications, index, (hi + 1, change.hi), always)
+            }
+            (Trigger::Any, Loss::Unknown) => {
+                self.imply_within(implications, index, (change.lo, change.hi), is_gone)
+            }
+        }
+    }
+
+    /// Enforces the implications of the variable at `index` whose values lie from `first` to `last` and apply.
+    #[inline(always)]
+    fn imply_within(
+        &mut self,
+        implications: &[Implication],
+        index: u32,
+        (first, last): (i64, i64),
+        applies: impl Fn(&Store, i64) -> bool,
+    ) -> Outcome {
         let skipped =
             if implications[0].value < first { implications.partition_point(|i| i.value < first) } else { 0 };
         for &Implication { value, then } in implications[skipped..].iter().take_while(|i| i.value <= last) {
             self.effort.work += 1;
-            if let Trigger::Any = trigger
-                && (!change.may_have_had(value) || self.store.contains(Var::at(change.index), value))
-            {
-                continue;
-            }
-            self.effort.indexicals += 1;
-            if then.enforce(&mut self.store).is_err() {
-                return self.fail(Conflict::Between(change.index, then.index));
+            if applies(&self.store, value) {
+                self.effort.indexicals += 1;
+                if then.enforce(&mut self.store).is_err() {
+                    return self.fail(Conflict::Between(index, then.index));
+                }
             }
         }
         Ok(())

@@ -211,8 +211,8 @@ impl Lowering {
             return self.constraint(&Constraint::Global(Box::new(Exact(Arc::new(linear.clone())))));
         }
         for &sign in signs {
-            let (sum, first) = Sum::new(linear, sign, self.state.slacks.end(), &self.state.store);
-            let (slack, reach, addends) = (self.state.slacks.add(first), sum.widest(), sum.addends.clone());
+            let sum = Sum::new(linear, sign, &mut self.state.slacks, &self.state.store);
+            let (slack, reach, addends) = (sum.slack, sum.widest(), sum.addends.clone());
             let (unit, is_guarded) =
                 (self.state.add_unit(Unit::Sum(sum), Cost::Small), linear.guard != Literal::TRUE);
             for addend in addends.iter() {

@@ -22,7 +22,7 @@ pub(crate) use lower::Share;
 
 use crate::kernels::clauses::Clauses;
 use crate::kernels::rows::{Effort, Rows};
-use crate::kernels::sum::{Slack, Sum};
+use crate::kernels::sum::{REACH, Sum};
 
 /// Work that waits in the agenda.
 #[derive(Clone)]
@@ -76,7 +76,7 @@ struct State {
     store: Store,
     units: Vec<Unit>,
     agenda: Agenda,
-    slacks: Trailed<Slack>,
+    slacks: Trailed<i64>,
     clauses: Clauses,
     evaluator: Evaluator,
     /// For each variable, the units posted after lowering that read it.
@@ -238,10 +238,9 @@ impl State {
             Unit::Sum(sum) => {
                 effort.indexicals += 1;
                 effort.work += 2 + sum.addends.len() as u64 / 2;
-                let slack = self.slacks.get(sum.slack);
-                let reach = sum.run(slack, store)?;
-                if LEARN && reach < slack.reach {
-                    self.slacks.edit(sum.slack).reach = reach;
+                let reach = sum.run(self.slacks.get(sum.slack), store)?;
+                if LEARN {
+                    self.slacks.update(sum.slack + REACH, |_| reach);
                 }
                 Ok(Status::Unsettled)
             }

@@ -253,16 +253,17 @@ impl Rows {
                         }
                     }
                 }
-                let place = simd.splat(value.wrapping_sub(32 * plane as u32));
+                let (place, mut banned) = (simd.splat(value.wrapping_sub(32 * plane as u32)), [zero; N]);
                 for row in &shifts[group * layers..][..layers] {
                     for block in 0..N {
-                        keep[block] = simd.clear_bit(keep[block], simd.add(place, simd.load(&row[block])));
+                        banned[block] =
+                            simd.or(banned[block], simd.bit(simd.add(place, simd.load(&row[block]))));
                     }
                 }
                 let lanes = &mut self.lanes[group * planes + plane];
                 for block in 0..N {
                     let old = simd.load(&lanes[block]);
-                    let new = simd.and(old, keep[block]);
+                    let new = simd.and(simd.and(old, keep[block]), simd.xor(banned[block], all));
                     simd.store(&mut lanes[block], new);
                     let beside_first = simd.or(simd.and(new, simd.add(new, all)), simd.min(left[block], new));
                     lost[block] = simd.or(lost[block], simd.xor(old, new));
