@@ -12,15 +12,21 @@ type Post = dyn Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync;
 
 /// Something to post: a [`Condition`], or what a function of [`constraints`](crate::constraints) returns.
 #[derive(Clone)]
-pub struct Constraint(pub(crate) Kind);
+pub struct Constraint(Kind);
 
 #[derive(Clone)]
-pub(crate) enum Kind {
+enum Kind {
     Condition(Condition),
     Other(Arc<Post>),
 }
 
 impl Constraint {
+    /// This constraint as an atom, if it compares one variable with a constant.
+    #[inline]
+    pub(crate) fn as_atom(&self) -> Option<(Var, indexicals::Atom)> {
+        if let Kind::Condition(condition) = &self.0 { condition.as_atom() } else { None }
+    }
+
     pub(crate) fn new(
         post: impl Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync + 'static,
     ) -> Constraint {
@@ -65,13 +71,19 @@ impl fmt::Debug for Constraint {
 pub(crate) struct Poster<'a> {
     pub network: &'a mut Network,
     pub model: u32,
+    /// How many of the network's variables belong to that model.
+    pub vars: usize,
 }
 
 impl Var {
-    /// The variable in the network of `model`.
+    /// The variable in the network of `model`, which has `count` of them.
     #[inline]
-    pub(crate) fn inside(self, model: u32) -> Result<indexicals::Var, Error> {
-        if self.model == model { Ok(indexicals::Var::at(self.index)) } else { Err(Error::ForeignVariable) }
+    pub(crate) fn inside(self, model: u32, count: usize) -> Result<indexicals::Var, Error> {
+        if self.model == model && (self.index as usize) < count {
+            Ok(indexicals::Var::at(self.index))
+        } else {
+            Err(Error::ForeignVariable)
+        }
     }
 }
 
@@ -81,7 +93,7 @@ fn overflow() -> Error {
 
 impl Poster<'_> {
     pub fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
-        x.inside(self.model)
+        x.inside(self.model, self.vars)
     }
 
     pub fn terms(&self, expr: &Expr) -> Result<SmallVec<[(i64, indexicals::Var); 2]>, Error> {

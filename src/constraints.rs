@@ -7,7 +7,7 @@ use indexicals::{Automaton, Network, PostError, Task};
 
 use crate::{Condition, Constraint, Domain, Error, Expr, Strength};
 
-fn list(items: impl IntoIterator<Item = impl Into<Expr>>) -> Vec<Expr> {
+pub(crate) fn list(items: impl IntoIterator<Item = impl Into<Expr>>) -> Vec<Expr> {
     items.into_iter().map(Into::into).collect()
 }
 

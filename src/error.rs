@@ -19,6 +19,12 @@ pub enum Error {
     /// The job is past one of the engine's stated limits.
     #[error("{0}")]
     TooLarge(String),
+    /// [`Engine::pop`](crate::Engine::pop) had no push to undo.
+    #[error("there is no push for this pop to undo")]
+    PopWithoutPush,
+    /// The time ran out or the call was cancelled, before there was an answer.
+    #[error("interrupted by the time limit or a cancellation")]
+    Interrupted,
     /// A worker panicked, or the system refused a thread.
     #[error("{0}")]
     Worker(String),

@@ -1,6 +1,7 @@
 //! A parallel arc-consistency engine and finite-domain constraint solver.
 //!
-//! Build a [`Model`], then search it with a [`Solver`].
+//! Build a [`Model`], then search it with a [`Solver`], or propagate it step by step with an [`Engine`]. Constraints
+//! are [`Condition`]s, those of [`constraints`], and your own as an [`indexical`] or a [`custom`] propagator.
 //!
 //! ```
 //! use arcwise::{Model, constraints::all_different};
@@ -17,10 +18,14 @@
 mod condition;
 mod constraint;
 pub mod constraints;
+pub mod custom;
 mod domain;
+mod engine;
 mod error;
 mod expr;
+pub mod indexical;
 mod model;
+mod names;
 mod options;
 mod solution;
 mod solver;
@@ -29,6 +34,7 @@ mod statistics;
 pub use condition::Condition;
 pub use constraint::Constraint;
 pub use domain::Domain;
+pub use engine::Engine;
 pub use error::Error;
 pub use expr::{Expr, Var};
 pub use indexicals::Strength;
@@ -40,9 +46,16 @@ pub use solution::Solution;
 pub use solver::{Monitor, Solver, Status};
 pub use statistics::{Statistics, ThreadStatistics};
 
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/embedding.md"))]
+struct Manual;
+
 /// For the project's own front ends and tests. Nothing here is stable.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::model::{network, place};
+    pub use crate::model::{from_bits, network, place, to_bits};
+    pub use crate::names::{Named, shard};
     pub use crate::options::settings;
+    pub use crate::solver::{problem, solver};
+    pub use crate::statistics::counts;
 }

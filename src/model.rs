@@ -1,5 +1,6 @@
 //! Variables, constraints, and what to search for.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use indexicals::Network;
@@ -14,7 +15,8 @@ const MOST_VARIABLES: usize = 1 << 28;
 /// A constraint problem.
 pub struct Model {
     pub(crate) id: u32,
-    pub(crate) network: Network,
+    /// Shared with its solvers, and copied if it changes while one of them lives.
+    pub(crate) network: Arc<Network>,
     /// The variables that the user made.
     pub(crate) vars: Vec<indexicals::Var>,
     pub(crate) projection: Option<Vec<indexicals::Var>>,
@@ -46,13 +48,23 @@ pub fn place(x: Var) -> u32 {
     x.index
 }
 
+/// A variable as a number.
+pub fn to_bits(x: Var) -> u64 {
+    u64::from(x.model) << 32 | u64::from(x.index)
+}
+
+/// The variable that a number stands for. Whether there is one is checked where it is used.
+pub fn from_bits(bits: u64) -> Var {
+    Var { model: (bits >> 32) as u32, index: bits as u32 }
+}
+
 impl Model {
     /// A model with no variables and no constraints.
     pub fn new() -> Model {
-        static NEXT_ID: AtomicU32 = AtomicU32::new(0);
+        static NEXT_ID: AtomicU32 = AtomicU32::new(1);
         Model {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
-            network: Network::default(),
+            network: Arc::default(),
             vars: Vec::new(),
             projection: None,
             goal: Goal::Satisfy,
@@ -68,7 +80,7 @@ impl Model {
     /// `..`, counts as unbounded: see [`Status::Unproved`](crate::Status::Unproved).
     pub fn int_var(&mut self, domain: impl Into<Domain>) -> Result<Var, Error> {
         self.ensure_room(1)?;
-        let x = self.network.new_var(&domain.into().0).map_err(Error::posting)?;
+        let x = self.poster().network.new_var(&domain.into().0).map_err(Error::posting)?;
         self.vars.push(x);
         Ok(Var { model: self.id, index: x.index })
     }
@@ -92,7 +104,11 @@ impl Model {
     }
 
     fn poster(&mut self) -> Poster<'_> {
-        Poster { network: &mut self.network, model: self.id }
+        Poster {
+            vars: self.network.store().var_count(),
+            network: Arc::make_mut(&mut self.network),
+            model: self.id,
+        }
     }
 
     /// Adds a constraint. After an error, part of it may have been added.
@@ -140,19 +156,44 @@ impl Model {
 
     /// Makes solutions that agree on `vars` count as one. By default every variable tells solutions apart.
     pub fn project(&mut self, vars: impl IntoIterator<Item = Var>) -> Result<(), Error> {
-        self.projection = Some(vars.into_iter().map(|x| x.inside(self.id)).collect::<Result<_, _>>()?);
+        self.projection = Some(vars.into_iter().map(|x| self.poster().own(x)).collect::<Result<_, _>>()?);
         Ok(())
     }
 
     /// All solutions, or all improving ones, on one thread. For more control, see [`Solver::new`].
-    pub fn solutions(&self) -> Result<Solver<'_>, Error> {
+    pub fn solutions(&self) -> Result<Solver, Error> {
         Solver::new(self, &Options::default())
     }
 
-    /// The first solution, or the best one if there is an objective, on one thread.
+    /// The first solution, or the best one if there is an objective, on one thread. With unbounded variables,
+    /// only [`Solver::status`] tells whether that is proved.
     pub fn solve(&self) -> Result<Option<Solution>, Error> {
         let options =
             Options { solution_limit: (self.goal == Goal::Satisfy).then_some(1), ..Options::default() };
         Solver::new(self, &options)?.last().transpose()
+    }
+
+    /// The compiled model, a line at a time: each domain, each indexical as `x in range`, and each global
+    /// constraint that is not made of indexicals. Variables that the compiler added are called `_` and a number.
+    pub fn indexicals<'a>(&'a self, name: impl Fn(Var) -> String + 'a) -> impl Iterator<Item = String> + 'a {
+        let (store, constraints) = (self.network.store(), self.network.constraints());
+        let name = move |index: u32| match self.vars.binary_search(&indexicals::Var::at(index)) {
+            Ok(_) => name(Var { model: self.id, index }),
+            Err(_) => format!("_{index}"),
+        };
+        let failure = self.network.has_failed().then(|| "0 in {}".to_owned());
+        let lines = move |item: usize| {
+            let named = indexicals::language::Named(&name);
+            let Some(constraint) = item.checked_sub(store.var_count()).map(|place| &constraints[place])
+            else {
+                return vec![format!(
+                    "{} in {}",
+                    name(item as u32),
+                    store.domain(indexicals::Var::at(item as u32))
+                )];
+            };
+            named.constraint(constraint)
+        };
+        failure.into_iter().chain((1..store.var_count() + constraints.len()).flat_map(lines))
     }
 }

@@ -16,22 +16,33 @@ use crate::{
 const MOST_THREADS: usize = 1024;
 
 /// Stops a search or a propagation from any thread. Clones stop the same ones.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Cancel {
+    flag: Arc<AtomicBool>,
+    check: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+}
 
 impl Cancel {
-    /// Stops everything that was given this handle, now and from now on.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+    /// A handle that also stops whatever finds `check` true. Working threads call it thousands of times a second.
+    pub fn when(check: impl Fn() -> bool + Send + Sync + 'static) -> Cancel {
+        Cancel { flag: Arc::default(), check: Some(Arc::new(check)) }
     }
 
-    /// Whether it has been cancelled.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+    /// Stops everything that was given this handle, now and from now on.
+    pub fn cancel(&self) {
+        self.flag.store(true, Ordering::Relaxed);
     }
 }
 
-/// Settings for a [`Solver`](crate::Solver). Start from the default and set fields.
+impl std::fmt::Debug for Cancel {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Cancel").field(&self.flag).finish()
+    }
+}
+
+/// Settings for a [`Solver`](crate::Solver). An [`Engine`](crate::Engine) uses those up to `cancel`.
+///
+/// Start from the default, and set fields directly or [by name](Self::set).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -47,7 +58,7 @@ pub struct Options {
     pub broadcast: Broadcast,
     /// How the dynamic schedule shares out its work.
     pub dispatch: Dispatch,
-    /// Stop this long after the solver was asked for.
+    /// Stop this long after the solver was asked for, or after a call of the engine began.
     pub time_limit: Option<Duration>,
     /// Stop once this is cancelled.
     pub cancel: Cancel,
@@ -87,13 +98,21 @@ impl Options {
         if threads.max(self.workers.unwrap_or(1)) > MOST_THREADS {
             return Err(Error::TooLarge(format!("there can be {MOST_THREADS} threads at most")));
         }
-        Ok(propagator::Options { threads, schedule, kernels, partition, broadcast, dispatch })
+        Ok(propagator::Options {
+            threads,
+            schedule,
+            kernels,
+            partition,
+            broadcast,
+            dispatch,
+            only_member: None,
+        })
     }
 
     /// The interrupt of a job that begins now.
     pub(crate) fn interrupt(&self) -> Interrupt {
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Interrupt { deadline, flags: vec![self.cancel.0.clone()] }
+        Interrupt { deadline, flags: vec![self.cancel.flag.clone()], check: self.cancel.check.clone() }
     }
 }
 
@@ -125,6 +144,6 @@ pub fn settings(model: &Model, options: &Options) -> Result<Settings, Error> {
         allocation: options.allocation,
         shard: options.shard,
         deterministic: options.deterministic,
-        private_bounds: false,
+        ..Settings::default()
     })
 }

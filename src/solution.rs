@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use crate::{Error, Var};
+use crate::{Error, Expr, Var};
 
 /// A value for every variable of a model. `solution[x]` is [`value`](Self::value) without the error.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,9 +13,15 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The value of `x`.
-    pub fn value(&self, x: Var) -> Result<i64, Error> {
-        self.find(x).copied().ok_or(Error::ForeignVariable)
+    /// The value of a variable or an expression.
+    pub fn value(&self, expr: impl Into<Expr>) -> Result<i64, Error> {
+        let (expr, overflow) = (expr.into(), || Error::Overflow("the value exceeds 64 bits".into()));
+        let mut sum = (!expr.overflowed).then_some(expr.constant);
+        for &(a, x) in &expr.terms {
+            let value = *self.find(x).ok_or(Error::ForeignVariable)?;
+            sum = sum.and_then(|sum| sum.checked_add(i128::from(a) * i128::from(value)));
+        }
+        sum.and_then(|sum| i64::try_from(sum).ok()).ok_or_else(overflow)
     }
 
     /// The value of the objective, if the model has one.

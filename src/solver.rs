@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use labeling::{Board, End, Problem, Search};
+use indexicals::Network;
+use labeling::{Board, End, Problem, Search, Settings, value_in};
 
 use crate::options::settings;
 use crate::{Error, Model, Options, Solution, Statistics};
@@ -29,8 +30,9 @@ pub enum Status {
 /// A lazy iterator over the solutions of a model, or over ever better ones if it has an objective.
 ///
 /// Dropping it stops and joins its threads.
-pub struct Solver<'a> {
-    model: &'a Model,
+pub struct Solver {
+    model: u32,
+    network: Arc<Network>,
     search: Search,
     status: Status,
     init_time: Duration,
@@ -50,20 +52,31 @@ impl Monitor {
     }
 }
 
-impl<'a> Solver<'a> {
+/// Compiles a search of `model`.
+pub fn problem(model: &Model, settings: Settings) -> Result<Problem, Error> {
+    Problem::new(&model.network, settings).map_err(Error::planning)
+}
+
+/// The solver that runs a `search` of `model`.
+pub fn solver(model: &Model, search: Search) -> Solver {
+    let (network, init_time) = (model.network.clone(), Duration::ZERO);
+    Solver {
+        model: model.id,
+        network,
+        search,
+        status: Status::Running,
+        init_time,
+        began: None,
+        solve_time: None,
+    }
+}
+
+impl Solver {
     /// Compiles `model`. The search begins with the first call of `next`.
-    pub fn new(model: &'a Model, options: &Options) -> Result<Solver<'a>, Error> {
+    pub fn new(model: &Model, options: &Options) -> Result<Solver, Error> {
         let began = Instant::now();
-        let problem = Problem::new(&model.network, settings(model, options)?).map_err(Error::planning)?;
-        let search = Search::new(problem);
-        Ok(Solver {
-            model,
-            search,
-            status: Status::Running,
-            init_time: began.elapsed(),
-            began: None,
-            solve_time: None,
-        })
+        let solver = solver(model, Search::new(problem(model, settings(model, options)?)?));
+        Ok(Solver { init_time: began.elapsed(), ..solver })
     }
 
     /// Why it has stopped yielding solutions, if it has.
@@ -73,7 +86,7 @@ impl<'a> Solver<'a> {
 
     /// Its figures so far.
     pub fn statistics(&self) -> Statistics {
-        let (quality, network) = (self.search.problem().plan.quality, &self.model.network);
+        let (quality, network) = (self.search.problem().plan.quality, &self.network);
         Statistics {
             variables: network.store().var_count() - 1,
             constraints: network.constraints().len(),
@@ -107,9 +120,10 @@ impl<'a> Solver<'a> {
 
     fn conclude(&mut self, end: &End) {
         self.solve_time = self.began.map(|began| began.elapsed());
-        let beyond_best = self.search.board().best().and_then(|cost| self.model.goal.better_than(cost));
+        let beyond_best =
+            self.search.board().best().and_then(|cost| self.search.problem().settings.goal.better_than(cost));
         self.status = match end {
-            End::Exhausted if self.model.network.is_within_limit(beyond_best) => Status::Complete,
+            End::Exhausted if self.network.is_within_limit(beyond_best) => Status::Complete,
             End::Exhausted => Status::Unproved,
             End::Enough => Status::LimitReached,
             End::Interrupted | End::Broken(_) => Status::Interrupted,
@@ -117,7 +131,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl Iterator for Solver<'_> {
+impl Iterator for Solver {
     type Item = Result<Solution, Error>;
 
     fn next(&mut self) -> Option<Result<Solution, Error>> {
@@ -127,10 +141,10 @@ impl Iterator for Solver<'_> {
         self.began.get_or_insert_with(Instant::now);
         match self.search.next_solution() {
             Ok(values) => {
-                let goal = self.model.goal;
-                let cost = goal.cost(|x| values[x.index as usize] + i64::from(x.offset));
+                let goal = self.search.problem().settings.goal;
+                let cost = goal.cost(|x| value_in(&values, x));
                 Some(Ok(Solution {
-                    model: self.model.id,
+                    model: self.model,
                     objective: cost.map(|cost| goal.objective(cost)),
                     values,
                 }))

@@ -61,6 +61,18 @@ pub struct ThreadStatistics {
     pub waiting: Duration,
 }
 
+/// The counts that other languages look up by name.
+pub fn counts(figures: &Statistics) -> [(&'static str, u64); 6] {
+    [
+        ("solutions", figures.solutions),
+        ("nodes", figures.nodes),
+        ("failures", figures.failures),
+        ("restarts", figures.restarts),
+        ("propagations", figures.propagations()),
+        ("messages", figures.messages()),
+    ]
+}
+
 impl Statistics {
     /// Indexicals run by all threads.
     pub fn propagations(&self) -> u64 {

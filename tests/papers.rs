@@ -6,6 +6,7 @@ use indexicals::language::{Condition, Range};
 use indexicals::{Domain, Network, Var};
 use labeling::{Phase, Search, Settings};
 use propagator::team::Address;
+use studies::machine::{Costs, simulate_search};
 use studies::problems::Problem;
 
 fn run(model: &Model, configure: impl FnOnce(&mut Options)) -> Statistics {
@@ -161,4 +162,15 @@ fn leaf_counts_do_not_overflow() {
     for strategy in [Strategy::Pdfs, Strategy::Plds, Strategy::Pdds] {
         assert_eq!(run(&model, |options| (options.strategy, options.threads) = (strategy, 7)).solutions, 3);
     }
+}
+
+#[test]
+fn tdfp_on_a_hundred_virtual_processors_comes_near_the_papers_speedup() {
+    let (model, _) = Problem::Queens { size: 8 }.build(0, Pick::InputOrder).unwrap();
+    let mut options = Options::default();
+    (options.consistency, options.strategy) = (Consistency::Forward, Strategy::Tdfp);
+    (options.workers, options.threshold, options.count_only) = (Some(100), Some(1), true);
+    let problem = labeling::Problem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
+    let run = simulate_search(&problem, Costs { test: 1.0, ..Costs::default() }, 0, 1);
+    assert!((13_024.0 / run.time / 58.9 - 1.0).abs() < 0.1, "{}", 13_024.0 / run.time);
 }

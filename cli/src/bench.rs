@@ -5,13 +5,13 @@ use std::io::BufWriter;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use arcwise::Pick;
+use arcwise::{Pick, Var};
 use clap::{Args, ValueEnum};
-use flatzinc::{Instance, Output};
+use flatzinc::{Binding, Instance, Output};
 use studies::problems::Problem;
 
 use crate::flags::{self, Flags, one_of};
-use crate::session::Session;
+use crate::session;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Name {
@@ -86,13 +86,18 @@ impl Bench {
                 File::create(path).and_then(|file| problem.write(seed, self.order, BufWriter::new(file)));
             return written.with_context(|| format!("cannot write {}", path.display()));
         }
-        let session = Session::begin(&self.flags)?;
-        let (model, vars) = problem.build(seed, self.order)?;
-        session.solve(Instance {
-            model,
-            output: Output::of_array("x", &vars),
-            optimises: false,
-            warnings: Vec::new(),
+        session::run(&self.flags, |session| {
+            if session.uses_checkpoints() {
+                let mut text = Vec::new();
+                problem.write(seed, self.order, &mut text)?;
+                return session.solve_flatzinc(text, "the benchmark");
+            }
+            let (model, vars) = problem.build(seed, self.order)?;
+            let named =
+                |(&var, place): (&Var, usize)| (format!("x[{place}]").into(), Binding { var, offset: 0 });
+            let (variables, output) =
+                (vars.iter().zip(1..).map(named).collect(), Output::of_array("x", &vars));
+            session.solve(Instance { model, variables, output, optimises: false, warnings: Vec::new() }, None)
         })
     }
 }

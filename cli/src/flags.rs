@@ -1,5 +1,8 @@
 //! The solver flags, which every command that solves takes.
 
+use std::path::PathBuf;
+
+use arcwise::internal::{Named, shard};
 use arcwise::{
     Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Options, Partition, Schedule, Strategy,
 };
@@ -14,16 +17,13 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(value)
 }
 
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Any 64-bit integer, signed or not.
 pub fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
     text.parse().or_else(|_| text.parse().map(i64::cast_unsigned))
-}
-
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let parts = text
-        .split_once('/')
-        .and_then(|(share, shares)| share.trim().parse().ok().zip(shares.trim().parse().ok()));
-    parts.filter(|(share, shares)| share < shares).ok_or("expected I/N, with I from 0 to N - 1")
 }
 
 #[derive(Args, Clone)]
@@ -55,6 +55,12 @@ pub struct Flags {
     /// Say on standard error what was chosen, and why
     #[arg(short, long)]
     pub verbose: bool,
+    /// Print the compiled indexicals instead of solving
+    #[arg(long)]
+    pub show_indexicals: bool,
+    /// Run on the ranks of an MPI job, each with the threads of -p
+    #[arg(long, help_heading = "Clusters")]
+    pub mpi: bool,
     #[command(flatten)]
     pub extra: ExtraFlags,
 }
@@ -67,43 +73,26 @@ pub struct ExtraFlags {
     pub count: bool,
 
     /// How threads share one propagation
-    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(&[
-        ("auto", Schedule::Auto), ("sequential", Schedule::Sequential),
-        ("static", Schedule::Static), ("dynamic", Schedule::Dynamic),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(Schedule::NAMES))]
     schedule: Schedule,
     /// Fused with vector instructions, fused without, or one indexical at a time
-    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(&[
-        ("auto", Kernels::Auto), ("scalar", Kernels::Scalar), ("plain", Kernels::Plain),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(Kernels::NAMES))]
     kernels: Kernels,
     /// How the static schedule divides the constraints
-    #[arg(long, help_heading = "Propagation", default_value = "ready-set", value_parser = one_of(&[
-        ("ready-set", Partition::ReadySet), ("shuffle", Partition::Shuffle), ("metis", Partition::Metis),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "ready-set", value_parser = one_of(Partition::NAMES))]
     partition: Partition,
     /// When the static schedule sends what it narrowed
-    #[arg(long, help_heading = "Propagation", default_value = "immediate", value_parser = one_of(&[
-        ("immediate", Broadcast::Immediate), ("fixpoint", Broadcast::Fixpoint),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "immediate", value_parser = one_of(Broadcast::NAMES))]
     broadcast: Broadcast,
     /// How the dynamic schedule shares out a cycle
-    #[arg(long, help_heading = "Propagation", default_value = "even", value_parser = one_of(&[
-        ("even", Dispatch::Even), ("shared", Dispatch::Shared),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "even", value_parser = one_of(Dispatch::NAMES))]
     dispatch: Dispatch,
     /// Propagate to the fixed point, or only check forward
-    #[arg(long, help_heading = "Propagation", default_value = "arc", value_parser = one_of(&[
-        ("arc", Consistency::Arc), ("forward", Consistency::Forward),
-    ]))]
+    #[arg(long, help_heading = "Propagation", default_value = "arc", value_parser = one_of(Consistency::NAMES))]
     consistency: Consistency,
 
     /// How the tree is explored and shared
-    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(&[
-        ("auto", Strategy::Auto), ("dfs", Strategy::Dfs), ("lds", Strategy::Lds), ("dds", Strategy::Dds),
-        ("pdfs", Strategy::Pdfs), ("plds", Strategy::Plds), ("pdds", Strategy::Pdds), ("steal", Strategy::Steal),
-        ("tdfp", Strategy::Tdfp), ("bfls", Strategy::Bfls), ("split", Strategy::Split),
-    ]))]
+    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Strategy::NAMES))]
     search: Strategy,
     /// The number of workers in the tree, which share the threads equally
     #[arg(long, help_heading = "Search", value_name = "N")]
@@ -115,15 +104,10 @@ pub struct ExtraFlags {
     #[arg(long, help_heading = "Search", value_name = "N")]
     threshold: Option<u64>,
     /// Which variables split assigns to make its tasks
-    #[arg(long, help_heading = "Search", default_value = "naive", value_parser = one_of(&[
-        ("naive", Choice::Naive), ("search", Choice::Search),
-        ("parallel", Choice::Parallel), ("independent", Choice::Independent),
-    ]))]
+    #[arg(long, help_heading = "Search", default_value = "naive", value_parser = one_of(Choice::NAMES))]
     choice: Choice,
     /// How the tasks of split go to workers
-    #[arg(long, help_heading = "Search", default_value = "dynamic", value_parser = one_of(&[
-        ("dynamic", Allocation::Dynamic), ("modulo", Allocation::Modulo), ("static", Allocation::Static),
-    ]))]
+    #[arg(long, help_heading = "Search", default_value = "dynamic", value_parser = one_of(Allocation::NAMES))]
     allocation: Allocation,
     /// Explore only share I, from 0, of N
     #[arg(long, help_heading = "Search", value_name = "I/N", value_parser = shard)]
@@ -131,13 +115,22 @@ pub struct ExtraFlags {
     /// Print exactly what one thread would
     #[arg(long, help_heading = "Search")]
     deterministic: bool,
+
+    /// Save the progress here now and then, and at a time limit or signal
+    #[arg(long, help_heading = "Clusters", value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// The seconds between checkpoints
+    #[arg(long, help_heading = "Clusters", value_name = "SECONDS", default_value = "60")]
+    pub checkpoint_interval: f64,
+    /// Go on from a checkpoint, with any number of threads or ranks
+    #[arg(long, help_heading = "Clusters", value_name = "FILE")]
+    pub resume: Option<PathBuf>,
 }
 
 impl Flags {
     /// The options for a model that does or does not optimise, apart from those that stop it.
     pub fn options(&self, optimises: bool) -> Options {
         let (extra, mut options) = (&self.extra, Options::default());
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         options.threads = if self.parallel == 0 { cores() } else { self.parallel };
         let wants_one = !self.all_solutions && !extra.count;
         options.solution_limit = self.num_solutions.or(wants_one.then_some(1)).filter(|_| !optimises);

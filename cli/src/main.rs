@@ -1,21 +1,26 @@
 //! The `arcwise` executable.
 
 mod bench;
+mod brake;
+mod checkpoint;
 mod flags;
 mod minizinc;
+#[cfg_attr(not(feature = "mpi"), path = "no_mpi.rs")]
+mod mpi;
 mod progress;
 mod report;
 mod session;
 mod stream;
+mod study;
+mod sudoku;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use clap::{Parser, Subcommand};
 use flags::Flags;
-use session::Session;
 
 /// The largest file that is read: 4 GiB.
 const LARGEST_FILE: u64 = 1 << 32;
@@ -38,6 +43,13 @@ struct Arguments {
 enum Command {
     /// Solve one of the papers' problems
     Bench(Box<bench::Bench>),
+    /// Solve the Sudoku grids in a file
+    Sudoku {
+        /// One grid or many, of side 4, 9, 16 or 25; `-` for standard input
+        file: PathBuf,
+    },
+    /// Run one of the papers' experiments, and write it up with plots
+    Study(Box<study::Study>),
     /// Set up Arcwise as a MiniZinc solver
     #[command(subcommand)]
     Minizinc(minizinc::Command),
@@ -66,20 +78,19 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     read().with_context(|| format!("cannot read {}", path.display()))
 }
 
-fn read_flatzinc(path: &Path) -> Result<flatzinc::Instance> {
-    let name = if path == Path::new("-") { Path::new("<stdin>") } else { path };
-    let instance =
-        flatzinc::read(&read_file(path)?).map_err(|error| anyhow!("{}:{error}", name.display()))?;
-    instance.warnings.iter().for_each(|warning| stream::log(format_args!("warning: {warning}")));
-    Ok(instance)
+/// What to call a file in a message.
+fn shown(path: &Path) -> std::path::Display<'_> {
+    if path == Path::new("-") { Path::new("<stdin>") } else { path }.display()
 }
 
 fn run(arguments: Arguments) -> Result<ExitCode> {
     match (arguments.command, &arguments.files[..]) {
         (Some(Command::Bench(bench)), _) => bench.run()?,
+        (Some(Command::Sudoku { file }), _) => sudoku::run(&file)?,
+        (Some(Command::Study(study)), _) => study.run()?,
         (Some(Command::Minizinc(command)), _) => command.run()?,
         (None, files) if files.iter().any(|file| minizinc::is_model(file)) => return minizinc::solve(),
-        (None, [file]) => Session::begin(&arguments.flags)?.solve(read_flatzinc(file)?)?,
+        (None, [file]) => session::run(&arguments.flags, |session| session.solve_file(file))?,
         (None, _) => {
             bail!("give one FlatZinc file, or a .mzn model with its data files; see `arcwise --help`")
         }
@@ -88,7 +99,17 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    run(Arguments::parse()).unwrap_or_else(|error| {
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        // MPI has not started, so only the launcher can say whether rank 0 is telling the same.
+        let is_later_rank = |name: &str| std::env::var(name).is_ok_and(|rank| rank != "0");
+        if std::env::args_os().any(|word| word == "--mpi")
+            && ["PMIX_RANK", "PMI_RANK"].into_iter().any(is_later_rank)
+        {
+            std::process::exit(0);
+        }
+        error.exit()
+    });
+    run(arguments).unwrap_or_else(|error| {
         stream::log(format_args!("error: {error:#}"));
         ExitCode::FAILURE
     })

@@ -9,7 +9,7 @@ use crate::stream::log;
 
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
 
-pub fn closing(solver: &Solver<'_>, flags: &Flags, init_time: Duration) -> String {
+pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
     let (figures, mut text) = (solver.statistics(), String::new());
     if flags.extra.count {
         text += &format!("% solutions: {}\n", figures.solutions);

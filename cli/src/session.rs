@@ -1,67 +1,135 @@
-//! One run of the solver, from the start of the process to its last line of output.
+//! One run of the solver, from reading the model to the last line of output.
 
+use std::collections::HashMap;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
-use arcwise::{Cancel, Solution, Solver};
-use flatzinc::Instance;
-use parking_lot::Mutex;
+use anyhow::{Context, Result, anyhow, ensure};
+use arcwise::internal::{problem, settings, solver};
+use arcwise::{Solution, Solver, Strategy, Var};
+use flatzinc::{Instance, ReadError};
+use labeling::{Search, Settings};
 
+use crate::brake::Brake;
+use crate::checkpoint::{Naming, Saver};
 use crate::flags::Flags;
+use crate::mpi::Cluster;
 use crate::progress::Progress;
 use crate::report;
-use crate::stream::{Stream, log};
-
-/// What a signal or the time limit does.
-#[derive(Clone, Default)]
-struct Brake {
-    cancel: Cancel,
-    is_searching: Arc<Mutex<bool>>,
-}
-
-impl Brake {
-    fn pull(&self) {
-        // Reading and compiling cannot be interrupted, but have nothing to lose either.
-        let is_searching = self.is_searching.lock();
-        if !*is_searching {
-            Stream::default().finish(report::UNKNOWN);
-            std::process::exit(0);
-        }
-        self.cancel.cancel();
-    }
-}
+use crate::stream::{self, Stream, log};
 
 pub struct Session<'a> {
     flags: &'a Flags,
     began: Instant,
     brake: Brake,
+    cluster: Option<&'a Cluster>,
 }
 
-impl<'a> Session<'a> {
-    /// Starts the clock and catches signals. The model is read after this, so that reading counts.
-    pub fn begin(flags: &'a Flags) -> Result<Session<'a>> {
-        let (began, brake) = (Instant::now(), Brake::default());
-        let on_signal = brake.clone();
-        ctrlc::set_handler(move || on_signal.pull()).context("cannot catch signals")?;
-        if let Some(limit) = flags.time_limit.filter(|&limit| limit > 0) {
-            let on_time = brake.clone();
-            let timer = move || {
-                std::thread::sleep(Duration::from_millis(limit));
-                on_time.pull();
-            };
-            std::thread::Builder::new().spawn(timer).context("cannot start the timer")?;
-        }
-        Ok(Session { flags, began, brake })
+/// Runs `body` in a new session. The model is read inside it, so that reading counts against the time limit.
+pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Result<()> {
+    let (began, cluster) = (Instant::now(), flags.mpi.then(Cluster::join).transpose()?);
+    let session =
+        Session { flags, began, brake: Brake::install(flags.time_limit)?, cluster: cluster.as_ref() };
+    if session.cluster.is_some() {
+        session.brake.commit();
+    }
+    if !session.is_first() {
+        // Rank 0 tells of every error, and its exit code stands for the job.
+        stream::silence();
+        return body(&session).or(Ok(()));
+    }
+    body(&session)
+}
+
+impl Session<'_> {
+    fn is_first(&self) -> bool {
+        self.cluster.is_none_or(|cluster| cluster.rank() == 0)
     }
 
-    pub fn solve(self, instance: Instance) -> Result<()> {
-        let (flags, stream) = (self.flags, Stream::default());
-        let mut options = flags.options(instance.optimises);
+    fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
+        if let Some(cluster) = self.cluster { cluster.agree(outcome) } else { outcome }
+    }
+
+    /// Whether it needs the model as FlatZinc, which is what a checkpoint speaks of.
+    pub fn uses_checkpoints(&self) -> bool {
+        self.flags.extra.checkpoint.is_some() || self.flags.extra.resume.is_some()
+    }
+
+    pub fn solve_file(&self, path: &Path) -> Result<()> {
+        let read = || crate::read_file(path);
+        let bytes = self.cluster.map_or_else(read, |cluster| cluster.share(read))?;
+        self.solve_flatzinc(bytes, crate::shown(path))
+    }
+
+    pub fn solve_flatzinc(&self, bytes: Vec<u8>, name: impl std::fmt::Display) -> Result<()> {
+        let located = |error: ReadError| anyhow!("{name}:{error}");
+        let instance = self.agree(flatzinc::read(&bytes).map_err(located))?;
+        let needs_fingerprint = self.uses_checkpoints() && self.is_first();
+        let fingerprint =
+            needs_fingerprint.then(|| flatzinc::fingerprint(&bytes)).transpose().map_err(located)?;
+        drop(bytes);
+        instance.warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
+        self.solve(instance, fingerprint)
+    }
+
+    pub fn solve(&self, instance: Instance, fingerprint: Option<u128>) -> Result<()> {
+        if self.flags.show_indexicals {
+            show_indexicals(&instance);
+            return Ok(());
+        }
+        let mut options = self.flags.options(instance.optimises);
         options.cancel = self.brake.cancel.clone();
-        let mut solver = Solver::new(&instance.model, &options)?;
-        let init_time = self.began.elapsed();
-        *self.brake.is_searching.lock() = true;
+        let mut settings = settings(&instance.model, &options)?;
+        let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
+        let solver = match self.cluster {
+            Some(cluster) => cluster.solver(&instance.model, settings)?,
+            None => Some(solver(&instance.model, Search::new(problem(&instance.model, settings)?))),
+        };
+        solver.map_or(Ok(()), |solver| self.search(solver, &instance))?;
+        // The system frees a large model much faster than its destructor would.
+        std::mem::forget(instance);
+        saver.map_or(Ok(()), |saver| saver.conclude())
+    }
+
+    fn attach_checkpoints(
+        &self,
+        instance: &Instance,
+        fingerprint: Option<u128>,
+        settings: &mut Settings,
+    ) -> Result<Option<Arc<Saver>>> {
+        let extra = &self.flags.extra;
+        let can_gather = matches!(settings.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
+            && settings.shard.is_none();
+        ensure!(
+            can_gather || !self.uses_checkpoints(),
+            "checkpoints need --search auto, dfs or steal, and no --shard"
+        );
+        let interval =
+            Duration::try_from_secs_f64(extra.checkpoint_interval).context("--checkpoint-interval")?;
+        let Some(naming) = fingerprint.map(|fingerprint| Naming::new(instance, fingerprint)) else {
+            // Other ranks keep nothing themselves, but must hand their work back when they are interrupted.
+            settings.keeper =
+                extra.checkpoint.as_ref().map(|_| (interval, Arc::new(drop) as labeling::Keeper));
+            settings.resume = extra.resume.as_ref().map(|_| labeling::Progress::default());
+            return Ok(None);
+        };
+        if let Some(path) = &extra.resume {
+            settings.resume =
+                Some(naming.load(path).with_context(|| format!("cannot resume from {}", path.display()))?);
+        }
+        let saver = extra
+            .checkpoint
+            .as_ref()
+            .map(|path| Saver::new(path, naming, settings.resume.as_ref()))
+            .transpose()?;
+        settings.keeper = saver.as_ref().map(|saver| (interval, saver.keeper()));
+        Ok(saver)
+    }
+
+    fn search(&self, mut solver: Solver, instance: &Instance) -> Result<()> {
+        let (flags, init_time, stream) = (self.flags, self.began.elapsed(), Stream::default());
+        self.brake.commit();
         if flags.verbose {
             let figures = solver.statistics();
             log(format_args!(
@@ -69,9 +137,14 @@ impl<'a> Session<'a> {
                 figures.variables, figures.constraints
             ));
         }
-
-        let progress = Progress::show(solver.monitor(), &stream);
-        let print = |solution: &Solution| stream.write(|text| instance.output.write(solution, text));
+        let progress = self.is_first().then(|| Progress::show(solver.monitor(), &stream));
+        let print = |solution: &Solution| {
+            stream.write(|text| instance.output.write(solution, text));
+            // A checkpoint must never count a solution that a kill could still keep from being printed.
+            if flags.extra.checkpoint.is_some() {
+                stream.finish("");
+            }
+        };
         let prints_each = !instance.optimises || flags.all_solutions || flags.intermediate;
         let mut unprinted = None;
         let outcome = solver.try_for_each(|found| {
@@ -79,7 +152,6 @@ impl<'a> Session<'a> {
         });
         drop(progress);
         unprinted.iter().for_each(print);
-
         if flags.verbose {
             log(format_args!("{}", solver.describe()));
         }
@@ -88,9 +160,15 @@ impl<'a> Session<'a> {
         } else {
             String::new()
         });
-        // The system frees a large model much faster than its destructor would.
-        drop(solver);
-        std::mem::forget(instance);
         Ok(outcome?)
     }
+}
+
+fn show_indexicals(instance: &Instance) {
+    let unshifted = instance.variables.iter().rev().filter(|(_, x)| x.offset == 0);
+    let (names, stream): (HashMap<Var, &str>, _) =
+        (unshifted.map(|(name, x)| (x.var, &**name)).collect(), Stream::default());
+    let lines = instance.model.indexicals(|x| names.get(&x).copied().unwrap_or("?").into());
+    lines.for_each(|line| stream.write(|text| text.extend(line.bytes().chain(*b"\n"))));
+    stream.finish("");
 }

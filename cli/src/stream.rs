@@ -5,6 +5,7 @@
 
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
@@ -15,9 +16,18 @@ const DELAY: Duration = Duration::from_millis(5);
 /// The most output that waits.
 const LARGEST_BATCH: usize = 1 << 18;
 
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Drops all output from now on, because another process speaks for this one.
+pub fn silence() {
+    IS_SILENT.store(true, Ordering::Relaxed);
+}
+
 /// Writes a line to standard error, whether or not anybody is listening.
 pub fn log(line: std::fmt::Arguments<'_>) {
-    let _ = writeln!(std::io::stderr(), "arcwise: {line}");
+    if !IS_SILENT.load(Ordering::Relaxed) {
+        let _ = writeln!(std::io::stderr(), "arcwise: {line}");
+    }
 }
 
 #[derive(Default)]
@@ -31,6 +41,9 @@ struct Pending {
 
 impl Pending {
     fn flush(&mut self) {
+        if IS_SILENT.load(Ordering::Relaxed) {
+            self.text.clear();
+        }
         let write = || std::io::stdout().write_all(&self.text).and_then(|()| std::io::stdout().flush());
         match self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write)) {
             Ok(()) => {}

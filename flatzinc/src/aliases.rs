@@ -7,7 +7,9 @@ use crate::syntax::{Fault, Item, Value, Variable};
 /// A variable of the file: one of the model, plus a constant.
 #[derive(Clone, Copy)]
 pub struct Binding {
+    /// The model's variable.
     pub var: Var,
+    /// The constant.
     pub offset: i64,
 }
 

@@ -144,7 +144,7 @@ impl Reader<'_> {
         let domain =
             if json["domain"].is_null() { whole } else { set(&json["domain"])?.intersection(&whole) };
         let same_as = json.get("rhs").map(|other| self.value(other, false)).transpose()?;
-        self.program.declare(Variable { domain, is_bool, at }, same_as);
+        self.program.declare(Variable { name: name.into(), domain, is_bool, at }, same_as);
         self.names.get_mut(name).into_iter().for_each(|named| named.is_bool = is_bool);
         Ok(())
     }

@@ -122,9 +122,7 @@ impl<'a> Lexer<'a> {
                 return Ok(Some(Token::Text));
             }
             // Editors leave these behind: other spaces, a mark inside joined files, and DOS's end of file.
-            Some(blank) if blank.is_whitespace() || matches!(blank, '\u{feff}' | '\u{200b}' | '\u{1a}') => {
-                self.end += blank.len_utf8()
-            }
+            Some(blank) if blank.is_whitespace() => self.end += blank.len_utf8(),
             Some(other) => return Err(self.fault(format!("unexpected character {other:?}"))),
         }
         Ok(None)

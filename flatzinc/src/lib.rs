@@ -5,6 +5,7 @@
 mod aliases;
 mod arguments;
 mod builtins;
+mod fingerprint;
 mod globals;
 mod json;
 mod lexer;
@@ -15,6 +16,7 @@ mod search;
 mod syntax;
 pub mod text;
 
+pub use aliases::Binding;
 use arcwise::Model;
 pub use output::Output;
 use syntax::{Fault, Program};
@@ -48,6 +50,8 @@ impl ReadError {
 pub struct Instance {
     /// Its variables, constraints and search.
     pub model: Model,
+    /// Each variable of the file in order, with its name.
+    pub variables: Vec<(Box<str>, Binding)>,
     /// How to print a solution.
     pub output: Output,
     /// Whether it has an objective.
@@ -58,16 +62,24 @@ pub struct Instance {
 
 /// Reads FlatZinc, as text or as JSON.
 pub fn read(bytes: &[u8]) -> Result<Instance, ReadError> {
+    parse_then(bytes, build)
+}
+
+/// A hash of what the model says. Its layout, names, encoding and search annotations do not matter.
+pub fn fingerprint(bytes: &[u8]) -> Result<u128, ReadError> {
+    parse_then(bytes, |program| Ok(fingerprint::of(&program)))
+}
+
+fn parse_then<T>(bytes: &[u8], then: fn(Program) -> Result<T, Fault>) -> Result<T, ReadError> {
     let text = text::decode(bytes);
     let program = if text.trim_start().starts_with('{') { json::parse(&text) } else { parser::parse(&text) };
-    program.and_then(build).map_err(|Fault(at, message)| ReadError::at(&text, at, message))
+    program.and_then(then).map_err(|Fault(at, message)| ReadError::at(&text, at, message))
 }
 
 fn build(program: Program) -> Result<Instance, Fault> {
     let Program { variables, mut constraints, outputs, solve } = program;
     let mut model = Model::new();
     let bindings = aliases::bind(&mut model, &variables, &mut constraints)?;
-    drop(variables);
     for item in constraints {
         builtins::post(&mut model, &item, &bindings)
             .map_err(|cause| Fault(item.at, format!("{}: {cause}", item.name)))?;
@@ -76,5 +88,6 @@ fn build(program: Program) -> Result<Instance, Fault> {
     let warnings = search::apply(&mut model, &solve, &bindings).map_err(located)?;
     let output = Output::new(outputs, &bindings).map_err(located)?;
     model.project(output.vars()).map_err(|error| located(error.to_string()))?;
-    Ok(Instance { model, output, optimises: solve.objective.is_some(), warnings })
+    let variables = variables.into_iter().map(|variable| variable.name).zip(bindings).collect();
+    Ok(Instance { model, variables, output, optimises: solve.objective.is_some(), warnings })
 }

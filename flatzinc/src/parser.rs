@@ -261,7 +261,9 @@ impl<'a> Parser<'a> {
             _ => (0..=1).into(),
         };
         let value = match (length, given) {
-            (None, given) if is_var => self.program.declare(Variable { domain, is_bool, at }, given),
+            (None, given) if is_var => {
+                self.program.declare(Variable { name: name.into(), domain, is_bool, at }, given)
+            }
             (Some(length), Some(array)) => {
                 let items = array.items().filter(|items| items.len() as u64 == length);
                 let items =

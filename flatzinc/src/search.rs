@@ -1,6 +1,7 @@
 //! The solve item: the objective and the search annotations.
 
-use arcwise::{Model, Pick, Restart, Split};
+use arcwise::internal::Named;
+use arcwise::{Model, Restart};
 
 use crate::aliases::Binding;
 use crate::arguments::{Arguments, expr};
@@ -37,8 +38,8 @@ impl Reader<'_> {
         match name {
             "seq_search" | "warm_start_array" => a.list(0)?.iter().for_each(|part| self.annotation(part)),
             "int_search" | "bool_search" => {
-                let pick = self.or_default(a.name(1)?, pick, Pick::FirstFail);
-                let split = self.or_default(a.name(2)?, split, Split::Min);
+                let pick = self.or_default(a.name(1)?);
+                let split = self.or_default(a.name(2)?);
                 self.model.branch(a.vars(0)?, pick, split).map_err(|error| error.to_string())?;
             }
             "warm_start" => {
@@ -57,45 +58,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn or_default<T: std::fmt::Debug>(&mut self, name: &str, known: fn(&str) -> Option<T>, default: T) -> T {
-        known(name).unwrap_or_else(|| {
-            self.warnings.push(format!("the search choice {name} is not supported; using {default:?}"));
-            default
+    fn or_default<T: Named>(&mut self, name: &str) -> T {
+        T::named(name).unwrap_or_else(|_| {
+            self.warnings.push(format!("the search choice {name} is not supported; using {}", T::NAMES[0].0));
+            T::NAMES[0].1
         })
     }
-}
-
-fn pick(name: &str) -> Option<Pick> {
-    Some(match name {
-        "input_order" => Pick::InputOrder,
-        "first_fail" => Pick::FirstFail,
-        "anti_first_fail" => Pick::AntiFirstFail,
-        "smallest" => Pick::Smallest,
-        "largest" => Pick::Largest,
-        "occurrence" => Pick::Occurrence,
-        "most_constrained" => Pick::MostConstrained,
-        "max_regret" => Pick::MaxRegret,
-        "dom_w_deg" => Pick::WeightedDegree,
-        "impact" => Pick::Impact,
-        _ => return None,
-    })
-}
-
-fn split(name: &str) -> Option<Split> {
-    Some(match name {
-        "indomain" | "indomain_min" => Split::Min,
-        "indomain_max" => Split::Max,
-        "indomain_median" => Split::Median,
-        "indomain_middle" => Split::Middle,
-        "indomain_random" => Split::Random,
-        "indomain_split" => Split::LowerHalf,
-        "indomain_reverse_split" => Split::UpperHalf,
-        "indomain_split_random" => Split::RandomHalf,
-        "indomain_interval" => Split::Interval,
-        "outdomain_min" => Split::NotMin,
-        "outdomain_max" => Split::NotMax,
-        "outdomain_median" => Split::NotMedian,
-        "outdomain_random" => Split::NotRandom,
-        _ => return None,
-    })
 }

@@ -52,6 +52,7 @@ impl Value {
 }
 
 pub struct Variable {
+    pub name: Box<str>,
     pub domain: Domain,
     pub is_bool: bool,
     pub at: usize,

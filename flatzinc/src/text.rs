@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Spaces from outside ASCII become plain ones.
 ///
 /// Other encodings differ from UTF-8 only outside ASCII, which our formats allow only in comments and strings.
 /// Such bytes become replacement characters, which a reader reports if they stand anywhere else.
@@ -14,5 +14,12 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         _ => (UTF_8, 0),
     });
-    encoding.decode_without_bom_handling(&bytes[mark..]).0
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    // DOS editors end a file with Ctrl-Z.
+    let is_plain = text.is_ascii() && !text.trim_end().ends_with('\u{1a}');
+    if is_plain || !text.contains(is_odd_space) { text } else { text.replace(is_odd_space, " ").into() }
+}
+
+fn is_odd_space(c: char) -> bool {
+    (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }

@@ -206,6 +206,17 @@ impl Constraint {
         }
     }
 
+    /// The number of its indexicals, not counting those of a guard. A coarse unit counts as one.
+    pub fn indexical_count(&self) -> usize {
+        match self {
+            Constraint::Pair(_) | Constraint::Binary(..) => 2,
+            Constraint::Linear(linear) => linear.terms.len(),
+            Constraint::Clause(atoms) => atoms.len(),
+            Constraint::AllDifferent(vars) => vars.len() * (vars.len() - 1),
+            Constraint::Rule(_) | Constraint::Global(_) => 1,
+        }
+    }
+
     /// How many reads its indexicals make in all: the memory that the plain evaluator would need.
     pub fn plain_size(&self) -> u64 {
         let mut arity = 0u64;

@@ -17,7 +17,7 @@ pub use constraint::{Comparison, Constraint, Linear, Pair};
 pub use domain::Domain;
 pub use global::{Cost, Global, Status};
 pub use globals::{Automaton, Strength, Task};
-pub use network::{Network, PostError};
+pub use network::{Extension, Network, PostError};
 pub use relation::{Matrix, Relation};
 pub use store::{Cause, Change, Loss, Slot, Store, Update};
 pub use trailed::Trailed;

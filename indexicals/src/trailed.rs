@@ -25,6 +25,11 @@ impl<T: Copy> Trailed<T> {
         self.items.len() as u32 - 1
     }
 
+    /// Removes the values from `end` on, none of which may be on the trail.
+    pub fn truncate(&mut self, end: u32) {
+        self.items.truncate(end as usize);
+    }
+
     /// The index that the next value will get.
     pub fn end(&self) -> u32 {
         self.items.len() as u32

@@ -72,6 +72,7 @@ pub enum Event {
 
 /// How an [`Atom`] compares its variable with its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Test {
     /// `>=`
     AtLeast,
@@ -85,6 +86,7 @@ pub enum Test {
 
 /// A comparison of one variable with a constant: a member of a clause, or a decision of the search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Atom {
     /// The variable's place in the store.
     pub index: u32,

@@ -10,13 +10,14 @@ use parking_lot::{Condvar, Mutex};
 use propagator::Halt;
 use propagator::team::Tally;
 
-use crate::{Counters, Goal, Problem};
+use crate::{Counters, Goal, Path, Problem};
 
 /// Workers pause while more values than this wait for the caller.
 const BACKLOG: usize = 1 << 20;
 
 /// Why a search is over.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum End {
     /// The whole tree, or the whole shard, has been explored.
     Exhausted,
@@ -47,8 +48,22 @@ pub struct Snapshot {
     pub threads: Vec<Tally>,
 }
 
+/// All that a search needs to go on from where it was.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Progress {
+    /// The open subproblems.
+    pub frontier: Vec<Path>,
+    /// The solutions outside them.
+    pub solutions: u64,
+    /// The value of every variable in the best solution, when optimising.
+    pub best: Option<Vec<i64>>,
+    /// The shown values of the solutions so far, when leaves can repeat them.
+    pub seen: Vec<Box<[i64]>>,
+}
+
 #[derive(Default)]
 struct Notes {
+    best: Option<Vec<i64>>,
     accepted: u64,
     waiting: VecDeque<Vec<i64>>,
     seen: HashSet<Box<[i64]>>,
@@ -62,6 +77,7 @@ struct Notes {
 pub struct Board {
     goal: Goal,
     limit: Option<u64>,
+    only_counts: bool,
     keeps_values: bool,
     /// The shown variables, if leaves that agree on them must be told apart.
     distinguishing: Option<Vec<Var>>,
@@ -74,31 +90,62 @@ pub struct Board {
     room: Condvar,
 }
 
+/// The value of `x`, given that of every variable of the store.
+pub fn value_in(values: &[i64], x: Var) -> i64 {
+    values[x.index as usize] + i64::from(x.offset)
+}
+
 impl Board {
     /// An empty board for `problem`.
     pub fn new(problem: &Problem) -> Board {
-        let (settings, workers) = (&problem.settings, problem.workers());
-        Board {
+        let (settings, ranks) = (&problem.settings, problem.settings.ranks.max(1));
+        let Progress { solutions, best, seen, .. } = settings.resume.clone().unwrap_or_default();
+        let cost = best.as_ref().and_then(|values| settings.goal.cost(|x| value_in(values, x)));
+        let only_counts = settings.count_only
+            && settings.limit.is_none()
+            && settings.goal == Goal::Satisfy
+            && !problem.may_repeat;
+        // Another process only gathers solutions for the first, which judges them.
+        let is_judge = settings.rank == 0;
+        let keeps_values = !settings.count_only || !is_judge;
+        let notes = Notes {
+            accepted: solutions,
+            waiting: best.iter().filter(|_| keeps_values).cloned().collect(),
+            best,
+            seen: seen.into_iter().collect(),
+            figures: vec![Default::default(); ranks * problem.workers()],
+            ..Notes::default()
+        };
+        let board = Board {
             goal: settings.goal,
-            limit: settings.limit,
-            keeps_values: !settings.count_only,
-            distinguishing: problem.may_repeat.then(|| settings.shown.clone()),
-            workers,
+            limit: settings.limit.filter(|_| is_judge),
+            only_counts,
+            keeps_values,
+            distinguishing: (problem.may_repeat && is_judge).then(|| settings.shown.clone()),
+            workers: problem.workers() * if is_judge { ranks } else { 1 },
             stop: Arc::default(),
-            has_news: AtomicBool::new(false),
-            best: AtomicI64::new(i64::MAX),
-            notes: Mutex::new(Notes { figures: vec![Default::default(); workers], ..Notes::default() }),
+            has_news: AtomicBool::new(true),
+            best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
+            notes: Mutex::new(notes),
             room: Condvar::new(),
+        };
+        if board.limit.is_some_and(|limit| solutions >= limit) {
+            board.finish(End::Enough);
         }
+        board
     }
 
     /// Whether solutions need not be offered at all, because the workers' own counts are the answer.
     #[inline]
     pub fn only_counts(&self) -> bool {
-        !self.keeps_values
-            && self.limit.is_none()
-            && self.goal == Goal::Satisfy
-            && self.distinguishing.is_none()
+        self.only_counts
+    }
+
+    /// The progress of a search whose workers all stand still, having counted `counted` solutions.
+    pub(crate) fn progress(&self, frontier: Vec<Path>, counted: u64) -> Progress {
+        let notes = self.notes.lock();
+        let solutions = notes.accepted + if self.only_counts { counted } else { 0 };
+        Progress { frontier, solutions, best: notes.best.clone(), seen: notes.seen.iter().cloned().collect() }
     }
 
     /// The cost of the best solution accepted.
@@ -109,16 +156,19 @@ impl Board {
 
     /// Accepts a solution unless it is late, a repeat, or no improvement.
     pub fn offer(&self, values: Vec<i64>) {
-        let value = |x: Var| values[x.index as usize] + i64::from(x.offset);
+        let value = |x: Var| value_in(&values, x);
         let (mut notes, cost) = (self.notes.lock(), self.goal.cost(value));
         let is_worse = cost.zip(self.best()).is_some_and(|(cost, best)| cost >= best);
         let shown = self.distinguishing.as_ref().map(|shown| shown.iter().copied().map(value).collect());
-        if notes.end == Some(End::Enough) || is_worse || shown.is_some_and(|shown| !notes.seen.insert(shown))
+        if self.limit.is_some_and(|limit| notes.accepted >= limit)
+            || is_worse
+            || shown.is_some_and(|shown| !notes.seen.insert(shown))
         {
             return;
         }
         self.best.store(cost.unwrap_or(i64::MAX), Ordering::Relaxed);
         notes.accepted += 1;
+        notes.best = cost.map(|_| values.clone());
         if self.keeps_values {
             notes.waiting.push_back(values);
             self.has_news.store(true, Ordering::Relaxed);
@@ -146,7 +196,7 @@ impl Board {
         let mut notes = self.notes.lock();
         let solution = notes.waiting.pop_front();
         self.has_news.store(!notes.waiting.is_empty(), Ordering::Relaxed);
-        self.room.notify_one();
+        self.room.notify_all();
         solution
     }
 
@@ -163,10 +213,10 @@ impl Board {
         self.room.notify_all();
     }
 
-    /// Records that one worker has finished its part. The last one ends the search.
-    pub(crate) fn retire(&self) {
+    /// Records that `count` workers have finished their parts. The last one ends the search.
+    pub(crate) fn retire(&self, count: usize) {
         let mut notes = self.notes.lock();
-        notes.done += 1;
+        notes.done += count;
         if notes.done == self.workers {
             self.conclude(&mut notes, End::Exhausted);
         }
@@ -188,16 +238,18 @@ impl Board {
         self.notes.lock().figures[worker] = (counters, tallies);
     }
 
+    /// The figures that a worker last showed.
+    pub(crate) fn figures(&self, worker: usize) -> (Counters, Vec<Tally>) {
+        self.notes.lock().figures[worker].clone()
+    }
+
     /// The figures as last published.
     pub fn snapshot(&self) -> Snapshot {
         let notes = self.notes.lock();
         let workers: Vec<Counters> = notes.figures.iter().map(|figures| figures.0).collect();
         Snapshot {
-            solutions: if self.only_counts() {
-                workers.iter().map(|worker| worker.solutions).sum()
-            } else {
-                notes.accepted
-            },
+            solutions: notes.accepted
+                + workers.iter().filter(|_| self.only_counts).map(|worker| worker.solutions).sum::<u64>(),
             objective: self.best().map(|cost| self.goal.objective(cost)),
             workers,
             threads: notes.figures.iter().flat_map(|figures| figures.1.iter().copied()).collect(),

@@ -7,15 +7,18 @@
 
 mod board;
 mod branch;
+mod bridge;
 mod forward;
 mod problem;
 mod search;
 pub mod strategies;
 mod walker;
+mod worker;
 
-pub use board::{Board, End, Snapshot};
+pub use board::{Board, End, Progress, Snapshot, value_in};
 pub use branch::{Phase, Pick, Split};
-pub use problem::{Consistency, Goal, Problem, Settings};
+pub use bridge::{Bridge, Parcel};
+pub use problem::{Consistency, Goal, Keeper, Problem, Settings};
 pub use search::Search;
 pub use strategies::{Allocation, Choice, Explorer, Restart, Strategy, Turn};
 pub use walker::{Counters, Path, Visit, Walker};

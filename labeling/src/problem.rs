@@ -1,6 +1,7 @@
 //! What is searched for, and how.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use indexicals::{Atom, Network, Store, Var};
 use propagator::{Engine, Interrupt, Options, Plan, PlanError, Schedule};
@@ -8,7 +9,7 @@ use propagator::{Engine, Interrupt, Options, Plan, PlanError, Schedule};
 use crate::branch::Brancher;
 use crate::forward::Forward;
 use crate::strategies::{self, Allocation, Choice, Restart, Strategy};
-use crate::{Phase, Pick, Split, Walker};
+use crate::{Phase, Pick, Progress, Split, Walker};
 
 /// What makes a solution worth reporting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,8 +60,11 @@ pub enum Consistency {
     Forward,
 }
 
+/// Takes a search's progress. Every solution that it counts has been handed to the caller before.
+pub type Keeper = Arc<dyn Fn(Progress) + Send + Sync>;
+
 /// Everything about a search apart from the network.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[allow(missing_docs)]
 pub struct Settings {
     pub goal: Goal,
@@ -94,6 +98,13 @@ pub struct Settings {
     pub deterministic: bool,
     /// Whether each worker prunes by its own solutions only.
     pub private_bounds: bool,
+    /// How often to gather the search's progress, and who gets it: also at an interrupt, and at the end.
+    pub keeper: Option<(Duration, Keeper)>,
+    /// Where an earlier search stopped.
+    pub resume: Option<Progress>,
+    /// The number of processes that each run these workers, and which of them this is.
+    pub ranks: usize,
+    pub rank: usize,
 }
 
 /// A compiled search, from which any number of walkers can be made.
@@ -150,7 +161,12 @@ impl Problem {
         Ok(Problem { settings, plan, lazy, brancher, hidden, may_repeat, split_vars, forward })
     }
 
-    /// The number of workers.
+    /// The numbers, among all processes, of the workers in this one.
+    pub fn own_workers(&self) -> std::ops::Range<usize> {
+        self.settings.rank * self.workers()..(self.settings.rank + 1) * self.workers()
+    }
+
+    /// The number of workers in each process.
     pub fn workers(&self) -> usize {
         self.settings.workers.unwrap_or(1)
     }

@@ -6,125 +6,19 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use propagator::Halt;
-use propagator::team::Address;
+use propagator::{Engine, Halt};
 
-use crate::strategies::{self, Note};
-use crate::{Board, End, Explorer, Problem, Snapshot, Strategy, Turn, Walker};
+use crate::bridge::Gateway;
+use crate::worker::{Mail, Pause, Worker};
+use crate::{Board, Bridge, End, Explorer, Problem, Progress, Snapshot, Strategy, strategies};
 
-/// The most steps between two looks at the clock. Slow steps get fewer.
-const BATCH: u32 = 256;
-/// How long a batch should take at most.
-const BATCH_TIME: Duration = Duration::from_micros(200);
-/// How often a worker shows its figures.
-const PUBLISH: Duration = Duration::from_millis(50);
 /// How long an idle first worker may park before it looks for solutions and interrupts.
 const PATIENCE: Duration = Duration::from_millis(2);
+/// How long it polls a silent bridge before it starts to sleep between looks.
+const BRIDGE_SPIN: Duration = Duration::from_millis(2);
 /// Optional workers join once the search has run this long and met this many leaves. Until then it may be
 /// over before they could start, or be a few heavy calls that a propagation team serves better.
 const WORTH_SHARING: (Duration, u64) = (Duration::from_micros(500), 16);
-
-struct Worker {
-    id: usize,
-    walker: Walker,
-    explorer: Box<dyn Explorer>,
-    address: Address<Note>,
-    board: Arc<Board>,
-    /// Whether it takes the best cost from the board, rather than from its strategy's messages.
-    reads_bound: bool,
-    retired: bool,
-    batch: u32,
-    /// The steps left in this batch, and when it began.
-    left: u32,
-    began: Instant,
-    published: Instant,
-}
-
-impl Worker {
-    fn new(
-        id: usize,
-        problem: &Problem,
-        explorer: Box<dyn Explorer>,
-        address: Address<Note>,
-        board: Arc<Board>,
-    ) -> Worker {
-        let mut walker = problem.walker(id);
-        walker.engine.interrupt.flags.push(board.stop.clone());
-        let reads_bound = !problem.settings.private_bounds && problem.settings.strategy != Strategy::Steal;
-        let now = Instant::now();
-        Worker {
-            id,
-            walker,
-            explorer,
-            address,
-            board,
-            reads_bound,
-            retired: false,
-            batch: 1,
-            left: 1,
-            began: now,
-            published: now,
-        }
-    }
-
-    /// Works until a solution, a pause, or the end of a batch.
-    fn work(&mut self) {
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.run_batch()));
-        if let Err(halt) = outcome.unwrap_or_else(|payload| Err(Halt::from_panic(&*payload))) {
-            self.board.finish(halt.into());
-        }
-        if self.board.has_ended() {
-            self.address.close();
-        }
-    }
-
-    fn run_batch(&mut self) -> Result<(), Halt> {
-        while self.left > 0 {
-            self.left -= 1;
-            if self.reads_bound {
-                self.walker.bound = self.board.best();
-            }
-            let turn = if self.retired {
-                Turn::Waiting
-            } else {
-                self.explorer.step(&mut self.walker, &mut self.address)?
-            };
-            match turn {
-                Turn::Working => continue,
-                Turn::Solution | Turn::Held(_) if self.board.only_counts() => continue,
-                Turn::Solution => self.board.offer(self.walker.values()),
-                Turn::Held(values) => self.board.offer(values),
-                Turn::Waiting => {
-                    self.address.wait((self.id == 0).then_some(PATIENCE));
-                    break;
-                }
-                Turn::Done => {
-                    self.retired = true;
-                    self.board.retire();
-                }
-                Turn::Complete => self.board.finish(End::Exhausted),
-            }
-            return Ok(());
-        }
-        self.end_batch()
-    }
-
-    fn end_batch(&mut self) -> Result<(), Halt> {
-        let now = Instant::now();
-        self.batch =
-            if now - self.began > BATCH_TIME { 1.max(self.batch / 4) } else { BATCH.min(2 * self.batch) };
-        (self.left, self.began) = (self.batch, now);
-        if now - self.published > PUBLISH {
-            self.published = now;
-            self.publish();
-        }
-        if self.walker.engine.interrupt.is_due() { Err(Halt::Interrupted) } else { Ok(()) }
-    }
-
-    fn publish(&self) {
-        self.board.publish(self.id, self.walker.counters, self.walker.engine.tallies());
-    }
-}
 
 /// A running search. Dropping it stops and joins its threads.
 pub struct Search {
@@ -133,25 +27,48 @@ pub struct Search {
     /// The explorers whose threads have not started.
     unstarted: Vec<Box<dyn Explorer>>,
     threads: Vec<JoinHandle<()>>,
+    gateway: Option<Gateway>,
     began: Option<Instant>,
+    /// When the first worker last had work or mail from afar.
+    active: Instant,
     /// When optional workers joined, and after how many nodes.
     joined: Option<(Duration, u64)>,
+    /// When the next recall is due, unless one is under way.
+    next_recall: Option<Instant>,
+    /// Progress for the keeper, once the caller has had the solutions that it counts.
+    gathered: Option<Progress>,
+    is_over: bool,
 }
 
 impl Search {
     /// Prepares the first worker. The others start with the search.
     pub fn new(problem: Problem) -> Search {
+        let engine = Engine::new(problem.plan.clone());
+        Search::on(problem, engine, None)
+    }
+
+    /// As `new`, with the first worker's engine given, and a bridge if the settings have several ranks.
+    pub fn on(problem: Problem, engine: Engine, bridge: Option<Box<dyn Bridge>>) -> Search {
         let (board, mut unstarted) = (Arc::new(Board::new(&problem)), strategies::explorers(&problem));
+        let (id, mail) = (problem.own_workers().start, Mail::first(problem.own_workers()));
+        let gateway = bridge.map(|bridge| Gateway::new(bridge, problem.settings.ranks, &mail));
         let first =
-            Worker::new(0, &problem, unstarted.remove(0), Address::first_of(problem.workers()), board);
-        Search {
+            Worker::new(id, &problem, problem.walker_on(engine, id), unstarted.remove(0), mail, board);
+        let mut search = Search {
             problem: Arc::new(problem),
             first,
             unstarted,
             threads: Vec::new(),
+            gateway,
             began: None,
+            active: Instant::now(),
             joined: None,
-        }
+            next_recall: None,
+            gathered: None,
+            is_over: false,
+        };
+        search.plan_recall();
+        search
     }
 
     /// What is being searched.
@@ -164,26 +81,64 @@ impl Search {
         &self.first.board
     }
 
-    /// The value of every variable in the next solution, or how the search ended.
+    /// The value of every variable in the next solution, or how the search ended. Only rank 0 has solutions.
     pub fn next_solution(&mut self) -> Result<Vec<i64>, End> {
         let began = *self.began.get_or_insert_with(Instant::now);
         loop {
-            if let Some(solution) = self.first.board.take() {
+            if let Some(solution) =
+                (self.problem.settings.rank == 0).then(|| self.first.board.take()).flatten()
+            {
                 return Ok(solution);
             }
-            if self.first.board.has_ended() {
-                self.join();
-                return self
-                    .first
-                    .board
-                    .take()
-                    .ok_or_else(|| self.first.board.end().unwrap_or(End::Interrupted));
+            if let Some((progress, (_, keep))) =
+                self.gathered.take().zip(self.problem.settings.keeper.as_ref())
+            {
+                keep(progress);
+                self.plan_recall();
+            }
+            if self.is_over {
+                return Err(self.first.board.end().unwrap_or(End::Interrupted));
+            } else if self.first.board.has_ended() {
+                self.wind_up();
+                continue;
             }
             if !self.unstarted.is_empty() {
                 self.recruit(began);
             }
-            self.first.work();
+            self.work();
         }
+    }
+
+    fn work(&mut self) {
+        if self.next_recall.take_if(|due| self.first.began >= *due).is_some() {
+            self.first.explorer.recall(false, &mut self.first.walker);
+        }
+        let pause = self.first.work();
+        let is_idle = matches!(pause, Pause::Idle);
+        if let Pause::Gathered(progress, ends) = pause {
+            self.gathered = Some(progress);
+            if ends {
+                self.first.board.finish(End::Interrupted);
+            }
+        }
+        match &mut self.gateway {
+            None if is_idle => self.first.mail.address.wait(Some(PATIENCE)),
+            None => {}
+            Some(gateway) => {
+                if gateway.exchange(&self.first.board) || !is_idle {
+                    self.active = self.first.began;
+                } else if self.active.elapsed() < BRIDGE_SPIN {
+                    thread::yield_now();
+                } else {
+                    thread::sleep(Duration::from_micros(100));
+                }
+            }
+        }
+    }
+
+    fn plan_recall(&mut self) {
+        let keeper = self.problem.settings.keeper.as_ref().filter(|_| self.problem.settings.rank == 0);
+        self.next_recall = keeper.and_then(|(interval, _)| Instant::now().checked_add(*interval));
     }
 
     fn recruit(&mut self, began: Instant) {
@@ -196,22 +151,16 @@ impl Search {
             self.joined = Some((elapsed, counters.nodes));
             self.first.walker.engine.go_alone();
         }
-        for (explorer, id) in self.unstarted.drain(..).zip(1..) {
-            let (problem, board, address) =
-                (self.problem.clone(), self.first.board.clone(), self.first.address.sibling(id));
+        for (explorer, place) in self.unstarted.drain(..).zip(1..) {
+            let (problem, board, mail) =
+                (self.problem.clone(), self.first.board.clone(), self.first.mail.sibling(place));
+            let id = problem.own_workers().start + place;
             let body = move || {
-                let made = catch_unwind(AssertUnwindSafe(|| {
-                    Worker::new(id, &problem, explorer, address, board.clone())
-                }));
-                let Ok(mut worker) = made.map_err(|payload| board.finish(Halt::from_panic(&*payload).into()))
-                else {
-                    return;
-                };
-                while !board.has_ended() {
-                    worker.work();
-                    board.await_room();
+                let make = || Worker::new(id, &problem, problem.walker(id), explorer, mail, board.clone());
+                match catch_unwind(AssertUnwindSafe(make)) {
+                    Ok(worker) => help(worker),
+                    Err(payload) => board.finish(Halt::from_panic(&*payload).into()),
                 }
-                worker.publish();
             };
             match thread::Builder::new().name(format!("arcwise-worker-{id}")).spawn(body) {
                 Ok(handle) => self.threads.push(handle),
@@ -222,10 +171,19 @@ impl Search {
         }
     }
 
-    fn join(&mut self) {
-        self.first.address.close();
+    /// Stops every worker, here and elsewhere, and collects their figures.
+    fn wind_up(&mut self) {
+        self.first.mail.address.close();
         // Workers catch their own panics, so joining has nothing to report.
         self.threads.drain(..).for_each(|handle| drop(handle.join()));
+        self.first.publish();
+        let board = &self.first.board;
+        self.gateway.take().into_iter().for_each(|gateway| gateway.part(board));
+        if board.end() == Some(End::Exhausted) && self.problem.settings.keeper.is_some() {
+            let counted = board.snapshot().workers.iter().map(|worker| worker.solutions).sum();
+            self.gathered = Some(board.progress(Vec::new(), counted));
+        }
+        self.is_over = true;
     }
 
     /// The figures so far. Those of other workers are exact once the search has ended.
@@ -251,9 +209,21 @@ impl Search {
     }
 }
 
+/// The life of every worker but the first.
+fn help(mut worker: Worker) {
+    while !worker.board.has_ended() {
+        if let Pause::Idle = worker.work() {
+            worker.publish();
+            worker.mail.address.wait(None);
+        }
+        worker.board.await_room();
+    }
+    worker.publish();
+}
+
 impl Drop for Search {
     fn drop(&mut self) {
         self.first.board.finish(End::Interrupted);
-        self.join();
+        self.wind_up();
     }
 }

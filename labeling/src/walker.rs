@@ -12,6 +12,7 @@ const MOST_CHILDREN: u64 = 256;
 
 /// A subproblem: the decisions that lead to it from the root.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Path {
     /// The decisions, in order.
     pub atoms: Vec<Atom>,
@@ -27,6 +28,7 @@ impl Path {
 /// What a walker has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Counters {
     pub nodes: u64,
     pub failures: u64,
@@ -392,6 +394,7 @@ impl Walker {
                 self.frames.push(Frame { atom, side: Side::Second, ..frame });
                 (self.cursor, self.share) = (frame.cursor, frame.share);
                 self.decide(atom);
+                self.next = Next::Propagate;
                 return true;
             }
         }

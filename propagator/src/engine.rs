@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use indexicals::{Constraint, Fail, Outcome, Store};
+use indexicals::{Extension, Fail, Outcome, Store, ensure};
 
 use crate::pilot::Pilot;
 use crate::plan::replicas;
@@ -79,8 +79,7 @@ impl Engine {
         plan: Plan,
         hire: impl FnOnce(Vec<crate::team::Member>) -> (Program, Box<dyn Crew>),
     ) -> Engine {
-        let (options, isa, failed) =
-            (Options { schedule: Schedule::Static, ..plan.options }, plan.isa, plan.failed);
+        let (options, isa, failed) = (plan.options, plan.isa, plan.failed);
         let (program, crew) = hire(plan.into_members());
         Engine::assemble(program, Ok(Some(crew)), options, isa, failed)
     }
@@ -147,14 +146,23 @@ impl Engine {
         }
     }
 
-    /// Adds a constraint until the current level is popped.
-    pub fn post(&mut self, constraint: &Constraint) {
-        // In a static team it stays with the distinguished thread, which sees every domain. Replicas must
-        // all have it, so they are copied afresh for the next call.
-        if self.options.schedule != Schedule::Static {
+    /// Adds variables and constraints until the current level is popped.
+    pub fn extend(&mut self, extension: &Extension) {
+        // In a static team they stay with the distinguished thread, which sees every domain. Replicas must
+        // all have them, so those are copied afresh for the next call.
+        if self.options.schedule != Schedule::Static
+            && extension.constraints.len() + extension.domains.len() > 0
+        {
             self.dismiss();
         }
-        if self.halt.is_none() && self.program.post(constraint).is_err() {
+        extension.domains.iter().for_each(|domain| self.program.add_var(domain));
+        self.narrow(|store| {
+            ensure(!extension.failed)
+                .and(extension.updates.iter().try_for_each(|&update| store.apply(update)))
+        });
+        if self.halt.is_none()
+            && extension.constraints.iter().any(|constraint| self.program.post(constraint).is_err())
+        {
             self.spoil(Halt::Failed);
         }
     }
@@ -194,7 +202,7 @@ impl Engine {
             Some(crew) => crew,
             None => {
                 let crew = Threads::spawn(replicas(self.program.clone(), self.options)).1?;
-                self.pilot.iter_mut().for_each(Pilot::restart_window);
+                self.pilot.iter_mut().for_each(Pilot::note_spawn);
                 self.floor = depth;
                 self.crew.insert(Box::new(crew))
             }

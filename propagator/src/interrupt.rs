@@ -4,13 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-/// A deadline, and flags that other threads may raise.
-#[derive(Clone, Debug, Default)]
+/// A deadline, flags that other threads may raise, and a question to ask.
+#[derive(Clone, Default)]
 pub struct Interrupt {
     /// When to stop.
     pub deadline: Option<Instant>,
     /// Stop once any of these is set.
     pub flags: Vec<Arc<AtomicBool>>,
+    /// Stop once this says so.
+    pub check: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 impl Interrupt {
@@ -19,5 +21,6 @@ impl Interrupt {
     pub fn is_due(&self) -> bool {
         self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.check.as_ref().is_some_and(|check| check())
     }
 }

@@ -22,9 +22,13 @@ impl<T: Copy> Lists<T> {
         Lists { starts, items }
     }
 
+    /// The list of `key`, which is empty past the last key.
     #[inline]
     pub fn get(&self, key: usize) -> &[T] {
-        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+        match self.starts.get(key..key + 2) {
+            Some(&[start, end]) => &self.items[start as usize..end as usize],
+            _ => &[],
+        }
     }
 
     pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {

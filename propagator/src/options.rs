@@ -73,4 +73,6 @@ pub struct Options {
     pub partition: Partition,
     pub broadcast: Broadcast,
     pub dispatch: Dispatch,
+    /// Lower only this member's share of a static partition, because the others are in other processes.
+    pub only_member: Option<usize>,
 }

@@ -52,8 +52,14 @@ impl Pilot {
         self.team
     }
 
-    /// Leaves the time so far out of the window.
-    pub fn restart_window(&mut self) {
+    /// Leaves the start of a team out of the window that it begins. Having to start it again counts against it.
+    pub fn note_spawn(&mut self) {
+        if self.calls == 0 {
+            self.restart_window();
+        }
+    }
+
+    fn restart_window(&mut self) {
         (self.began, self.calls) = (Some(Instant::now()), 0);
     }
 

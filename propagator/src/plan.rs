@@ -68,8 +68,8 @@ impl Plan {
         let owners = bundles.graph.divide(options.partition, options.threads)?;
         plan.quality = Some(bundles.graph.quality(&owners, options.threads));
         plan.readers = Some(Arc::new(bundles.readers(&owners, store.var_count())));
-        for thread in 0..options.threads as u32 {
-            let owns = |bundle: u32| owners.get(bundle as usize) == Some(&thread);
+        for thread in options.only_member.map_or(0..options.threads, |me| me..me + 1) {
+            let owns = |bundle: u32| owners.get(bundle as usize) == Some(&(thread as u32));
             let has_constraint = &|place: usize| owns(bundles.of_constraint[place]);
             let has_target = &|index: u32| owns(bundles.of_target[index as usize]);
             plan.programs.push(Program::lower(
@@ -93,7 +93,7 @@ impl Plan {
             let role = StaticRole::new(me, self.options, readers.clone(), program.store().var_count());
             Member { program, role: Box::new(role) }
         };
-        self.programs.into_iter().enumerate().map(member).collect()
+        (self.options.only_member.unwrap_or(0)..).zip(self.programs).map(member).collect()
     }
 }
 

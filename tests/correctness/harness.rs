@@ -3,7 +3,7 @@
 use arcwise::internal::network;
 use fastrand::Rng;
 use flatzinc::Instance;
-use indexicals::{Store, Var};
+use indexicals::{Extension, Store, Var};
 use propagator::Kernels;
 
 use crate::catalogue::{self, Claim, Entry};
@@ -71,7 +71,10 @@ fn walk(
         let next = domains.as_ref().and_then(|_| decision(rng, store, &vars));
         if domains.is_some() {
             check_claim(draft, claim, store, &vars, &remaining);
-            network(model).constraints().iter().for_each(|constraint| fresh.post(constraint));
+            fresh.extend(&Extension {
+                constraints: network(model).constraints().to_vec(),
+                ..Extension::default()
+            });
             assert_eq!(domains, settle(&mut fresh, &[]), "posting again must remove nothing");
         }
         if let Some(atom) = next {

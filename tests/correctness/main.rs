@@ -4,12 +4,14 @@
 
 mod catalogue;
 mod configurations;
+mod embedding;
 mod harness;
 mod models;
 mod random;
 mod schedules;
 mod stealing;
 mod strategies;
+mod virtual_processors;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use crate::for_seeds;
 use crate::models::{check, model, solve};
 
-const STRATEGIES: [Strategy; 11] = [
+pub const STRATEGIES: [Strategy; 11] = [
     Strategy::Auto,
     Strategy::Dfs,
     Strategy::Lds,
@@ -20,7 +20,7 @@ const STRATEGIES: [Strategy; 11] = [
     Strategy::Split,
 ];
 
-fn options(rng: &mut Rng, strategy: Strategy, workers: usize) -> Options {
+pub fn options(rng: &mut Rng, strategy: Strategy, workers: usize) -> Options {
     let mut options = Options::default();
     (options.strategy, options.workers, options.threads) = (strategy, Some(workers), 1);
     if workers <= 2 && rng.usize(..4) == 0 {

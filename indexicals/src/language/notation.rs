@@ -1,7 +1,10 @@
 //! Indexicals as text, in the notation of the papers: `x in min(y) + 1..max(y) + 1`.
 
 use super::{Condition, Indexical, Range, Term};
-use crate::{Atom, Test, Var};
+use crate::{Atom, Constraint, Test, Var};
+
+/// The most reads that the indexicals of one constraint may make and still be written out.
+const LARGEST_LISTING: u64 = 1 << 22;
 
 /// Writes indexicals with the names that it is given for variables.
 pub struct Named<'a>(pub &'a dyn Fn(u32) -> String);
@@ -11,13 +14,29 @@ fn list<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String 
 }
 
 impl Named<'_> {
-    /// One indexical.
-    pub fn indexical(&self, indexical: &Indexical) -> String {
+    /// The indexicals of a constraint. A coarse unit, or a constraint too long to spell out, is one line.
+    pub fn constraint(&self, constraint: &Constraint) -> Vec<String> {
+        if let Some(rules) =
+            (constraint.plain_size() <= LARGEST_LISTING).then(|| constraint.indexicals(&|_| true)).flatten()
+        {
+            return rules.iter().map(|rule| self.indexical(rule)).collect();
+        }
+        let name = match constraint {
+            Constraint::Global(global) => global.name(),
+            Constraint::Clause(_) => "clause",
+            Constraint::AllDifferent(_) => "all_different",
+            _ => "linear",
+        };
+        let mut vars = Vec::new();
+        constraint.for_each_var(|x| vars.push(self.var(x)));
+        vec![format!("{name}({})", vars.join(", "))]
+    }
+
+    fn indexical(&self, indexical: &Indexical) -> String {
         format!("{} in {}", self.var(indexical.target), self.range(&indexical.range))
     }
 
-    /// A variable with its offset.
-    pub fn var(&self, x: Var) -> String {
+    fn var(&self, x: Var) -> String {
         if x.index == Var::ZERO.index { x.offset.to_string() } else { offset((self.0)(x.index), x) }
     }
 

@@ -11,7 +11,7 @@ use hashbrown::HashSet;
 
 use crate::globals::Tuples;
 use crate::language::Indexical;
-use crate::{Constraint, Domain, Global, LIMIT, Outcome, Relation, Store, Var, saturate};
+use crate::{Constraint, Domain, Global, LIMIT, Outcome, Relation, Store, Update, Var, saturate};
 
 /// Why a constraint or a variable was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,7 +39,42 @@ pub struct Network {
     pub(crate) tables: HashSet<Arc<Tuples>>,
 }
 
+/// What some posts would add to a network, for an engine that is already running.
+#[derive(Clone, Default)]
+pub struct Extension {
+    /// The domains of new variables.
+    pub domains: Vec<Domain>,
+    /// Narrowings of variables.
+    pub updates: Vec<Update>,
+    /// New constraints.
+    pub constraints: Vec<Constraint>,
+    /// Whether there is no solution with them.
+    pub failed: bool,
+}
+
 impl Network {
+    /// What `post` would add, with new variables numbered from `first_var`. The network stays as it was.
+    pub fn extension<E>(
+        &mut self,
+        first_var: usize,
+        post: impl FnOnce(&mut Network) -> Result<(), E>,
+    ) -> Result<Extension, E> {
+        let mut scratch = Network { store: std::mem::take(&mut self.store), ..Network::default() };
+        let extent = scratch.store.extent();
+        scratch.store.push();
+        (extent.0 as usize..first_var).for_each(|_| _ = scratch.store.add(&Domain::interval(0, 0)));
+        let outcome = post(&mut scratch);
+        let Network { mut store, constraints, failed, .. } = scratch;
+        let domains =
+            (first_var..store.var_count()).map(|index| store.domain(Var::at(index as u32))).collect();
+        let mut updates = Vec::new();
+        store.narrowed().for_each(|index| store.describe(index, |update| updates.push(update)));
+        store.pop();
+        store.shrink(extent);
+        self.store = store;
+        outcome.map(|()| Extension { domains, updates, constraints, failed })
+    }
+
     /// The domains, narrowed by the unary constraints.
     pub fn store(&self) -> &Store {
         &self.store

@@ -162,10 +162,11 @@ impl Default for Store {
 }
 
 impl Store {
-    /// Adds a variable at depth 0. Its domain must be non-empty and within [`LIMIT`].
+    /// Adds a variable. Its domain must be non-empty and within [`LIMIT`]. One that is added in a level must be
+    /// removed by [`shrink`](Self::shrink) when that level is undone.
     pub fn add(&mut self, domain: &Domain) -> Var {
         let (lo, hi) = domain.bounds().expect("a new variable has a value");
-        debug_assert!(-LIMIT <= lo && hi <= LIMIT && self.marks.is_empty());
+        debug_assert!(-LIMIT <= lo && hi <= LIMIT);
         let mut cell = Cell { lo, hi, bits: 0, depth: 0, cause: Cause::UNCHANGED };
         if cell.is_word() {
             cell.bits = domain.window(lo);
@@ -180,6 +181,17 @@ impl Store {
     /// The number of variables, [`Var::ZERO`] included.
     pub fn var_count(&self) -> usize {
         self.cells.len()
+    }
+
+    /// How many variables and slots there are.
+    pub fn extent(&self) -> (u32, u32) {
+        (self.cells.len() as u32, self.slots.end())
+    }
+
+    /// Removes the variables and slots added since `extent`, in a level that has been undone.
+    pub fn shrink(&mut self, extent: (u32, u32)) {
+        self.cells.truncate(extent.0 as usize);
+        self.slots.truncate(extent.1);
     }
 
     /// The number of open levels.

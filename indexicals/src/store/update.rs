@@ -5,6 +5,7 @@ use crate::{Outcome, Var};
 
 /// A fact about one variable, identified by its place in the store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Update {
     /// Its values are among `base + i` for the bits `i` of the word.
     Word(u32, i64, u64),

@@ -1,6 +1,6 @@
 //! Depth-first search of the whole tree, with restarts.
 
-use indexicals::Constraint;
+use indexicals::{Constraint, Extension};
 use propagator::Halt;
 use propagator::team::Link;
 
@@ -78,7 +78,8 @@ impl DepthFirst {
         walker.counters.nogoods += nogoods.len() as u64;
         walker.rewind();
         walker.demand_better();
-        nogoods.into_iter().for_each(|atoms| walker.engine.post(&Constraint::Clause(atoms.into())));
+        let constraints = nogoods.into_iter().map(|atoms| Constraint::Clause(atoms.into())).collect();
+        walker.engine.extend(&Extension { constraints, ..Extension::default() });
         self.begin(walker);
     }
 }

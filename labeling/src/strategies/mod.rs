@@ -19,7 +19,7 @@ pub(crate) use split::split_vars;
 pub use steal::Note;
 pub use task_list::Allocation;
 
-use crate::{Goal, Problem, Settings, Visit, Walker};
+use crate::{Goal, Path, Problem, Settings, Visit, Walker};
 
 /// How the tree is explored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +58,7 @@ impl Strategy {
 }
 
 /// What came of an explorer's step.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Turn {
     /// There is more to do.
     Working,
@@ -68,6 +68,15 @@ pub enum Turn {
     Held(Vec<i64>),
     /// Nothing can be done until a note arrives.
     Waiting,
+    /// A recall has gathered all the work, and no worker moves until the next step.
+    Gathered {
+        /// The open subproblems.
+        frontier: Vec<Path>,
+        /// The solutions that this search has found outside them.
+        solutions: u64,
+        /// Whether the search is to end here.
+        ends: bool,
+    },
     /// This worker has finished its part.
     Done,
     /// The whole search is finished.
@@ -89,6 +98,9 @@ impl Turn {
 pub trait Explorer: Send {
     /// Visits at most one node.
     fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt>;
+
+    /// Asks for all the work to be gathered, and for the search to end there if `ends`. Only stealing can.
+    fn recall(&mut self, _ends: bool, _walker: &mut Walker) {}
 }
 
 /// Decides the strategy, the restarts and the workers. Returns whether those join only when needed.
@@ -107,6 +119,14 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
         return false;
     }
     let team_asked = matches!(settings.propagation.schedule, Schedule::Static | Schedule::Dynamic);
+    if settings.keeper.is_some()
+        || settings.resume.is_some()
+        || (settings.ranks > 1 && settings.strategy == Strategy::Auto)
+    {
+        let is_alone = settings.strategy == Strategy::Dfs || team_asked || settings.deterministic;
+        settings.workers = settings.workers.filter(|_| !settings.deterministic).or(is_alone.then_some(1));
+        (settings.strategy, settings.deterministic) = (Strategy::Steal, false);
+    }
     let lazy = settings.strategy == Strategy::Auto && settings.workers.is_none() && !team_asked;
     let mut workers = settings.workers.unwrap_or(if settings.strategy == Strategy::Auto && team_asked {
         1
@@ -131,13 +151,13 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
     lazy && workers > 1
 }
 
-/// An explorer for each worker of `problem`.
+/// An explorer for each worker of `problem` in this process.
 pub fn explorers(problem: &Problem) -> Vec<Box<dyn Explorer>> {
     let (settings, workers) = (&problem.settings, problem.workers());
     let (pool, order) = (Arc::new(pool::Pool::new()), Arc::new(ordered::Order::new()));
     let list = Arc::new(task_list::TaskList::default());
     let explorer = |me: usize| -> Box<dyn Explorer> {
-        let seat = settings.shard.unwrap_or((me, workers));
+        let seat = settings.shard.unwrap_or((me, workers * settings.ranks.max(1)));
         match settings.strategy {
             Strategy::Auto | Strategy::Dfs => Box::new(depth_first::DepthFirst::new(settings.restart)),
             Strategy::Pdfs => {
@@ -155,7 +175,7 @@ pub fn explorers(problem: &Problem) -> Vec<Box<dyn Explorer>> {
             Strategy::Bfls | Strategy::Split => Box::new(task_list::Lister::new(me, list.clone(), problem)),
         }
     };
-    (0..workers).map(explorer).collect()
+    problem.own_workers().map(explorer).collect()
 }
 
 /// Wakes the workers in `sleepers`.
@@ -164,6 +184,6 @@ fn wake(sleepers: impl IntoIterator<Item = usize>, link: &mut dyn Link<Note>) {
 }
 
 /// Empties the mailbox of a strategy whose only notes are wake-up calls.
-fn clear_mail(link: &mut dyn Link<Note>) {
+pub(crate) fn clear_mail(link: &mut dyn Link<Note>) {
     link.receive(&mut Vec::new());
 }

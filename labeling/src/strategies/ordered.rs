@@ -31,6 +31,8 @@ struct Row {
     held: usize,
     hungry: Vec<usize>,
     paused: Vec<usize>,
+    /// Whether worker 0 has been told of a due solution since it last looked. It may be away for long.
+    is_reporter_woken: bool,
 }
 
 pub(super) struct Order {
@@ -42,7 +44,13 @@ pub(super) struct Order {
 impl Order {
     pub fn new() -> Order {
         let root = Segment { worker: Some(0), path: Some(Path::ROOT), solutions: VecDeque::new() };
-        let row = Row { segments: [root].into(), held: 0, hungry: Vec::new(), paused: Vec::new() };
+        let row = Row {
+            segments: [root].into(),
+            held: 0,
+            hungry: Vec::new(),
+            paused: Vec::new(),
+            is_reporter_woken: false,
+        };
         Order { row: Mutex::new(row), attention: AtomicBool::new(false) }
     }
 }
@@ -64,6 +72,7 @@ impl Ordered {
         clear_mail(link);
         let row = &mut *self.order.row.lock();
         row.paused.retain(|&worker| worker != self.me);
+        row.is_reporter_woken &= self.me != 0;
         if let Some(place) = row.segments.iter().position(|segment| segment.worker == Some(self.me)) {
             let segment = &mut row.segments[place];
             if let Some(path) = segment.path.take() {
@@ -97,14 +106,16 @@ impl Ordered {
         let due = if self.me == 0 { first.solutions.pop_front() } else { None };
         let (more_due, is_first) = (!first.solutions.is_empty(), first.worker == Some(self.me));
         let must_pause = row.held > HELD_VALUES && (!is_first || more_due);
-        self.order.attention.store(more_due || !row.hungry.is_empty(), Ordering::Relaxed);
+        self.order.attention.store(more_due || due.is_some() || !row.hungry.is_empty(), Ordering::Relaxed);
         self.running = walker.is_busy() && !must_pause;
         if let Some(values) = due {
             row.held -= values.len();
             wake(row.paused.drain(..), link);
             return Turn::Held(values);
         }
-        wake((more_due && self.me != 0).then_some(0), link);
+        if more_due && self.me != 0 && !std::mem::replace(&mut row.is_reporter_woken, true) {
+            wake([0], link);
+        }
         row.paused.extend((walker.is_busy() && must_pause).then_some(self.me));
         if self.running { Turn::Working } else { Turn::Waiting }
     }
@@ -112,6 +123,10 @@ impl Ordered {
 
 impl Explorer for Ordered {
     fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt> {
+        if walker.counters.tasks == 0 {
+            // The root's first propagation may be long, and must not happen under the lock.
+            walker.settle()?;
+        }
         let visit = if self.running { walker.step()? } else { Visit::Exhausted };
         if matches!(visit, Visit::Inner | Visit::Failure) && !self.order.attention.load(Ordering::Relaxed) {
             return Ok(Turn::Working);

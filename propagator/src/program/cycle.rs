@@ -32,7 +32,13 @@ impl Program {
         while let Some((change, _)) = state.store.next_change() {
             let kept = state.visit::<true, false>(wiring, change, Cause::OTHER, ready);
             debug_assert!(kept.is_ok(), "keeping books cannot fail");
-            ready.extend(wiring.narrows[change.index as usize].then_some(Task::Actions(change)));
+            ready.extend(
+                wiring
+                    .narrows
+                    .get(change.index as usize)
+                    .filter(|&&narrows| narrows)
+                    .map(|_| Task::Actions(change)),
+            );
         }
         let unseen = state.unvisited.by_ref().filter(|&index| wiring.narrows[index as usize]);
         ready.extend(unseen.take(FIRST_SIGHTS).map(|index| Task::Actions(Change::from_anything(index))));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Atom, Constraint, Cost, Global, Outcome, Var};
+use indexicals::{Atom, Constraint, Cost, Domain, Global, Outcome, Var};
 
 use super::{Program, State, Undo, Unit};
 use crate::kernels::sum::Exact;
@@ -19,11 +19,18 @@ impl Unit {
 }
 
 impl Program {
+    /// Adds a variable until the current level is undone.
+    pub(crate) fn add_var(&mut self, domain: &Domain) {
+        self.state.undo.push(Undo::Shrink(self.state.store.extent()));
+        self.state.store.add(domain);
+    }
+
     /// Adds a constraint until the current level is undone.
     pub(crate) fn post(&mut self, constraint: &Constraint) -> Outcome {
         let state = &mut self.state;
         state.has_late = true;
         let first = state.units.len();
+        state.undo.extend((state.store.depth() > 0).then_some(Undo::Shrink(state.store.extent())));
         match constraint {
             Constraint::Clause(atoms) if state.store.depth() == 0 => return state.add_clause(atoms),
             Constraint::Global(global) => _ = state.add_global(global.clone()),
@@ -34,7 +41,7 @@ impl Program {
                 }
             }
         }
-        state.late.resize(state.store.var_count(), Vec::new());
+        state.late.resize(state.store.var_count().max(state.late.len()), Vec::new());
         for unit in first..state.units.len() {
             state.units[unit].vars().iter().for_each(|x| state.late[x.index as usize].push(unit as u32));
             state.undo.push(Undo::Retract);

@@ -44,6 +44,8 @@ enum Undo {
     RestoreRows(u32),
     /// Remove the newest unit, which was posted at this level.
     Retract,
+    /// Remove the variables and slots past this extent of the store.
+    Shrink((u32, u32)),
 }
 
 /// Where the last failure happened.
@@ -141,6 +143,7 @@ impl Program {
             match state.undo.pop() {
                 Some(Undo::Revive(unit)) => state.agenda.revive(unit),
                 Some(Undo::RestoreRows(unit)) => state.rows(unit).restore(),
+                Some(Undo::Shrink(extent)) => state.store.shrink(extent),
                 _ => state.retract(),
             }
         }

@@ -18,6 +18,7 @@ use crate::{Halt, Interrupt, Program};
 
 /// What one member tells another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Message {
     /// The call (static) or cycle (dynamic) that it belongs to.
     pub epoch: u64,
@@ -27,6 +28,7 @@ pub struct Message {
 
 /// The content of a [`Message`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Body {
     /// A call begins: pop down to the first depth, then push up to the second.
     Start(u32, u32),
@@ -72,6 +74,7 @@ pub enum Step {
 
 /// What a member has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
     /// Indexicals run.
     pub indexicals: u64,

@@ -140,7 +140,8 @@ impl Role for StaticRole {
             self.balances[to] += 1;
         }
         // The decision goes out with the start, and is marked so that it does not go out twice.
-        self.unsent.extend(program.store().changed());
+        self.unsent
+            .extend(program.store().changed().filter(|&index| (index as usize) < self.is_unsent.len()));
         program.store_mut().blame_queue(Cause::REMOTE);
         self.publish(program);
         self.send(link);
@@ -156,7 +157,10 @@ impl Role for StaticRole {
             return Step::Working;
         }
         let note = |index: u32, cause: Cause| {
-            if cause != Cause::REMOTE && !std::mem::replace(&mut self.is_unsent[index as usize], true) {
+            // A variable that was added after the partition is this member's alone.
+            if cause != Cause::REMOTE
+                && self.is_unsent.get_mut(index as usize).is_some_and(|is| !std::mem::replace(is, true))
+            {
                 self.unsent.push(index);
             }
         };

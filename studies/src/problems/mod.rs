@@ -70,10 +70,16 @@ impl Problem {
     /// A seed whose instance, at the paper's size, takes about as many calls as the paper's.
     pub fn default_seed(self) -> u64 {
         match self {
-            Problem::Arithmetic { .. } => 1,
-            Problem::Sudoku { .. } => 1,
+            Problem::Arithmetic { .. } => 4,
+            Problem::Sudoku { .. } => 102,
             _ => 1,
         }
+    }
+
+    /// The default seeds, in words.
+    pub fn default_seeds() -> String {
+        let [arithmetic, sudoku] = [Problem::ARITHMETIC, Problem::SUDOKU].map(Problem::default_seed);
+        format!("Arithmetic {arithmetic}, Sudoku {sudoku}, all others 1")
     }
 
     /// Refuses sizes that make no sense or would not fit in memory.

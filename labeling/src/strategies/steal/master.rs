@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use super::tree::DEPARTURE_PARTS;
 use super::{MASTER, Note, Outbox};
-use crate::Path;
+use crate::{Path, Turn};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Business {
@@ -30,22 +30,49 @@ pub(super) struct Master {
     outstanding: usize,
     /// Whether a survey could find work: false from the start of one that finds none until a worker has some.
     promising: bool,
+    /// While all work is being gathered: whether the search ends after that.
+    recall: Option<bool>,
+    /// The solutions of the subproblems that are over.
+    solutions: u64,
 }
 
 impl Master {
     pub fn new(pool: Vec<Path>) -> Master {
         let (hungry, changes) = (VecDeque::new(), VecDeque::new());
-        Master { business: Business::None, hungry, changes, pool, outstanding: 0, promising: true }
+        Master {
+            business: Business::None,
+            hungry,
+            changes,
+            pool,
+            outstanding: 0,
+            promising: true,
+            recall: None,
+            solutions: 0,
+        }
     }
 
     pub fn is_finished(&self) -> bool {
         self.outstanding == 0 && self.pool.is_empty() && self.business == Business::None
     }
 
+    /// Once a recall has gathered everything: the open subproblems, and the solutions outside them. Unless the
+    /// search ends there, work goes out again with the notes left in `outbox`.
+    pub fn gathered(&mut self, bound: Option<i64>, outbox: &mut Outbox) -> Option<Turn> {
+        let ends = self.recall.filter(|_| self.outstanding == 0 && self.business == Business::None)?;
+        let turn = Turn::Gathered { frontier: self.pool.clone(), solutions: self.solutions, ends };
+        if !ends {
+            self.recall = None;
+            self.take_up_business(bound, outbox);
+        }
+        Some(turn)
+    }
+
     pub fn handle(&mut self, note: Note, bound: Option<i64>, outbox: &mut Outbox) {
         match (note, self.business) {
             (Note::Hungry(worker), _) => self.hungry.push_back(worker),
-            (Note::Finished(paths), _) => {
+            (Note::Recall(ends), _) => self.recall = self.recall.max(Some(ends)),
+            (Note::Finished(paths, solutions), _) => {
+                self.solutions += solutions;
                 self.outstanding -= 1;
                 self.pool.extend(paths);
             }
@@ -58,7 +85,9 @@ impl Master {
             (Note::Surveyed(best), _) => {
                 self.promising |= best.is_some();
                 self.business = Business::None;
-                if let Some(((victim, _), &thief)) = best.zip(self.hungry.front()) {
+                if let Some(((victim, _), &thief)) =
+                    best.zip(self.hungry.front()).filter(|_| self.recall.is_none())
+                {
                     outbox.push((victim, Note::Share(thief)));
                     self.business = Business::Stealing(thief);
                 }
@@ -83,6 +112,7 @@ impl Master {
 
     fn take_up_business(&mut self, bound: Option<i64>, outbox: &mut Outbox) {
         while !self.hungry.is_empty()
+            && self.recall.is_none()
             && let Some(path) = self.pool.pop()
         {
             self.outstanding += 1;
@@ -94,10 +124,12 @@ impl Master {
         let (business, note) = match self.changes.pop_front() {
             Some(Note::Join(worker)) => (Business::Reshaping(1), Note::Insert(worker)),
             Some(Note::Leave(worker)) => (Business::Plucking(worker), Note::Pluck),
+            // Work that was on its way when a recall went round needs another round.
+            _ if self.recall.is_some() && self.outstanding > 0 => (Business::Surveying, Note::Survey(true)),
             _ if self.hungry.is_empty() || self.outstanding == 0 || !self.promising => return,
             _ => {
                 self.promising = false;
-                (Business::Surveying, Note::Survey)
+                (Business::Surveying, Note::Survey(false))
             }
         };
         self.business = business;

@@ -47,6 +47,8 @@ pub struct Stealer {
     shares_bounds: bool,
     /// Whether it holds a subproblem that the master counts as outstanding.
     has_work: bool,
+    /// The solutions that it has told the master of.
+    reported: u64,
     survey: Survey,
     /// Whether it had nothing to give when last asked, and so must say when it has.
     owes_notice: bool,
@@ -56,21 +58,20 @@ pub struct Stealer {
 }
 
 impl Stealer {
-    /// Worker `me`, which joins at its first step. Worker 0 starts with the whole tree.
+    /// Worker `me`, which joins at its first step. Worker 0 starts with all that is left of the tree.
     pub fn new(me: usize, settings: &Settings) -> Stealer {
-        Stealer::resuming(me, settings, vec![Path::ROOT])
-    }
-
-    /// As `new`, but worker 0 starts with these subproblems.
-    pub fn resuming(me: usize, settings: &Settings, frontier: Vec<Path>) -> Stealer {
+        let frontier = || {
+            settings.resume.as_ref().map_or_else(|| vec![Path::ROOT], |progress| progress.frontier.clone())
+        };
         Stealer {
             me,
             standing: Standing::Outside,
             place: Place::default(),
-            master: (me == MASTER).then(|| Master::new(frontier)),
+            master: (me == MASTER).then(|| Master::new(frontier())),
             cutoff: settings.depth.unwrap_or(usize::MAX),
             shares_bounds: !settings.private_bounds,
             has_work: false,
+            reported: 0,
             survey: Survey { awaited: 0, best: None },
             owes_notice: false,
             inbox: Vec::new(),
@@ -98,7 +99,9 @@ impl Stealer {
 
     fn hand_back(&mut self, walker: &mut Walker) {
         if std::mem::take(&mut self.has_work) {
-            self.outbox.push((MASTER, Note::Finished(walker.surrender())));
+            let solutions =
+                walker.counters.solutions - std::mem::replace(&mut self.reported, walker.counters.solutions);
+            self.outbox.push((MASTER, Note::Finished(walker.surrender(), solutions)));
         }
     }
 
@@ -137,9 +140,14 @@ impl Stealer {
                     self.flood(cost, Some(from));
                 }
             }
-            Note::Survey => {
+            Note::Survey(recalls) => {
+                if recalls && self.has_work {
+                    self.finish(walker);
+                }
                 self.survey.awaited = 1 + self.children().count();
-                self.outbox.extend(self.place.children.iter().flatten().map(|child| (child.0, Note::Survey)));
+                self.outbox.extend(
+                    self.place.children.iter().flatten().map(|child| (child.0, Note::Survey(recalls))),
+                );
                 let own = walker.spare(self.cutoff).map(|share| (self.me, share));
                 self.owes_notice = own.is_none();
                 self.answer_survey(own);
@@ -198,6 +206,13 @@ impl Stealer {
 }
 
 impl Explorer for Stealer {
+    fn recall(&mut self, ends: bool, walker: &mut Walker) {
+        self.outbox.push((MASTER, Note::Recall(ends)));
+        if self.has_work {
+            self.finish(walker);
+        }
+    }
+
     fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt> {
         if self.standing == Standing::Outside {
             let is_master = self.me == MASTER;
@@ -210,10 +225,11 @@ impl Explorer for Stealer {
         }
         self.deliver(walker, link);
         if !self.has_work {
-            return Ok(match &self.master {
+            return Ok(match &mut self.master {
                 Some(master) if master.is_finished() => Turn::Complete,
-                _ if self.standing == Standing::Gone => Turn::Done,
-                _ => Turn::Waiting,
+                Some(master) => master.gathered(walker.bound, &mut self.outbox).unwrap_or(Turn::Waiting),
+                None if self.standing == Standing::Gone => Turn::Done,
+                None => Turn::Waiting,
             });
         }
         let visit = walker.step()?;

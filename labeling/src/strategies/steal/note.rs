@@ -5,6 +5,7 @@ use crate::Path;
 /// What one worker tells another. Numbers name workers.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Note {
     /// Look at the shared state again. The only note of strategies that share memory.
     Wake,
@@ -13,12 +14,14 @@ pub enum Note {
 
     /// To the master: this worker wants work.
     Hungry(usize),
-    /// To the master: a subproblem is over, apart from these pieces.
-    Finished(Vec<Path>),
+    /// To the master: a subproblem is over, apart from these pieces, and had this many solutions.
+    Finished(Vec<Path>, u64),
+    /// To the master: gather all the work, and then end the search if the flag is set.
+    Recall(bool),
     /// To the master: a worker that had nothing to give now has.
     Available,
-    /// Down the tree: who has the largest subproblem to give?
-    Survey,
+    /// Down the tree: who has the largest subproblem to give? If the flag is set, first hand all work back.
+    Survey(bool),
     /// Up the tree: the best worker below, with its estimate.
     Estimate(Option<(usize, f64)>),
     /// To the master: the best worker of all.

@@ -1,0 +1,112 @@
+//! Models and options.
+
+use std::mem::MaybeUninit;
+
+use arcwise::internal::{Named, from_bits, to_bits};
+use arcwise::{Domain, Model, Options};
+
+use crate::boundary::{ArcwiseCode, ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, answer, call, given};
+use crate::constraints::ArcwiseConstraint;
+
+/// A constraint problem.
+pub struct ArcwiseModel(pub Model);
+
+/// Settings for a solver or an engine.
+pub struct ArcwiseOptions(pub Options);
+
+/// An empty model.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_new() -> Box<ArcwiseModel> {
+    Box::new(ArcwiseModel(Model::new()))
+}
+
+/// Frees a model, or does nothing for null. Its solvers and engines live on.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_free(model: Option<Box<ArcwiseModel>>) {
+    drop(model);
+}
+
+/// Adds a variable from `lo` to `hi`. INT64_MIN and INT64_MAX stand for no bound.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_int_var(
+    model: Option<&mut ArcwiseModel>,
+    lo: i64,
+    hi: i64,
+    out: Option<&mut MaybeUninit<ArcwiseVar>>,
+) -> ArcwiseCode {
+    answer(out, || given(model)?.0.int_var(lo..=hi).map(to_bits))
+}
+
+/// Adds a variable on these values.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_int_var_of(
+    model: Option<&mut ArcwiseModel>,
+    values: ArcwiseInts,
+    count: usize,
+    out: Option<&mut MaybeUninit<ArcwiseVar>>,
+) -> ArcwiseCode {
+    answer(out, || given(model)?.0.int_var(Domain::from_iter(values.read(count)?)).map(to_bits))
+}
+
+/// Adds a constraint, and frees it whether or not that succeeds.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_post(
+    model: Option<&mut ArcwiseModel>,
+    constraint: Option<Box<ArcwiseConstraint>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.post(ArcwiseConstraint::take(constraint)?))
+}
+
+/// Makes the search look for ever smaller values of `x`.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_minimize(model: Option<&mut ArcwiseModel>, x: ArcwiseVar) -> ArcwiseCode {
+    call(|| given(model)?.0.minimize(from_bits(x)))
+}
+
+/// Makes the search look for ever larger values of `x`.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_maximize(model: Option<&mut ArcwiseModel>, x: ArcwiseVar) -> ArcwiseCode {
+    call(|| given(model)?.0.maximize(from_bits(x)))
+}
+
+/// Makes the search fix `vars` next. `pick` and `split` are MiniZinc's names, such as "first_fail" and "indomain_min".
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_branch(
+    model: Option<&mut ArcwiseModel>,
+    vars: ArcwiseVars,
+    count: usize,
+    pick: ArcwiseText,
+    split: ArcwiseText,
+) -> ArcwiseCode {
+    call(|| {
+        given(model)?.0.branch(vars.read(count)?, Named::named(&pick.read()?)?, Named::named(&split.read()?)?)
+    })
+}
+
+/// The default options.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_options_new() -> Box<ArcwiseOptions> {
+    Box::new(ArcwiseOptions(Options::default()))
+}
+
+/// Frees options, or does nothing for null.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_options_free(options: Option<Box<ArcwiseOptions>>) {
+    drop(options);
+}
+
+/// Sets an option, such as "threads" to "4", "schedule" to "static" or "time_limit" to "1.5" (seconds).
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_options_set(
+    options: Option<&mut ArcwiseOptions>,
+    name: ArcwiseText,
+    value: ArcwiseText,
+) -> ArcwiseCode {
+    call(|| given(options)?.0.set(&name.read()?, &value.read()?))
+}
+
+/// Stops every solver and engine that was or will be made with these options.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_options_cancel(options: Option<&ArcwiseOptions>) -> ArcwiseCode {
+    call(|| given(options).map(|options| options.0.cancel.cancel()))
+}

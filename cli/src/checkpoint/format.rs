@@ -1,0 +1,108 @@
+//! The checkpoint file, version 1. `docs/clusters.md` describes it.
+//!
+//! It speaks only of the variables of the FlatZinc file, by their place in it, so that it outlives any change
+//! in how models are compiled.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result, bail, ensure};
+use indexicals::{Atom, Test};
+use labeling::Path;
+use xxhash_rust::xxh3::xxh3_64;
+
+const TITLE: &str = "arcwise checkpoint";
+const VERSION: u32 = 1;
+const TESTS: [(&str, Test); 4] =
+    [(">=", Test::AtLeast), ("<=", Test::AtMost), ("!=", Test::IsNot), ("=", Test::Is)];
+
+/// What a file holds. An atom's index is a variable's place in the FlatZinc file.
+#[derive(Debug, Default, PartialEq)]
+pub struct Checkpoint {
+    pub model: u128,
+    pub solutions: u64,
+    /// The value of each variable in the best solution.
+    pub best: Option<Vec<i64>>,
+    /// The shown variables' values in the solutions so far, if the search can meet them again.
+    pub seen: Vec<Vec<i64>>,
+    pub frontier: Vec<Path>,
+}
+
+/// The checksum of the words of `text`, so that line ends and spacing may change on the way.
+fn checksum(text: &str) -> u64 {
+    xxh3_64(text.split_whitespace().collect::<Vec<_>>().join(" ").as_bytes())
+}
+
+fn atom(word: &str) -> Option<Atom> {
+    let ((index, value), test) =
+        TESTS.iter().find_map(|&(sign, test)| word.split_once(sign).zip(Some(test)))?;
+    let value = value.parse::<i64>().ok().filter(|value| value.unsigned_abs() < i64::MAX as u64)?;
+    Some(Atom { index: index.parse().ok()?, test, value })
+}
+
+impl Checkpoint {
+    pub fn to_text(&self) -> String {
+        let mut text = format!("{TITLE} {VERSION}\nmodel {:032x}\nsolutions {}", self.model, self.solutions);
+        // Writing to a string cannot fail.
+        for (key, values) in
+            self.best.iter().map(|best| ("best", best)).chain(self.seen.iter().map(|seen| ("seen", seen)))
+        {
+            let _ = write!(text, "\n{key}");
+            values.iter().for_each(|value| _ = write!(text, " {value}"));
+        }
+        for path in &self.frontier {
+            let _ = write!(text, "\nopen {:e}", path.share);
+            for Atom { index, test, value } in &path.atoms {
+                let _ = write!(
+                    text,
+                    " {index}{}{value}",
+                    TESTS.iter().find(|known| known.1 == *test).map_or("", |known| known.0)
+                );
+            }
+        }
+        format!("{text}\nchecksum {:016x}\n", checksum(&text))
+    }
+
+    pub fn from_text(text: &str) -> Result<Checkpoint> {
+        let mut lines = text
+            .split(['\n', '\r'])
+            .map(str::split_whitespace)
+            .filter(|words| words.clone().next().is_some());
+        let first = lines.next().map(|words| words.collect::<Vec<_>>().join(" ")).unwrap_or_default();
+        let version = first.strip_prefix(TITLE).context("it is not an Arcwise checkpoint")?.trim();
+        ensure!(
+            version == VERSION.to_string(),
+            "its format is version {version:?}, and this Arcwise reads version {VERSION}"
+        );
+        let (body, sum) =
+            text.rsplit_once("checksum").context("it is damaged: it ends before its checksum")?;
+        let sum = u64::from_str_radix(sum.trim(), 16);
+        ensure!(sum == Ok(checksum(body)), "it is damaged: its checksum does not match");
+        let mut checkpoint = Checkpoint::default();
+        for mut words in lines {
+            let key = words.next().unwrap_or_default();
+            if checkpoint.read_line(key, words).is_none() {
+                bail!(
+                    "it is damaged: a line that starts with {:?} makes no sense",
+                    key.chars().take(20).collect::<String>()
+                );
+            }
+        }
+        Ok(checkpoint)
+    }
+
+    fn read_line<'a>(&mut self, key: &str, mut words: impl Iterator<Item = &'a str>) -> Option<()> {
+        match key {
+            "model" => self.model = u128::from_str_radix(words.next()?, 16).ok()?,
+            "solutions" => self.solutions = words.next()?.parse().ok().filter(|&count| count < 1 << 63)?,
+            "best" => self.best = Some(words.map(str::parse).collect::<Result<_, _>>().ok()?),
+            "seen" => self.seen.push(words.map(str::parse).collect::<Result<_, _>>().ok()?),
+            "open" => {
+                let share = words.next()?.parse().ok().filter(|share: &f64| share.is_finite())?;
+                self.frontier.push(Path { share, atoms: words.map(atom).collect::<Option<_>>()? });
+            }
+            "checksum" => {}
+            _ => return None,
+        }
+        Some(())
+    }
+}

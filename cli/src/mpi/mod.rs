@@ -1,0 +1,112 @@
+//! Running on the ranks of an MPI job.
+
+mod team;
+mod wire;
+
+use anyhow::{Context, Result, bail, ensure};
+use arcwise::internal::solver;
+use arcwise::{Model, Schedule, Solver, Strategy};
+use labeling::{Bridge, Parcel, Problem, Search, Settings};
+use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
+use mpi::environment::Universe;
+use mpi::topology::Communicator;
+use propagator::Engine;
+use wire::Wire;
+
+impl Bridge for Wire<Parcel> {
+    fn send(&mut self, rank: usize, parcels: &mut Vec<Parcel>) {
+        Wire::send(self, rank, parcels);
+    }
+
+    fn receive(&mut self, parcels: &mut Vec<Parcel>) {
+        Wire::receive(self, parcels);
+    }
+}
+
+/// This process's place in the job. Dropping it ends its part in MPI.
+pub struct Cluster(Universe);
+
+impl Cluster {
+    pub fn join() -> Result<Cluster> {
+        Ok(Cluster(mpi::initialize_with_threading(mpi::Threading::Funneled).context("cannot start MPI")?.0))
+    }
+
+    pub fn rank(&self) -> usize {
+        self.0.world().rank() as usize
+    }
+
+    /// The bytes of rank `from`, on every rank.
+    fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
+        let (world, mut length) = (self.0.world(), bytes.len() as u64);
+        let root = world.process_at_rank(from as i32);
+        root.broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        // A count in MPI has 31 bits.
+        bytes.chunks_mut(1 << 30).for_each(|chunk| root.broadcast_into(chunk));
+        bytes
+    }
+
+    /// Fails on every rank, with the lowest failing rank's error, if `outcome` is an error on any.
+    pub fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
+        let (own, mut first) = (if outcome.is_ok() { u64::MAX } else { self.rank() as u64 }, 0u64);
+        self.0.world().all_reduce_into(&own, &mut first, SystemOperation::min());
+        if first == u64::MAX {
+            return outcome;
+        }
+        let reason = self.broadcast(
+            first as usize,
+            outcome.err().map(|error| format!("{error:#}")).unwrap_or_default().into(),
+        );
+        let place = if first == 0 { String::new() } else { format!("on rank {first}: ") };
+        bail!("{place}{}", String::from_utf8_lossy(&reason))
+    }
+
+    /// What `read` gives on rank 0, on every rank.
+    pub fn share(&self, read: impl FnOnce() -> Result<Vec<u8>>) -> Result<Vec<u8>> {
+        let bytes = self.agree(if self.rank() == 0 { read() } else { Ok(Vec::new()) })?;
+        Ok(self.broadcast(0, bytes))
+    }
+
+    /// The solver of this rank. A rank that only propagates has none, and returns when the search is over.
+    pub fn solver(&self, model: &Model, mut settings: Settings) -> Result<Option<Solver>> {
+        let (rank, ranks) = (self.rank(), self.0.world().size() as usize);
+        let is_team =
+            settings.propagation.schedule == Schedule::Static && settings.workers.is_none() && ranks > 1;
+        ensure!(
+            settings.shard.is_none(),
+            "--shard is for separate jobs, and --mpi shares the tree by itself"
+        );
+        if is_team {
+            (settings.propagation.threads, settings.propagation.only_member, settings.workers) =
+                (ranks, Some(rank), Some(1));
+        } else {
+            let spans_ranks =
+                [Strategy::Auto, Strategy::Steal, Strategy::Pdfs, Strategy::Plds, Strategy::Pdds];
+            ensure!(
+                spans_ranks.contains(&settings.strategy),
+                "across ranks, --search can be steal, pdfs, plds or pdds"
+            );
+            ensure!(!settings.deterministic, "across ranks, --deterministic needs --schedule static");
+            (settings.rank, settings.ranks) = (rank, ranks);
+        }
+        let problem = self.agree(arcwise::internal::problem(model, settings).map_err(Into::into))?;
+        if is_team && rank > 0 {
+            problem.plan.into_members().into_iter().for_each(|member| team::follow(member, rank));
+            return Ok(None);
+        }
+        Ok(Some(solver(model, if is_team { lead(problem, ranks) } else { span(problem) })))
+    }
+}
+
+fn lead(problem: Problem, ranks: usize) -> Search {
+    let engine = Engine::with_crew(problem.plan.clone(), |mut members| {
+        let member = members.remove(0);
+        (member.program, Box::new(team::Leader::new(member.role, ranks)))
+    });
+    Search::on(problem, engine, None)
+}
+
+fn span(problem: Problem) -> Search {
+    let engine = Engine::new(problem.plan.clone());
+    Search::on(problem, engine, Some(Box::new(Wire::<Parcel>::new(1))))
+}

@@ -1,0 +1,126 @@
+//! The static schedule with one member to a rank.
+
+use std::time::{Duration, Instant};
+
+use propagator::team::{Crew, Link, Member, Message, Role, Step, Tally};
+use propagator::{Halt, Interrupt, Program};
+
+use super::wire::Wire;
+
+/// How long a rank polls before it starts to sleep between looks.
+const SPIN: Duration = Duration::from_millis(2);
+
+impl Link for Wire<Message> {
+    fn send(&mut self, to: usize, batch: &mut Vec<Message>) {
+        Wire::send(self, to, batch);
+    }
+
+    fn receive(&mut self, inbox: &mut Vec<Message>) {
+        Wire::receive(self, inbox);
+    }
+
+    fn claim(&mut self, _: u64) -> u64 {
+        unreachable!("the static schedule shares no counter")
+    }
+}
+
+/// One rank's role, with its wires.
+struct Seat {
+    role: Box<dyn Role>,
+    messages: Wire<Message>,
+    /// From rank 0 a question, or with `None` a dismissal; to it, a rank's tally.
+    tallies: Wire<Option<(usize, Tally)>>,
+    /// When it last had something to do, and how long it has waited in all.
+    active: Instant,
+    waiting: f64,
+}
+
+impl Seat {
+    fn new(role: Box<dyn Role>) -> Seat {
+        Seat { role, messages: Wire::new(2), tallies: Wire::new(3), active: Instant::now(), waiting: 0.0 }
+    }
+
+    fn step(&mut self, program: &mut Program) -> Step {
+        let (work, step) = (program.work(), self.role.step(program, &mut self.messages));
+        let now = Instant::now();
+        if step != Step::Waiting || program.work() != work {
+            self.active = now;
+        } else {
+            if now - self.active < SPIN {
+                std::thread::yield_now()
+            } else {
+                std::thread::sleep(Duration::from_micros(100))
+            }
+            self.waiting += now.elapsed().as_secs_f64();
+        }
+        step
+    }
+
+    fn tally(&self, program: &Program) -> Tally {
+        Tally { indexicals: program.indexicals_run(), waiting: self.waiting, ..self.role.tally() }
+    }
+}
+
+/// The distinguished member's side. Dropping it dismisses the others.
+pub struct Leader {
+    seat: std::cell::RefCell<Seat>,
+    ranks: usize,
+}
+
+impl Leader {
+    pub fn new(role: Box<dyn Role>, ranks: usize) -> Leader {
+        Leader { seat: Seat::new(role).into(), ranks }
+    }
+}
+
+impl Crew for Leader {
+    fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
+        let seat = self.seat.get_mut();
+        seat.role.start(leader, floor, &mut seat.messages);
+        loop {
+            if let Step::Finished(consistent) = seat.step(leader) {
+                return if consistent { Ok(()) } else { Err(Halt::Failed) };
+            } else if interrupt.is_due() {
+                seat.role.abandon(&mut seat.messages);
+                return Err(Halt::Interrupted);
+            }
+        }
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        let seat = &mut *self.seat.borrow_mut();
+        let (mut tallies, mut answers) =
+            (vec![Tally { waiting: seat.waiting, ..seat.role.tally() }; self.ranks], Vec::new());
+        (1..self.ranks).for_each(|rank| seat.tallies.send(rank, &mut vec![Some((0, Tally::default()))]));
+        while answers.len() < self.ranks - 1 {
+            seat.tallies.receive(&mut answers);
+            // Between calls every message is stale, but its sender may be waiting for it to be taken.
+            Wire::receive(&mut seat.messages, &mut Vec::new());
+            std::thread::yield_now();
+        }
+        answers.into_iter().flatten().for_each(|(rank, tally)| tallies[rank] = tally);
+        tallies
+    }
+}
+
+impl Drop for Leader {
+    fn drop(&mut self) {
+        (1..self.ranks).for_each(|rank| self.seat.get_mut().tallies.send(rank, &mut vec![None]));
+    }
+}
+
+/// Plays `member` until rank 0 dismisses it.
+pub fn follow(Member { mut program, role }: Member, rank: usize) {
+    let (mut seat, mut orders) = (Seat::new(role), Vec::new());
+    loop {
+        if seat.step(&mut program) == Step::Waiting {
+            seat.tallies.receive(&mut orders);
+        }
+        for order in orders.drain(..) {
+            if order.is_none() {
+                return;
+            }
+            seat.tallies.send(0, &mut vec![Some((rank, seat.tally(&program)))]);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Saving progress and going on from it.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use crate::{ARCWISE, encodings, finish, run, start, statistic};
+
+/// A search of a few seconds, and its number of solutions.
+pub const LONG: (&str, &str) = ("bench queens --size 14 --count", "365596");
+
+pub fn solutions_in(path: &Path) -> u64 {
+    fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .find_map(|line| line.strip_prefix("solutions "))
+        .unwrap()
+        .parse()
+        .unwrap()
+}
+
+/// Waits until the checkpoint at `path` has more than `solutions` solutions, or its search is over.
+pub fn await_progress(path: &Path, solutions: u64) {
+    while !path.exists()
+        || (solutions_in(path) <= solutions && fs::read_to_string(path).unwrap().contains("open"))
+    {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+#[test]
+fn twenty_kills_lose_nothing() {
+    let (folder, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
+    let (path, mut counts) = (folder.path().join("progress"), vec![0]);
+    let saving = format!("{} --checkpoint {} --checkpoint-interval 0.002", LONG.0, path.display());
+    for round in 0..20 {
+        let resuming = if round == 0 { String::new() } else { format!("--resume {}", path.display()) };
+        let mut child =
+            start(&mut Command::new(ARCWISE), &format!("{saving} {resuming} -p {}", 1 + round % 5));
+        await_progress(&path, counts[round]);
+        std::thread::sleep(Duration::from_micros(rng.u64(..8000)));
+        child.kill().unwrap();
+        assert_eq!(finish(child).code, None, "the search ended before kill {round}");
+        counts.push(solutions_in(&path));
+    }
+    let out = run(&format!("{saving} --resume {} -p 3 -s", path.display())).ok();
+    assert_eq!(
+        (statistic(&out, "nSolutions"), solutions_in(&path).to_string()),
+        (LONG.1.into(), LONG.1.into())
+    );
+}
+
+#[test]
+fn after_a_time_limit_no_solution_is_lost_or_repeated() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("progress").display().to_string();
+    let (mut printed, mut resuming) = (Vec::new(), String::new());
+    for round in 0.. {
+        let out = run(&format!(
+            "bench queens --size 12 -a --checkpoint {path} {resuming} -t {} -p {}",
+            40 + 10 * round,
+            1 + round % 3
+        ))
+        .ok();
+        printed.extend(out.lines().filter(|line| line.starts_with("x = ")).map(String::from));
+        resuming = if Path::new(&path).exists() { format!("--resume {path}") } else { String::new() };
+        if out.ends_with("==========\n") {
+            break;
+        }
+    }
+    assert_eq!((printed.len(), printed.iter().collect::<BTreeSet<_>>().len()), (14_200, 14_200));
+}
+
+#[test]
+fn version_1_samples_still_open() {
+    let out = run("bench queens --size 11 --count --resume queens-11.v1.checkpoint -p 2").ok();
+    assert_eq!(out, "% solutions: 2680\n==========\n");
+    // Its best solution is not the optimum, and is printed first.
+    let out = run("plan.fzn.json -i --resume plan.v1.checkpoint").ok();
+    assert_eq!(
+        out.lines().filter(|line| line.starts_with("first")).collect::<Vec<_>>(),
+        ["first = 5;", "first = 3;", "first = 1;"]
+    );
+    assert!(out.ends_with("==========\n"));
+}
+
+#[test]
+fn a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is() {
+    let (folder, good) = (tempfile::tempdir().unwrap(), include_str!("../samples/plan.v1.checkpoint"));
+    let path = folder.path().join("progress");
+    for bytes in encodings(good) {
+        fs::write(&path, bytes).unwrap();
+        assert!(run(&format!("plan.fzn --resume {}", path.display())).ok().starts_with("first = 1;"));
+    }
+    let cases = [
+        (good.replace("solutions 1", "solutions 2"), "its checksum does not match"),
+        (good[..good.len() / 2].into(), "it ends before its checksum"),
+        (good.replace("checkpoint 1", "checkpoint 2"), "its format is version \"2\""),
+        (include_str!("../samples/queens-11.v1.checkpoint").into(), "it belongs to another model"),
+        ("my thesis".into(), "it is not an Arcwise checkpoint"),
+    ];
+    for (content, cause) in cases {
+        fs::write(&path, &content).unwrap();
+        run(&format!("plan.fzn --resume {0} --checkpoint {0}", path.display())).fails_with(cause);
+        run(&format!("plan.fzn --checkpoint {}", path.display())).fails_with("will not overwrite");
+        assert_eq!(fs::read_to_string(&path).unwrap(), content);
+    }
+}
+
+#[test]
+fn a_failed_write_keeps_the_previous_checkpoint() {
+    let (folder, good) = (tempfile::tempdir().unwrap(), include_str!("../samples/plan.v1.checkpoint"));
+    let path = folder.path().join("progress");
+    fs::write(&path, good).unwrap();
+    fs::create_dir(folder.path().join("progress.draft")).unwrap();
+    let outcome = run(&format!("plan.fzn --resume {0} --checkpoint {0}", path.display()));
+    assert!(
+        outcome.code == Some(1)
+            && outcome.err.contains("the previous checkpoint is kept")
+            && outcome.out.starts_with("first = 1;")
+    );
+    assert_eq!(fs::read_to_string(&path).unwrap(), good);
+    run("plan.fzn --checkpoint no/such/folder").fails_with("cannot write no/such/folder");
+}

@@ -1,0 +1,309 @@
+//! What the experiments share: measuring, simulating, and the page so far.
+
+use std::time::{Duration, Instant};
+
+use arcwise::internal::{problem, settings};
+use arcwise::{Error, Kernels, Model, Options, Pick};
+use labeling::{Search, Settings};
+
+use super::Setup;
+use crate::machine::{
+    Costs, SearchRun, calibrate_machine, calibrate_model, simulate_search, virtual_engine, walk,
+};
+use crate::problems::Problem;
+use crate::report::{Block, Plot, Point, Report, Source, Table, number};
+
+pub const PROCESSORS: &str = "processors";
+pub const SPEEDUP: &str = "speed-up (times one thread)";
+
+/// A model with its time on one thread, in nanoseconds, and the costs that reproduce that time.
+pub struct Subject<'a> {
+    pub model: &'a Model,
+    pub options: Options,
+    pub sequential: f64,
+    pub costs: Costs,
+}
+
+/// The time of a run in nanoseconds, or its speed-up, and the indexicals or nodes of each processor.
+pub struct Run {
+    pub time: Point,
+    pub loads: Vec<u64>,
+}
+
+pub struct Lab<'a> {
+    pub setup: &'a Setup,
+    pub machine: Costs,
+    pub blocks: Vec<Block>,
+    /// The costs of each subject.
+    subjects: Table,
+    progress: &'a mut dyn FnMut(usize, usize, &str),
+    done: usize,
+    pub total: usize,
+}
+
+impl Point {
+    /// This time as a speed-up over `sequential`.
+    pub(super) fn speedup(self, sequential: f64) -> Point {
+        Point {
+            y: sequential / self.y,
+            spread: self.spread.map(|(least, most)| (sequential / most, sequential / least)),
+            ..self
+        }
+    }
+}
+
+impl Plot {
+    pub(super) fn new(title: impl Into<String>, x: (&'static str, bool), y: (&'static str, bool)) -> Plot {
+        Plot { title: title.into(), x, y, series: Vec::new() }
+    }
+}
+
+fn machine_name(cores: usize) -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let name = info.lines().find(|line| line.starts_with("model name")).and_then(|line| line.split_once(':'));
+    let (name, isa) =
+        (name.map_or(std::env::consts::ARCH, |name| name.1.trim()), propagator::Isa::widest().name());
+    format!("{name}, {isa}, {}; measured on up to {cores} cores", std::env::consts::OS)
+}
+
+impl<'a> Lab<'a> {
+    pub fn new(setup: &'a Setup, progress: &'a mut dyn FnMut(usize, usize, &str)) -> Lab<'a> {
+        progress(0, 1, "calibrating");
+        let (measured, given) = (calibrate_machine(), setup.overrides);
+        let machine = Costs {
+            message: given.message.unwrap_or(measured.message),
+            update: given.update.unwrap_or(measured.update),
+            barrier: given.barrier.unwrap_or(measured.barrier),
+            queue: given.queue.unwrap_or(measured.queue),
+            ..measured
+        };
+        let columns = ["one thread (ms)", "node (ns)", "unit of work (ns)", "consistency test (ns)"]
+            .map(String::from)
+            .into();
+        let subjects =
+            Table { title: "The costs of work, calibrated on each model".into(), columns, rows: Vec::new() };
+        Lab { setup, machine, blocks: Vec::new(), subjects, progress, done: 0, total: 1 }
+    }
+
+    pub fn into_report(mut self, title: &str) -> Report {
+        let Costs { message, update, barrier, queue, .. } = self.machine;
+        let [message, update, barrier, queue] = [message, update, barrier, queue].map(number);
+        self.blocks.extend([Block::Heading("Costs".into()), Block::Table(self.subjects)]);
+        let facts = vec![
+            ("machine", machine_name(self.setup.cores)),
+            ("version", env!("CARGO_PKG_VERSION").into()),
+            ("seeds", self.setup.seed.map_or_else(Problem::default_seeds, |seed| seed.to_string())),
+            ("repetitions", self.setup.repetitions.to_string()),
+            (
+                "costs",
+                format!("message {message} ns, update {update} ns, barrier {barrier} ns, queue {queue} ns"),
+            ),
+        ];
+        Report { title: title.into(), facts, blocks: self.blocks }
+    }
+
+    /// `costs` with the user's in place of the calibrated ones of work.
+    pub fn overridden(&self, costs: Costs) -> Costs {
+        let given = self.setup.overrides;
+        Costs { work: given.work.unwrap_or(costs.work), node: given.node.unwrap_or(costs.node), ..costs }
+    }
+
+    /// Announces the next curve.
+    pub fn begin(&mut self, what: &str) {
+        (self.progress)(self.done, self.total.max(self.done + 1), what);
+        self.done += 1;
+    }
+
+    pub fn section(&mut self, heading: &str, text: impl Into<String>) {
+        self.blocks.extend([Block::Heading(heading.into()), Block::Text(text.into())]);
+    }
+
+    /// `full`, or `quick` in a quick study.
+    pub fn sized<T>(&self, full: T, quick: T) -> T {
+        if self.setup.quick { quick } else { full }
+    }
+
+    /// The processor counts of a curve: those of `counts`, and each of a few cores.
+    pub fn processors(&self, counts: &[usize]) -> Vec<usize> {
+        let mut all: Vec<usize> = counts.iter().copied().take(self.sized(usize::MAX, 3)).collect();
+        all.extend(
+            (1..=self.setup.cores.min(4))
+                .chain([self.setup.cores])
+                .filter(|&count| Some(&count) < counts.last()),
+        );
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    pub fn build(&self, problem: Problem, pick: Pick) -> Result<Model, Error> {
+        Ok(problem.build(self.setup.seed.unwrap_or(problem.default_seed()), pick)?.0)
+    }
+
+    /// The median and the spread of what `run` takes, in nanoseconds.
+    pub fn measure(
+        &self,
+        x: usize,
+        mut run: impl FnMut() -> Result<Duration, Error>,
+    ) -> Result<Point, Error> {
+        let mut times = (0..self.setup.repetitions.max(1))
+            .map(|_| run().map(|time| time.as_secs_f64() * 1e9))
+            .collect::<Result<Vec<f64>, _>>()?;
+        times.sort_by(f64::total_cmp);
+        Ok(Point {
+            x: x as f64,
+            y: times[times.len() / 2],
+            spread: Some((times[0], times[times.len() - 1])),
+            source: Source::Measured,
+        })
+    }
+
+    /// Times the first `nodes` nodes of `model` on one thread, and calibrates the costs of its work.
+    pub fn subject<'m>(
+        &mut self,
+        name: &str,
+        model: &'m Model,
+        mut options: Options,
+        nodes: u64,
+    ) -> Result<Subject<'m>, Error> {
+        options.count_only = true;
+        let compiled = problem(model, settings(model, &options)?)?;
+        let sequential = self.measure(1, || Ok(walk(&mut compiled.walker(0), nodes)))?.y;
+        let costs = self.overridden(calibrate_model(&compiled, sequential, nodes, self.machine));
+        let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
+            .map(|figure| (figure > 0.0).then_some(figure));
+        self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
+        Ok(Subject { model, options, sequential, costs })
+    }
+
+    /// As `subject`, for a study of propagation with these kernels.
+    pub fn team_subject<'m>(
+        &mut self,
+        name: &str,
+        model: &'m Model,
+        kernels: Kernels,
+    ) -> Result<Subject<'m>, Error> {
+        let mut options = Options::default();
+        options.kernels = kernels;
+        self.subject(name, model, options, self.setup.nodes)
+    }
+
+    /// Runs the first nodes of `subject` with a team that `configure` describes: on real threads if `is_real`.
+    pub fn team(
+        &self,
+        subject: &Subject<'_>,
+        threads: usize,
+        is_real: bool,
+        configure: fn(&mut Options),
+    ) -> Result<Run, Error> {
+        let mut options = subject.options.clone();
+        options.threads = threads;
+        configure(&mut options);
+        let (compiled, mut loads) = (problem(subject.model, settings(subject.model, &options)?)?, Vec::new());
+        let mut run = |mut walker: labeling::Walker| {
+            let time = walk(&mut walker, self.setup.nodes);
+            loads = walker.engine.tallies().iter().map(|tally| tally.indexicals).collect();
+            time
+        };
+        let time = if is_real {
+            self.measure(threads, || Ok(run(compiled.walker(0))))?
+        } else {
+            let (engine, clock) = virtual_engine(compiled.plan.clone(), subject.costs, 0);
+            run(compiled.walker_on(engine, 0));
+            Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
+        };
+        Ok(Run { time, loads })
+    }
+
+    /// The speed-up of a team on each of `counts` processors, and its loads there.
+    pub fn team_curve(
+        &self,
+        subject: &Subject<'_>,
+        counts: &[usize],
+        configure: fn(&mut Options),
+    ) -> Result<Vec<Run>, Error> {
+        let runs = self
+            .processors(counts)
+            .into_iter()
+            .map(|count| self.team(subject, count, count <= self.setup.cores, configure));
+        let runs = runs.collect::<Result<Vec<Run>, Error>>()?;
+        // Its own first point is the baseline of the measured ones, being the nearest in time.
+        let baseline =
+            |run: &Run| if run.time.source == Source::Measured { runs[0].time.y } else { subject.sequential };
+        Ok(runs
+            .iter()
+            .map(|run| Run { time: run.time.speedup(baseline(run)), loads: run.loads.clone() })
+            .collect())
+    }
+
+    /// The settings of a whole search of `subject` on `workers` workers.
+    pub fn search_settings(
+        subject: &Subject<'_>,
+        workers: usize,
+        configure: &dyn Fn(&mut Settings),
+    ) -> Result<Settings, Error> {
+        let mut all = settings(subject.model, &subject.options)?;
+        all.workers = Some(workers);
+        configure(&mut all);
+        Ok(all)
+    }
+
+    pub fn simulate(
+        subject: &Subject<'_>,
+        workers: usize,
+        configure: &dyn Fn(&mut Settings),
+    ) -> Result<SearchRun, Error> {
+        let compiled = problem(subject.model, Lab::search_settings(subject, workers, configure)?)?;
+        Ok(simulate_search(&compiled, subject.costs, 0, 1))
+    }
+
+    /// The speed-up of a search on each of `counts` workers, and each worker's nodes there.
+    pub fn search_curve(
+        &self,
+        subject: &Subject<'_>,
+        counts: &[usize],
+        configure: &dyn Fn(&mut Settings),
+    ) -> Result<Vec<Run>, Error> {
+        let point = |workers: usize| {
+            if workers > self.setup.cores {
+                let run = Lab::simulate(subject, workers, configure)?;
+                let time =
+                    Point::exact(workers as f64, run.time, Source::Simulated).speedup(subject.sequential);
+                return Ok(Run { time, loads: run.workers.iter().map(|worker| worker.nodes).collect() });
+            }
+            let mut loads = Vec::new();
+            let time = self.measure(workers, || {
+                let mut search =
+                    Search::new(problem(subject.model, Lab::search_settings(subject, workers, configure)?)?);
+                let began = Instant::now();
+                while search.next_solution().is_ok() {}
+                loads = search.snapshot().workers.iter().map(|worker| worker.nodes).collect();
+                Ok(began.elapsed())
+            })?;
+            Ok(Run { time: time.speedup(subject.sequential), loads })
+        };
+        self.processors(counts).into_iter().map(point).collect()
+    }
+}
+
+/// The times, or speed-ups, of a curve.
+pub fn points(curve: &[Run]) -> Vec<Point> {
+    curve.iter().map(|run| run.time).collect()
+}
+
+/// A figure of the loads at each point of a curve.
+pub fn of_loads(curve: &[Run], figure: impl Fn(&[u64]) -> f64) -> Vec<Point> {
+    curve.iter().map(|run| Point::exact(run.time.x, figure(&run.loads), run.time.source)).collect()
+}
+
+pub fn least(loads: &[u64]) -> f64 {
+    loads.iter().min().map_or(0.0, |&load| load as f64)
+}
+
+pub fn mean(loads: &[u64]) -> f64 {
+    loads.iter().sum::<u64>() as f64 / loads.len().max(1) as f64
+}
+
+pub fn most(loads: &[u64]) -> f64 {
+    loads.iter().max().map_or(0.0, |&load| load as f64)
+}

@@ -1,0 +1,71 @@
+//! The papers' experiments.
+
+mod discrepancy;
+mod lab;
+mod scaleup;
+mod schedulers;
+mod speedup;
+mod splitting;
+mod stealing;
+
+use arcwise::{Error, Model};
+use lab::Lab;
+
+use crate::report::Report;
+
+/// Costs that replace the calibrated ones, in nanoseconds.
+#[derive(Clone, Copy, Debug, Default)]
+#[allow(missing_docs)]
+pub struct Overrides {
+    pub work: Option<f64>,
+    pub node: Option<f64>,
+    pub message: Option<f64>,
+    pub update: Option<f64>,
+    pub barrier: Option<f64>,
+    pub queue: Option<f64>,
+}
+
+/// How to run a study.
+pub struct Setup {
+    /// Points up to this many processors are measured.
+    pub cores: usize,
+    /// How often each measured point is run.
+    pub repetitions: usize,
+    /// The seed of the instances, if not each problem's own.
+    pub seed: Option<u64>,
+    /// How many nodes of a search a propagation study runs.
+    pub nodes: u64,
+    /// Costs not to calibrate.
+    pub overrides: Overrides,
+    /// For `speedup`: a model to study in place of the paper's, with its name.
+    pub model: Option<(String, Model)>,
+    /// Whether to keep to small problems and few processors.
+    pub quick: bool,
+}
+
+type Experiment = fn(&mut Lab<'_>) -> Result<(), Error>;
+
+/// Each study's name, title and body.
+const STUDIES: [(&str, &str, Experiment); 6] = [
+    ("speedup", "Parallel arc consistency: speed-up", speedup::run),
+    ("scaleup", "Parallel arc consistency: scale-up", scaleup::run),
+    ("schedulers", "Forward checking: TDFP against BFLS", schedulers::run),
+    ("discrepancy", "Search without communication: PDFS, PLDS and PDDS", discrepancy::run),
+    ("splitting", "Splitting the tree of Langford's problem", splitting::run),
+    ("stealing", "Greedy work stealing", stealing::run),
+];
+
+/// The names of the studies.
+pub fn names() -> [&'static str; 6] {
+    STUDIES.map(|study| study.0)
+}
+
+/// Runs the study called `name`. It tells `progress` how many of how many curves are done, and which is next.
+pub fn run(name: &str, setup: &Setup, progress: &mut dyn FnMut(usize, usize, &str)) -> Result<Report, Error> {
+    let study = STUDIES.iter().find(|study| study.0 == name);
+    let (_, title, body) =
+        study.ok_or_else(|| Error::InvalidArgument(format!("there is no study {name}")))?;
+    let mut lab = Lab::new(setup, progress);
+    body(&mut lab)?;
+    Ok(lab.into_report(title))
+}

@@ -1,0 +1,131 @@
+//! Ruiz-Andino and others, "Parallel Execution Models for Constraint Programming over Finite Domains":
+//! Tables 2 and 3, and Figure 8.
+
+use arcwise::internal::{problem, settings};
+use arcwise::{Error, Kernels, Model, Options, Pick};
+
+use super::lab::{Lab, PROCESSORS, SPEEDUP, points};
+use super::speedup::{COUNTS, Column, KERNELS, characteristics, static_immediate};
+use crate::machine::{calibrate_model, virtual_engine, walk};
+use crate::problems::Problem;
+use crate::report::{Block, Plot, Source, Table};
+
+/// Larger networks would keep the plain evaluator for minutes.
+const MOST_PLAIN: usize = 40_000;
+
+const BY_VARIABLES: [(usize, Option<[f64; 7]>); 7] = [
+    (25, Some([25.0, 228.0, 456.0, 63.0, 0.29, 18_192.0, 4.6])),
+    (50, Some([50.0, 910.0, 1_820.0, 61.0, 1.19, 71_218.0, 19.5])),
+    (100, Some([100.0, 3_713.0, 7_426.0, 65.0, 5.25, 318_552.0, 80.8])),
+    (200, Some([200.0, 14_932.0, 29_864.0, 66.0, 22.46, 1_311_061.0, 340.3])),
+    (400, None),
+    (800, None),
+    (1600, None),
+];
+
+const BY_DENSITY: [(f64, [f64; 7]); 4] = [
+    (0.25, [100.0, 1_216.0, 2_432.0, 64.0, 1.78, 105_542.0, 27.8]),
+    (0.5, [100.0, 2_464.0, 4_928.0, 64.0, 3.40, 205_400.0, 53.1]),
+    (0.75, [100.0, 3_713.0, 7_426.0, 65.0, 5.25, 318_552.0, 80.8]),
+    (1.0, [100.0, 4_950.0, 9_900.0, 62.0, 6.59, 400_430.0, 106.3]),
+];
+
+pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
+    let by_variables = BY_VARIABLES
+        .into_iter()
+        .take(lab.sized(7, 2))
+        .map(|(vars, paper)| (format!("{vars} variables"), Problem::pbcsp(vars), paper));
+    let with_density = |density: f64| Problem::Pbcsp { vars: 100, domain: 20, density, tightness: 0.85 };
+    let by_density = BY_DENSITY
+        .into_iter()
+        .take(lab.sized(4, 1))
+        .map(|(density, paper)| (format!("density {density}"), with_density(density), Some(paper)));
+    lab.total = 3 + by_variables.len() + by_density.len();
+    lab.section("By the number of variables (Table 2, Figure 8a)", "PBCSP with 20 values, density 0.75 and tightness 0.85, for all solutions, under the static schedule with immediate broadcast. The paper stops at 200 variables, and so do the plain indexicals here.");
+    family(lab, "Table 2", "variables", by_variables.collect())?;
+    lab.section("By density (Table 3, Figure 8b)", "The same with 100 variables.");
+    family(lab, "Table 3", "density", by_density.collect())?;
+    check_prediction(lab)
+}
+
+fn family(
+    lab: &mut Lab<'_>,
+    table: &str,
+    by: &str,
+    members: Vec<(String, Problem, Option<[f64; 7]>)>,
+) -> Result<(), Error> {
+    let mut plots =
+        KERNELS.map(|(kind, _)| Plot::new(format!("By {by}, {kind}"), (PROCESSORS, false), (SPEEDUP, false)));
+    let mut models = Vec::new();
+    for (name, problem, paper) in &members {
+        lab.begin(name);
+        let model = lab.build(*problem, Pick::FirstFail)?;
+        for ((kind, kernels), plot) in
+            KERNELS.into_iter().zip(&mut plots).filter(|pair| paper.is_some() || pair.0.1 != Kernels::Plain)
+        {
+            let subject = lab.team_subject(&format!("{name}, {kind}"), &model, kernels)?;
+            plot.series.push((name.clone(), points(&lab.team_curve(&subject, &COUNTS, static_immediate)?)));
+        }
+        models.push(model);
+    }
+    let columns: Vec<Column<'_>> = members
+        .iter()
+        .zip(&models)
+        .map(|(member, model)| (member.0.clone(), model, true, member.2))
+        .collect();
+    let table = characteristics(lab, &format!("{table}. Characteristics by {by}"), &columns, MOST_PLAIN)?;
+    lab.blocks.extend([Block::Table(table), Block::Plots(plots.into())]);
+    Ok(())
+}
+
+/// The times of one thread, of two real ones, and of two virtual ones, in nanoseconds.
+fn times(lab: &Lab<'_>, model: &Model) -> Result<[f64; 3], Error> {
+    let mut options = Options::default();
+    let alone = problem(model, settings(model, &options)?)?;
+    options.threads = 2;
+    static_immediate(&mut options);
+    let together = problem(model, settings(model, &options)?)?;
+    // Taken in turn, so that a change in the machine's speed touches both alike.
+    let rounds = (0..3 * lab.setup.repetitions.max(1))
+        .map(|_| [&alone, &together].map(|compiled| walk(&mut compiled.walker(0), u64::MAX)));
+    let rounds: Vec<_> = rounds.collect();
+    let [one, two] = [0, 1].map(|side| {
+        let mut times: Vec<f64> = rounds.iter().map(|round| round[side].as_secs_f64() * 1e9).collect();
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    });
+    let (engine, clock) = virtual_engine(
+        together.plan.clone(),
+        lab.overridden(calibrate_model(&alone, one, u64::MAX, lab.machine)),
+        0,
+    );
+    walk(&mut together.walker_on(engine, 0), u64::MAX);
+    Ok([one, two, clock.lock().simulated])
+}
+
+/// Sets the simulation of two processors beside two real threads.
+pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
+    if lab.setup.cores < 2 {
+        lab.section("How good is the simulation?", "That check needs two cores.");
+        return Ok(());
+    }
+    let rows = [
+        ("1 thread (ms)", Source::Measured),
+        ("2 threads (ms)", Source::Measured),
+        ("2 virtual processors (ms)", Source::Simulated),
+        ("error of the simulation (%)", Source::Simulated),
+    ];
+    let rows = rows.map(|(name, source)| (name.to_owned(), source, Vec::new())).into();
+    let mut table =
+        Table { title: "Two processors, simulated and measured".into(), columns: Vec::new(), rows };
+    for vars in lab.sized(&[100, 400, 1600][..], &[50]) {
+        lab.begin(&format!("checking the simulation on {vars} variables"));
+        let [one, two, simulated] = times(lab, &lab.build(Problem::pbcsp(*vars), Pick::FirstFail)?)?;
+        table.columns.push(format!("{vars} variables"));
+        let figures = [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)];
+        table.rows.iter_mut().zip(figures).for_each(|(row, figure)| row.2.push(Some(figure)));
+    }
+    lab.section("How good is the simulation?", "PBCSP under the static schedule with fused kernels. The simulation is given the time of one thread and the costs of messages, and nothing from the run on two. It knows nothing of caches or of shared memory bandwidth.");
+    lab.blocks.push(Block::Table(table));
+    Ok(())
+}

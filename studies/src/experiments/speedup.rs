@@ -1,0 +1,192 @@
+//! Ruiz-Andino and others, "Parallel Execution Models for Constraint Programming over Finite Domains":
+//! Table 1, and Figures 6 and 7.
+
+use arcwise::internal::network;
+use arcwise::{Broadcast, Error, Kernels, Model, Options, Partition, Pick, Schedule, Solver};
+
+use super::lab::{Lab, PROCESSORS, SPEEDUP, least, mean, most, of_loads, points};
+use super::scaleup::check_prediction;
+use crate::problems::Problem;
+use crate::report::{Block, Plot, Source, Table};
+
+pub const COUNTS: [usize; 7] = [1, 2, 4, 8, 16, 24, 34];
+pub const KERNELS: [(&str, Kernels); 2] =
+    [("plain indexicals", Kernels::Plain), ("fused kernels", Kernels::Auto)];
+
+pub fn static_immediate(options: &mut Options) {
+    options.schedule = Schedule::Static;
+}
+
+type Variant = (&'static str, fn(&mut Options));
+
+const VARIANTS: [Variant; 4] = [
+    ("static, immediate", static_immediate),
+    ("static, at fixed point", |options| {
+        (options.schedule, options.broadcast) = (Schedule::Static, Broadcast::Fixpoint)
+    }),
+    ("static, METIS", |options| (options.schedule, options.partition) = (Schedule::Static, Partition::Metis)),
+    ("dynamic", |options| options.schedule = Schedule::Dynamic),
+];
+
+/// The rows of the paper's tables.
+const ROWS: [&str; 7] = [
+    "variables",
+    "constraints",
+    "indexicals",
+    "calls to consistency",
+    "sequential time (s)",
+    "indexicals executed",
+    "time of a call (ms)",
+];
+
+/// A problem's column of a table: its name, its model, whether all its solutions are sought, and the paper's values.
+pub type Column<'a> = (String, &'a Model, bool, Option<[f64; 7]>);
+
+/// The paper's table of characteristics, with ours under each row.
+pub fn characteristics(
+    lab: &Lab<'_>,
+    title: &str,
+    columns: &[Column<'_>],
+    most_plain: usize,
+) -> Result<Table, Error> {
+    let mut figures: Vec<[Option<[f64; 7]>; 3]> = Vec::new();
+    for &(_, model, wants_all, paper) in columns {
+        let (store, constraints) = (network(model).store(), network(model).constraints());
+        let unfixed = (0..store.var_count() as u32)
+            .filter(|&index| !store.is_fixed(indexicals::Var::at(index)))
+            .count();
+        let indexicals: usize = constraints.iter().map(|constraint| constraint.indexical_count()).sum();
+        let solve = |kernels: Kernels| {
+            let mut options = Options::default();
+            (options.kernels, options.count_only, options.solution_limit) =
+                (kernels, true, (!wants_all).then_some(1));
+            options.time_limit = Some(std::time::Duration::from_secs(lab.sized(10, 1)));
+            let mut solver = Solver::new(model, &options)?;
+            solver.next().transpose()?;
+            let (run, sizes) =
+                (solver.statistics(), [unfixed, constraints.len(), indexicals].map(|count| count as f64));
+            let (calls, time) = (run.nodes as f64, run.solve_time.as_secs_f64());
+            Ok([
+                sizes[0],
+                sizes[1],
+                sizes[2],
+                calls,
+                time,
+                run.propagations() as f64,
+                1e3 * time / calls.max(1.0),
+            ])
+        };
+        let plain = (indexicals <= most_plain).then(|| solve(Kernels::Plain)).transpose()?;
+        figures.push([paper, plain, Some(solve(Kernels::Auto)?)]);
+    }
+    let mut table = Table {
+        title: title.into(),
+        columns: columns.iter().map(|column| column.0.clone()).collect(),
+        rows: Vec::new(),
+    };
+    for (row, name) in ROWS.into_iter().enumerate() {
+        // The first four rows do not depend on the kernels.
+        let kinds = [
+            (0, "", Source::Paper),
+            (1, ", plain", Source::Measured),
+            (2, if row < 4 { "" } else { ", fused" }, Source::Measured),
+        ];
+        for (kind, suffix, source) in kinds.into_iter().filter(|kind| row >= 4 || kind.0 != 1) {
+            let values: Vec<Option<f64>> =
+                figures.iter().map(|column| column[kind].map(|values| values[row])).collect();
+            table.rows.extend(
+                values.iter().any(Option::is_some).then(|| (format!("{name}{suffix}"), source, values)),
+            );
+        }
+    }
+    Ok(table)
+}
+
+pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
+    let problems = [
+        ("Arithmetic", Problem::ARITHMETIC, [126.0, 254.0, 1_468.0, 15_969.0, 15.05, 1_953_660.0, 0.9]),
+        (
+            "Sudoku",
+            lab.sized(Problem::SUDOKU, Problem::Sudoku { side: 9 }),
+            [308.0, 13_942.0, 27_884.0, 72_196.0, 132.98, 9_764_960.0, 1.8],
+        ),
+        (
+            "N-Queens",
+            lab.sized(Problem::QUEENS, Problem::Queens { size: 12 }),
+            [111.0, 6_105.0, 12_210.0, 8_660.0, 12.62, 246_262.0, 1.5],
+        ),
+        (
+            "PBCSP",
+            lab.sized(Problem::PBCSP, Problem::pbcsp(20)),
+            [100.0, 3_713.0, 7_426.0, 65.0, 5.25, 318_552.0, 80.8],
+        ),
+    ];
+    let setup = lab.setup;
+    let built = problems
+        .iter()
+        .filter(|_| setup.model.is_none())
+        .map(|problem| lab.build(problem.1, Pick::FirstFail));
+    let built = built.collect::<Result<Vec<Model>, Error>>()?;
+    let papers = problems
+        .iter()
+        .zip(&built)
+        .map(|(&(name, _, paper), model)| (name.into(), model, name == "PBCSP", Some(paper)));
+    let columns: Vec<Column<'_>> =
+        papers.chain(setup.model.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
+    lab.total = 4 + columns.len() * KERNELS.len() * VARIANTS.len();
+
+    lab.begin("the characteristics");
+    let text = "Each problem is solved on one thread, for ten seconds at most: PBCSP for all solutions, the others for the first. \
+        The paper gives neither its Sudoku grid nor its coefficients, so those match in shape only. It counts one constraint for \
+        each pair of queens where we count three. Its times are from a Cray T3E.";
+    lab.section(
+        "The problems",
+        if setup.model.is_some() {
+            "The model is solved on one thread, for ten seconds at most."
+        } else {
+            text
+        },
+    );
+    let table = characteristics(lab, "Table 1. Characteristics", &columns, 2_000_000)?;
+    lab.blocks.push(Block::Table(table));
+
+    let (mut speedups, mut loads) = (Vec::new(), Vec::new());
+    for (name, model, ..) in &columns {
+        for (kind, kernels) in KERNELS {
+            let title = format!("{name}, {kind}");
+            let subject = match lab.team_subject(&title, model, kernels) {
+                Err(Error::TooLarge(_)) => continue,
+                subject => subject?,
+            };
+            let mut speedup = Plot::new(&title, (PROCESSORS, false), (SPEEDUP, false));
+            let mut load = Plot::new(
+                format!("{title}: load"),
+                (PROCESSORS, true),
+                ("indexicals run by a processor", true),
+            );
+            for (place, (variant, configure)) in VARIANTS.into_iter().enumerate() {
+                lab.begin(&format!("{title}, {variant}"));
+                let curve = lab.team_curve(&subject, &COUNTS, configure)?;
+                speedup.series.push((variant.into(), points(&curve)));
+                if let Some(schedule) = [Some("static"), None, None, Some("dynamic")][place] {
+                    for (figure, of) in
+                        [("most", most as fn(&[u64]) -> f64), ("mean", mean), ("least", least)]
+                    {
+                        load.series.push((
+                            format!("{schedule}, {figure}"),
+                            of_loads(&curve, |loads| of(loads).max(1.0)),
+                        ));
+                    }
+                }
+            }
+            speedups.push(speedup);
+            loads.push(load);
+        }
+    }
+    let nodes = setup.nodes;
+    lab.section("Speed-up (Figure 6)", format!("The first {nodes} nodes of each search, against one thread with the same kernels. Fused kernels make one thread so much faster that there is little left to share."));
+    lab.blocks.push(Block::Plots(speedups));
+    lab.section("Load (Figure 7)", "The indexicals that the busiest, the average and the idlest processor ran. The closer the three, the better the balance.");
+    lab.blocks.push(Block::Plots(loads));
+    if setup.model.is_none() { check_prediction(lab) } else { Ok(()) }
+}

@@ -1,0 +1,104 @@
+//! Measuring the costs on this machine.
+
+use std::time::{Duration, Instant};
+
+use indexicals::{Comparison, Domain, Literal, Network, Var};
+use labeling::{Problem, Visit, Walker};
+use parking_lot::Mutex;
+use propagator::{Engine, Options, Partition, Plan, Schedule};
+
+use super::{Costs, virtual_engine};
+
+/// The median of what `measure` gives in `runs` runs.
+fn median(runs: usize, mut measure: impl FnMut() -> f64) -> f64 {
+    let mut values: Vec<f64> = (0..runs).map(|_| measure()).collect();
+    values.sort_by(f64::total_cmp);
+    values[runs / 2]
+}
+
+fn nanos(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e9
+}
+
+/// The time of a call of a real team of two in which `changed` variables are narrowed, sent, and wake nothing.
+fn call_time(schedule: Schedule, threads: usize, changed: usize) -> f64 {
+    let mut network = Network::default();
+    let vars: Vec<Var> = (0..512).filter_map(|_| network.new_var(&Domain::interval(0, 9)).ok()).collect();
+    for _ in 0..2 {
+        // One for each thread, so that both read every variable. Neither ever runs out of room.
+        let terms: Vec<(i64, Var)> = vars.iter().map(|&x| (1, x)).collect();
+        network.linear(&terms, Comparison::AtMost, 9 * 512 - 1, Literal::TRUE).expect("the sum is small");
+    }
+    let options = Options { threads, schedule, partition: Partition::Shuffle, ..Options::default() };
+    let mut engine = Engine::new(Plan::new(&network, options).expect("a shuffle cannot fail"));
+    median(9, || {
+        let began = Instant::now();
+        for _ in 0..200 {
+            if engine.propagate().is_ok() && changed > 0 {
+                engine.push();
+                engine.narrow(|store| vars[..changed].iter().try_for_each(|&x| store.remove(x, 5)));
+                drop(engine.propagate());
+                engine.pop();
+            }
+        }
+        nanos(began.elapsed()) / 200.0
+    })
+}
+
+/// The costs of traffic between two real threads. Those of work are left at zero.
+pub fn calibrate_machine() -> Costs {
+    // An empty call is one batch out and one back.
+    let [message, barrier] =
+        [Schedule::Static, Schedule::Dynamic].map(|schedule| call_time(schedule, 2, 0) / 2.0);
+    let update =
+        (call_time(Schedule::Static, 2, 512) - 4.0 * message - call_time(Schedule::Sequential, 1, 512))
+            .max(0.0)
+            / 512.0;
+    let queue = median(5, || {
+        let (shared, began) = (Mutex::new(Vec::new()), Instant::now());
+        let churn = || {
+            for task in 0..20_000 {
+                shared.lock().push(task);
+                shared.lock().pop();
+            }
+        };
+        std::thread::scope(|scope| (scope.spawn(churn), churn()).1);
+        nanos(began.elapsed()) / 80_000.0
+    });
+    Costs { message, barrier, update, queue, ..Costs::default() }
+}
+
+/// Walks the first `nodes` nodes of the tree depth first, and returns the real time that took.
+pub(crate) fn walk(walker: &mut Walker, nodes: u64) -> Duration {
+    let began = Instant::now();
+    walker.start(labeling::Path::ROOT);
+    while walker.counters.nodes < nodes {
+        match walker.step() {
+            Ok(Visit::Exhausted) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+    began.elapsed()
+}
+
+/// `costs` with those of a node and of a unit of work, such that one virtual processor takes the `sequential`
+/// nanoseconds that a real one takes for the first `nodes` nodes of `problem`.
+pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
+    let mut alone = problem.walker(0);
+    walk(&mut alone, nodes);
+    // The same walk with a crew that keeps its own time shows what the search costs outside propagation.
+    let mut plan = problem.plan.clone();
+    plan.options.schedule = Schedule::Dynamic;
+    let node = median(3, || {
+        let (engine, clock) = virtual_engine(plan.clone(), Costs::default(), 0);
+        let mut walker = problem.walker_on(engine, 0);
+        let whole = walk(&mut walker, nodes.min(2000));
+        nanos(whole.saturating_sub(clock.lock().real)) / walker.counters.nodes.max(1) as f64
+    });
+    let node = node.min(0.5 * sequential / alone.counters.nodes.max(1) as f64);
+    let rest = sequential - node * alone.counters.nodes as f64;
+    match alone.counters.tests {
+        0 => Costs { node, work: rest / alone.engine.work().max(1) as f64, ..costs },
+        tests => Costs { node, test: rest / tests as f64, ..costs },
+    }
+}

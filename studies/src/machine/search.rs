@@ -1,0 +1,84 @@
+//! The workers of a search on virtual processors.
+
+use labeling::{Board, Counters, Problem, Strategy, Turn};
+
+use super::{Costs, Machine, nanoseconds};
+
+/// What a simulated search did. Times are in nanoseconds.
+#[derive(Clone, Debug, Default)]
+pub struct SearchRun {
+    /// When it ended.
+    pub time: f64,
+    /// The mean time that a worker spent on nodes, waiting for the shared queue, and holding it.
+    pub shares: [f64; 3],
+    /// Each worker's counters.
+    pub workers: Vec<Counters>,
+    /// When each task was taken.
+    pub takings: Vec<f64>,
+    /// The solutions accepted, unless they are only counted.
+    pub solutions: Vec<Vec<i64>>,
+}
+
+impl SearchRun {
+    /// The counters of all workers together.
+    pub fn total(&self) -> Counters {
+        let mut total = Counters::default();
+        self.workers.iter().for_each(|&worker| total += worker);
+        total
+    }
+}
+
+/// Runs `problem` to its end with each worker on a virtual processor.
+///
+/// With a `group` above 1, so many processors share the forward checks of each worker's nodes, as in
+/// Natarajan and Sarkar's BFLS. Until its list of tasks is made, all processors help the first worker.
+pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -> SearchRun {
+    let (count, board, settings) = (problem.workers(), Board::new(problem), &problem.settings);
+    let (mut machine, mut run) = (Machine::new(count, costs, seed, |_| false), SearchRun::default());
+    let mut workers: Vec<_> = labeling::strategies::explorers(problem)
+        .into_iter()
+        .zip((0..count).map(|id| problem.walker(id)))
+        .collect();
+    let reads_bound = !settings.private_bounds && settings.strategy != Strategy::Steal;
+    let (mut is_done, mut unfinished) = (vec![false; count], count);
+    (0..count).for_each(|index| machine.schedule(index, 0));
+    while unfinished > 0 && !board.has_ended() {
+        let index = machine.begin_step().expect("a search never deadlocks");
+        if is_done[index] {
+            continue;
+        }
+        let (explorer, walker) = &mut workers[index];
+        walker.bound = if reads_bound { board.best() } else { walker.bound };
+        let (before, work) = (walker.counters, walker.engine.work());
+        let turn = explorer.step(walker, &mut machine).expect("nothing interrupts a simulation");
+        let (after, is_listing) =
+            (walker.counters, settings.strategy == Strategy::Bfls && index == 0 && before.tasks == 0);
+        let tests =
+            (after.tests - before.tests).div_ceil(if is_listing { group * count as u64 } else { group });
+        let useful = costs.work * (walker.engine.work() - work) as f64
+            + costs.node * (after.nodes - before.nodes) as f64
+            + costs.test * tests as f64;
+        machine.end_step(
+            useful,
+            after.queue_operations - before.queue_operations,
+            matches!(turn, Turn::Waiting | Turn::Done),
+        );
+        let now = nanoseconds(machine.processors[index].account.clock);
+        run.time = run.time.max(now);
+        run.takings.extend((after.tasks > before.tasks).then_some(now));
+        match turn {
+            Turn::Solution if !board.only_counts() => board.offer(walker.values()),
+            Turn::Held(values) => board.offer(values),
+            Turn::Done => (is_done[index], unfinished) = (true, unfinished - 1),
+            Turn::Complete => unfinished = 0,
+            _ => {}
+        }
+    }
+    for account in machine.processors.iter().map(|processor| processor.account) {
+        let times = [account.useful, account.queue_wait, account.queue];
+        run.shares.iter_mut().zip(times).for_each(|(share, time)| *share += nanoseconds(time) / count as f64);
+    }
+    run.workers = workers.iter().map(|worker| worker.1.counters).collect();
+    run.solutions = std::iter::from_fn(|| board.take()).collect();
+    run
+}
