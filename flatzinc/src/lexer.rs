@@ -121,7 +121,7 @@ impl<'a> Lexer<'a> {
                 self.end += length.ok_or_else(|| self.fault("this string is never closed"))? + 2;
                 return Ok(Some(Token::Text));
             }
-            // Editors leave these behind: other spaces, a mark inside joined files, and DOS's end of file.
+            // A vertical tab.
             Some(blank) if blank.is_whitespace() => self.end += blank.len_utf8(),
             Some(other) => return Err(self.fault(format!("unexpected character {other:?}"))),
         }

@@ -15,7 +15,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         _ => (UTF_8, 0),
     });
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
-    // DOS editors end a file with Ctrl-Z.
+    // Editors leave these behind: other spaces, a mark inside joined files, and DOS's Ctrl-Z at the end.
     let is_plain = text.is_ascii() && !text.trim_end().ends_with('\u{1a}');
     if is_plain || !text.contains(is_odd_space) { text } else { text.replace(is_odd_space, " ").into() }
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use crate::{Outcome, Store, Var, ones};
 
 /// For each value of a source variable, the values of a target variable that go with it.
-#[derive(Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Matrix {
     source_base: i64,
     target_base: i64,
@@ -74,6 +74,8 @@ impl Matrix {
 #[derive(Debug)]
 pub struct Relation {
     forward: Matrix,
+    /// A hash of `forward`, kept so that a growing set of relations need not read them all again.
+    digest: u64,
     /// Built on demand: row kernels make their own copy and never need it.
     backward: OnceLock<Box<Matrix>>,
 }
@@ -87,7 +89,9 @@ impl Relation {
             (hi.abs_diff(lo) < Matrix::MAX_WIDTH as u64).then_some((lo, hi))
         };
         let forward = Matrix::new(bounds(0)?, bounds(1)?, pairs.iter().map(|&[a, b]| (a, b)));
-        Some(Relation { forward, backward: OnceLock::new() })
+        let mix = |sum: u64, word: &u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        let digest = forward.words.iter().fold((forward.source_base << 32 ^ forward.target_base) as u64, mix);
+        Some(Relation { forward, digest, backward: OnceLock::new() })
     }
 
     /// Writes the relation, or its reverse, as rows of `planes` words: one row for each source value from `from`,
@@ -123,7 +127,7 @@ impl Relation {
 
 impl PartialEq for Relation {
     fn eq(&self, other: &Relation) -> bool {
-        self.forward == other.forward
+        self.digest == other.digest && self.forward == other.forward
     }
 }
 
@@ -131,6 +135,6 @@ impl Eq for Relation {}
 
 impl Hash for Relation {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.forward.hash(state);
+        self.digest.hash(state);
     }
 }

@@ -180,7 +180,7 @@ impl Engine {
     }
 
     fn settle(&mut self) -> Result<(), Halt> {
-        if self.options.threads > 1 {
+        if self.options.threads > 1 || self.crew.is_some() {
             let work = self.program.work();
             if self.pilot.as_mut().is_none_or(|pilot| pilot.wants_team(work)) {
                 return self.settle_together();

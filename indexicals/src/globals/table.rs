@@ -70,7 +70,12 @@ impl Network {
         let (mut feasible, mut any) = (Vec::new(), false);
         // Most tables lose neither a column nor a row, and checking by columns is much faster.
         let is_whole = |(i, &x): (usize, &Var)| {
-            rows.iter().skip(i).step_by(vars.len()).all(|&value| store.contains(x, value))
+            let (mut column, (lo, hi)) = (rows.chunks_exact(vars.len()).map(|row| row[i]), store.bounds(x));
+            if store.size(x) > hi.abs_diff(lo) {
+                column.all(|value| lo <= value && value <= hi)
+            } else {
+                column.all(|value| store.contains(x, value))
+            }
         };
         if kept.len() == vars.len() && !rows.is_empty() && vars.iter().enumerate().all(is_whole) {
             return (vars.into(), Some(Cow::Borrowed(rows)));

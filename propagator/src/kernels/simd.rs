@@ -8,6 +8,19 @@
 #[repr(align(64))]
 pub struct Block(pub [u32; 16]);
 
+impl Block {
+    /// Starts loading this block into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(self.0.as_ptr().cast());
+        }
+    }
+}
+
 /// Operations on sixteen lanes.
 #[allow(missing_docs)]
 pub trait Simd: Copy {

@@ -67,7 +67,8 @@ impl Program {
         }
     }
 
-    pub(crate) fn run_task(&mut self, task: Task) -> Outcome {
+    /// Runs `task`, after which this thread will probably run `next`.
+    pub(crate) fn run_task(&mut self, task: Task, next: Option<&Task>) -> Outcome {
         let state = &mut self.state;
         match task {
             Task::Actions(change) => {
@@ -76,7 +77,13 @@ impl Program {
             Task::Enforce(atom) => atom.enforce(&mut state.store),
             Task::Unit(unit) => state.run_unit::<false>(unit, 0, false),
             Task::Lane(unit, lane) => match &mut state.units[unit as usize] {
-                Unit::Rows(rows) => rows.run_lane(lane as usize, &mut state.effort),
+                Unit::Rows(rows) => {
+                    let next = match next {
+                        Some(&Task::Lane(other, lane)) if other == unit => Some(lane as usize),
+                        _ => None,
+                    };
+                    rows.run_lane(lane as usize, next, &mut state.effort)
+                }
                 _ => unreachable!("only rows have lanes"),
             },
         }

@@ -101,7 +101,7 @@ impl DynamicRole {
         let limit = program.work() + SLICE;
         while program.work() < limit {
             let Some(task) = self.next_task(link) else { return program.flush(&self.kernels).map(|()| true) };
-            program.run_task(task)?;
+            program.run_task(task, self.ready.get(self.cursor))?;
         }
         Ok(false)
     }

@@ -11,16 +11,20 @@ pub(super) use loom::{sync, thread};
 use sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use sync::{Arc, Condvar, Mutex, MutexGuard};
 
-use super::Link;
+use super::{Link, placement};
 
 /// A mailbox with more messages than this makes its senders pause.
 const CAPACITY: usize = if cfg!(loom) { 2 } else { 1 << 16 };
 /// How long to poll before parking. Waking a parked thread takes about a tenth of this.
 const SPIN: Duration = Duration::from_micros(500);
+/// The least time between two moves to another core. On a busy machine they do not help.
+const SETTLING: Duration = Duration::from_millis(1);
 
 struct Letters<T> {
     messages: Vec<T>,
     parked: bool,
+    /// Where the last sender ran.
+    core: Option<usize>,
 }
 
 struct Mailbox<T> {
@@ -53,23 +57,25 @@ pub struct Address<T> {
     me: usize,
     /// A mailbox that this thread left over capacity.
     overfull: Option<usize>,
+    /// When this thread last tried to leave a sender's core.
+    moved: Option<Instant>,
 }
 
 impl<T> Address<T> {
     /// Makes mailboxes for `threads` threads, and returns the address of the first.
     pub fn first_of(threads: usize) -> Address<T> {
         let mailbox = |_| {
-            let letters = Mutex::new(Letters { messages: Vec::new(), parked: false });
+            let letters = Mutex::new(Letters { messages: Vec::new(), parked: false, core: None });
             CachePadded::new(Mailbox { letters, count: AtomicUsize::new(0), arrival: Condvar::new() })
         };
         let boxes = (0..threads).map(mailbox).collect();
         let post = Post { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
-        Address { post: Arc::new(post), me: 0, overfull: None }
+        Address { post: Arc::new(post), me: 0, overfull: None, moved: None }
     }
 
     /// The address of another thread of the group.
     pub fn sibling(&self, thread: usize) -> Address<T> {
-        Address { post: self.post.clone(), me: thread, overfull: None }
+        Address { post: self.post.clone(), me: thread, overfull: None, moved: None }
     }
 
     /// Ends every wait, now and later.
@@ -129,6 +135,7 @@ impl<T> Link<T> for Address<T> {
         if letters.messages.len() > CAPACITY {
             self.overfull = Some(to);
         }
+        letters.core = placement::current_core();
         let parked = std::mem::take(&mut letters.parked);
         drop(letters);
         if parked {
@@ -144,6 +151,13 @@ impl<T> Link<T> for Address<T> {
             let mut letters = lock(&mailbox.letters);
             transfer(&mut letters.messages, inbox);
             mailbox.count.store(0, Ordering::Relaxed);
+            // The first thread is the caller's own, so it is the others that give way.
+            let shared = letters.core.filter(|&core| self.me != 0 && placement::current_core() == Some(core));
+            drop(letters);
+            if let Some(core) = shared.filter(|_| self.moved.is_none_or(|at| at.elapsed() > SETTLING)) {
+                placement::leave(core, self.post.boxes.len());
+                self.moved = Some(Instant::now());
+            }
         }
     }
 

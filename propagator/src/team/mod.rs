@@ -6,6 +6,8 @@
 mod cycles;
 mod mailbox;
 mod owners;
+#[allow(unsafe_code)]
+mod placement;
 mod threads;
 
 pub(crate) use cycles::DynamicRole;

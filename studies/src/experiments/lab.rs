@@ -8,7 +8,8 @@ use labeling::{Search, Settings};
 
 use super::Setup;
 use crate::machine::{
-    Costs, SearchRun, calibrate_machine, calibrate_model, simulate_search, virtual_engine, walk,
+    Costs, SearchRun, calibrate_machine, calibrate_model, calibrate_team, simulate_search, virtual_engine,
+    walk,
 };
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Report, Source, Table, number};
@@ -20,6 +21,7 @@ pub const SPEEDUP: &str = "speed-up (times one thread)";
 pub struct Subject<'a> {
     pub model: &'a Model,
     pub options: Options,
+    pub alone: labeling::Problem,
     pub sequential: f64,
     pub costs: Costs,
 }
@@ -173,7 +175,7 @@ impl<'a> Lab<'a> {
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
             .map(|figure| (figure > 0.0).then_some(figure));
         self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
-        Ok(Subject { model, options, sequential, costs })
+        Ok(Subject { model, options, alone: compiled, sequential, costs })
     }
 
     /// As `subject`, for a study of propagation with these kernels.
@@ -208,7 +210,10 @@ impl<'a> Lab<'a> {
         let time = if is_real {
             self.measure(threads, || Ok(run(compiled.walker(0))))?
         } else {
-            let (engine, clock) = virtual_engine(compiled.plan.clone(), subject.costs, 0);
+            let neighbours = threads.min(self.setup.cores) - 1;
+            let costs =
+                calibrate_team(&compiled, &subject.alone, neighbours, self.setup.nodes, subject.costs);
+            let (engine, clock) = virtual_engine(compiled.plan.clone(), self.overridden(costs), 0);
             run(compiled.walker_on(engine, 0));
             Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
         };

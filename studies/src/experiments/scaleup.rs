@@ -5,13 +5,16 @@ use arcwise::internal::{problem, settings};
 use arcwise::{Error, Kernels, Model, Options, Pick};
 
 use super::lab::{Lab, PROCESSORS, SPEEDUP, points};
-use super::speedup::{COUNTS, Column, KERNELS, characteristics, static_immediate};
-use crate::machine::{calibrate_model, virtual_engine, walk};
+use super::speedup::{Column, KERNELS, characteristics, static_immediate};
+use crate::machine::{calibrate_model, calibrate_team, virtual_engine, walk};
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Source, Table};
 
 /// Larger networks would keep the plain evaluator for minutes.
 const MOST_PLAIN: usize = 40_000;
+
+/// Each point compiles the network anew, which takes seconds for the largest.
+const COUNTS: [usize; 5] = [1, 2, 8, 16, 34];
 
 const BY_VARIABLES: [(usize, Option<[f64; 7]>); 7] = [
     (25, Some([25.0, 228.0, 456.0, 63.0, 0.29, 18_192.0, 4.6])),
@@ -85,20 +88,20 @@ fn times(lab: &Lab<'_>, model: &Model) -> Result<[f64; 3], Error> {
     options.threads = 2;
     static_immediate(&mut options);
     let together = problem(model, settings(model, &options)?)?;
+    // The first walk lets the threads start, which is not simulated.
+    let second_walk = |mut walker: labeling::Walker| [(); 2].map(|()| walk(&mut walker, u64::MAX))[1];
     // Taken in turn, so that a change in the machine's speed touches both alike.
-    let rounds = (0..3 * lab.setup.repetitions.max(1))
-        .map(|_| [&alone, &together].map(|compiled| walk(&mut compiled.walker(0), u64::MAX)));
+    let rounds = (0..2 * lab.setup.repetitions.max(1))
+        .map(|_| [&alone, &together].map(|compiled| second_walk(compiled.walker(0))));
     let rounds: Vec<_> = rounds.collect();
     let [one, two] = [0, 1].map(|side| {
         let mut times: Vec<f64> = rounds.iter().map(|round| round[side].as_secs_f64() * 1e9).collect();
         times.sort_by(f64::total_cmp);
         times[times.len() / 2]
     });
-    let (engine, clock) = virtual_engine(
-        together.plan.clone(),
-        lab.overridden(calibrate_model(&alone, one, u64::MAX, lab.machine)),
-        0,
-    );
+    let costs =
+        calibrate_team(&together, &alone, 1, u64::MAX, calibrate_model(&alone, one, u64::MAX, lab.machine));
+    let (engine, clock) = virtual_engine(together.plan.clone(), lab.overridden(costs), 0);
     walk(&mut together.walker_on(engine, 0), u64::MAX);
     Ok([one, two, clock.lock().simulated])
 }
@@ -125,7 +128,8 @@ pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
         let figures = [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)];
         table.rows.iter_mut().zip(figures).for_each(|(row, figure)| row.2.push(Some(figure)));
     }
-    lab.section("How good is the simulation?", "PBCSP under the static schedule with fused kernels. The simulation is given the time of one thread and the costs of messages, and nothing from the run on two. It knows nothing of caches or of shared memory bandwidth.");
+    lab.section("How good is the simulation?", "PBCSP under the static schedule with fused kernels. The simulation is given the costs of messages, and that of a \
+        unit of work while another core is busy. It is given nothing from the run on two threads.");
     lab.blocks.push(Block::Table(table));
     Ok(())
 }

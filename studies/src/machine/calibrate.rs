@@ -1,5 +1,6 @@
 //! Measuring the costs on this machine.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indexicals::{Comparison, Domain, Literal, Network, Var};
@@ -101,4 +102,28 @@ pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Co
         0 => Costs { node, work: rest / alone.engine.work().max(1) as f64, ..costs },
         tests => Costs { node, test: rest / tests as f64, ..costs },
     }
+}
+
+/// `costs` with the cost of a unit of work in `team`, whose members have narrower kernels than one thread has, and
+/// share the memory bus. Their steps are timed one after another, while `neighbours` other cores work on `alone`.
+pub fn calibrate_team(team: &Problem, alone: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> Costs {
+    let is_over = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        for _ in 0..neighbours {
+            scope.spawn(|| {
+                while !is_over.load(Ordering::Relaxed) {
+                    walk(&mut alone.walker(0), nodes);
+                }
+            });
+        }
+        let (began, mut rates) = (Instant::now(), Vec::new());
+        while began.elapsed() < Duration::from_millis(50) {
+            let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);
+            walk(&mut team.walker_on(engine, 0), nodes);
+            let clock = *clock.lock();
+            rates.push(nanos(clock.stepping) / clock.work.max(1) as f64);
+        }
+        is_over.store(true, Ordering::Relaxed);
+        Costs { work: median(rates.len(), || rates.pop().unwrap_or(costs.work)), ..costs }
+    })
 }

@@ -10,7 +10,7 @@ mod team;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub(crate) use calibrate::{calibrate_machine, calibrate_model, walk};
+pub(crate) use calibrate::{calibrate_machine, calibrate_model, calibrate_team, walk};
 use hashbrown::HashMap;
 use propagator::team::Link;
 pub use search::{SearchRun, simulate_search};

@@ -16,6 +16,10 @@ pub struct TeamClock {
     pub simulated: f64,
     /// The real time spent in calls, which tells the rest of a search from its propagation.
     pub real: Duration,
+    /// The part of that spent in the members' own steps.
+    pub stepping: Duration,
+    /// The work that those steps did.
+    pub work: u64,
 }
 
 struct VirtualCrew {
@@ -40,7 +44,7 @@ pub fn virtual_engine(plan: Plan, costs: Costs, seed: u64) -> (Engine, Arc<Mutex
 impl Crew for VirtualCrew {
     fn settle(&mut self, leader: &mut Program, floor: usize, _: &Interrupt) -> Result<(), Halt> {
         let (began, machine) = (Instant::now(), &mut self.machine);
-        let (costs, mut has_started) = (machine.costs, false);
+        let (costs, mut has_started, mut clock) = (machine.costs, false, self.clock.lock());
         machine.processors[0].account.clock += machine.duration(costs.node);
         machine.processors[0].due = None;
         machine.schedule(0, 0);
@@ -50,20 +54,19 @@ impl Crew for VirtualCrew {
                 Some(Member { program, role }) => (program, role),
                 None => (&mut *leader, &mut self.leader),
             };
-            let before = program.work();
+            let (before, stepped) = (program.work(), Instant::now());
             let step = if index == 0 && !std::mem::replace(&mut has_started, true) {
                 role.start(program, floor, machine);
                 Step::Working
             } else {
                 role.step(program, machine)
             };
-            machine.end_step(costs.work * (program.work() - before) as f64, 0, step != Step::Working);
+            let work = program.work() - before;
+            (clock.stepping, clock.work) = (clock.stepping + stepped.elapsed(), clock.work + work);
+            machine.end_step(costs.work * work as f64, 0, step != Step::Working);
             if let Step::Finished(consistent) = step {
-                let mut clock = self.clock.lock();
-                *clock = TeamClock {
-                    simulated: nanoseconds(machine.processors[0].account.clock),
-                    real: clock.real + began.elapsed(),
-                };
+                clock.simulated = nanoseconds(machine.processors[0].account.clock);
+                clock.real += began.elapsed();
                 return if consistent { Ok(()) } else { Err(Halt::Failed) };
             }
         }

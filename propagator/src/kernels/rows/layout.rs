@@ -81,6 +81,20 @@ fn shape(targets: usize) -> (usize, usize) {
     (groups, blocks.div_ceil(groups))
 }
 
+/// The fewest of `words` that have any one of the bits of `among`.
+fn fewest_with_a_bit(words: impl Iterator<Item = u32>, mut among: u32) -> u32 {
+    // The 32 counts are added side by side: `digits[i]` has the binary digit `i` of each.
+    let mut digits = [0u32; MAX_WIDTH.ilog2() as usize + 1];
+    for mut carry in words {
+        digits.iter_mut().for_each(|digit| (*digit, carry) = (*digit ^ carry, *digit & carry));
+    }
+    digits.iter().rev().fold(0, |fewest, digit| {
+        let lower = among & !digit;
+        among = if lower != 0 { lower } else { among };
+        2 * fewest + u32::from(lower == 0)
+    })
+}
+
 impl<'a> Builder<'a> {
     /// Starts a kernel that writes `targets` and also reads `others`, if `arrows` indexicals make that pay.
     pub fn new(
@@ -142,8 +156,7 @@ impl<'a> Builder<'a> {
         let (mut relations, mut prunes_up_to) = (0, 0);
         let x = Var::at(layout.lanes[lane].index);
         let present: Vec<usize> = store.values(x).map(|value| (value - store.min(x)) as usize).collect();
-        // One relation's rows, and how many of them support each target value.
-        let (mut words, mut supports) = (vec![0; values * layout.planes], vec![0; 32 * layout.planes]);
+        let mut words = vec![0; values * layout.planes];
         self.taken.fill(false);
         arrows.retain(|arrow| {
             let target = self.lane_of[arrow.target.index as usize] as usize;
@@ -154,20 +167,16 @@ impl<'a> Builder<'a> {
             self.taken[target] = true;
             let (from, to) = (store.min(arrow.source), store.min(arrow.target));
             relation.fill(reversed, from, to, layout.planes, &mut words);
-            for (plane, counts) in supports.chunks_mut(32).enumerate() {
+            for plane in 0..layout.planes {
                 let block = start + (target / 64 * layout.planes + plane) * layout.blocks + target / 16 % 4;
-                counts.fill(0);
-                for value in present.iter().copied() {
-                    let word = words[value * layout.planes + plane];
-                    layout.tables[block + value * row].0[target % 16] = word;
-                    counts
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(bit, count)| *count += u32::from(word & 1 << bit != 0));
-                }
+                let word = |value: &usize| words[value * layout.planes + plane];
+                present
+                    .iter()
+                    .for_each(|value| layout.tables[block + value * row].0[target % 16] = word(value));
+                let targets = store.window(arrow.target, to + 32 * plane as i64) as u32;
+                let fewest = fewest_with_a_bit(present.iter().map(word), targets);
+                prunes_up_to = prunes_up_to.max((present.len() as u32).saturating_sub(fewest));
             }
-            let fewest = store.values(arrow.target).map(|value| supports[(value - to) as usize]).min();
-            prunes_up_to = prunes_up_to.max(present.len() as u32 - fewest.unwrap_or(0));
             relations += 1;
             false
         });

@@ -17,6 +17,9 @@ use super::simd::{Block, Simd, Vectorised};
 /// One plane of 64 lanes, of which a row may use fewer.
 type Group = [Block; 4];
 
+/// Tables of fewer blocks than this, 4 MiB, are as good as always in a cache.
+const CACHED_BLOCKS: usize = 1 << 16;
+
 /// A bit for each lane of a group.
 #[derive(Clone, Copy, Default)]
 struct Marks {
@@ -45,6 +48,8 @@ pub struct Rows {
     private: Vec<u64>,
     /// Where the sweep over changed lanes goes on.
     cursor: usize,
+    /// The lane that the caller of `run_lane` expects to run next.
+    expected: Option<usize>,
     /// Copies of `lanes`, each from before the first change at the depth in `depths`.
     saved: Vec<Group>,
     depths: Vec<usize>,
@@ -61,6 +66,7 @@ impl Rows {
             layout: Arc::new(layout),
             private: vec![0; groups],
             cursor: 0,
+            expected: None,
             saved: Vec::new(),
             depths: Vec::new(),
             clash: [0; 2],
@@ -136,25 +142,30 @@ impl Rows {
     /// Takes a lane that is ready to run.
     #[inline(always)]
     pub fn next_ready(&mut self) -> Option<usize> {
-        let lane = match self.marks.iter().position(|marks| marks.fixed != 0) {
-            Some(group) => 64 * group + self.marks[group].fixed.trailing_zeros() as usize,
-            None if self.has_tables() => self.next_changed()?,
-            None => return None,
-        };
+        let lane = self.peek_ready()?;
         let marks = &mut self.marks[lane / 64];
+        self.cursor = if marks.fixed == 0 { lane } else { self.cursor };
         marks.fixed &= !(1 << (lane % 64));
         marks.changed &= !(1 << (lane % 64));
         Some(lane)
     }
 
     #[inline(always)]
-    fn next_changed(&mut self) -> Option<usize> {
+    fn peek_ready(&self) -> Option<usize> {
+        match self.marks.iter().position(|marks| marks.fixed != 0) {
+            Some(group) => Some(64 * group + self.marks[group].fixed.trailing_zeros() as usize),
+            None if self.has_tables() => self.peek_changed(),
+            None => None,
+        }
+    }
+
+    #[inline(always)]
+    fn peek_changed(&self) -> Option<usize> {
         let (mut group, mut from) = (self.cursor / 64, u64::MAX << (self.cursor % 64));
         for _ in 0..self.marks.len() + 1 {
             let ahead = self.marks[group].changed & from;
             if ahead != 0 {
-                self.cursor = 64 * group + ahead.trailing_zeros() as usize;
-                return Some(self.cursor);
+                return Some(64 * group + ahead.trailing_zeros() as usize);
             }
             (group, from) = (if group + 1 == self.marks.len() { 0 } else { group + 1 }, u64::MAX);
         }
@@ -173,8 +184,11 @@ impl Rows {
     }
 
     /// Runs one lane and wakes nothing. What it narrows stays in the lanes until `flush`.
-    pub fn run_lane(&mut self, lane: usize, effort: &mut Effort) -> Outcome {
-        self.layout.isa.run(Run { rows: self, job: Job::Lane(lane), effort }).map(|_| ())
+    pub fn run_lane(&mut self, lane: usize, next: Option<usize>, effort: &mut Effort) -> Outcome {
+        self.expected = next;
+        let outcome = self.layout.isa.run(Run { rows: self, job: Job::Lane(lane), effort });
+        self.expected = None;
+        outcome.map(|_| ())
     }
 
     /// Writes the narrowed lanes to the store: if `quiet`, the private ones without queueing a change.
@@ -209,6 +223,17 @@ impl Rows {
         Ok(())
     }
 
+    /// The table of the lane that will probably run next, and its values, if the tables are too large to be cached.
+    #[inline(always)]
+    fn upcoming(&self, planes: usize) -> (usize, u64) {
+        if planes > 1 || self.layout.tables.len() < CACHED_BLOCKS {
+            return (0, 0);
+        }
+        let Some(lane) = self.expected.or_else(|| self.peek_ready()) else { return (0, 0) };
+        let (source, values) = (&self.layout.lanes[lane], self.lanes[lane / 64][lane / 16 % 4].0[lane % 16]);
+        (source.table as usize, if values.count_ones() <= source.prunes_up_to { values.into() } else { 0 })
+    }
+
     /// Applies the rows of one source. A group has `N` blocks in use, and `wake` is all ones or zero.
     #[inline(always)]
     fn revise<S: Simd, const N: usize>(
@@ -239,8 +264,13 @@ impl Rows {
         effort.indexicals += u64::from(if layers > 0 { source.disequalities } else { 0 });
         effort.work += (4 + stride * N * (layers + if by_table { size as usize } else { 0 })) as u64 / 2;
 
-        let (zero, all) = (simd.splat(0), simd.splat(u32::MAX));
+        let (zero, all, (next_table, next_values)) =
+            (simd.splat(0), simd.splat(u32::MAX), self.upcoming(planes));
         for (group, marks) in self.marks[..layout.groups].iter_mut().enumerate() {
+            for value in ones(next_values) {
+                let row = &layout.tables.as_chunks::<N>().0[next_table + value * stride + group];
+                row.iter().for_each(Block::prefetch);
+            }
             // Over all planes, each lane's lost bits, its remaining bits, and a sign of two or more of those.
             let (mut lost, mut left, mut second) = ([zero; N], [zero; N], [zero; N]);
             for plane in 0..planes {

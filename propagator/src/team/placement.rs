@@ -1,0 +1,34 @@
+//! Keeping threads that talk to each other on different cores.
+//!
+//! Linux likes to wake a thread on the core of the one that woke it, and can leave both there for many
+//! milliseconds while other cores are idle. A message then costs twenty times as much.
+
+/// The core that the calling thread is on, where the system tells.
+#[inline]
+pub fn current_core() -> Option<usize> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: it takes no arguments and changes nothing.
+    return usize::try_from(unsafe { libc::sched_getcpu() }).ok();
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// Moves the calling thread off `core`, if it may use at least `needed` cores. It stays free to use them all.
+/// Only speed depends on this, so a refusal is passed over.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn leave(core: usize, needed: usize) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: a set of cores is plain bits, each call is told its true size, and `core` lies within it.
+    unsafe {
+        let (mut allowed, size) = (std::mem::zeroed::<libc::cpu_set_t>(), size_of::<libc::cpu_set_t>());
+        if core < 8 * size
+            && libc::sched_getaffinity(0, size, &mut allowed) == 0
+            && libc::CPU_COUNT(&allowed) as usize >= needed
+        {
+            let mut others = allowed;
+            libc::CPU_CLR(core, &mut others);
+            libc::sched_setaffinity(0, size, &others);
+            libc::sched_setaffinity(0, size, &allowed);
+        }
+    }
+}
