@@ -3,4 +3,4 @@
 Build a Model, then iterate over its solutions, or propagate it step by step with an Engine.
 """
 
-from ._native import *  # noqa: F403
+from ._native import *

@@ -168,33 +168,43 @@ impl Var {
     pub fn wrap(py: Python<'_>, x: arcwise::Var) -> PyResult<Py<Var>> {
         Py::new(py, (Var(x), Expr(x.into())))
     }
+
+    fn condition(&self) -> arcwise::Condition {
+        self.0.into()
+    }
 }
 
-/// Gives a class the operators of a condition. `$own` makes one from it.
+impl Condition {
+    fn condition(&self) -> arcwise::Condition {
+        self.0.clone()
+    }
+}
+
+/// Gives a class the operators of a condition.
 macro_rules! logic {
-    ($class:ident, $own:expr, { $($more:tt)* }) => {
+    ($class:ident, { $($more:tt)* }) => {
         #[pymethods]
         impl $class {
             fn __and__(&self, other: Truth) -> Condition {
-                Condition($own(self) & other)
+                Condition(self.condition() & other)
             }
 
             fn __or__(&self, other: Truth) -> Condition {
-                Condition($own(self) | other)
+                Condition(self.condition() | other)
             }
 
             fn __invert__(&self) -> Condition {
-                Condition(!$own(self))
+                Condition(!self.condition())
             }
 
             /// If this holds, so does `other`.
             fn implies(&self, other: Truth) -> Constraint {
-                Constraint($own(self).implies(other))
+                Constraint(self.condition().implies(other))
             }
 
             /// This holds exactly when `other` does.
             fn iff(&self, other: Truth) -> Constraint {
-                Constraint($own(self).iff(other))
+                Constraint(self.condition().iff(other))
             }
 
             $($more)*
@@ -202,13 +212,13 @@ macro_rules! logic {
     };
 }
 
-logic!(Condition, |own: &Condition| own.0.clone(), {
+logic!(Condition, {
     fn __bool__(&self) -> PyResult<bool> {
         Err(no_truth())
     }
 });
 
-logic!(Var, |own: &Var| arcwise::Condition::from(own.0), {
+logic!(Var, {
     fn __hash__(&self) -> u64 {
         arcwise::internal::to_bits(self.0)
     }

@@ -22,10 +22,10 @@ def endless():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/embedding.md"])
 def test_the_manuals_examples_run(page):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
     assert examples
     for example in examples:
-        exec(example, {})
+        exec(example, {})  # noqa: S102
 
 
 def test_the_stubs_name_what_the_module_has():
@@ -113,7 +113,9 @@ def test_another_thread_runs_and_can_cancel_during_a_search():
     assert (list(solver), solver.status) == ([], "interrupted")
 
 
-@pytest.mark.parametrize("run", [arcwise.Model.solve, arcwise.Engine, lambda m: m.solve(threads=2, schedule="static")])
+@pytest.mark.parametrize(
+    "run", [arcwise.Model.solve, arcwise.Engine, lambda m: m.solve(threads=2, schedule="static")]
+)
 def test_ctrl_c_ends_a_long_fixed_point(run):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -28,7 +28,7 @@ pub struct Checkpoint {
 }
 
 /// The checksum of the words of `text`, so that line ends and spacing may change on the way.
-fn checksum(text: &str) -> u64 {
+pub fn checksum(text: &str) -> u64 {
     xxh3_64(text.split_whitespace().collect::<Vec<_>>().join(" ").as_bytes())
 }
 

@@ -21,8 +21,8 @@ fn nanos(time: Duration) -> f64 {
     time.as_secs_f64() * 1e9
 }
 
-/// The time of a call of a real team of two in which `changed` variables are narrowed, sent, and wake nothing.
-fn call_time(schedule: Schedule, threads: usize, changed: usize) -> f64 {
+/// The time of a call in which `changed` variables are narrowed, sent, and wake nothing, on the engine of `start`.
+fn call_time(start: fn(Plan) -> Engine, schedule: Schedule, changed: usize) -> f64 {
     let mut network = Network::default();
     let vars: Vec<Var> = (0..512).filter_map(|_| network.new_var(&Domain::interval(0, 9)).ok()).collect();
     for _ in 0..2 {
@@ -30,17 +30,16 @@ fn call_time(schedule: Schedule, threads: usize, changed: usize) -> f64 {
         let terms: Vec<(i64, Var)> = vars.iter().map(|&x| (1, x)).collect();
         network.linear(&terms, Comparison::AtMost, 9 * 512 - 1, Literal::TRUE).expect("the sum is small");
     }
-    let options = Options { threads, schedule, partition: Partition::Shuffle, ..Options::default() };
-    let mut engine = Engine::new(Plan::new(&network, options).expect("a shuffle cannot fail"));
+    let options = Options { threads: 2, schedule, partition: Partition::Shuffle, ..Options::default() };
+    let mut engine = start(Plan::new(&network, options).expect("a shuffle cannot fail"));
+    drop(engine.propagate());
     median(9, || {
         let began = Instant::now();
         for _ in 0..200 {
-            if engine.propagate().is_ok() && changed > 0 {
-                engine.push();
-                engine.narrow(|store| vars[..changed].iter().try_for_each(|&x| store.remove(x, 5)));
-                drop(engine.propagate());
-                engine.pop();
-            }
+            engine.push();
+            engine.narrow(|store| vars[..changed].iter().try_for_each(|&x| store.remove(x, 5)));
+            drop(engine.propagate());
+            engine.pop();
         }
         nanos(began.elapsed()) / 200.0
     })
@@ -48,13 +47,14 @@ fn call_time(schedule: Schedule, threads: usize, changed: usize) -> f64 {
 
 /// The costs of traffic between two real threads. Those of work are left at zero.
 pub fn calibrate_machine() -> Costs {
-    // An empty call is one batch out and one back.
-    let [message, barrier] =
-        [Schedule::Static, Schedule::Dynamic].map(|schedule| call_time(schedule, 2, 0) / 2.0);
-    let update =
-        (call_time(Schedule::Static, 2, 512) - 4.0 * message - call_time(Schedule::Sequential, 1, 512))
-            .max(0.0)
-            / 512.0;
+    // A small call is one batch out and one back.
+    let alone = call_time(Engine::new, Schedule::Sequential, 4);
+    let [message, barrier] = [Schedule::Static, Schedule::Dynamic]
+        .map(|schedule| (call_time(Engine::new, schedule, 4) - alone).max(0.0) / 2.0);
+    // Writing and applying an update count as work, so only what two cores add to that is its own cost.
+    let slope =
+        |start| (call_time(start, Schedule::Static, 512) - call_time(start, Schedule::Static, 4)) / 508.0;
+    let update = (slope(Engine::new) - slope(|plan| virtual_engine(plan, Costs::default(), 0).0)).max(0.0);
     let queue = median(5, || {
         let (shared, began) = (Mutex::new(Vec::new()), Instant::now());
         let churn = || {
