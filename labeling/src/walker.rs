@@ -245,6 +245,7 @@ impl Walker {
     /// The variable to branch on next.
     #[inline]
     pub(crate) fn pick(&mut self) -> Option<Var> {
+        self.brancher.catch_up(&mut self.engine);
         let store = self.engine.store();
         match &self.forward {
             None => self.brancher.pick(store, &mut self.cursor, |x| !store.is_fixed(x)),

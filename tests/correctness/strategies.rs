@@ -82,3 +82,45 @@ fn deterministic_runs_give_the_order_of_one_thread() {
         assert_eq!(solve(&draft, &options, context), alone);
     });
 }
+
+#[test]
+fn no_strategy_walks_through_a_wide_domain_that_the_bound_has_closed() {
+    for (strategy, workers) in STRATEGIES.into_iter().flat_map(|strategy| [(strategy, 1), (strategy, 3)]) {
+        let mut model = arcwise::Model::new();
+        let x = model.int_vars(3, 5..=1_000_000_000_000).unwrap();
+        model.post(arcwise::constraints::all_different(&x)).unwrap();
+        model.branch(&x, arcwise::Pick::InputOrder, arcwise::Split::Min).unwrap();
+        model.minimize(x[0] + 2 * x[1] + 3 * x[2]).unwrap();
+        let mut options = arcwise::Options::default();
+        (options.strategy, options.threads) = (strategy, workers);
+        let best = arcwise::Solver::new(&model, &options).unwrap().last().unwrap().unwrap();
+        assert_eq!(best.objective(), Some(34), "{strategy:?}");
+    }
+}
+
+/// Long phases keep a ranking where short ones are scanned, and spare variables that come last must change nothing.
+#[test]
+fn a_long_phase_branches_as_a_short_one_does() {
+    use arcwise::Pick::*;
+    for pick in [FirstFail, Smallest, Occurrence, MostConstrained, WeightedDegree, Auto] {
+        let [short, long] = [1, 5000].map(|spares| {
+            let mut model = arcwise::Model::new();
+            let mut vars = model.int_vars(7, 1..=7).unwrap();
+            for slope in [-1, 0, 1] {
+                model
+                    .post(arcwise::constraints::all_different(
+                        vars.iter().zip(0..).map(|(&q, row)| q + slope * row),
+                    ))
+                    .unwrap();
+            }
+            // This makes it backtrack before any spare variable has its turn.
+            model.post((vars[0] + vars[1] + vars[2]).equals(vars[4] + vars[5] + vars[6] + 10)).unwrap();
+            vars.extend(model.int_vars(spares, 10..=1 << 40).unwrap());
+            model.branch(&vars, pick, arcwise::Split::Min).unwrap();
+            let mut solver = model.solutions().unwrap();
+            let first = solver.next().map(|solution| solution.unwrap()[vars[3]]);
+            (first, solver.statistics().failures)
+        });
+        assert!(short == long && short.1 > 3, "{pick:?}: {short:?} {long:?}");
+    }
+}

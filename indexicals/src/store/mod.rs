@@ -4,6 +4,7 @@
 //! its bounds, plus a record of [`Holes`] once it has any. Domains turn into words as they shrink.
 
 mod holes;
+mod journal;
 mod narrow;
 mod read;
 mod update;
@@ -139,6 +140,7 @@ pub struct Store {
     live_holes: usize,
     slots: Trailed<u64>,
     trail: Vec<Saved>,
+    journal: journal::Journal,
     marks: Vec<Mark>,
     changes: VecDeque<Change>,
     cause: Cause,
@@ -152,6 +154,7 @@ impl Default for Store {
             live_holes: 0,
             slots: Trailed::default(),
             trail: Vec::new(),
+            journal: journal::Journal::default(),
             marks: Vec::new(),
             changes: VecDeque::new(),
             cause: Cause::OTHER,
@@ -204,6 +207,7 @@ impl Store {
     #[inline]
     pub fn push(&mut self) {
         debug_assert!(self.changes.is_empty());
+        self.note_level();
         self.marks.push(Mark { trail: self.trail.len(), live_holes: self.live_holes });
         self.slots.push();
     }
@@ -211,6 +215,7 @@ impl Store {
     /// Undoes the newest level, and forgets its changes.
     #[inline]
     pub fn pop(&mut self) {
+        self.note_level();
         let mark = self.marks.pop().expect("a pop matches a push");
         for &Saved { index, lo, hi, bits, depth } in &self.trail[mark.trail..] {
             self.cells[index as usize] = Cell { lo, hi, bits, depth, cause: Cause::UNCHANGED };

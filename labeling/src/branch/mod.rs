@@ -1,6 +1,7 @@
 //! Choosing the next decision: a variable, then a way to split its domain.
 
 mod pick;
+mod ranking;
 mod split;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use indexicals::{Atom, Store, Var};
 pub use pick::Pick;
 use propagator::{Engine, Isa};
+use ranking::Rankings;
 pub use split::Split;
 
 /// Variables that are all fixed before the next phase begins.
@@ -34,6 +36,7 @@ const GROWTH: f64 = 1.0 / 0.999;
 #[derive(Clone)]
 pub(crate) struct Brancher {
     phases: Arc<[Phase]>,
+    rankings: Rankings,
     isa: Isa,
     /// The number of constraints on each variable.
     degrees: Arc<[u32]>,
@@ -63,6 +66,7 @@ impl Brancher {
         Brancher {
             weights: table(&[Pick::WeightedDegree, Pick::Auto]),
             impacts: table(&[Pick::Impact]),
+            rankings: Rankings::new(&phases, degrees.len()),
             phases: phases.into(),
             isa,
             degrees: degrees.into(),
@@ -91,6 +95,17 @@ impl Brancher {
         }
     }
 
+    /// Takes note of what has changed since the last pick.
+    #[inline]
+    pub fn catch_up(&mut self, engine: &mut Engine) {
+        if !self.rankings.is_empty() {
+            engine.narrow(|store| {
+                store.for_each_touched(|index| self.rankings.touch(index));
+                Ok(())
+            });
+        }
+    }
+
     /// The next variable among those that are `open`, or none if all phases are done. Moves `cursor` on.
     #[inline]
     pub fn pick(
@@ -112,7 +127,15 @@ impl Brancher {
                 (Pick::Auto, Some((phase, x))) if phase == cursor.phase && open(x) => x,
                 (pick, _) => {
                     self.last_conflict = None;
-                    self.best(pick, vars, store, open)
+                    // Under forward checking, which variables are open does not show in the domains.
+                    if vars.len() < ranking::SHORTEST || open(Var::ZERO) {
+                        return Some(self.best(pick, vars, store, open));
+                    }
+                    let mut rankings = std::mem::take(&mut self.rankings);
+                    let best = rankings
+                        .best(cursor.phase, &phase.vars, |x| open(x).then(|| self.key(pick, store, x)));
+                    self.rankings = rankings;
+                    best.unwrap_or(vars[0])
                 }
             });
         }
@@ -146,13 +169,17 @@ impl Brancher {
 
     fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>) {
         self.last_conflict = self.last_conflict.or(decided.map(|(x, cursor)| (cursor.phase, x)));
-        let mut blame = |index: u32| self.weights[index as usize] += self.bump;
+        let mut blame = |index: u32| {
+            self.weights[index as usize] += self.bump;
+            self.rankings.touch(index);
+        };
         engine.take_conflict(&mut blame);
         decided.iter().for_each(|(x, _)| blame(x.index));
         self.bump *= GROWTH;
         if self.bump > 1e100 {
             self.weights.iter_mut().for_each(|weight| *weight = (*weight / self.bump).max(1e-100));
             self.bump = 1.0;
+            (0..self.weights.len() as u32).for_each(|index| self.rankings.touch(index));
         }
     }
 

@@ -72,28 +72,35 @@ impl Brancher {
         store: &Store,
         open: impl Fn(Var) -> bool + Copy,
     ) -> Var {
-        fn least<K: PartialOrd>(vars: impl Iterator<Item = Var>, key: impl Fn(Var) -> K) -> Var {
-            let best =
-                vars.map(|x| (key(x), x)).reduce(|best, next| if next.0 < best.0 { next } else { best });
-            best.map_or(Var::ZERO, |best| best.1)
-        }
-        let candidates = vars.iter().copied().filter(|&x| open(x));
-        let degree = |x: Var| !self.degrees[x.index as usize];
         match pick {
-            Pick::InputOrder => vars[0],
             Pick::FirstFail => self.isa.run(Fewest(vars, store, open)),
-            Pick::AntiFirstFail => least(candidates, |x| !store.size(x)),
-            Pick::Smallest => least(candidates, |x| store.min(x)),
-            Pick::Largest => least(candidates, |x| -store.max(x)),
-            Pick::Occurrence => least(candidates, degree),
-            Pick::MostConstrained => least(candidates, |x| (store.size(x), degree(x))),
-            Pick::MaxRegret => least(candidates, |x| {
-                !store.next(x, store.min(x) + 1).map_or(0, |next| next.abs_diff(store.min(x)))
-            }),
-            Pick::WeightedDegree | Pick::Auto => {
-                least(candidates, |x| store.size(x) as f64 / self.weights[x.index as usize])
-            }
-            Pick::Impact => least(candidates, |x| -self.impacts[x.index as usize]),
+            _ => vars
+                .iter()
+                .copied()
+                .filter(|&x| open(x))
+                .min_by_key(|&x| self.key(pick, store, x))
+                .unwrap_or(vars[0]),
         }
+    }
+
+    /// The least key wins.
+    #[inline(always)]
+    pub(super) fn key(&self, pick: Pick, store: &Store, x: Var) -> u128 {
+        // Floats that are not negative have the order of their bits.
+        let (index, rank) = (x.index as usize, |value: i64| value.abs_diff(i64::MIN));
+        u128::from(match pick {
+            Pick::InputOrder => 0,
+            Pick::FirstFail => store.size(x),
+            Pick::AntiFirstFail => !store.size(x),
+            Pick::Smallest => rank(store.min(x)),
+            Pick::Largest => !rank(store.max(x)),
+            Pick::Occurrence => (!self.degrees[index]).into(),
+            Pick::MostConstrained => {
+                return u128::from(store.size(x)) << 32 | u128::from(!self.degrees[index]);
+            }
+            Pick::MaxRegret => !store.next(x, store.min(x) + 1).map_or(0, |next| next.abs_diff(store.min(x))),
+            Pick::WeightedDegree | Pick::Auto => (store.size(x) as f64 / self.weights[index]).to_bits(),
+            Pick::Impact => !self.impacts[index].to_bits(),
+        })
     }
 }

@@ -6,13 +6,16 @@
 //! variable, and every level as many values as the largest domain. A child that propagation has left with fewer
 //! levels uses only the first of the leaves that its parent counted for it.
 
-use indexicals::Var;
+use indexicals::{Atom, Var};
 use propagator::Halt;
 use propagator::team::Link;
 
 use super::{Explorer, Note, Turn};
 use crate::branch::Cursor;
 use crate::{Visit, Walker};
+
+/// How many children of a node are tried between two tests of all the others.
+const PATIENCE: u64 = 4;
 
 /// Which leaves iteration `k` visits.
 #[derive(Clone, Copy, PartialEq)]
@@ -174,11 +177,7 @@ impl Dealer {
         walker.counters.peak_depth = walker.counters.peak_depth.max(self.stack.len() as u64);
         let mut consistent = walker.settle()?;
         if consistent && walker.bound.is_some() {
-            // The bound may prune but not narrow: it changes with time, and the tree must not.
-            walker.engine.push();
-            walker.demand_better();
-            consistent = walker.settle()?;
-            walker.engine.pop();
+            consistent = is_promising(walker, None)?;
         }
         if !consistent {
             walker.counters.failures += 1;
@@ -220,6 +219,17 @@ impl Dealer {
     }
 }
 
+/// Whether a better solution may lie below this node, where `atom` holds. The bound may prune but not narrow: it
+/// changes with time, and the tree must not.
+fn is_promising(walker: &mut Walker, atom: Option<Atom>) -> Result<bool, Halt> {
+    walker.engine.push();
+    walker.demand_better();
+    atom.into_iter().for_each(|atom| walker.decide(atom));
+    let consistent = walker.settle()?;
+    walker.engine.pop();
+    Ok(consistent)
+}
+
 impl Explorer for Dealer {
     fn step(&mut self, walker: &mut Walker, _: &mut dyn Link<Note>) -> Result<Turn, Halt> {
         match walker.step()? {
@@ -229,7 +239,16 @@ impl Explorer for Dealer {
         while let Some(mut node) = self.stack.pop() {
             (self.stack.len()..walker.store().depth()).for_each(|_| walker.engine.pop());
             walker.cursor = node.cursor;
+            let before = node.rank;
             if let Some((value, k, turn)) = self.next_child(&mut node, walker) {
+                // A wide domain would take for ever value by value, so now and then the rest is tried at once.
+                if before / PATIENCE != node.rank / PATIENCE {
+                    let ascends = walker.value_after(node.var, None) < Some(value);
+                    let rest = if ascends { node.var.at_least(value) } else { node.var.at_most(value) };
+                    if !is_promising(walker, Some(rest))? {
+                        continue;
+                    }
+                }
                 walker.engine.push();
                 walker.decide(node.var.is(value));
                 let Node { below, share, .. } = node;

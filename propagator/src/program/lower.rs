@@ -48,7 +48,7 @@ impl Program {
             evaluator: Evaluator::default(),
             late: Vec::new(),
             has_late: false,
-            unvisited: 0..vars as u32,
+            unvisited: super::scattered::Scattered::new(vars as u32),
             settled: Cause::OTHER,
             undo: Vec::new(),
             marks: Vec::new(),

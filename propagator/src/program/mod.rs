@@ -9,6 +9,7 @@ mod binary;
 mod cycle;
 mod late;
 mod lower;
+mod scattered;
 
 use std::sync::Arc;
 
@@ -86,7 +87,7 @@ struct State {
     /// Whether anything was ever posted after lowering, and so may listen to any variable.
     has_late: bool,
     /// The variables whose actions have never run.
-    unvisited: std::ops::Range<u32>,
+    unvisited: scattered::Scattered,
     /// The unit that ran last, if its own changes need not wake it.
     settled: Cause,
     undo: Vec<Undo>,

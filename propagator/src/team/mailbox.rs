@@ -1,5 +1,6 @@
 //! Mailboxes in shared memory. A waiting thread spins briefly and then parks.
 
+use std::cell::Cell;
 use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 #[cfg(not(loom))]
@@ -17,6 +18,8 @@ use super::{Link, placement};
 const CAPACITY: usize = if cfg!(loom) { 2 } else { 1 << 16 };
 /// How long to poll before parking. Waking a parked thread takes about a tenth of this.
 const SPIN: Duration = Duration::from_micros(500);
+/// How long a thread parks instead of giving way, once that has cost it another program's whole time slice.
+const CROWDED: Duration = Duration::from_millis(20);
 /// The least time between two moves to another core. On a busy machine they do not help.
 const SETTLING: Duration = Duration::from_millis(1);
 
@@ -59,6 +62,8 @@ pub struct Address<T> {
     overfull: Option<usize>,
     /// When this thread last tried to leave a sender's core.
     moved: Option<Instant>,
+    /// When giving way last lost it the core for long.
+    crowded: Cell<Option<Instant>>,
 }
 
 impl<T> Address<T> {
@@ -70,12 +75,12 @@ impl<T> Address<T> {
         };
         let boxes = (0..threads).map(mailbox).collect();
         let post = Post { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
-        Address { post: Arc::new(post), me: 0, overfull: None, moved: None }
+        Address { post: Arc::new(post), me: 0, overfull: None, moved: None, crowded: Cell::new(None) }
     }
 
     /// The address of another thread of the group.
     pub fn sibling(&self, thread: usize) -> Address<T> {
-        Address { post: self.post.clone(), me: thread, overfull: None, moved: None }
+        Address { post: self.post.clone(), me: thread, overfull: None, moved: None, crowded: Cell::new(None) }
     }
 
     /// Ends every wait, now and later.
@@ -119,8 +124,12 @@ impl<T> Address<T> {
                 }
                 std::hint::spin_loop();
             }
+            if self.crowded.get().is_some_and(|at| at.elapsed() < CROWDED) {
+                break;
+            }
             // With more threads than cores, the sender may be waiting for this one.
             thread::yield_now();
+            self.crowded.set((began.elapsed() > 2 * SPIN).then(Instant::now));
         }
         false
     }
