@@ -3,7 +3,7 @@
 import re
 
 # In kilobytes. The defaults are too small for these problems.
-STACKS = {"CSTRSZ": "1000000", "TRAILSZ": "500000", "GLOBALSZ": "1000000", "LOCALSZ": "200000"}
+STACKS = {"CSTRSZ": "500000", "TRAILSZ": "200000", "GLOBALSZ": "500000"}
 
 # Reads the problem as data, since the compiler cannot take clauses of this size, and times only the labeling.
 PROGRAM = r"""

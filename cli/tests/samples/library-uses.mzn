@@ -71,4 +71,6 @@ constraint if part = 16 then
   s = {i, x[0]} /\ card(s) = 2 /\ (x[1] in s -> alldifferent(x))
   /\ max(x) <= 2 /\ sum(y) = -4 /\ forall(b) /\ j = 3
 endif;
+% These have too many solutions to print quickly.
+constraint part in {4, 10, 12, 13, 14} -> y[4] + y[6] = 9 /\ y[5] >= 5;
 solve satisfy;
