@@ -134,9 +134,13 @@ fn problems(criterion: &mut Criterion) {
 }
 
 fn embedded(criterion: &mut Criterion) {
-    let (model, cells) = Problem::Sudoku { side: 9 }.build(2, Pick::FirstFail).unwrap();
-    let mut engine = arcwise::Engine::new(&model, &Options::default()).unwrap();
-    let x = cells.into_iter().find(|&x| engine.size(x).unwrap() > 1).expect("this grid needs a guess");
+    // Propagation alone solves most grids.
+    let open_grid = |seed| {
+        let (model, cells) = Problem::Sudoku { side: 9 }.build(seed, Pick::FirstFail).unwrap();
+        let engine = arcwise::Engine::new(&model, &Options::default()).unwrap();
+        cells.into_iter().find(|&x| engine.size(x).unwrap() > 1).map(|x| (engine, x))
+    };
+    let (mut engine, x) = (1..1000).find_map(open_grid).expect("some grid needs a guess");
     let mut round = || {
         engine.push().unwrap();
         engine.post(x.equals(engine.min(x).unwrap())).unwrap();
