@@ -42,6 +42,7 @@ class Run(NamedTuple):
     solving: float
     megabytes: float
     failures: str
+    solutions: str
 
 
 def call(*command: object) -> None:
@@ -72,7 +73,8 @@ def measure(command: list[str], limit: float, work: Path) -> Run | None:
     if child.returncode != 0 or "solveTime" not in figures:
         return None
     megabytes = int((work / "memory").read_text().split()[-1]) / 1024
-    return Run(whole, float(figures["solveTime"]), megabytes, figures.get("failures", ""))
+    found = figures.get("nSolutions", figures.get("solutions", ""))
+    return Run(whole, float(figures["solveTime"]), megabytes, figures.get("failures", ""), found)
 
 
 def papers(arcwise: str, flags: list[str], work: Path) -> Iterator[tuple[str, Commands]]:
@@ -130,6 +132,10 @@ def compare(commands: Commands, repetitions: int, limit: float, work: Path) -> l
 
     def ratio(solver: str, figure: str) -> str:
         pairs = zip(runs[solver], runs["Arcwise"])
+        if solver == "GNU Prolog" and any(
+            a.solutions != b.solutions for a, b in zip(runs[solver], runs["Arcwise"])
+        ):
+            return "other answer"
         ratios = [getattr(theirs, figure) / max(getattr(ours, figure), 1e-6) for theirs, ours in pairs]
         return f"{statistics.median(ratios):.1f}" if ratios else "no result"
 

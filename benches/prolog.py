@@ -8,9 +8,10 @@ STACKS = {"CSTRSZ": "500000", "TRAILSZ": "200000", "GLOBALSZ": "500000"}
 # Reads the problem as data, since the compiler cannot take clauses of this size, and times only the labeling.
 PROGRAM = r"""
 :- initialization(main).
-main :- argument_list([File]), open(File, read, In), read(In, problem(Count, All)),
+main :- argument_list([File]), open(File, read, In), read(In, problem(Count, All, Max)), fd_set_vector_max(Max),
     length(Xs, Count), g_assign(xs, g_array(Count)), name_all(Xs, 0), post_all(In),
     real_time(Began), search(All, Xs), real_time(Ended), Seconds is (Ended - Began) / 1000,
+    g_read(found, N), write('%%%mzn-stat: nSolutions='), write(N), nl,
     write('%%%mzn-stat: solveTime='), write(Seconds), nl, halt.
 name_all([], _).
 name_all([X|Xs], I) :- g_link(xs(I), X), J is I + 1, name_all(Xs, J).
@@ -25,7 +26,7 @@ sum(A + B, C + D) :- !, sum(A, C), sum(B, D).
 sum(1 * I, X) :- !, x(I, X).
 sum(K * I, K * X) :- !, x(I, X).
 sum(K, K).
-search(All, Xs) :- fd_labeling(Xs, [variable_method(ff)]), write(Xs), nl, All == false, !.
+search(All, Xs) :- fd_labeling(Xs, [variable_method(ff)]), write(Xs), nl, g_inc(found), All == false, !.
 search(_, _).
 """
 
@@ -39,7 +40,10 @@ def side(weighted: list[tuple[int, str]], constant: int) -> str:
 def terms(flatzinc: str, wants_all: bool) -> str:
     """The data that `PROGRAM` reads."""
     domains = re.findall(r"^var (\d+)\.\.(\d+): x(\d+);", flatzinc, re.MULTILINE)
-    items = [f"problem({len(domains)},{str(wants_all).lower()})"]
+    # The solver silently loses values and table rows beyond the length of its bit vectors.
+    row_counts = [rows.count(",") // 2 + 1 for rows in re.findall(r"table\(\[x.*\],\[(.*)\]", flatzinc)]
+    longest = max([127, *row_counts, *(int(hi) for _, hi, _ in domains)])
+    items = [f"problem({len(domains)},{str(wants_all).lower()},{longest})"]
     items += [f"domain({x},{lo},{hi})" for lo, hi, x in domains]
     for name, first, second, constant in re.findall(
         r"constraint (\w+)\(\[(.*)\],\[(.*)\],?(.*)\);", flatzinc
