@@ -49,7 +49,7 @@ impl Constraint {
 
     pub(crate) fn post(&self, poster: &mut Poster<'_>) -> Result<(), Error> {
         match &self.0 {
-            Kind::Condition(condition) => condition.post(poster, Literal::TRUE),
+            Kind::Condition(condition) => condition.post(poster, Literal::TRUE, true),
             Kind::Other(post) => post(poster),
         }
     }
@@ -84,6 +84,17 @@ impl Var {
         } else {
             Err(Error::ForeignVariable)
         }
+    }
+}
+
+/// How deep conditions, terms and ranges may nest. They are walked by recursion.
+pub(crate) const DEEPEST: u16 = 256;
+
+pub(crate) fn check_depth(depth: u16) -> Result<(), Error> {
+    if depth > DEEPEST {
+        Err(Error::TooLarge(format!("a formula can nest {DEEPEST} deep at most")))
+    } else {
+        Ok(())
     }
 }
 

@@ -224,12 +224,12 @@ pub fn nvalue(xs: impl IntoIterator<Item = impl Into<Expr>>, count: impl Into<Ex
     infallible([list(xs), one(count)], |network, [xs, count]| network.nvalue(&xs, count[0]))
 }
 
-/// `f[i] = j` exactly when `g[j] = i`.
+/// `f[i] = j` exactly when `g[j] = i`, on at most 32,768 positions.
 pub fn inverse(
     f: impl IntoIterator<Item = impl Into<Expr>>,
     g: impl IntoIterator<Item = impl Into<Expr>>,
 ) -> Constraint {
-    infallible([list(f), list(g)], |network, [f, g]| network.inverse(&f, &g))
+    Constraint::on([list(f), list(g)], |network, [f, g]| network.inverse(&f, &g))
 }
 
 /// Going from each position `i` to `next[i]` is one cycle through all positions, of which there are not just one.

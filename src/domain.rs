@@ -5,7 +5,7 @@ use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeFull, RangeInclusive, 
 
 /// A set of integers. Its cost follows its holes, not its width.
 ///
-/// Make one from a range (`1..=9`, `0..`, `..`), an array, or an iterator of values or of ranges.
+/// Make one from a range (`1..=9`, `0..`, `..`), an array, a slice, a vector, or an iterator of values or of ranges.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Domain(pub(crate) indexicals::Domain);
 
@@ -78,6 +78,18 @@ from_ranges!(Range<i64>, RangeInclusive<i64>, RangeFrom<i64>, RangeToInclusive<i
 
 impl<const N: usize> From<[i64; N]> for Domain {
     fn from(values: [i64; N]) -> Domain {
+        values.into_iter().collect()
+    }
+}
+
+impl From<&[i64]> for Domain {
+    fn from(values: &[i64]) -> Domain {
+        values.iter().copied().collect()
+    }
+}
+
+impl From<Vec<i64>> for Domain {
+    fn from(values: Vec<i64>) -> Domain {
         values.into_iter().collect()
     }
 }

@@ -54,6 +54,12 @@ pub struct Engine {
     is_new: bool,
 }
 
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine").field("depth", &self.depth()).finish_non_exhaustive()
+    }
+}
+
 fn consistent(outcome: Result<(), Halt>) -> Result<bool, Error> {
     match outcome {
         Ok(()) => Ok(true),

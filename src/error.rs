@@ -34,6 +34,7 @@ impl Error {
     pub(crate) fn posting(error: PostError) -> Error {
         match error {
             PostError::Overflow(reason) => Error::Overflow(reason.into()),
+            PostError::TooLarge(reason) => Error::TooLarge(reason.into()),
             PostError::Argument(reason) => Error::InvalidArgument(reason.into()),
         }
     }

@@ -1,7 +1,7 @@
 //! Variables and linear expressions.
 
 use std::iter::Sum;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use smallvec::{SmallVec, smallvec};
 
@@ -44,6 +44,12 @@ impl From<&Expr> for Expr {
 impl From<i64> for Expr {
     fn from(constant: i64) -> Expr {
         Expr { constant: constant.into(), ..Expr::default() }
+    }
+}
+
+impl From<&i64> for Expr {
+    fn from(constant: &i64) -> Expr {
+        Expr::from(*constant)
     }
 }
 
@@ -125,6 +131,18 @@ macro_rules! operators {
 }
 
 operators!(Var, Expr);
+
+impl<T: Into<Expr>> AddAssign<T> for Expr {
+    fn add_assign(&mut self, other: T) {
+        *self = std::mem::take(self) + other;
+    }
+}
+
+impl<T: Into<Expr>> SubAssign<T> for Expr {
+    fn sub_assign(&mut self, other: T) {
+        *self = std::mem::take(self) - other;
+    }
+}
 
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(parts: I) -> Expr {

@@ -22,29 +22,60 @@ use std::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Sub};
 
 use indexicals::language as inner;
 
+use crate::constraint::{DEEPEST, check_depth};
 use crate::{Constraint, Domain, Error, Var};
 
 /// A number computed from domains. Combine terms and constants with `+`, `-` and `*`.
 #[derive(Clone, Debug)]
-pub struct Term(inner::Term, Vec<Var>);
+pub struct Term(inner::Term, Trace);
 
 /// A set computed from domains. Combine ranges with `!`, `&` and `|`, and shift one by adding a term.
 #[derive(Clone, Debug)]
-pub struct Range(inner::Range, Vec<Var>);
+pub struct Range(inner::Range, Trace);
 
 fn inside(x: Var) -> indexicals::Var {
     indexicals::Var::at(x.index)
 }
 
-fn joined(mut left: Vec<Var>, right: Vec<Var>) -> Vec<Var> {
-    left.extend(right);
-    left
+/// The variables that a term or a range reads, and how deep it nests.
+#[derive(Clone, Debug, Default)]
+struct Trace {
+    vars: Vec<Var>,
+    depth: u16,
+}
+
+impl Trace {
+    fn of(x: Var) -> Trace {
+        Trace { vars: vec![x], depth: 0 }
+    }
+
+    fn deeper(self) -> Trace {
+        Trace { depth: (self.depth + 1).min(DEEPEST + 1), ..self }
+    }
+
+    /// The trace of an operation on this and `other`, which joins this one's own list of parts if it `is_flat`.
+    fn joined(self, other: Trace, is_flat: bool) -> Trace {
+        let (mut all, other) = (if is_flat { self } else { self.deeper() }, other.deeper());
+        all.vars.extend(other.vars);
+        Trace { depth: all.depth.max(other.depth), ..all }
+    }
+}
+
+// What is too deep is dropped at once, while that cannot overflow the stack. Posting then reports it.
+
+fn term(term: inner::Term, trace: Trace) -> Term {
+    Term(if trace.depth > DEEPEST { 0.into() } else { term }, trace)
+}
+
+fn range(range: inner::Range, trace: Trace) -> Range {
+    Range(if trace.depth > DEEPEST { inner::Range::empty() } else { range }, trace)
 }
 
 /// The rule that `x` takes a value in `range`.
 pub fn indexical(x: Var, range: Range) -> Constraint {
     Constraint::new(move |poster| {
-        range.1.iter().try_for_each(|&y| poster.own(y).map(drop))?;
+        check_depth(range.1.depth)?;
+        range.1.vars.iter().try_for_each(|&y| poster.own(y).map(drop))?;
         let rule = poster.own(x)?.within(range.0.clone());
         poster.network.rule(rule).map_err(Error::posting)
     })
@@ -53,83 +84,96 @@ pub fn indexical(x: Var, range: Range) -> Constraint {
 impl Term {
     /// The smallest value of `x`.
     pub fn min(x: Var) -> Term {
-        Term(inner::Term::Min(inside(x)), vec![x])
+        Term(inner::Term::Min(inside(x)), Trace::of(x))
     }
 
     /// The largest value of `x`.
     pub fn max(x: Var) -> Term {
-        Term(inner::Term::Max(inside(x)), vec![x])
+        Term(inner::Term::Max(inside(x)), Trace::of(x))
     }
 
     /// The value of `x`. Until `x` is fixed, the part of a range that needs this removes nothing.
     pub fn val(x: Var) -> Term {
-        Term(inner::Term::Val(inside(x)), vec![x])
+        Term(inner::Term::Val(inside(x)), Trace::of(x))
     }
 
     /// This term over `divisor`, rounded down.
     pub fn floor_div(self, divisor: NonZeroU64) -> Term {
-        Term(self.0.floor_div(divisor.get().into()), self.1)
+        term(self.0.floor_div(divisor.get().into()), self.1.deeper())
     }
 
     /// This term over `divisor`, rounded up.
     pub fn ceil_div(self, divisor: NonZeroU64) -> Term {
-        Term(self.0.ceil_div(divisor.get().into()), self.1)
+        term(self.0.ceil_div(divisor.get().into()), self.1.deeper())
     }
 
     /// The smaller of the two terms.
     pub fn least(self, other: impl Into<Term>) -> Term {
-        self.with(other, |a, b| inner::Term::Least(vec![a, b]))
+        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Least(_)));
+        let mut parts = if let inner::Term::Least(parts) = self.0 { parts } else { vec![self.0] };
+        parts.push(other.0);
+        term(inner::Term::Least(parts), self.1.joined(other.1, is_flat))
     }
 
     /// The larger of the two terms.
     pub fn greatest(self, other: impl Into<Term>) -> Term {
-        self.with(other, |a, b| inner::Term::Greatest(vec![a, b]))
-    }
-
-    fn with(self, other: impl Into<Term>, combine: fn(inner::Term, inner::Term) -> inner::Term) -> Term {
-        let other = other.into();
-        Term(combine(self.0, other.0), joined(self.1, other.1))
+        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Greatest(_)));
+        let mut parts = if let inner::Term::Greatest(parts) = self.0 { parts } else { vec![self.0] };
+        parts.push(other.0);
+        term(inner::Term::Greatest(parts), self.1.joined(other.1, is_flat))
     }
 }
 
 impl From<i64> for Term {
     fn from(value: i64) -> Term {
-        Term(value.into(), Vec::new())
+        Term(value.into(), Trace::default())
     }
 }
 
-macro_rules! arithmetic {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<T: Into<Term>> $operator<T> for Term {
-            type Output = Term;
+impl<T: Into<Term>> Add<T> for Term {
+    type Output = Term;
 
-            fn $method(self, other: T) -> Term {
-                self.with(other, $operator::$method)
-            }
-        }
-    )*};
+    fn add(self, other: T) -> Term {
+        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Sum(_)));
+        term(self.0 + other.0, self.1.joined(other.1, is_flat))
+    }
 }
 
-arithmetic!(Add add, Sub sub, Mul mul);
+impl<T: Into<Term>> Sub<T> for Term {
+    type Output = Term;
+
+    fn sub(self, other: T) -> Term {
+        self.add(-other.into())
+    }
+}
+
+impl<T: Into<Term>> Mul<T> for Term {
+    type Output = Term;
+
+    fn mul(self, other: T) -> Term {
+        let other = other.into();
+        term(self.0 * other.0, self.1.joined(other.1, false))
+    }
+}
 
 impl Neg for Term {
     type Output = Term;
 
     fn neg(self) -> Term {
-        Term(-self.0, self.1)
+        term(-self.0, self.1.deeper())
     }
 }
 
 impl Range {
     /// The values of `x`.
     pub fn dom(x: Var) -> Range {
-        Range(inner::Range::Dom(inside(x)), vec![x])
+        Range(inner::Range::Dom(inside(x)), Trace::of(x))
     }
 
     /// The values from `lo` to `hi`, both included.
     pub fn between(lo: impl Into<Term>, hi: impl Into<Term>) -> Range {
         let (lo, hi) = (lo.into(), hi.into());
-        Range(inner::Range::between(lo.0, hi.0), joined(lo.1, hi.1))
+        range(inner::Range::between(lo.0, hi.0), lo.1.joined(hi.1, false))
     }
 
     /// The values from `lo` up.
@@ -152,13 +196,13 @@ impl Range {
 
     /// Every value until `other` is empty, and this range from then on.
     pub fn once_empty(self, other: Range) -> Range {
-        Range(self.0.when([inner::Condition::Empty(other.0)]), joined(self.1, other.1))
+        range(self.0.when([inner::Condition::Empty(other.0)]), self.1.joined(other.1, false))
     }
 }
 
 impl From<Domain> for Range {
     fn from(set: Domain) -> Range {
-        Range(inner::Range::Set(set.0), Vec::new())
+        Range(inner::Range::Set(set.0), Trace::default())
     }
 }
 
@@ -166,7 +210,7 @@ impl Not for Range {
     type Output = Range;
 
     fn not(self) -> Range {
-        Range(!self.0, self.1)
+        range(!self.0, self.1.deeper())
     }
 }
 
@@ -175,7 +219,7 @@ impl<T: Into<Term>> Add<T> for Range {
 
     fn add(self, shift: T) -> Range {
         let shift = shift.into();
-        Range(inner::Range::Shift(Box::new(self.0), shift.0), joined(self.1, shift.1))
+        range(inner::Range::Shift(Box::new(self.0), shift.0), self.1.joined(shift.1, false))
     }
 }
 
@@ -185,9 +229,10 @@ macro_rules! set_operators {
             type Output = Range;
 
             fn $method(self, other: Range) -> Range {
+                let is_flat = matches!(self.0, inner::Range::$variant(_));
                 let mut parts = if let inner::Range::$variant(parts) = self.0 { parts } else { vec![self.0] };
                 parts.push(other.0);
-                Range(inner::Range::$variant(parts), joined(self.1, other.1))
+                range(inner::Range::$variant(parts), self.1.joined(other.1, is_flat))
             }
         }
     )*};

@@ -98,7 +98,7 @@ impl Model {
     }
 
     fn ensure_room(&self, count: usize) -> Result<(), Error> {
-        let fits = count <= MOST_VARIABLES.saturating_sub(self.network.store().var_count());
+        let fits = count.saturating_add(self.network.store().var_count()) <= MOST_VARIABLES;
         fits.then_some(())
             .ok_or_else(|| Error::TooLarge(format!("a model can have {MOST_VARIABLES} variables at most")))
     }
@@ -113,6 +113,7 @@ impl Model {
 
     /// Adds a constraint. After an error, part of it may have been added.
     pub fn post(&mut self, constraint: impl Into<Constraint>) -> Result<(), Error> {
+        self.ensure_room(0)?;
         constraint.into().post(&mut self.poster())
     }
 

@@ -48,13 +48,14 @@ names! {
     Pick {
         "first_fail": FirstFail, "input_order": InputOrder, "anti_first_fail": AntiFirstFail, "smallest": Smallest,
         "largest": Largest, "occurrence": Occurrence, "most_constrained": MostConstrained, "max_regret": MaxRegret,
-        "dom_w_deg": WeightedDegree, "impact": Impact
+        "dom_w_deg": WeightedDegree, "impact": Impact, "auto": Auto
     }
     Split {
         "indomain_min": Min, "indomain": Min, "indomain_max": Max, "indomain_median": Median,
         "indomain_middle": Middle, "indomain_random": Random, "indomain_split": LowerHalf,
         "indomain_reverse_split": UpperHalf, "indomain_split_random": RandomHalf, "indomain_interval": Interval,
-        "outdomain_min": NotMin, "outdomain_max": NotMax, "outdomain_median": NotMedian, "outdomain_random": NotRandom
+        "outdomain_min": NotMin, "outdomain_max": NotMax, "outdomain_median": NotMedian, "outdomain_random": NotRandom,
+        "auto": Auto
     }
 }
 

@@ -41,9 +41,21 @@ pub struct Solver {
     solve_time: Option<Duration>,
 }
 
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Solver").field("status", &self.status).finish_non_exhaustive()
+    }
+}
+
 /// Shows another thread how a [`Solver`] is getting on.
 #[derive(Clone)]
 pub struct Monitor(Arc<Board>);
+
+impl std::fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Monitor").finish_non_exhaustive()
+    }
+}
 
 impl Monitor {
     /// The counts so far, up to a twentieth of a second old. Times and sizes are left out.

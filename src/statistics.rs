@@ -35,7 +35,7 @@ pub struct Statistics {
     pub constraints: usize,
     /// The time spent compiling the model.
     pub init_time: Duration,
-    /// The time from the first request for a solution to the latest answer.
+    /// The time from the first request for a solution to the end of the search, or to now.
     pub solve_time: Duration,
     /// The nodes of each worker in the tree.
     pub worker_nodes: Vec<u64>,
@@ -51,7 +51,7 @@ pub struct Statistics {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct ThreadStatistics {
-    /// Indexicals run. A linear or global constraint counts as one.
+    /// Indexicals run. A row of the row kernel counts those it stands for, and a sum or a global constraint one.
     pub propagations: u64,
     /// Domain updates sent to other threads.
     pub messages: u64,
@@ -62,12 +62,18 @@ pub struct ThreadStatistics {
 }
 
 /// The counts that other languages look up by name.
-pub fn counts(figures: &Statistics) -> [(&'static str, u64); 6] {
+pub fn counts(figures: &Statistics) -> [(&'static str, u64); 12] {
     [
         ("solutions", figures.solutions),
         ("nodes", figures.nodes),
         ("failures", figures.failures),
         ("restarts", figures.restarts),
+        ("nogoods", figures.nogoods),
+        ("peak_depth", figures.peak_depth),
+        ("tasks", figures.tasks),
+        ("tests", figures.tests),
+        ("variables", figures.variables as u64),
+        ("constraints", figures.constraints as u64),
         ("propagations", figures.propagations()),
         ("messages", figures.messages()),
     ]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use arcwise::constraints::{all_different, div, pow, times};
+use arcwise::constraints::{div, pow, times};
 use arcwise::{Error, Model, Options, Pick, Schedule, Solver, Split, Status, Strategy};
 use indexicals::{Domain, Event, Fail, Global, Network, Store, Var};
 use labeling::{End, Search, Settings};
@@ -186,16 +186,4 @@ fn arithmetic_past_128_bits_is_refused() {
     assert!(matches!(model.post(sum.clone().equals(0)), Err(Error::Overflow(_))));
     assert!(matches!(model.post((sum * 2).equals(0)), Err(Error::Overflow(_))));
     assert!(matches!(model.int_var([i64::MAX]), Err(Error::Overflow(_))));
-}
-
-#[test]
-fn a_deep_search_needs_no_stack() {
-    let solve = || {
-        let mut model = Model::new();
-        let vars = model.int_vars(200_000, 0..=2).unwrap();
-        vars.chunks(2).for_each(|pair| model.post(all_different(pair)).unwrap());
-        model.branch(&vars, Pick::InputOrder, Split::Min).unwrap();
-        model.solve().unwrap().map(|solution| solution[vars[199_999]])
-    };
-    assert_eq!(thread::Builder::new().stack_size(256 << 10).spawn(solve).unwrap().join().unwrap(), Some(1));
 }

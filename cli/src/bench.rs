@@ -1,4 +1,4 @@
-//! `arcwise bench`: the papers' problems.
+//! `arcwise bench`: seeded problems.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -21,14 +21,16 @@ enum Name {
     Pbcsp,
     Langford,
     Colouring,
+    Tables,
+    Knapsack,
 }
 
 #[derive(Args)]
 #[command(args_override_self = true)]
 pub struct Bench {
     problem: Name,
-    /// Blocks (arithmetic: 16), side (sudoku: 25), queens (111), variables (pbcsp: 100), colours (langford: 12)
-    /// or vertices (colouring: 10)
+    /// Blocks (arithmetic: 16), side (sudoku: 25), queens (111), variables (pbcsp: 100, tables: 16),
+    /// colours (langford: 12), vertices (colouring: 10) or items (knapsack: 200)
     #[arg(long, help_heading = "Problem", visible_alias = "vars", value_name = "N")]
     size: Option<usize>,
     /// The seed of the instance
@@ -49,6 +51,12 @@ pub struct Bench {
     /// langford: a variable for each colour, or for each block
     #[arg(long, help_heading = "Problem", default_value = "compact", value_parser = ["compact", "basic"])]
     encoding: String,
+    /// tables: the rows of each table
+    #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 30_000)]
+    rows: usize,
+    /// knapsack: the kinds of weight, each a linear constraint
+    #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 20_000)]
+    kinds: usize,
     /// The order of the variables
     #[arg(long, help_heading = "Problem", default_value = "first-fail", value_parser = one_of(&[
         ("first-fail", Pick::FirstFail), ("input", Pick::InputOrder),
@@ -63,7 +71,7 @@ pub struct Bench {
 
 impl Bench {
     fn problem(&self) -> Problem {
-        let Bench { domain, density, tightness, blocks, .. } = *self;
+        let Bench { domain, density, tightness, blocks, rows, kinds, .. } = *self;
         let size = |default: usize| self.size.unwrap_or(default);
         match self.problem {
             Name::Arithmetic => Problem::Arithmetic { blocks: size(16) },
@@ -74,6 +82,8 @@ impl Bench {
                 Problem::Langford { colours: size(12), blocks, compact: self.encoding == "compact" }
             }
             Name::Colouring => Problem::Colouring { vertices: size(10) },
+            Name::Tables => Problem::Tables { vars: size(16), rows },
+            Name::Knapsack => Problem::Knapsack { items: size(200), kinds },
         }
     }
 

@@ -18,7 +18,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Parser, Subcommand};
 use flags::Flags;
 
@@ -41,7 +41,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Solve one of the papers' problems
+    /// Solve one of the papers' problems, or another seeded benchmark
     Bench(Box<bench::Bench>),
     /// Solve the Sudoku grids in a file
     Sudoku {
@@ -89,7 +89,14 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
         (Some(Command::Sudoku { file }), _) => sudoku::run(&file)?,
         (Some(Command::Study(study)), _) => study.run()?,
         (Some(Command::Minizinc(command)), _) => command.run()?,
-        (None, files) if files.iter().any(|file| minizinc::is_model(file)) => return minizinc::solve(),
+        (None, files) if files.iter().any(|file| minizinc::is_model(file)) => {
+            let Flags { mpi, show_indexicals, .. } = arguments.flags;
+            ensure!(
+                !mpi && !show_indexicals,
+                "--mpi and --show-indexicals need FlatZinc: make it with `minizinc -c --solver arcwise`"
+            );
+            return minizinc::solve();
+        }
         (None, [file]) => session::run(&arguments.flags, |session| session.solve_file(file))?,
         (None, _) => {
             bail!("give one FlatZinc file, or a .mzn model with its data files; see `arcwise --help`")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use arcwise::internal::{problem, settings, solver};
+use arcwise::internal::{network, problem, settings, solver};
 use arcwise::{Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Search, Settings};
@@ -115,8 +115,14 @@ impl Session<'_> {
             return Ok(None);
         };
         if let Some(path) = &extra.resume {
-            settings.resume =
-                Some(naming.load(path).with_context(|| format!("cannot resume from {}", path.display()))?);
+            let progress =
+                naming.load(path).with_context(|| format!("cannot resume from {}", path.display()))?;
+            ensure!(
+                settings.can_resume(&progress, network(&instance.model)),
+                "cannot resume from {}: its search branched on variables that are not output, so it needs that same search",
+                path.display()
+            );
+            settings.resume = Some(progress);
         }
         let saver = extra
             .checkpoint

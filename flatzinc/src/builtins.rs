@@ -16,11 +16,11 @@ pub fn post(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<(), 
     let but_last = Arguments { values: &item.arguments[..last], bindings };
     let constraint = if let Some(base) = base {
         let (inner, control) = (condition(base, but_last)?.ok_or(UNSUPPORTED)?, all.truth(last)?);
-        if is_half { control.implies(inner) } else { control.iff(inner) }
+        Constraint::from(if is_half { control.implies(inner) } else { control.iff(inner) })
     } else if let ("bool_and" | "bool_or" | "bool_xor", 2) | ("array_bool_and" | "array_bool_or", 1) =
         (name, last)
     {
-        all.truth(last)?.iff(condition(name, but_last)?.ok_or(UNSUPPORTED)?)
+        all.truth(last)?.iff(condition(name, but_last)?.ok_or(UNSUPPORTED)?).into()
     } else if let ("int_lin_eq", 2, Some(Strength::Domain)) = (name, last, item.strength) {
         equation(all.weighted_sum()?, all.var(2)?)
     } else if let Some(condition) = condition(name, all)? {

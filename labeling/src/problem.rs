@@ -107,6 +107,25 @@ pub struct Settings {
     pub rank: usize,
 }
 
+impl Settings {
+    /// Tells whether branching on a variable can lead to the same solution twice.
+    fn could_repeat_by(&self, store: &Store) -> impl Fn(u32) -> bool + use<> {
+        let enumerates = self.goal == Goal::Satisfy && self.limit != Some(1);
+        let mut repeats: Vec<bool> = (0..store.var_count() as u32)
+            .map(|index| enumerates && !store.is_fixed(Var::at(index)))
+            .collect();
+        self.shown.iter().for_each(|x| repeats[x.index as usize] = false);
+        move |index| repeats[index as usize]
+    }
+
+    /// Whether this search would notice every solution that the subproblems of `progress` have in common.
+    pub fn can_resume(&self, progress: &Progress, network: &Network) -> bool {
+        let repeats = self.could_repeat_by(&network.bounded_store());
+        self.phases.iter().flat_map(|phase| &phase.vars).any(|x| repeats(x.index))
+            || !progress.frontier.iter().flat_map(|path| &path.atoms).any(|atom| repeats(atom.index))
+    }
+}
+
 /// A compiled search, from which any number of walkers can be made.
 pub struct Problem {
     /// The settings, with the strategy and the workers decided.
@@ -122,7 +141,7 @@ pub struct Problem {
     pub(crate) may_repeat: bool,
     /// The variables that `Strategy::Split` fixes, unless it leaves that to the phases.
     pub(crate) split_vars: Option<Arc<[Var]>>,
-    forward: Option<Forward>,
+    pub(crate) forward: Option<Forward>,
 }
 
 impl Problem {
@@ -184,7 +203,7 @@ impl Problem {
         }
         let mut brancher = self.brancher.clone();
         brancher.seed(self.settings.seed, worker);
-        Walker::new(engine, brancher, self.forward.clone(), self.settings.goal, self.hidden)
+        Walker::new(self, engine, brancher)
     }
 }
 
@@ -196,9 +215,12 @@ fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
         if phases.is_empty() { (Pick::Auto, Split::Auto) } else { (Pick::FirstFail, Split::Auto) };
     let mut covered: Vec<bool> =
         (0..store.var_count() as u32).map(|index| store.is_fixed(Var::at(index))).collect();
-    let mut shown = covered.clone();
-    settings.shown.iter().for_each(|x| shown[x.index as usize] = true);
-    let may_repeat = phases.iter().flat_map(|phase| &phase.vars).any(|x| !shown[x.index as usize]);
+    let repeats = settings.could_repeat_by(store);
+    if settings.shard.is_some() {
+        // No shard knows what the others have found, so they must divide the tree by shown variables alone.
+        phases.iter_mut().for_each(|phase| phase.vars.retain(|x| !repeats(x.index)));
+    }
+    let may_repeat = phases.iter().flat_map(|phase| &phase.vars).any(|x| repeats(x.index));
     let mut fresh = |vars: &mut dyn Iterator<Item = Var>| -> Vec<Var> {
         vars.filter(|x| !std::mem::replace(&mut covered[x.index as usize], true)).collect()
     };
@@ -220,5 +242,5 @@ fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
             phase.split = if phase.split.is_random() { Split::Min } else { phase.split };
         }
     }
-    (phases, hidden, may_repeat && settings.goal == Goal::Satisfy && settings.limit != Some(1))
+    (phases, hidden, may_repeat)
 }

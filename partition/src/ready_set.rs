@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 
 use crate::Hypergraph;
 
-/// Places bundles in order of decreasing arity, each on the thread that least raises the sum over variables
+/// Places bundles in order of decreasing arity and then weight, each on the thread that least raises the sum over variables
 /// of the peak load. Ties go to the thread with the least load on those variables, then the least in all.
 pub fn divide(graph: &Hypergraph, threads: usize) -> Vec<u32> {
     let mut order: Vec<u32> = (0..graph.bundles() as u32).collect();
-    order.sort_by_key(|&bundle| Reverse(graph.pins(bundle as usize).len()));
+    order.sort_by_cached_key(|&bundle| {
+        Reverse((graph.pins(bundle as usize).len(), graph.weight(bundle as usize)))
+    });
     let mut loads = vec![0u32; graph.vars * threads];
     let mut peaks = vec![0u32; graph.vars];
     let mut totals = vec![0u64; threads];

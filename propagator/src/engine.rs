@@ -10,7 +10,7 @@ use crate::pilot::Pilot;
 use crate::plan::replicas;
 use crate::program::Progress;
 use crate::team::{Crew, Tally, Threads};
-use crate::{Interrupt, Isa, Options, Plan, Program, Schedule};
+use crate::{Interrupt, Isa, Miniature, Options, Plan, Program, Schedule};
 
 /// The work between two looks at the interrupt: some tens of microseconds.
 const SLICE: u64 = 1 << 15;
@@ -121,6 +121,17 @@ impl Engine {
         self.program.work()
     }
 
+    /// The network without the store, if it is one small row kernel and no team shares it.
+    pub fn miniature(&self) -> Option<Miniature> {
+        self.program.miniature().filter(|_| self.crew.is_none())
+    }
+
+    /// Counts what `miniature` has done since the last call as this engine's work.
+    #[inline]
+    pub fn count_effort_of(&mut self, miniature: &mut Miniature) {
+        self.program.add_effort(std::mem::take(&mut miniature.effort));
+    }
+
     /// Opens a level. The last call must have been a successful `propagate`, or a `push` or `pop`.
     #[inline]
     pub fn push(&mut self) {
@@ -179,7 +190,18 @@ impl Engine {
             .inspect_err(|halt| self.spoil(halt.clone()))
     }
 
+    #[inline]
     fn settle(&mut self) -> Result<(), Halt> {
+        loop {
+            self.call()?;
+            if self.program.is_open() {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn call(&mut self) -> Result<(), Halt> {
         if self.options.threads > 1 || self.crew.is_some() {
             let work = self.program.work();
             if self.pilot.as_mut().is_none_or(|pilot| pilot.wants_team(work)) {
@@ -187,6 +209,7 @@ impl Engine {
             }
             self.dismiss();
         }
+        self.program.begin_call();
         while self.program.run::<true>(SLICE, |_, _| {})? == Progress::Paused {
             if self.interrupt.is_due() {
                 return Err(Halt::Interrupted);
@@ -207,6 +230,7 @@ impl Engine {
                 self.crew.insert(Box::new(crew))
             }
         };
+        self.program.begin_call();
         crew.settle(&mut self.program, std::mem::replace(&mut self.floor, depth), &self.interrupt)
     }
 

@@ -16,6 +16,7 @@ pub mod team;
 
 pub use engine::{Engine, Halt};
 pub use interrupt::Interrupt;
+pub use kernels::rows::Miniature;
 pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};

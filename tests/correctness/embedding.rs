@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use arcwise::constraints::{all_different, element, maximum, rem, table};
 use arcwise::custom::{Domains, Inconsistent, Propagator, custom};
 use arcwise::indexical::{Range, Term, indexical};
-use arcwise::{Constraint, Engine, Error, Model, Options, Schedule, Solver, Var};
+use arcwise::{Condition, Constraint, Engine, Error, Model, Options, Schedule, Solver, Var};
 use fastrand::Rng;
 
 use crate::{configurations, for_seeds};
@@ -70,10 +70,31 @@ fn range(rng: &mut Rng, vars: &[Var], depth: usize) -> (Range, Membership) {
     }
 }
 
+fn condition(rng: &mut Rng, vars: &[Var], depth: usize) -> (Condition, Predicate) {
+    let ([i, j], c) = ([(); 2].map(|()| rng.usize(..VARS)), rng.i64(VALUES));
+    if depth == 0 {
+        return match rng.usize(..5) {
+            0 => (vars[i].equals(c), Box::new(move |p| p[i] == c)),
+            1 => (vars[i].less_than(c), Box::new(move |p| p[i] < c)),
+            2 => ((vars[i] + vars[j]).differs(c), Box::new(move |p| p[i] + p[j] != c)),
+            3 => (vars[i].at_most(2 * vars[j]), Box::new(move |p| p[i] <= 2 * p[j])),
+            _ => (vars[i].is_in([c, c + 2]), Box::new(move |p| p[i] == c || p[i] == c + 2)),
+        };
+    }
+    let [(a, f), (b, g)] = [rng.usize(..depth), rng.usize(..depth)].map(|depth| condition(rng, vars, depth));
+    match rng.usize(..5) {
+        0 => (!a, Box::new(move |p| !f(p))),
+        1 => (a & b, Box::new(move |p| f(p) && g(p))),
+        2 => (a | b, Box::new(move |p| f(p) || g(p))),
+        3 => (a.implies(b), Box::new(move |p| !f(p) || g(p))),
+        _ => (a.iff(b), Box::new(move |p| f(p) == g(p))),
+    }
+}
+
 fn constraint(rng: &mut Rng, vars: &[Var]) -> (Constraint, Predicate) {
     let ([i, j, k], c) = ([(); 3].map(|()| rng.usize(..VARS)), rng.i64(VALUES));
     let (x, y, z) = (vars[i], vars[j], vars[k]);
-    match rng.usize(..12) {
+    match rng.usize(..16) {
         0 => (x.differs(c).into(), Box::new(move |p| p[i] != c)),
         1 => (x.at_least(c).into(), Box::new(move |p| p[i] >= c)),
         2 => ((x + 2 * y).at_most(z + c).into(), Box::new(move |p| p[i] + 2 * p[j] <= p[k] + c)),
@@ -93,6 +114,10 @@ fn constraint(rng: &mut Rng, vars: &[Var]) -> (Constraint, Predicate) {
         8 => {
             let rows: Vec<[i64; 3]> = (0..70).map(|_| [(); 3].map(|()| rng.i64(VALUES))).collect();
             (table([x, y, z], &rows), Box::new(move |p| rows.contains(&[p[i], p[j], p[k]])))
+        }
+        12.. => {
+            let (formula, holds) = condition(rng, vars, 4);
+            (formula.into(), holds)
         }
         9 => (custom([x, y], Ascends), Box::new(move |p| p[i] <= p[j])),
         _ => {

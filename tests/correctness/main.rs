@@ -6,6 +6,7 @@ mod catalogue;
 mod configurations;
 mod embedding;
 mod harness;
+mod lanes;
 mod models;
 mod random;
 mod schedules;

@@ -53,9 +53,7 @@ fn on_one_to_seven_workers() {
 #[test]
 fn shards_cover_the_tree_exactly_once() {
     for_seeds(150, |rng, context| {
-        let (mut draft, objective) = model(rng);
-        // Separate processes cannot tell that they have found the same shown values.
-        draft.hidden = 0;
+        let (draft, objective) = model(rng);
         let (strategy, shards) = (*rng.choice(&STRATEGIES[..7]).unwrap(), rng.usize(1..=7));
         let mut options = options(rng, strategy, 1);
         let mut found = Vec::new();

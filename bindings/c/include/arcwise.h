@@ -244,7 +244,8 @@ ArcwiseCode arcwise_solver_value(const ArcwiseSolver *solver, ArcwiseVar x, int6
 // Where the search stands.
 ArcwiseCode arcwise_solver_status(const ArcwiseSolver *solver, ArcwiseStatus *out);
 
-// The count called "solutions", "nodes", "failures", "restarts", "propagations" or "messages".
+// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "peak_depth", "tasks", "tests",
+// "variables", "constraints", "propagations" or "messages".
 ArcwiseCode arcwise_solver_statistic(const ArcwiseSolver *solver, ArcwiseText name, uint64_t *out);
 
 #ifdef __cplusplus

@@ -28,9 +28,7 @@ impl ArcwiseConstraint {
 
     fn condition(handle: Option<Box<ArcwiseConstraint>>) -> Result<Condition, Error> {
         let Made::Condition(condition) = given(handle)?.0? else {
-            return Err(invalid(
-                "only comparisons, and their negations, conjunctions and disjunctions, are conditions",
-            ));
+            return Err(invalid("only comparisons, and Boolean formulas of them, are conditions"));
         };
         Ok(condition)
     }
@@ -120,7 +118,7 @@ pub extern "C" fn arcwise_implies(
     a: Option<Box<ArcwiseConstraint>>,
     b: Option<Box<ArcwiseConstraint>>,
 ) -> Box<ArcwiseConstraint> {
-    other(|| Ok(ArcwiseConstraint::condition(a)?.implies(ArcwiseConstraint::condition(b)?)))
+    condition(|| Ok(ArcwiseConstraint::condition(a)?.implies(ArcwiseConstraint::condition(b)?)))
 }
 
 /// The condition `a` holds exactly when the condition `b` does.
@@ -129,7 +127,7 @@ pub extern "C" fn arcwise_iff(
     a: Option<Box<ArcwiseConstraint>>,
     b: Option<Box<ArcwiseConstraint>>,
 ) -> Box<ArcwiseConstraint> {
-    other(|| Ok(ArcwiseConstraint::condition(a)?.iff(ArcwiseConstraint::condition(b)?)))
+    condition(|| Ok(ArcwiseConstraint::condition(a)?.iff(ArcwiseConstraint::condition(b)?)))
 }
 
 /// `x operation y = result`, where the operation is "*", "/" (toward zero), "%" (sign of `x`) or "^".

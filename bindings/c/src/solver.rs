@@ -88,7 +88,8 @@ pub extern "C" fn arcwise_solver_status(
     })
 }
 
-/// The count called "solutions", "nodes", "failures", "restarts", "propagations" or "messages".
+/// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "peak_depth", "tasks", "tests",
+/// "variables", "constraints", "propagations" or "messages".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solver_statistic(
     solver: Option<&ArcwiseSolver>,

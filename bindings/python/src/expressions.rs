@@ -164,6 +164,13 @@ impl Expr {
     }
 }
 
+#[pymethods]
+impl Constraint {
+    fn __bool__(&self) -> PyResult<bool> {
+        Err(PyTypeError::new_err("a constraint has no truth value: post each one by itself"))
+    }
+}
+
 impl Var {
     pub fn wrap(py: Python<'_>, x: arcwise::Var) -> PyResult<Py<Var>> {
         Py::new(py, (Var(x), Expr(x.into())))
@@ -198,13 +205,13 @@ macro_rules! logic {
             }
 
             /// If this holds, so does `other`.
-            fn implies(&self, other: Truth) -> Constraint {
-                Constraint(self.condition().implies(other))
+            fn implies(&self, other: Truth) -> Condition {
+                Condition(self.condition().implies(other))
             }
 
             /// This holds exactly when `other` does.
-            fn iff(&self, other: Truth) -> Constraint {
-                Constraint(self.condition().iff(other))
+            fn iff(&self, other: Truth) -> Condition {
+                Condition(self.condition().iff(other))
             }
 
             $($more)*

@@ -1,8 +1,11 @@
 //! The native part of the Python package. `arcwise/__init__.pyi` gives its types.
 
+mod calls;
 mod constraints;
+mod engine;
 mod expressions;
-mod running;
+mod model;
+mod solver;
 
 use pyo3::exceptions::{PyException, PyOverflowError, PyValueError};
 use pyo3::prelude::*;
@@ -11,7 +14,7 @@ pyo3::create_exception!(
     arcwise,
     ArcwiseError,
     PyException,
-    "Misuse of a model or an engine, or a fault in a worker."
+    "A foreign variable, a pop without a push, a passed limit, or a fault in a worker."
 );
 pyo3::create_exception!(arcwise, Interrupted, ArcwiseError, "The time ran out or the call was cancelled.");
 
@@ -36,7 +39,11 @@ mod _native {
     #[pymodule_export]
     use super::expressions::{Condition, Constraint, Expr, Var};
     #[pymodule_export]
-    use super::running::{Checkpoint, Engine, Model, Solution, Solver};
+    use super::engine::{Checkpoint, Engine};
+    #[pymodule_export]
+    use super::model::Model;
+    #[pymodule_export]
+    use super::solver::{Solution, Solver};
     #[pymodule_export]
     use super::{ArcwiseError, Interrupted};
 }

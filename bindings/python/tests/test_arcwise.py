@@ -47,6 +47,7 @@ def test_the_stubs_name_what_the_module_has():
         (lambda x, y, z: (x != y) & ~(y >= z) | (z > 2), lambda x, y, z: x != y and y < z or z > 2),
         (lambda x, y, z: x.is_in([0, 3]).implies(y < z), lambda x, y, z: x not in (0, 3) or y < z),
         (lambda x, y, z: (x == 1).iff(sum([y, z]) == 2), lambda x, y, z: (x == 1) == (y + z == 2)),
+        (lambda x, y, z: ~(x < y).iff(y < z) | (x == 0), lambda x, y, z: (x < y) != (y < z) or x == 0),
         (lambda x, y, z: arcwise.times(x, y, z), lambda x, y, z: x * y == z),
         (lambda x, y, z: arcwise.element(x, [y, 2, z], z), lambda x, y, z: x < 3 and [y, 2, z][x] == z),
         (lambda x, y, z: arcwise.table((x, y), {(0, 1), (2, 2)}), lambda x, y, z: (x, y) in {(0, 1), (2, 2)}),
@@ -99,8 +100,14 @@ def test_misuse_raises():
         arcwise.Engine(model).pop()
     with pytest.raises(TypeError, match="no truth value"):
         model.post(0 < x < 1)
+    with pytest.raises(TypeError, match="no truth value"):
+        model.post(arcwise.all_different([x]) and x == 1)
     with pytest.raises(TypeError):
         x * x
+    with pytest.raises(TypeError, match="not iterable"):
+        list(model.solve())
+    with pytest.raises(ValueError, match="to count"):
+        model.solve(count_only=True)
     with pytest.raises(ValueError, match="option `schedule`"):
         model.solve(schedule="fast")
     with pytest.raises(arcwise.Interrupted):

@@ -95,7 +95,14 @@ impl Saver {
         let saver = Saver { path: path.into(), naming, is_behind: AtomicBool::new(false) };
         if path.metadata().is_ok_and(|file| file.len() > 0 || !file.is_file()) {
             ensure!(path.is_file(), "will not overwrite {}: it is not a file", path.display());
-            saver.naming.load(path).with_context(|| format!("will not overwrite {}", path.display()))?;
+            let saved =
+                saver.naming.load(path).with_context(|| format!("will not overwrite {}", path.display()))?;
+            let is_midway = saved.frontier.iter().any(|open| !open.atoms.is_empty());
+            ensure!(
+                !is_midway || Some(&saved) == start,
+                "will not overwrite {0}: it holds an unfinished search. Go on with --resume {0}, or remove it",
+                path.display()
+            );
         } else {
             saver.save(
                 start

@@ -77,7 +77,7 @@ pub fn read(text: &str) -> Result<Vec<Grid>, Fault> {
     });
     let first_line = rows.first().ok_or((1, "there is no grid here".to_owned()))?.0;
     let filled = rows.iter().filter(|row| row.2.len() == width).count();
-    let Some(side) = side_for(width, filled) else {
+    let Some(side) = side_for(width, &rows) else {
         return Err((
             first_line,
             format!(
@@ -119,10 +119,18 @@ fn usual_width(widths: impl Iterator<Item = usize>) -> usize {
         .map_or(0, |best| best.0)
 }
 
-/// The side of the grids in a file that has `lines` lines of `width` cells.
-fn side_for(width: usize, lines: usize) -> Option<usize> {
+/// The side of the grids in a file whose `rows` mostly have `width` cells.
+fn side_for(width: usize, rows: &[(usize, &str, Vec<&str>)]) -> Option<usize> {
+    let lines = || rows.iter().map(|row| &row.2).filter(|cells| cells.len() == width);
+    // Sixteen cells are a row, or else a whole grid: one with values up to 4, which a row could not repeat.
+    let is_small = |cell: &&str| {
+        cell.len() < 2 && !cell.contains(|c: char| c.is_ascii_alphanumeric() && !"01234xX".contains(c))
+    };
+    let repeats = |cells: &Vec<&str>| {
+        ["1", "2", "3", "4"].iter().any(|value| cells.iter().filter(|&cell| cell == value).count() > 1)
+    };
     match width {
-        16 if lines < 8 => Some(4),
+        16 if lines().count() < 8 || (lines().flatten().all(is_small) && lines().any(repeats)) => Some(4),
         _ if SIDES.contains(&width) => Some(width),
         // Several rows to a line, up to the whole grid.
         _ => SIDES

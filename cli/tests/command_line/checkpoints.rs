@@ -6,10 +6,10 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use crate::{ARCWISE, encodings, finish, run, start, statistic};
+use crate::{ARCWISE, encodings, finish, run, run_with, start, statistic};
 
 /// A search of a few seconds, and its number of solutions.
-pub const LONG: (&str, &str) = ("bench queens --size 14 --count", "365596");
+pub const LONG: (&str, &str) = ("bench queens --size 14 --order input --count", "365596");
 
 pub fn solutions_in(path: &Path) -> u64 {
     fs::read_to_string(path)
@@ -107,6 +107,29 @@ fn a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is() {
         run(&format!("plan.fzn --checkpoint {}", path.display())).fails_with("will not overwrite");
         assert_eq!(fs::read_to_string(&path).unwrap(), content);
     }
+}
+
+#[test]
+fn an_unfinished_search_is_not_overwritten_by_a_fresh_one() {
+    let (folder, saved) = (tempfile::tempdir().unwrap(), include_str!("../samples/queens-11.v1.checkpoint"));
+    let path = folder.path().join("progress");
+    fs::write(&path, saved).unwrap();
+    let fresh = format!("bench queens --size 11 --count --checkpoint {}", path.display());
+    run(&fresh).fails_with("it holds an unfinished search");
+    assert_eq!(fs::read_to_string(&path).unwrap(), saved);
+    // Once it is finished there is nothing to lose.
+    assert_eq!(run(&format!("{fresh} --resume {}", path.display())).ok(), run(&fresh).ok());
+}
+
+#[test]
+fn a_search_on_hidden_variables_is_not_resumed_by_one_that_would_repeat_solutions() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("progress").display().to_string();
+    let model = "var 0..9: x :: output_var; var 0..999999999999: h; constraint int_le(x, h);
+        solve :: int_search([h, x], input_order, indomain_min, complete) satisfy;";
+    run_with(&format!("- --count -t 300 --checkpoint {path}"), model).ok();
+    run_with(&format!("- --count -f --resume {path}"), model).fails_with("it needs that same search");
+    assert_eq!(run_with(&format!("- --count -t 300 --resume {path}"), model).ok(), "% solutions: 10\n");
 }
 
 #[test]

@@ -84,6 +84,7 @@ fn errors_name_their_cause_and_place() {
     run("missing.fzn").fails_with("cannot read missing.fzn");
     run("plan.fzn -p 5000").fails_with("1024 threads at most");
     run("bench pbcsp --vars 99999999").fails_with("a benchmark can have");
+    run("model.mzn --show-indexicals").fails_with("need FlatZinc");
     run("bench sudoku --size 7").fails_with("is a square");
 }
 
@@ -105,6 +106,8 @@ fn an_emitted_benchmark_has_the_same_search() {
         "pbcsp --vars 12",
         "langford --size 7",
         "colouring",
+        "tables --vars 7 --rows 9",
+        "knapsack --size 9 --kinds 3",
     ] {
         run(&format!("bench {problem} --emit {file}")).ok();
         assert_eq!(run(&format!("{file} -n 5")).ok(), run(&format!("bench {problem} -n 5")).ok());

@@ -82,6 +82,14 @@ fn large_grids_keep_their_alphabet() {
 }
 
 #[test]
+fn small_grids_one_to_a_line_are_not_one_large_grid() {
+    for count in [1, 9, 16, 32] {
+        let answers = solve("12.43.1221.3.321\n".repeat(count));
+        assert_eq!(answers.matches("1 2 | 3 4\n3 4 | 1 2\n").count(), count, "{answers}");
+    }
+}
+
+#[test]
 fn no_solution_and_several_are_said() {
     assert_eq!(solve(LINE.replacen('.', "3", 1)), "This puzzle has no solution.\n");
     assert!(solve(".".repeat(81)).starts_with("This puzzle has several solutions."));

@@ -5,6 +5,9 @@ use super::components::Components;
 use crate::global::on;
 use crate::{Cost, Event, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
 
+/// Connectivity is checked once the graph has no more edges than this, beyond one for each node.
+const MOST_EDGES: u64 = 1 << 22;
+
 impl Network {
     /// Posts that `next` is one cycle. If `may_skip`, nodes may stay out of
     /// it by pointing to themselves.
@@ -52,6 +55,9 @@ impl Circuit {
 
     /// Keeps every edge within its component, and every node outside that of the needed ones out of the cycle.
     fn keep_connected(&mut self, store: &mut Store) -> Outcome {
+        if self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES {
+            return Ok(());
+        }
         self.graph.clear();
         self.next.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
         if self.graph.find() <= 1 {

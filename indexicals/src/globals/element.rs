@@ -32,7 +32,9 @@ impl Network {
         let ranks =
             values.iter().map(|value| distinct.partition_point(|other| other < value) as u32).collect();
         let seen = vec![0; distinct.len().div_ceil(64)];
-        self.global(Lookup { index, ranks, values: distinct.into(), result, seen, image: Domain::default() });
+        let (ranks, values) =
+            (self.places.get_or_insert(ranks).clone(), self.values.get_or_insert(distinct.into()).clone());
+        self.global(Lookup { index, ranks, values, result, seen, image: Domain::default() });
         Ok(())
     }
 

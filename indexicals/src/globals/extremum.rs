@@ -2,8 +2,11 @@
 
 use super::Axis;
 use crate::global::on;
-use crate::language::{Condition, Indexical, Range, Term};
+use crate::language::{Bounds, Condition, Indexical, Range, Term};
 use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var};
+
+/// The indexicals of one unit grow with the square of its variables, and are written out for unbounded ones.
+const MOST_UNBOUNDED: usize = 16;
 
 impl Axis {
     fn min(self, x: Var) -> Term {
@@ -32,18 +35,29 @@ impl Network {
         match vars[..] {
             [] => self.fail(),
             [x] => self.compare(x, Comparison::Equal, result, 0)?,
+            _ if vars.iter().filter(|&&x| self.is_unbounded(x)).count() > MOST_UNBOUNDED => {
+                let mut bests = Vec::new();
+                for part in vars.chunks(MOST_UNBOUNDED) {
+                    bests.push(self.new_extremum(part, least)?);
+                }
+                self.extremum(&bests, result, least)?;
+            }
             _ => self.global(Extremum { vars, result, axis: Axis { mirrored: least } }),
         }
         Ok(())
     }
 
+    fn new_extremum(&mut self, vars: &[Var], least: bool) -> Result<Var, PostError> {
+        let bounds = vars.iter().map(|&x| Bounds { store: &self.store, open: true }.of(x));
+        let (lo, hi) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0));
+        let best = self.new_between(lo, hi)?;
+        self.extremum(vars, best, least).map(|()| best)
+    }
+
     /// Posts that `index` is the first place of the largest of `vars`, or the smallest.
     pub fn arg_extremum(&mut self, vars: &[Var], index: Var, least: bool) -> Result<(), PostError> {
         self.confine(&[index], vars.len());
-        let bounds = vars.iter().map(|&x| self.store.bounds(x));
-        let (lo, hi) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0));
-        let (best, sign) = (self.new_between(lo.into(), hi.into())?, if least { -1 } else { 1 });
-        self.extremum(vars, best, least)?;
+        let (best, sign) = (self.new_extremum(vars, least)?, if least { -1 } else { 1 });
         for (&x, place) in vars.iter().zip(0..) {
             let [here, later]: [Literal; 2] =
                 [index.is(place), index.at_least(place + 1)].map(|atom| self.reify(atom));

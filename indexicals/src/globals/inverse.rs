@@ -2,17 +2,24 @@
 
 use super::full_words;
 use crate::global::on;
-use crate::{Event, Fail, Global, Network, Slot, Status, Store, Var, ones};
+use crate::{Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ones};
+
+/// The unit keeps a bit for each pair of positions.
+const LONGEST: usize = 1 << 15;
 
 impl Network {
     /// Posts `f[i] = j <-> g[j] = i`.
-    pub fn inverse(&mut self, f: &[Var], g: &[Var]) {
+    pub fn inverse(&mut self, f: &[Var], g: &[Var]) -> Result<(), PostError> {
         if f.len() != g.len() {
-            return self.fail();
+            self.fail();
+            return Ok(());
+        } else if f.len() > LONGEST {
+            return Err(PostError::TooLarge("an inverse can have 32,768 positions at most"));
         }
         let vars = [f, g].concat();
         self.confine(&vars, f.len());
         self.global(Inverse { vars, known: Slot::default() });
+        Ok(())
     }
 }
 

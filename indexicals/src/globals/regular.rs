@@ -46,10 +46,10 @@ impl Network {
             set.intersect(&Domain::interval(1, states as i64));
             (0..words).map(|word| set.window(64 * word as i64)).collect()
         };
+        let next = std::iter::repeat_n(0, *symbols).chain(transitions.iter().map(|&state| state as u32));
+        let next = self.places.get_or_insert(next.collect()).clone();
         self.global(Regular {
-            next: std::iter::repeat_n(0, *symbols)
-                .chain(transitions.iter().map(|&state| state as u32))
-                .collect(),
+            next,
             symbols: *symbols,
             ends: [Domain::interval(*start, *start), Domain::interval(1, states as i64), accepting.clone()]
                 .map(|set| bits(&set)),

@@ -63,8 +63,7 @@ impl Network {
         rows: &'a [i64],
     ) -> (SmallVec<[Var; 2]>, Option<Cow<'a, [i64]>>) {
         let store = &self.store;
-        let first_place = |x: &Var| vars.iter().position(|y| y.index == x.index).unwrap_or_default();
-        let firsts: SmallVec<[usize; 2]> = vars.iter().map(first_place).collect();
+        let firsts = first_places(vars);
         let kept: SmallVec<[usize; 2]> =
             (0..vars.len()).filter(|&i| firsts[i] == i && !store.is_fixed(vars[i])).collect();
         let (mut feasible, mut any) = (Vec::new(), false);
@@ -89,6 +88,17 @@ impl Network {
         }
         (kept.iter().map(|&i| vars[i]).collect(), any.then_some(feasible.into()))
     }
+}
+
+/// For each of `vars`, the first place where its variable stands.
+fn first_places(vars: &[Var]) -> SmallVec<[usize; 2]> {
+    let mut order: SmallVec<[usize; 2]> = (0..vars.len()).collect();
+    let mut firsts = order.clone();
+    order.sort_by_key(|&i| vars[i].index);
+    for same in order.chunk_by(|&i, &j| vars[i].index == vars[j].index) {
+        same.iter().for_each(|&i| firsts[i] = same[0]);
+    }
+    firsts
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -19,6 +19,9 @@ pub enum PostError {
     /// A number is too large to work with exactly.
     #[error("{0}")]
     Overflow(&'static str),
+    /// The constraint is past a stated limit.
+    #[error("{0}")]
+    TooLarge(&'static str),
     /// The arguments do not fit the constraint.
     #[error("{0}")]
     Argument(&'static str),
@@ -35,8 +38,11 @@ pub struct Network {
     failed: bool,
     /// Whether posting removed values only because they lie beyond [`LIMIT`].
     clipped: bool,
+    /// Constant data, which equal constraints share.
     pub(crate) relations: HashSet<Arc<Relation>>,
     pub(crate) tables: HashSet<Arc<Tuples>>,
+    pub(crate) places: HashSet<Arc<[u32]>>,
+    pub(crate) values: HashSet<Arc<[i64]>>,
 }
 
 /// What some posts would add to a network, for an engine that is already running.
@@ -53,16 +59,18 @@ pub struct Extension {
 }
 
 impl Network {
-    /// What `post` would add, with new variables numbered from `first_var`. The network stays as it was.
+    /// What `post` would add, with new variables numbered from `first_var`. The network only gains or
+    /// loses placeholders for the variables before that, which it keeps for the next call.
     pub fn extension<E>(
         &mut self,
         first_var: usize,
         post: impl FnOnce(&mut Network) -> Result<(), E>,
     ) -> Result<Extension, E> {
         let mut scratch = Network { store: std::mem::take(&mut self.store), ..Network::default() };
-        let extent = scratch.store.extent();
+        (scratch.store.var_count()..first_var).for_each(|_| _ = scratch.store.add(&Domain::interval(0, 0)));
+        let extent = (first_var as u32, scratch.store.extent().1);
+        scratch.store.shrink(extent);
         scratch.store.push();
-        (extent.0 as usize..first_var).for_each(|_| _ = scratch.store.add(&Domain::interval(0, 0)));
         let outcome = post(&mut scratch);
         let Network { mut store, constraints, failed, .. } = scratch;
         let domains =

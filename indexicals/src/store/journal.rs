@@ -11,14 +11,18 @@ pub(super) struct Journal {
 
 impl Store {
     /// Notes the changes of the newest level, which is about to be left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_level(&mut self) {
         if self.journal.is_whole {
-            let mut touched = std::mem::take(&mut self.journal.touched);
-            touched.extend(self.narrowed());
-            self.journal =
-                Journal { is_whole: self.depth() > 0 && touched.len() <= self.var_count(), touched };
+            self.extend_journal();
         }
+    }
+
+    #[inline(never)]
+    fn extend_journal(&mut self) {
+        let mut touched = std::mem::take(&mut self.journal.touched);
+        touched.extend(self.narrowed());
+        self.journal = Journal { is_whole: self.depth() > 0 && touched.len() <= self.var_count(), touched };
     }
 
     /// Calls `visit` on every variable whose domain has changed since the last call, and maybe on others.

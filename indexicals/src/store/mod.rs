@@ -217,8 +217,9 @@ impl Store {
     pub fn pop(&mut self) {
         self.note_level();
         let mark = self.marks.pop().expect("a pop matches a push");
+        let cells = &mut self.cells[..];
         for &Saved { index, lo, hi, bits, depth } in &self.trail[mark.trail..] {
-            self.cells[index as usize] = Cell { lo, hi, bits, depth, cause: Cause::UNCHANGED };
+            cells[index as usize] = Cell { lo, hi, bits, depth, cause: Cause::UNCHANGED };
         }
         self.trail.truncate(mark.trail);
         self.live_holes = mark.live_holes;
@@ -310,17 +311,20 @@ impl Store {
         self.write(index, base + i64::from(first), base + i64::from(last), bits >> first);
     }
 
-    /// Replaces a domain that is a word by a non-empty part of it, in which bit `i` stands for `base + i`.
-    /// Nothing goes in the queue of changes, so this is only for a variable that nobody else listens to.
+    /// For each bit of `which`, replaces a domain that is a word by the non-empty part of it that `part` gives:
+    /// the variable, a base, and a bit `i` for each value `base + i`. Nothing goes in the queue of changes, so
+    /// this is only for variables that nobody else listens to.
     #[inline(always)]
-    pub fn overwrite(&mut self, index: u32, base: i64, bits: u64) {
-        let (depth, first) = (self.marks.len() as u32, bits.trailing_zeros());
-        let cell = &mut self.cells[index as usize];
-        if cell.depth != depth {
-            self.trail.push(Saved::of(index, cell));
+    pub fn overwrite(&mut self, which: u64, part: impl Fn(usize) -> (u32, i64, u32)) {
+        let (depth, cells) = (self.marks.len() as u32, &mut self.cells[..]);
+        for (index, base, bits) in crate::ones(which).map(part) {
+            let (cell, first) = (&mut cells[index as usize], bits.trailing_zeros());
+            if cell.depth != depth {
+                self.trail.push(Saved::of(index, cell));
+            }
+            (cell.lo, cell.hi) = (base + i64::from(first), base + 31 - i64::from(bits.leading_zeros()));
+            (cell.bits, cell.depth) = (u64::from(bits) >> first, depth);
         }
-        let (lo, hi) = (base + i64::from(first), base + i64::from(63 - bits.leading_zeros()));
-        *cell = Cell { lo, hi, bits: bits >> first, depth, cause: cell.cause };
     }
 
     /// Writes what `holes` has from `lo` to `hi`, which are both members.

@@ -88,6 +88,13 @@ impl Store {
         }
     }
 
+    /// As `window`, for a variable whose values all lie from `base` to `base + 63`.
+    #[inline(always)]
+    pub fn word(&self, index: u32, base: i64) -> u64 {
+        let cell = &self.cells[index as usize];
+        cell.bits << (cell.lo - base)
+    }
+
     fn wide_window(&self, x: Var, base: i64) -> u64 {
         let cell = self.cell(x);
         let (first, last) = (base.max(cell.lo), base.saturating_add(63).min(cell.hi));

@@ -30,6 +30,13 @@ pub(crate) struct Cursor {
     place: u32,
 }
 
+impl Cursor {
+    #[inline]
+    pub fn start_of(phase: u32) -> Cursor {
+        Cursor { phase, place: 0 }
+    }
+}
+
 /// Weights grow by this factor with each failure, so that old failures fade.
 const GROWTH: f64 = 1.0 / 0.999;
 
@@ -117,7 +124,7 @@ impl Brancher {
         loop {
             let phase = self.phases.get(cursor.phase as usize)?;
             let Some(skipped) = phase.vars[cursor.place as usize..].iter().position(|&x| open(x)) else {
-                *cursor = Cursor { phase: cursor.phase + 1, place: 0 };
+                *cursor = Cursor::start_of(cursor.phase + 1);
                 continue;
             };
             cursor.place += skipped as u32;

@@ -70,7 +70,7 @@ impl DepthFirst {
     }
 
     fn start_again(&mut self, walker: &mut Walker) {
-        let nogoods = walker.nogoods(LONGEST_NOGOOD);
+        let nogoods = walker.route.nogoods(LONGEST_NOGOOD);
         if nogoods.is_empty() {
             self.stretch = self.stretch.saturating_mul(2);
         }

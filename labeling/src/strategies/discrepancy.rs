@@ -184,7 +184,16 @@ impl Dealer {
         } else if let Some(var) = walker.pick_shown().filter(|_| levels > 0) {
             let share = share / walker.store().size(var) as f64;
             let below = walker.open_shown().take(levels).count() - 1;
-            self.stack.push(Node { var, cursor: walker.cursor, value: None, rank: 0, k, below, turn, share });
+            self.stack.push(Node {
+                var,
+                cursor: walker.route.cursor,
+                value: None,
+                rank: 0,
+                k,
+                below,
+                turn,
+                share,
+            });
         } else if k == 0 && turn == self.me {
             walker.start_here(share);
         }
@@ -238,7 +247,7 @@ impl Explorer for Dealer {
         }
         while let Some(mut node) = self.stack.pop() {
             (self.stack.len()..walker.store().depth()).for_each(|_| walker.engine.pop());
-            walker.cursor = node.cursor;
+            walker.route.cursor = node.cursor;
             let before = node.rank;
             if let Some((value, k, turn)) = self.next_child(&mut node, walker) {
                 // A wide domain would take for ever value by value, so now and then the rest is tried at once.

@@ -62,7 +62,7 @@ impl Strategy {
 pub enum Turn {
     /// There is more to do.
     Working,
-    /// The walker's store holds a solution.
+    /// The walker is at a solution.
     Solution,
     /// The values of a solution that was found earlier or elsewhere.
     Held(Vec<i64>),
@@ -96,7 +96,7 @@ impl Turn {
 
 /// One worker's part in a strategy. Threads, virtual processors and ranks all step the same explorers.
 pub trait Explorer: Send {
-    /// Visits at most one node.
+    /// Takes at most one step of the walker.
     fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt>;
 
     /// Asks for all the work to be gathered, and for the search to end there if `ends`. Only stealing can.

@@ -84,7 +84,7 @@ impl Ordered {
             } else if !walker.is_busy() {
                 segment.worker = None;
             }
-            if let Some(path) = row.hungry.last().and_then(|_| walker.give(usize::MAX)) {
+            if let Some(path) = row.hungry.last().and_then(|_| walker.route.give(usize::MAX)) {
                 let worker = row.hungry.pop();
                 row.segments
                     .insert(place + 1, Segment { worker, path: Some(path), solutions: VecDeque::new() });

@@ -121,8 +121,12 @@ fn with_portable<W: Vectorised>(work: W) -> W::Output {
 struct Portable;
 
 #[inline(always)]
-fn zip(a: [u32; 16], b: [u32; 16], f: impl Fn(u32, u32) -> u32) -> [u32; 16] {
-    std::array::from_fn(|lane| f(a[lane], b[lane]))
+fn zip(mut a: [u32; 16], b: [u32; 16], f: impl Fn(u32, u32) -> u32) -> [u32; 16] {
+    // The array helpers of the standard library are not always inlined, and then nothing is vectorised.
+    for lane in 0..16 {
+        a[lane] = f(a[lane], b[lane]);
+    }
+    a
 }
 
 impl Simd for Portable {
@@ -170,7 +174,7 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn bit(self, place: [u32; 16]) -> [u32; 16] {
-        place.map(|place| 1u32.unbounded_shl(place))
+        zip([1; 16], place, u32::unbounded_shl)
     }
 
     #[inline(always)]

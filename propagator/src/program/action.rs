@@ -97,6 +97,8 @@ impl Action {
 pub(super) struct Wiring {
     /// Keyed by four times the variable, plus the trigger.
     pub actions: Lists<Action>,
+    /// For each variable, a bit for each trigger whose list has actions.
+    pub triggers: Vec<u8>,
     /// For each variable, whether any of its actions narrows.
     pub narrows: Vec<bool>,
     pub stakes: Vec<Stake>,
@@ -130,16 +132,20 @@ impl State {
         let (lo, hi) = self.store.bounds(Var::at(change.index));
         let seen = Seen { change, lo, hi, cause };
         self.effort.work += 2;
-        if lo == hi {
+        let triggers = wiring.triggers.get(change.index as usize).copied().unwrap_or(0);
+        let has = |trigger: Trigger| triggers >> trigger as u8 & 1 != 0;
+        if has(Trigger::Fixed) & (lo == hi) {
             self.run_list::<BOOKS, NARROW>(wiring, Trigger::Fixed, seen)?;
         }
-        if lo != change.lo {
+        if has(Trigger::Min) & (lo != change.lo) {
             self.run_list::<BOOKS, NARROW>(wiring, Trigger::Min, seen)?;
         }
-        if hi != change.hi {
+        if has(Trigger::Max) & (hi != change.hi) {
             self.run_list::<BOOKS, NARROW>(wiring, Trigger::Max, seen)?;
         }
-        self.run_list::<BOOKS, NARROW>(wiring, Trigger::Any, seen)?;
+        if has(Trigger::Any) {
+            self.run_list::<BOOKS, NARROW>(wiring, Trigger::Any, seen)?;
+        }
         if BOOKS && self.clauses.concern(change.index) {
             let visited = self.clauses.notify(
                 change.index,

@@ -103,7 +103,11 @@ impl Agenda {
         self.queues.iter().map(|queue| queue.tail - queue.head).find(|&len| len > 0).unwrap_or(0)
     }
 
-    /// Keeps an entailed unit from waking until it is revived.
+    pub fn is_heavy(&self, unit: u32) -> bool {
+        self.states[unit as usize] % QUEUED == Cost::Heavy as u8
+    }
+
+    /// Keeps a unit from waking until it is revived.
     pub fn retire(&mut self, unit: u32) {
         self.states[unit as usize] |= RETIRED;
     }

@@ -4,7 +4,7 @@
 
 use indexicals::{Atom, Cause, Change, Outcome};
 
-use super::{Program, Unit};
+use super::{Program, State, Unit};
 
 /// One member of a cycle's ready set.
 #[derive(Clone, Copy)]
@@ -17,9 +17,6 @@ pub(crate) enum Task {
     Lane(u32, u32),
     Unit(u32),
 }
-
-/// The most variables that a cycle sees for the first time, which keeps its ready set small.
-const FIRST_SIGHTS: usize = 1 << 14;
 
 impl Program {
     /// Fills `ready` with the next cycle's tasks, at most `lanes` of them from each row kernel, and `kernels`
@@ -40,30 +37,13 @@ impl Program {
                     .map(|_| Task::Actions(change)),
             );
         }
-        let unseen = state.unvisited.by_ref().filter(|&index| wiring.narrows[index as usize]);
-        ready.extend(unseen.take(FIRST_SIGHTS).map(|index| Task::Actions(Change::from_anything(index))));
-        while let count @ 1.. = state.agenda.cheapest_count() {
-            for _ in 0..count {
-                let Some(unit) = state.agenda.next() else { break };
-                let Unit::Rows(rows) = &mut state.units[unit as usize] else {
-                    ready.push(Task::Unit(unit));
-                    continue;
-                };
-                let before = ready.len();
-                ready.extend(
-                    std::iter::from_fn(|| rows.next_ready())
-                        .take(lanes)
-                        .map(|lane| Task::Lane(unit, lane as u32)),
-                );
-                if ready.len() > before {
-                    kernels.push(unit);
-                }
-            }
-            // A kernel may have more ready lanes than it gave.
-            kernels.iter().for_each(|&unit| state.agenda.wake(unit));
-            if !ready.is_empty() {
-                break;
-            }
+        let unseen = std::iter::from_fn(|| state.opening.next_unseen());
+        let narrowing = unseen.filter(|&index| wiring.narrows[index as usize]);
+        ready.extend(narrowing.map(|index| Task::Actions(Change::from_anything(index))));
+        state.take_units(lanes, ready, kernels);
+        while ready.is_empty() && !state.opening.is_stage_over() {
+            state.opening.start_more(&mut state.agenda);
+            state.take_units(lanes, ready, kernels);
         }
     }
 
@@ -96,5 +76,31 @@ impl Program {
             Unit::Rows(rows) => rows.flush(&mut state.store, false),
             _ => Ok(()),
         })
+    }
+}
+
+impl State {
+    /// Adds the units of the cheapest queue to `ready`, and those of the next while that leaves it empty.
+    fn take_units(&mut self, lanes: usize, ready: &mut Vec<Task>, kernels: &mut Vec<u32>) {
+        while let count @ 1.. = self.agenda.cheapest_count() {
+            for _ in 0..count {
+                let Some(unit) = self.agenda.next() else { break };
+                let Unit::Rows(rows) = &mut self.units[unit as usize] else {
+                    ready.push(Task::Unit(unit));
+                    continue;
+                };
+                let before = ready.len();
+                let sources = std::iter::from_fn(|| rows.next_ready()).take(lanes);
+                ready.extend(sources.map(|lane| Task::Lane(unit, lane as u32)));
+                if ready.len() > before {
+                    kernels.push(unit);
+                }
+            }
+            // A kernel may have more ready lanes than it gave.
+            kernels.iter().for_each(|&unit| self.agenda.wake(unit));
+            if !ready.is_empty() {
+                break;
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ use indexicals::{
 };
 
 use super::action::{Action, Implication, Stake, Trigger, Wiring};
+use super::opening::Opening;
 use super::{Agenda, Conflict, Program, State, Unit, is_split_by_target};
 use crate::Isa;
 use crate::kernels::clauses::Clauses;
@@ -38,7 +39,6 @@ pub(super) struct Lowering {
 
 impl Program {
     pub(crate) fn lower(store: Store, share: Share<'_>, isa: Isa) -> Program {
-        let vars = store.var_count();
         let state = State {
             store,
             units: Vec::new(),
@@ -48,7 +48,7 @@ impl Program {
             evaluator: Evaluator::default(),
             late: Vec::new(),
             has_late: false,
-            unvisited: super::scattered::Scattered::new(vars as u32),
+            opening: Opening::default(),
             settled: Cause::OTHER,
             undo: Vec::new(),
             marks: Vec::new(),
@@ -119,6 +119,7 @@ impl Lowering {
         let stakes = gather(stakes, Action::Slacks, &mut entries);
         let implications = gather(implications, Action::Imply, &mut entries);
         let vars = state.store.var_count();
+        state.opening = Opening::new(&state.store, state.units.len() as u32, &mut state.agenda);
         let (mut narrows, mut is_heard) = (vec![false; vars], vec![false; vars]);
         for (key, action) in &entries {
             narrows[*key as usize / 4] |= action.narrows();
@@ -132,10 +133,21 @@ impl Lowering {
                 (*key, *exact) = (*key / 4 * 4 + Trigger::Any as u32, true);
             }
         }
+        let mut triggers = vec![0; vars];
+        entries.iter().for_each(|(key, _)| triggers[*key as usize / 4] |= 1 << (key % 4));
         let mut actions = Lists::new(4 * vars, entries.iter().map(|&(key, action)| (key as usize, action)));
         actions.sort_each_by_key(Action::rank);
         Program {
-            wiring: Arc::new(Wiring { actions, narrows, stakes, implications, groups, relations, scopes }),
+            wiring: Arc::new(Wiring {
+                actions,
+                triggers,
+                narrows,
+                stakes,
+                implications,
+                groups,
+                relations,
+                scopes,
+            }),
             state,
         }
     }

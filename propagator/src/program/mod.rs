@@ -9,7 +9,7 @@ mod binary;
 mod cycle;
 mod late;
 mod lower;
-mod scattered;
+mod opening;
 
 use std::sync::Arc;
 
@@ -18,11 +18,11 @@ use agenda::Agenda;
 pub(crate) use binary::{arrows_of, is_split_by_target};
 pub(crate) use cycle::Task;
 use indexicals::language::{Evaluator, Indexical};
-use indexicals::{Cause, Change, Fail, Global, Outcome, Status, Store, Trailed};
+use indexicals::{Cause, Change, Fail, Global, Outcome, Status, Store, Trailed, Var};
 pub(crate) use lower::Share;
 
 use crate::kernels::clauses::Clauses;
-use crate::kernels::rows::{Effort, Rows};
+use crate::kernels::rows::{Effort, Miniature, Rows};
 use crate::kernels::sum::{REACH, Sum};
 
 /// Work that waits in the agenda.
@@ -86,8 +86,7 @@ struct State {
     late: Vec<Vec<u32>>,
     /// Whether anything was ever posted after lowering, and so may listen to any variable.
     has_late: bool,
-    /// The variables whose actions have never run.
-    unvisited: scattered::Scattered,
+    opening: opening::Opening,
     /// The unit that ran last, if its own changes need not wake it.
     settled: Cause,
     undo: Vec<Undo>,
@@ -123,6 +122,21 @@ impl Program {
         self.state.effort.work
     }
 
+    #[inline]
+    pub(crate) fn add_effort(&mut self, effort: Effort) {
+        self.state.effort.work += effort.work;
+        self.state.effort.indexicals += effort.indexicals;
+    }
+
+    /// Its row kernel alone, if nothing else can act once the first fixed point is reached.
+    pub(crate) fn miniature(&self) -> Option<Miniature> {
+        let State { store, units, clauses, .. } = &self.state;
+        let [Unit::Rows(rows)] = &units[..] else { return None };
+        let acts = |(&narrows, index): (&bool, u32)| narrows && !store.is_fixed(Var::at(index));
+        (clauses.atoms().is_empty() && !self.wiring.narrows.iter().zip(0..).any(acts))
+            .then(|| rows.miniature(store))?
+    }
+
     /// Opens a level. The program must be at its fixed point.
     #[inline]
     pub(crate) fn push(&mut self) {
@@ -150,8 +164,23 @@ impl Program {
         }
     }
 
-    /// Pops down to `floor`, then pushes up to `depth`.
-    pub(crate) fn move_to(&mut self, floor: usize, depth: usize) {
+    /// Whether the call that has just ended reached the whole fixed point, and not only a stage of the first.
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.state.opening.is_over()
+    }
+
+    /// Begins a call, which at first is the next stage of the opening.
+    #[inline]
+    pub(crate) fn begin_call(&mut self) {
+        if !self.is_open() {
+            self.state.opening.begin_stage();
+        }
+    }
+
+    /// Begins the call of another member: pops down to `floor`, then pushes up to `depth`.
+    pub(crate) fn join_call(&mut self, floor: usize, depth: usize) {
+        self.begin_call();
         (floor..self.store().depth()).for_each(|_| self.pop());
         (floor..depth).for_each(|_| self.push());
     }
@@ -174,11 +203,11 @@ impl Program {
                     return Ok(Progress::Paused);
                 }
             }
-            if state.agenda.is_empty() && state.unvisited.is_empty() {
+            if state.agenda.is_empty() && state.opening.is_stage_over() {
                 return Ok(Progress::Fixpoint);
             } else if state.effort.work >= limit {
                 return Ok(Progress::Paused);
-            } else if let Some(index) = state.unvisited.next() {
+            } else if let Some(index) = state.opening.next_unseen() {
                 state.visit::<false, true>(
                     wiring,
                     Change::from_anything(index),
@@ -187,6 +216,8 @@ impl Program {
                 )?;
             } else if let Some(unit) = state.agenda.next() {
                 state.run_unit::<true>(unit, budget, ALONE && !state.has_late)?;
+            } else {
+                state.opening.start_more(&mut state.agenda);
             }
         }
     }

@@ -165,7 +165,7 @@ impl Role for DynamicRole {
 
     fn step(&mut self, program: &mut Program, link: &mut dyn Link) -> Step {
         if let Some((floor, depth)) = self.read_mail(link) {
-            program.move_to(floor as usize, depth as usize);
+            program.join_call(floor as usize, depth as usize);
             self.first_epoch = self.epoch;
             self.arrive(Some(program), link);
         }

@@ -91,7 +91,7 @@ impl StaticRole {
         // Starts go first, since another member's updates may overtake them.
         for message in &inbox {
             if let Body::Start(floor, depth) = message.body {
-                program.move_to(floor as usize, depth as usize);
+                program.join_call(floor as usize, depth as usize);
                 self.begin(message.epoch);
                 self.balances[self.me] -= 1;
             }

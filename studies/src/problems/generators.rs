@@ -17,6 +17,8 @@ impl Problem {
             Problem::Langford { colours, blocks, compact: true } => compact_langford(colours, blocks, sink),
             Problem::Langford { colours, blocks, compact: false } => basic_langford(colours, blocks, sink),
             Problem::Colouring { vertices } => colouring(vertices, rng, sink),
+            Problem::Tables { vars, rows } => tables(vars, rows, rng, sink),
+            Problem::Knapsack { items, kinds } => knapsack(items, kinds, rng, sink),
         }
     }
 }
@@ -106,7 +108,7 @@ fn pbcsp(vars: usize, domain: usize, density: f64, tightness: f64, rng: &mut Rng
                 allowed.push([a as i64 + 1, b as i64 + 1]);
             }
         }
-        sink.table([i, j], &allowed);
+        sink.table(&[i, j], allowed.as_flattened());
     }
 }
 
@@ -128,7 +130,7 @@ fn compact_langford(colours: usize, blocks: usize, sink: &mut dyn Sink) {
     for (i, j) in pairs(colours) {
         let apart = |&[a, b]: &[i64; 2]| places(i, a).all(|place| places(j, b).all(|other| other != place));
         let all = starts(i).flat_map(|a| starts(j).map(move |b| [a, b]));
-        sink.table([i, j], &all.filter(apart).collect::<Vec<_>>());
+        sink.table(&[i, j], &all.filter(apart).flatten().collect::<Vec<_>>());
     }
 }
 
@@ -152,5 +154,24 @@ fn colouring(vertices: usize, rng: &mut Rng, sink: &mut dyn Sink) {
         if second != first {
             sink.differ(second, vertex, 0);
         }
+    }
+}
+
+pub(super) const ARITY: usize = 7;
+
+fn tables(vars: usize, rows: usize, rng: &mut Rng, sink: &mut dyn Sink) {
+    (0..vars).for_each(|_| sink.var(0, 9));
+    for _ in 0..3 * vars / 2 {
+        let scope = rng.choose_multiple(0..vars, ARITY);
+        sink.table(&scope, &(0..rows * ARITY).map(|_| rng.i64(0..=9)).collect::<Vec<_>>());
+    }
+}
+
+/// A variable is 1 for an item that is left out, so that the smallest value packs it.
+fn knapsack(items: usize, kinds: usize, rng: &mut Rng, sink: &mut dyn Sink) {
+    (0..items).for_each(|_| sink.var(0, 1));
+    for _ in 0..kinds {
+        let terms: Vec<(i64, usize)> = (0..items).map(|item| (-rng.i64(1..100), item)).collect();
+        sink.linear(&terms, Relation::AtMost, terms.iter().map(|term| term.0).sum::<i64>() * 7 / 10);
     }
 }

@@ -1,4 +1,4 @@
-//! The problems of the papers, seeded. Each can be built as a model or written as FlatZinc.
+//! The problems of the papers, and two with heavy constraints, seeded. Each can be built as a model or written as FlatZinc.
 
 mod generators;
 mod sinks;
@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use arcwise::{Error, Model, Pick, Var};
 use sinks::{Building, Writing};
 
-/// The most constraints, and the most pairs of values in all tables, that a problem may have.
+/// The most constraints, and the most pairs of values in all binary tables, that a problem may have.
 const LARGEST: (f64, f64) = (2e7, 4e9);
 
 /// A problem with its size. The constants are the papers' sizes.
@@ -28,6 +28,10 @@ pub enum Problem {
     Langford { colours: usize, blocks: usize, compact: bool },
     /// Five colours for a random graph, of which the first vertex has the first.
     Colouring { vertices: usize },
+    /// Half as many random tables again as variables, each with `rows` rows of seven digits.
+    Tables { vars: usize, rows: usize },
+    /// Packings of 0/1 items that keep within 30% of the total in each of many random kinds of weight.
+    Knapsack { items: usize, kinds: usize },
 }
 
 /// How a linear constraint compares its sum with its constant.
@@ -42,7 +46,8 @@ enum Relation {
 trait Sink {
     fn var(&mut self, lo: i64, hi: i64);
     fn linear(&mut self, terms: &[(i64, usize)], relation: Relation, constant: i64);
-    fn table(&mut self, vars: [usize; 2], pairs: &[[i64; 2]]);
+    /// The rows are given end to end.
+    fn table(&mut self, vars: &[usize], rows: &[i64]);
 
     /// `x != y + shift`
     fn differ(&mut self, x: usize, y: usize, shift: i64) {
@@ -105,11 +110,17 @@ impl Problem {
                 (pairs(colours.saturating_mul(blocks)), colours as f64 * blocks as f64)
             }
             Problem::Colouring { vertices } => (2.0 * vertices as f64, 0.0),
+            Problem::Tables { vars: ..generators::ARITY, .. } => {
+                return invalid("the tables need 7 variables");
+            }
+            // A row or a term takes about as much room as a small constraint.
+            Problem::Tables { vars, rows } => (1.5 * vars as f64 * rows.max(1) as f64, 0.0),
+            Problem::Knapsack { items, kinds } => (items.max(1) as f64 * kinds.max(1) as f64, 0.0),
         };
         if constraints > LARGEST.0 || constraints * width * width > LARGEST.1 {
             let (most, pairs) = LARGEST;
             return Err(Error::TooLarge(format!(
-                "a benchmark can have {most} constraints and {pairs} pairs of values at most"
+                "a benchmark can have {most} constraints, rows or terms, and {pairs} pairs of values at most"
             )));
         }
         Ok(())

@@ -47,8 +47,8 @@ impl Sink for Building {
         });
     }
 
-    fn table(&mut self, scope: [usize; 2], pairs: &[[i64; 2]]) {
-        self.post(|vars| table(scope.map(|x| vars[x]), pairs));
+    fn table(&mut self, scope: &[usize], rows: &[i64]) {
+        self.post(|vars| table(scope.iter().map(|&x| vars[x]), rows.chunks_exact(scope.len())));
     }
 }
 
@@ -111,7 +111,7 @@ impl<W: Write> Sink for Writing<W> {
         self.item(&format!("constraint int_lin_{name}({weights},{vars},{constant});"));
     }
 
-    fn table(&mut self, vars: [usize; 2], pairs: &[[i64; 2]]) {
-        self.item(&format!("constraint arcwise_table({},{});", names(vars), list(pairs.as_flattened())));
+    fn table(&mut self, vars: &[usize], rows: &[i64]) {
+        self.item(&format!("constraint arcwise_table({},{});", names(vars.iter().copied()), list(rows)));
     }
 }

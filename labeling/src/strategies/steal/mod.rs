@@ -148,12 +148,12 @@ impl Stealer {
                 self.outbox.extend(
                     self.place.children.iter().flatten().map(|child| (child.0, Note::Survey(recalls))),
                 );
-                let own = walker.spare(self.cutoff).map(|share| (self.me, share));
+                let own = walker.route.spare(self.cutoff).map(|share| (self.me, share));
                 self.owes_notice = own.is_none();
                 self.answer_survey(own);
             }
             Note::Estimate(estimate) => self.answer_survey(estimate),
-            Note::Share(thief) => self.outbox.push(match walker.give(self.cutoff) {
+            Note::Share(thief) => self.outbox.push(match walker.route.give(self.cutoff) {
                 Some(path) => (thief, Note::Work { path, stolen: true, bound: walker.bound }),
                 None => (MASTER, Note::Served(false)),
             }),
@@ -236,7 +236,7 @@ impl Explorer for Stealer {
         match visit {
             Visit::Solution => walker.bound.into_iter().for_each(|cost| self.flood(cost, None)),
             Visit::Exhausted => self.finish(walker),
-            Visit::Inner if self.owes_notice && walker.spare(self.cutoff).is_some() => {
+            Visit::Inner if self.owes_notice && walker.route.spare(self.cutoff).is_some() => {
                 self.owes_notice = false;
                 self.outbox.push((MASTER, Note::Available));
             }

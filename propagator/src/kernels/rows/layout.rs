@@ -56,6 +56,8 @@ pub(super) struct Layout {
     pub groups: usize,
     /// How many of a group's four blocks rows write.
     pub blocks: usize,
+    /// Whether it runs in [rounds](super::rounds).
+    pub in_rounds: bool,
     pub lanes: Vec<Lane>,
     /// For each group, the lanes that have a table.
     pub tabled: Vec<u64>,
@@ -118,8 +120,17 @@ impl<'a> Builder<'a> {
             lane_of[index as usize] = lane as u32;
         }
         let (tabled, taken) = (vec![0; lanes.len() / 64], vec![false; 64 * groups]);
-        let layout =
-            Layout { isa, planes, groups, blocks, lanes, tabled, tables: Vec::new(), shifts: Vec::new() };
+        let layout = Layout {
+            isa,
+            planes,
+            groups,
+            blocks,
+            in_rounds: false,
+            lanes,
+            tabled,
+            tables: Vec::new(),
+            shifts: Vec::new(),
+        };
         Some(Builder { layout, store, lane_of, taken })
     }
 
@@ -218,7 +229,8 @@ impl<'a> Builder<'a> {
             Lane { shifts, layers: layers.len() as u32, disequalities, ..layout.lanes[lane] };
     }
 
-    pub fn finish(self) -> Rows {
+    pub fn finish(mut self) -> Rows {
+        self.layout.consider_rounds();
         Rows::new(self.layout, self.store)
     }
 }

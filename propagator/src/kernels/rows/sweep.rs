@@ -1,0 +1,168 @@
+//! The row kernel at any size: one ready source at a time, each seeing what those before it removed.
+
+use indexicals::{Fail, Outcome, Store, ones};
+
+use super::layout::MAX_PLANES;
+use super::{Effort, Rows};
+use crate::kernels::simd::{Block, Simd, Vectorised};
+
+/// Tables of fewer blocks than this, 4 MiB, are as good as always in a cache.
+const CACHED_BLOCKS: usize = 1 << 16;
+
+impl Rows {
+    /// The table of the lane that will probably run next, and its values, if the tables are too large to be cached.
+    #[inline(always)]
+    fn upcoming(&self, planes: usize) -> (usize, u64) {
+        if planes > 1 || self.layout.tables.len() < CACHED_BLOCKS {
+            return (0, 0);
+        }
+        let Some(lane) = self.expected.or_else(|| self.peek_ready()) else { return (0, 0) };
+        let (source, values) = (&self.layout.lanes[lane], self.lanes[lane / 64][lane / 16 % 4].0[lane % 16]);
+        (source.table as usize, if values.count_ones() <= source.prunes_up_to { values.into() } else { 0 })
+    }
+
+    /// Applies the rows of one source. A group has `N` blocks in use, and `wake` is all ones or zero.
+    #[inline(always)]
+    fn revise<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        planes: usize,
+        lane: usize,
+        wake: u64,
+        effort: &mut Effort,
+    ) -> Outcome {
+        let layout = &*self.layout;
+        let source = &layout.lanes[lane];
+        let (mut own, mut size, mut value) = ([0u32; MAX_PLANES], 0, 0);
+        for (plane, word) in own[..planes].iter_mut().enumerate() {
+            *word = self.lanes[lane / 64 * planes + plane][lane / 16 % 4].0[lane % 16];
+            size += word.count_ones();
+            value = if *word != 0 { 32 * plane as u32 + word.trailing_zeros() } else { value };
+        }
+        let by_table = size <= source.prunes_up_to;
+        let layers = if size == 1 { source.layers as usize } else { 0 };
+        if !by_table && layers == 0 {
+            return Ok(());
+        }
+        let stride = layout.groups * planes;
+        let table = &layout.tables.as_chunks::<N>().0[source.table as usize..];
+        let shifts = &layout.shifts.as_chunks::<N>().0[source.shifts as usize..];
+        effort.indexicals += u64::from(if by_table { source.relations } else { 0 });
+        effort.indexicals += u64::from(if layers > 0 { source.disequalities } else { 0 });
+        effort.work += (4 + stride * N * (layers + if by_table { size as usize } else { 0 })) as u64 / 2;
+
+        let (zero, all, (next_table, next_values)) =
+            (simd.splat(0), simd.splat(u32::MAX), self.upcoming(planes));
+        for (group, marks) in self.marks[..layout.groups].iter_mut().enumerate() {
+            for value in ones(next_values) {
+                let row = &layout.tables.as_chunks::<N>().0[next_table + value * stride + group];
+                row.iter().for_each(Block::prefetch);
+            }
+            // Over all planes, each lane's lost bits, its remaining bits, and a sign of two or more of those.
+            let (mut lost, mut left, mut second) = ([zero; N], [zero; N], [zero; N]);
+            for plane in 0..planes {
+                let mut keep = [if by_table { zero } else { all }; N];
+                for (high, &word) in own[..if by_table { planes } else { 0 }].iter().enumerate() {
+                    for low in ones(word.into()) {
+                        let row = &table[(32 * high + low) * stride + group * planes + plane];
+                        for block in 0..N {
+                            keep[block] = simd.or(keep[block], simd.load(&row[block]));
+                        }
+                    }
+                }
+                let (place, mut banned) = (simd.splat(value.wrapping_sub(32 * plane as u32)), [zero; N]);
+                for row in &shifts[group * layers..][..layers] {
+                    for block in 0..N {
+                        banned[block] =
+                            simd.or(banned[block], simd.bit(simd.add(place, simd.load(&row[block]))));
+                    }
+                }
+                let lanes = &mut self.lanes[group * planes + plane];
+                for block in 0..N {
+                    let old = simd.load(&lanes[block]);
+                    let new = simd.and(simd.and(old, keep[block]), simd.xor(banned[block], all));
+                    simd.store(&mut lanes[block], new);
+                    let beside_first = simd.or(simd.and(new, simd.add(new, all)), simd.min(left[block], new));
+                    lost[block] = simd.or(lost[block], simd.xor(old, new));
+                    second[block] = simd.or(second[block], beside_first);
+                    left[block] = simd.or(left[block], new);
+                }
+            }
+            let (mut changed, mut filled, mut several) = (0u64, 0u64, 0u64);
+            for block in 0..N {
+                changed |= u64::from(simd.nonzero(lost[block])) << (16 * block);
+                filled |= u64::from(simd.nonzero(left[block])) << (16 * block);
+                several |= u64::from(simd.nonzero(second[block])) << (16 * block);
+            }
+            if changed & !filled != 0 {
+                self.clash = [lane, 64 * group + (changed & !filled).trailing_zeros() as usize];
+                return Err(Fail);
+            }
+            marks.dirty |= changed;
+            marks.fixed |= changed & !several & wake;
+            marks.changed |= changed & layout.tabled[group] & wake;
+        }
+        Ok(())
+    }
+}
+
+pub(super) enum Job<'a> {
+    Settle(&'a mut Store, u64, bool),
+    Lane(usize),
+}
+
+pub(super) struct Sweep<'a> {
+    pub rows: &'a mut Rows,
+    pub job: Job<'a>,
+    pub effort: &'a mut Effort,
+}
+
+/// A run revises at least this many lanes, so that a domain which shrinks in several quick steps goes to the
+/// store, and to other threads, once.
+const LEAST_RUN: u32 = 32;
+
+impl Sweep<'_> {
+    #[inline(always)]
+    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Fail> {
+        let Sweep { rows, job, effort } = self;
+        let (mut next, store, wake, limit) = match job {
+            Job::Settle(store, budget, quiet) => {
+                (rows.next_ready(), Some((store, quiet)), u64::MAX, effort.work + budget)
+            }
+            Job::Lane(lane) => (Some(lane), None, 0, 0),
+        };
+        let (mut count, mut settled) = (0, true);
+        while let Some(lane) = next {
+            rows.revise::<S, N>(simd, planes, lane, wake, effort)?;
+            count += 1;
+            if effort.work >= limit && (count >= LEAST_RUN || wake == 0) {
+                settled = false;
+                break;
+            }
+            next = rows.next_ready();
+        }
+        if let Some((store, quiet)) = store {
+            rows.flush(store, quiet)?;
+        }
+        Ok(settled)
+    }
+}
+
+impl Vectorised for Sweep<'_> {
+    type Output = Result<bool, Fail>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Result<bool, Fail> {
+        // A constant single plane lets the compiler drop the loops over planes.
+        match (self.rows.layout.blocks, self.rows.layout.planes) {
+            (1, 1) => self.shaped::<S, 1>(simd, 1),
+            (2, 1) => self.shaped::<S, 2>(simd, 1),
+            (3, 1) => self.shaped::<S, 3>(simd, 1),
+            (_, 1) => self.shaped::<S, 4>(simd, 1),
+            (1, planes) => self.shaped::<S, 1>(simd, planes),
+            (2, planes) => self.shaped::<S, 2>(simd, planes),
+            (3, planes) => self.shaped::<S, 3>(simd, planes),
+            (_, planes) => self.shaped::<S, 4>(simd, planes),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A small binary network is searched in lanes, without the store. Its tree must be the plain evaluator's.
+
+use arcwise::constraints::table;
+use arcwise::internal::network;
+use arcwise::{Kernels, Model, Options, Pick, Solver, Split, Strategy, Var};
+use fastrand::Rng;
+use propagator::{Engine, Plan};
+
+use crate::for_seeds;
+use crate::strategies::{STRATEGIES, options};
+
+/// Disequalities and loose tables on one to four blocks of lanes. The last variables may be hidden.
+fn small_network(rng: &mut Rng) -> (Model, Vec<Var>) {
+    let (count, width) = [(5, 5), (6, 32), (12, 7), (24, 9), (40, 12), (60, 16)][rng.usize(..6)];
+    let mut model = Model::new();
+    let bases: Vec<i64> = (0..count).map(|_| rng.i64(-2..2)).collect();
+    let domains: Vec<Vec<i64>> = bases
+        .iter()
+        .map(|&base| (base..base + width).filter(|&v| v < base + 2 || rng.usize(..6) > 0).collect())
+        .collect();
+    let vars: Vec<Var> = domains.iter().map(|domain| model.int_var(&domain[..]).unwrap()).collect();
+    let (has_tables, density) = (rng.bool(), if count > 12 { 0.3 } else { 1.0 });
+    for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        if rng.f64() < density && has_tables {
+            let gaps = [(); 4].map(|()| rng.i64(-3..=3));
+            let gaps = &gaps[..rng.usize(1..=if width > 16 { 4 } else { 2 })];
+            let pairs = domains[i].iter().flat_map(|&a| domains[j].iter().map(move |&b| [a, b]));
+            model.post(table([vars[i], vars[j]], pairs.filter(|[a, b]| !gaps.contains(&(a - b))))).unwrap();
+        }
+        if rng.f64() < density {
+            model.post(vars[i].differs(vars[j] + rng.i64(-1..=1))).unwrap();
+        }
+    }
+    let (first, shown) = (rng.usize(..count), if rng.bool() { count } else { count - 2 });
+    for phase in [&vars[first.min(shown)..shown], &vars[..first.min(shown)]] {
+        let pick = [Pick::FirstFail, Pick::InputOrder][usize::from(count <= 12 && rng.bool())];
+        model.branch(phase, pick, [Split::Min, Split::Max][rng.usize(..2)]).unwrap();
+    }
+    model.project(vars[..shown].iter().copied()).unwrap();
+    (model, vars[..shown].to_vec())
+}
+
+fn solve(model: &Model, vars: &[Var], options: &Options) -> (Vec<Vec<i64>>, [u64; 3]) {
+    let mut solver = Solver::new(model, options).unwrap();
+    let values = |solution: arcwise::Solution| vars.iter().map(|&x| solution[x]).collect();
+    let (found, figures) =
+        (solver.by_ref().map(|found| values(found.unwrap())).collect(), solver.statistics());
+    (found, [figures.nodes, figures.failures, figures.peak_depth])
+}
+
+#[test]
+fn have_the_tree_of_the_plain_evaluator() {
+    let (mut in_lanes, mut all) = (0, 0);
+    for_seeds(60, |rng, context| {
+        let (model, vars) = small_network(rng);
+        let engine = Engine::new(Plan::new(network(&model), propagator::Options::default()).unwrap());
+        (in_lanes, all) = (in_lanes + usize::from(engine.miniature().is_some()), all + 1);
+        const MOST: usize = 300;
+        let [plain, scalar, vector] = [Kernels::Plain, Kernels::Scalar, Kernels::Auto].map(|kernels| {
+            let mut options = Options::default();
+            (options.kernels, options.solution_limit) = (kernels, Some(MOST as u64));
+            solve(&model, &vars, &options)
+        });
+        assert!(plain == scalar && plain == vector, "{:?} {:?} {:?}", plain.1, scalar.1, vector.1);
+        for strategy in STRATEGIES.into_iter().filter(|_| plain.0.len() < MOST && vars.len() <= 12) {
+            let options = options(rng, strategy, if strategy == Strategy::Dfs { 1 } else { 3 });
+            *context = format!("{options:?}");
+            let [mut found, mut expected] = [solve(&model, &vars, &options).0, plain.0.clone()];
+            [&mut found, &mut expected].into_iter().for_each(|solutions| solutions.sort());
+            assert_eq!(found, expected);
+        }
+    });
+    assert!(all < 60 || 2 * in_lanes > all, "only {in_lanes} of {all} networks ran in lanes");
+}
