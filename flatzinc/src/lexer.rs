@@ -28,6 +28,22 @@ fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// The number of up to four digits that `bytes` start with, and its length with the comma, if a comma and a digit
+/// follow it. It has no branch on the length, which would be mispredicted.
+#[inline(always)]
+fn short_int(bytes: &[u8; 8]) -> Option<(i64, usize)> {
+    let digits = u64::from_le_bytes(*bytes) ^ 0x3030_3030_3030_3030;
+    // The top bit of each byte that is not below ten. A carry spoils only the bytes after the first such.
+    let others = (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080;
+    let length = others.trailing_zeros() as usize / 8;
+    if !(1..=4).contains(&length) || bytes[length] != b',' || !bytes[length + 1].is_ascii_digit() {
+        return None;
+    }
+    let padded = (digits as u32) << (32 - 8 * length);
+    let pairs = (10 * padded + (padded >> 8)) & 0x00ff_00ff;
+    Some((((pairs & 0xff) * 100 + (pairs >> 16)).into(), length + 1))
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Result<Lexer<'a>, Fault> {
         let mut lexer = Lexer { text, start: 0, end: 0, token: Token::End };
@@ -88,16 +104,22 @@ impl<'a> Lexer<'a> {
         Ok(std::mem::replace(&mut self.token, next))
     }
 
-    /// While the current token is an integer followed at once by a comma and a digit, moves it to `ints`.
+    /// If the current token is an integer, moves it to `ints`, with all that follow as `,digits` but for the last.
     /// Tables are most of a large file, and this reads them several times as fast as `advance`.
     pub fn take_plain_ints(&mut self, ints: &mut Vec<i64>) -> Result<(), Fault> {
-        while let (Token::Int(value), b',', b'0'..=b'9') =
+        let (Token::Int(first), b',', b'0'..=b'9') =
             (self.token, self.byte(self.end), self.byte(self.end + 1))
-        {
+        else {
+            return Ok(());
+        };
+        ints.push(first);
+        let mut rest = &self.text.as_bytes()[self.end + 1..];
+        while let Some((value, length)) = rest.first_chunk().and_then(short_int) {
             ints.push(value);
-            (self.start, self.end) = (self.end + 1, self.end + 1);
-            self.token = self.number()?;
+            rest = &rest[length..];
         }
+        (self.start, self.end) = (self.text.len() - rest.len(), self.text.len() - rest.len());
+        self.token = self.number()?;
         Ok(())
     }
 

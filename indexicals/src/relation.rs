@@ -99,6 +99,15 @@ impl Relation {
     pub fn fill(&self, reversed: bool, from: i64, to: i64, planes: usize, rows: &mut [u32]) {
         let matrix = &self.forward;
         rows.fill(0);
+        if let (false, 1, 1, shift @ -63..=31) =
+            (reversed, planes, matrix.stride, matrix.target_base.saturating_sub(to))
+        {
+            let moved = |&word: &u64| if shift < 0 { word >> -shift } else { word << shift } as u32;
+            return rows
+                .iter_mut()
+                .zip(from..)
+                .for_each(|(row, value)| *row = matrix.row(value).first().map_or(0, moved));
+        }
         for (row, first) in matrix.words.chunks(matrix.stride).zip(matrix.source_base..) {
             for (&word, base) in row.iter().zip((matrix.target_base..).step_by(64)) {
                 for second in ones(word).map(|bit| base + bit as i64) {

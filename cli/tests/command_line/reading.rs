@@ -48,6 +48,20 @@ fn corners_of_the_syntax() {
 }
 
 #[test]
+fn integers_of_every_length_read_alike_with_and_without_spaces() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let values: Vec<i64> =
+        (0..2000).map(|i| rng.i64(0..10i64.pow(1 + i % 7)) * [1, 1, 1, -1][rng.usize(..4)]).collect();
+    let model =
+        format!("array [1..2000] of var int: a :: output_array([1..2000]) = {values:?}; solve satisfy;");
+    let expected = format!("a = array1d(1..2000, {values:?});\n----------\n");
+    assert_eq!(
+        [run_with("-", model.replace(", ", ",")).ok(), run_with("-", model).ok()],
+        [expected.as_str(); 2]
+    );
+}
+
+#[test]
 fn errors_name_their_cause_and_place() {
     let deep = format!("solve :: a({}) satisfy;", "[".repeat(100_000));
     let cases = [

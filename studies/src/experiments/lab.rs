@@ -8,8 +8,8 @@ use labeling::{Search, Settings};
 
 use super::Setup;
 use crate::machine::{
-    Costs, SearchRun, calibrate_machine, calibrate_model, calibrate_team, simulate_search, virtual_engine,
-    walk,
+    Costs, SearchRun, calibrate_machine, calibrate_model, calibrate_team, median, nanos, simulate_search,
+    virtual_engine, walk,
 };
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Report, Source, Table, number};
@@ -21,7 +21,6 @@ pub const SPEEDUP: &str = "speed-up (times one thread)";
 pub struct Subject<'a> {
     pub model: &'a Model,
     pub options: Options,
-    pub alone: labeling::Problem,
     pub sequential: f64,
     pub costs: Costs,
 }
@@ -71,14 +70,7 @@ fn machine_name(cores: usize) -> String {
 impl<'a> Lab<'a> {
     pub fn new(setup: &'a Setup, progress: &'a mut dyn FnMut(usize, usize, &str)) -> Lab<'a> {
         progress(0, 1, "calibrating");
-        let (measured, given) = (calibrate_machine(), setup.overrides);
-        let machine = Costs {
-            message: given.message.unwrap_or(measured.message),
-            update: given.update.unwrap_or(measured.update),
-            barrier: given.barrier.unwrap_or(measured.barrier),
-            queue: given.queue.unwrap_or(measured.queue),
-            ..measured
-        };
+        let machine = setup.overrides.applied_to(calibrate_machine());
         let columns = ["one thread (ms)", "node (ns)", "unit of work (ns)", "consistency test (ns)"]
             .map(String::from)
             .into();
@@ -102,12 +94,6 @@ impl<'a> Lab<'a> {
             ),
         ];
         Report { title: title.into(), facts, blocks: self.blocks }
-    }
-
-    /// `costs` with the user's in place of the calibrated ones of work.
-    pub fn overridden(&self, costs: Costs) -> Costs {
-        let given = self.setup.overrides;
-        Costs { work: given.work.unwrap_or(costs.work), node: given.node.unwrap_or(costs.node), ..costs }
     }
 
     /// Announces the next curve.
@@ -148,16 +134,11 @@ impl<'a> Lab<'a> {
         x: usize,
         mut run: impl FnMut() -> Result<Duration, Error>,
     ) -> Result<Point, Error> {
-        let mut times = (0..self.setup.repetitions.max(1))
-            .map(|_| run().map(|time| time.as_secs_f64() * 1e9))
-            .collect::<Result<Vec<f64>, _>>()?;
-        times.sort_by(f64::total_cmp);
-        Ok(Point {
-            x: x as f64,
-            y: times[times.len() / 2],
-            spread: Some((times[0], times[times.len() - 1])),
-            source: Source::Measured,
-        })
+        let times =
+            (0..self.setup.repetitions.max(1)).map(|_| run().map(nanos)).collect::<Result<Vec<f64>, _>>()?;
+        let spread =
+            times.iter().fold((f64::MAX, 0.0), |(least, most), &time| (time.min(least), time.max(most)));
+        Ok(Point { x: x as f64, y: median(times), spread: Some(spread), source: Source::Measured })
     }
 
     /// Times the first `nodes` nodes of `model` on one thread, and calibrates the costs of its work.
@@ -171,11 +152,12 @@ impl<'a> Lab<'a> {
         options.count_only = true;
         let compiled = problem(model, settings(model, &options)?)?;
         let sequential = self.measure(1, || Ok(walk(&mut compiled.walker(0), nodes)))?.y;
-        let costs = self.overridden(calibrate_model(&compiled, sequential, nodes, self.machine));
+        let costs =
+            self.setup.overrides.applied_to(calibrate_model(&compiled, sequential, nodes, self.machine));
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
             .map(|figure| (figure > 0.0).then_some(figure));
         self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
-        Ok(Subject { model, options, alone: compiled, sequential, costs })
+        Ok(Subject { model, options, sequential, costs })
     }
 
     /// As `subject`, for a study of propagation with these kernels.
@@ -211,9 +193,12 @@ impl<'a> Lab<'a> {
             self.measure(threads, || Ok(run(compiled.walker(0))))?
         } else {
             let neighbours = threads.min(self.setup.cores) - 1;
-            let costs =
-                calibrate_team(&compiled, &subject.alone, neighbours, self.setup.nodes, subject.costs);
-            let (engine, clock) = virtual_engine(compiled.plan.clone(), self.overridden(costs), 0);
+            let costs = Costs {
+                work: calibrate_team(&compiled, neighbours, self.setup.nodes, subject.costs),
+                ..subject.costs
+            };
+            let (engine, clock) =
+                virtual_engine(compiled.plan.clone(), self.setup.overrides.applied_to(costs), 0);
             run(compiled.walker_on(engine, 0));
             Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
         };

@@ -2,6 +2,7 @@
 
 mod discrepancy;
 mod lab;
+mod prediction;
 mod scaleup;
 mod schedulers;
 mod speedup;
@@ -11,6 +12,7 @@ mod stealing;
 use arcwise::{Error, Model};
 use lab::Lab;
 
+use crate::machine::Costs;
 use crate::report::Report;
 
 /// Costs that replace the calibrated ones, in nanoseconds.
@@ -23,6 +25,20 @@ pub struct Overrides {
     pub update: Option<f64>,
     pub barrier: Option<f64>,
     pub queue: Option<f64>,
+}
+
+impl Overrides {
+    fn applied_to(self, costs: Costs) -> Costs {
+        Costs {
+            work: self.work.unwrap_or(costs.work),
+            node: self.node.unwrap_or(costs.node),
+            message: self.message.unwrap_or(costs.message),
+            update: self.update.unwrap_or(costs.update),
+            barrier: self.barrier.unwrap_or(costs.barrier),
+            queue: self.queue.unwrap_or(costs.queue),
+            ..costs
+        }
+    }
 }
 
 /// How to run a study.

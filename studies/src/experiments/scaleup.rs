@@ -1,14 +1,13 @@
 //! Ruiz-Andino and others, "Parallel Execution Models for Constraint Programming over Finite Domains":
 //! Tables 2 and 3, and Figure 8.
 
-use arcwise::internal::{problem, settings};
-use arcwise::{Error, Kernels, Model, Options, Pick};
+use arcwise::{Error, Kernels, Pick};
 
 use super::lab::{Lab, PROCESSORS, SPEEDUP, points};
+use super::prediction::check_prediction;
 use super::speedup::{Column, KERNELS, characteristics, static_immediate};
-use crate::machine::{calibrate_model, calibrate_team, virtual_engine, walk};
 use crate::problems::Problem;
-use crate::report::{Block, Plot, Source, Table};
+use crate::report::{Block, Plot};
 
 /// Larger networks would keep the plain evaluator for minutes.
 const MOST_PLAIN: usize = 40_000;
@@ -78,58 +77,5 @@ fn family(
         .collect();
     let table = characteristics(lab, &format!("{table}. Characteristics by {by}"), &columns, MOST_PLAIN)?;
     lab.blocks.extend([Block::Table(table), Block::Plots(plots.into())]);
-    Ok(())
-}
-
-/// The times of one thread, of two real ones, and of two virtual ones, in nanoseconds.
-fn times(lab: &Lab<'_>, model: &Model) -> Result<[f64; 3], Error> {
-    let mut options = Options::default();
-    let alone = problem(model, settings(model, &options)?)?;
-    options.threads = 2;
-    static_immediate(&mut options);
-    let together = problem(model, settings(model, &options)?)?;
-    // The first walk lets the threads start, which is not simulated.
-    let second_walk = |mut walker: labeling::Walker| [(); 2].map(|()| walk(&mut walker, u64::MAX))[1];
-    // Taken in turn, so that a change in the machine's speed touches both alike.
-    let rounds = (0..2 * lab.setup.repetitions.max(1))
-        .map(|_| [&alone, &together].map(|compiled| second_walk(compiled.walker(0))));
-    let rounds: Vec<_> = rounds.collect();
-    let [one, two] = [0, 1].map(|side| {
-        let mut times: Vec<f64> = rounds.iter().map(|round| round[side].as_secs_f64() * 1e9).collect();
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    });
-    let costs =
-        calibrate_team(&together, &alone, 1, u64::MAX, calibrate_model(&alone, one, u64::MAX, lab.machine));
-    let (engine, clock) = virtual_engine(together.plan.clone(), lab.overridden(costs), 0);
-    walk(&mut together.walker_on(engine, 0), u64::MAX);
-    Ok([one, two, clock.lock().simulated])
-}
-
-/// Sets the simulation of two processors beside two real threads.
-pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
-    if lab.setup.cores < 2 {
-        lab.section("How good is the simulation?", "That check needs two cores.");
-        return Ok(());
-    }
-    let rows = [
-        ("1 thread (ms)", Source::Measured),
-        ("2 threads (ms)", Source::Measured),
-        ("2 virtual processors (ms)", Source::Simulated),
-        ("error of the simulation (%)", Source::Simulated),
-    ];
-    let rows = rows.map(|(name, source)| (name.to_owned(), source, Vec::new())).into();
-    let mut table =
-        Table { title: "Two processors, simulated and measured".into(), columns: Vec::new(), rows };
-    for vars in lab.sized(&[100, 400, 1600][..], &[50]) {
-        lab.begin(&format!("checking the simulation on {vars} variables"));
-        let [one, two, simulated] = times(lab, &lab.build(Problem::pbcsp(*vars), Pick::FirstFail)?)?;
-        table.columns.push(format!("{vars} variables"));
-        let figures = [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)];
-        table.rows.iter_mut().zip(figures).for_each(|(row, figure)| row.2.push(Some(figure)));
-    }
-    lab.section("How good is the simulation?", "PBCSP under the static schedule with fused kernels. The simulation is given the costs of messages, and that of a \
-        unit of work while another core is busy. It is given nothing from the run on two threads.");
-    lab.blocks.push(Block::Table(table));
     Ok(())
 }

@@ -5,7 +5,7 @@ use arcwise::internal::network;
 use arcwise::{Broadcast, Error, Kernels, Model, Options, Partition, Pick, Schedule, Solver};
 
 use super::lab::{Lab, PROCESSORS, SPEEDUP, least, mean, most, of_loads, points};
-use super::scaleup::check_prediction;
+use super::prediction::check_prediction;
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Source, Table};
 

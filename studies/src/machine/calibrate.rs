@@ -1,5 +1,6 @@
 //! Measuring the costs on this machine.
 
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -10,14 +11,25 @@ use propagator::{Engine, Options, Partition, Plan, Schedule};
 
 use super::{Costs, virtual_engine};
 
-/// The median of what `measure` gives in `runs` runs.
-fn median(runs: usize, mut measure: impl FnMut() -> f64) -> f64 {
-    let mut values: Vec<f64> = (0..runs).map(|_| measure()).collect();
+const MOMENT: Duration = Duration::from_millis(40);
+/// The nodes by which the other cores are ahead while a team's work is timed.
+const HEAD_START: u64 = 16;
+
+/// The middle one of `values`, of which there must be some.
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
-    values[runs / 2]
+    values[values.len() / 2]
 }
 
-fn nanos(time: Duration) -> f64 {
+/// The median of what `measure` gives in as many runs as fit in a moment.
+pub(crate) fn typical(mut measure: impl FnMut() -> f64) -> f64 {
+    let (began, first) = (Instant::now(), measure());
+    let more = std::iter::from_fn(|| (began.elapsed() < MOMENT).then(&mut measure));
+    median(more.chain([first]))
+}
+
+pub(crate) fn nanos(time: Duration) -> f64 {
     time.as_secs_f64() * 1e9
 }
 
@@ -33,7 +45,7 @@ fn call_time(start: fn(Plan) -> Engine, schedule: Schedule, changed: usize) -> f
     let options = Options { threads: 2, schedule, partition: Partition::Shuffle, ..Options::default() };
     let mut engine = start(Plan::new(&network, options).expect("a shuffle cannot fail"));
     drop(engine.propagate());
-    median(9, || {
+    median((0..9).map(|_| {
         let began = Instant::now();
         for _ in 0..200 {
             engine.push();
@@ -42,7 +54,7 @@ fn call_time(start: fn(Plan) -> Engine, schedule: Schedule, changed: usize) -> f
             engine.pop();
         }
         nanos(began.elapsed()) / 200.0
-    })
+    }))
 }
 
 /// The costs of traffic between two real threads. Those of work are left at zero.
@@ -55,7 +67,7 @@ pub fn calibrate_machine() -> Costs {
     let slope =
         |start| (call_time(start, Schedule::Static, 512) - call_time(start, Schedule::Static, 4)) / 508.0;
     let update = (slope(Engine::new) - slope(|plan| virtual_engine(plan, Costs::default(), 0).0)).max(0.0);
-    let queue = median(5, || {
+    let queue = median((0..5).map(|_| {
         let (shared, began) = (Mutex::new(Vec::new()), Instant::now());
         let churn = || {
             for task in 0..20_000 {
@@ -65,15 +77,15 @@ pub fn calibrate_machine() -> Costs {
         };
         std::thread::scope(|scope| (scope.spawn(churn), churn()).1);
         nanos(began.elapsed()) / 80_000.0
-    });
+    }));
     Costs { message, barrier, update, queue, ..Costs::default() }
 }
 
 /// Walks the first `nodes` nodes of the tree depth first, and returns the real time that took.
 pub(crate) fn walk(walker: &mut Walker, nodes: u64) -> Duration {
-    let began = Instant::now();
+    let (began, end) = (Instant::now(), walker.counters.nodes.saturating_add(nodes));
     walker.start(labeling::Path::ROOT);
-    while walker.counters.nodes < nodes {
+    while walker.counters.nodes < end {
         match walker.step() {
             Ok(Visit::Exhausted) | Err(_) => break,
             Ok(_) => {}
@@ -90,12 +102,12 @@ pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Co
     // The same walk with a crew that keeps its own time shows what the search costs outside propagation.
     let mut plan = problem.plan.clone();
     plan.options.schedule = Schedule::Dynamic;
-    let node = median(3, || {
+    let node = median((0..3).map(|_| {
         let (engine, clock) = virtual_engine(plan.clone(), Costs::default(), 0);
         let mut walker = problem.walker_on(engine, 0);
         let whole = walk(&mut walker, nodes.min(2000));
         nanos(whole.saturating_sub(clock.lock().real)) / walker.counters.nodes.max(1) as f64
-    });
+    }));
     let node = node.min(0.5 * sequential / alone.counters.nodes.max(1) as f64);
     let rest = sequential - node * alone.counters.nodes as f64;
     match alone.counters.tests {
@@ -104,26 +116,36 @@ pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Co
     }
 }
 
-/// `costs` with the cost of a unit of work in `team`, whose members have narrower kernels than one thread has, and
-/// share the memory bus. Their steps are timed one after another, while `neighbours` other cores work on `alone`.
-pub fn calibrate_team(team: &Problem, alone: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> Costs {
-    let is_over = AtomicBool::new(false);
+/// The cost of a unit of work in `team`, whose members have narrower kernels than one thread has, and share the
+/// memory bus. Their steps are timed one after another, while `neighbours` other cores work on the same tables.
+pub fn calibrate_team(team: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
+    let (is_over, all_ahead) = (AtomicBool::new(false), Barrier::new(neighbours + 1));
+    let start = || {
+        let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);
+        (team.walker_on(engine, 0), clock)
+    };
     std::thread::scope(|scope| {
         for _ in 0..neighbours {
             scope.spawn(|| {
+                let mut walker = start().0;
+                // In step with the timed walk, it would fetch that walk's rows into the cache.
+                walk(&mut walker, HEAD_START);
+                all_ahead.wait();
                 while !is_over.load(Ordering::Relaxed) {
-                    walk(&mut alone.walker(0), nodes);
+                    if matches!(walker.step(), Ok(Visit::Exhausted) | Err(_)) {
+                        walker.start(labeling::Path::ROOT);
+                    }
                 }
             });
         }
-        let (began, mut rates) = (Instant::now(), Vec::new());
-        while began.elapsed() < Duration::from_millis(50) {
-            let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);
-            walk(&mut team.walker_on(engine, 0), nodes);
-            let clock = *clock.lock();
-            rates.push(nanos(clock.stepping) / clock.work.max(1) as f64);
-        }
+        let (mut walker, clock) = start();
+        all_ahead.wait();
+        let rate = typical(|| {
+            walk(&mut walker, nodes);
+            let clock = std::mem::take(&mut *clock.lock());
+            nanos(clock.stepping) / clock.work.max(1) as f64
+        });
         is_over.store(true, Ordering::Relaxed);
-        Costs { work: median(rates.len(), || rates.pop().unwrap_or(costs.work)), ..costs }
+        rate
     })
 }

@@ -10,7 +10,9 @@ mod team;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub(crate) use calibrate::{calibrate_machine, calibrate_model, calibrate_team, walk};
+pub(crate) use calibrate::{
+    calibrate_machine, calibrate_model, calibrate_team, median, nanos, typical, walk,
+};
 use hashbrown::HashMap;
 use propagator::team::Link;
 pub use search::{SearchRun, simulate_search};

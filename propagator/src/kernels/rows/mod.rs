@@ -213,8 +213,14 @@ impl Rows {
     /// Writes the narrowed lanes to the store: if `quiet`, the private ones without queueing a change.
     #[inline(always)]
     pub fn flush(&mut self, store: &mut Store, quiet: bool) -> Outcome {
+        let mut heard = 0;
         for group in 0..self.layout.groups {
+            heard |= self.marks[group].dirty & !self.private[group];
             self.flush_group(group, self.layout.planes, store, quiet)?;
+        }
+        // A unit starts with an empty queue, so all that is in it now is private.
+        if quiet && heard == 0 {
+            store.forget_changes();
         }
         Ok(())
     }

@@ -1,0 +1,73 @@
+//! How good the simulation is: two virtual processors beside two real threads.
+
+use arcwise::internal::{problem, settings};
+use arcwise::{Error, Model, Options, Pick};
+
+use super::lab::Lab;
+use super::speedup::static_immediate;
+use crate::machine::{
+    Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, typical, virtual_engine, walk,
+};
+use crate::problems::Problem;
+use crate::report::{Block, Source, Table};
+
+const ROWS: [(&str, Source); 6] = [
+    ("1 thread (ms)", Source::Measured),
+    ("2 threads (ms)", Source::Measured),
+    ("2 virtual processors (ms)", Source::Simulated),
+    ("error of the simulation (%)", Source::Simulated),
+    ("least error of a round (%)", Source::Simulated),
+    ("greatest error of a round (%)", Source::Simulated),
+];
+
+/// The figures of [`ROWS`] for `model`.
+fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
+    let mut options = Options::default();
+    let alone = problem(model, settings(model, &options)?)?;
+    options.threads = 2;
+    static_immediate(&mut options);
+    let together = problem(model, settings(model, &options)?)?;
+    let node = calibrate_model(&alone, f64::MAX, u64::MAX, lab.machine).node;
+    let time = |compiled: &labeling::Problem| {
+        let mut walker = compiled.walker(0);
+        // This lets the threads start, which is not simulated.
+        walk(&mut walker, 1);
+        typical(|| nanos(walk(&mut walker, u64::MAX)))
+    };
+    // The machine's speed drifts, so each round calibrates afresh and is judged by its own measurement.
+    let round = |_| {
+        let (one, traffic, two) = (time(&alone), calibrate_machine(), time(&together));
+        let costs = Costs { work: calibrate_team(&together, 1, u64::MAX, traffic), node, ..traffic };
+        let (engine, clock) = virtual_engine(together.plan.clone(), lab.setup.overrides.applied_to(costs), 0);
+        walk(&mut together.walker_on(engine, 0), u64::MAX);
+        let simulated = clock.lock().simulated;
+        [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]
+    };
+    let rounds: Vec<[f64; 4]> = (0..2 * lab.setup.repetitions.max(1) - 1).map(round).collect();
+    let column = |figure: usize| rounds.iter().map(move |round| round[figure]);
+    let [one, two, simulated, error] = [0, 1, 2, 3].map(|figure| median(column(figure)));
+    Ok([one, two, simulated, error, column(3).fold(error, f64::min), column(3).fold(error, f64::max)])
+}
+
+pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
+    const HEADING: &str = "How good is the simulation?";
+    if lab.setup.cores < 2 {
+        lab.section(HEADING, "That check needs two cores.");
+        return Ok(());
+    }
+    let rows = ROWS.map(|(name, source)| (name.to_owned(), source, Vec::new())).into();
+    let mut table =
+        Table { title: "Two processors, simulated and measured".into(), columns: Vec::new(), rows };
+    for vars in lab.sized(&[100, 400, 1600][..], &[50]) {
+        lab.begin(&format!("checking the simulation on {vars} variables"));
+        let figures = compare(lab, &lab.build(Problem::pbcsp(*vars), Pick::FirstFail)?)?;
+        table.columns.push(format!("{vars} variables"));
+        table.rows.iter_mut().zip(figures).for_each(|(row, figure)| row.2.push(Some(figure)));
+    }
+    let text = "PBCSP under the static schedule with fused kernels. The simulation is given the costs of messages, and \
+        that of a unit of work while another core is busy. It is given nothing from the run on two threads. Each \
+        round calibrates, measures and simulates, and the first four rows are medians over the rounds.";
+    lab.section(HEADING, text);
+    lab.blocks.push(Block::Table(table));
+    Ok(())
+}
