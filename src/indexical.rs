@@ -2,7 +2,8 @@
 //!
 //! What a range reads decides when it runs. It must only shrink as domains do: a lower end may use
 //! [`Term::min`], an upper end [`Term::max`], and a complement the reverse. Any other rule is still correct,
-//! but waits until every variable that it reads is fixed.
+//! but waits until every variable that it reads is fixed. Terms and ranges may nest 256 deep; a chain of one
+//! operator is a single level.
 //!
 //! ```
 //! use arcwise::Model;
@@ -53,12 +54,33 @@ impl Trace {
         Trace { depth: (self.depth + 1).min(DEEPEST + 1), ..self }
     }
 
-    /// The trace of an operation on this and `other`, which joins this one's own list of parts if it `is_flat`.
-    fn joined(self, other: Trace, is_flat: bool) -> Trace {
-        let (mut all, other) = (if is_flat { self } else { self.deeper() }, other.deeper());
-        all.vars.extend(other.vars);
-        Trace { depth: all.depth.max(other.depth), ..all }
+    /// The trace of an operation on this and `other`.
+    fn joined(self, other: Trace) -> Trace {
+        self.beside(other).deeper()
     }
+
+    fn beside(self, other: Trace) -> Trace {
+        let (mut long, short) =
+            if self.vars.len() >= other.vars.len() { (self, other) } else { (other, self) };
+        long.vars.extend(short.vars);
+        Trace { depth: long.depth.max(short.depth), ..long }
+    }
+}
+
+/// Takes an operand apart if it is the operation in question, and else gives it back.
+type Parts<T> = fn(T) -> Result<Vec<T>, T>;
+
+/// The operands of an operation whose order does not matter, so that a chain of it is one level.
+fn flattened<T>(operands: [(T, Trace); 2], parts: Parts<T>) -> (Vec<T>, Trace) {
+    let [(mut left, first), (mut right, second)] = operands.map(|(operand, trace)| match parts(operand) {
+        Ok(parts) => (parts, trace),
+        Err(whole) => (vec![whole], trace.deeper()),
+    });
+    if left.len() < right.len() {
+        std::mem::swap(&mut left, &mut right);
+    }
+    left.extend(right);
+    (left, first.beside(second))
 }
 
 // What is too deep is dropped at once, while that cannot overflow the stack. Posting then reports it.
@@ -109,18 +131,26 @@ impl Term {
 
     /// The smaller of the two terms.
     pub fn least(self, other: impl Into<Term>) -> Term {
-        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Least(_)));
-        let mut parts = if let inner::Term::Least(parts) = self.0 { parts } else { vec![self.0] };
-        parts.push(other.0);
-        term(inner::Term::Least(parts), self.1.joined(other.1, is_flat))
+        let parts =
+            |term: inner::Term| if let inner::Term::Least(parts) = term { Ok(parts) } else { Err(term) };
+        self.listed(other.into(), parts, inner::Term::Least)
     }
 
     /// The larger of the two terms.
     pub fn greatest(self, other: impl Into<Term>) -> Term {
-        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Greatest(_)));
-        let mut parts = if let inner::Term::Greatest(parts) = self.0 { parts } else { vec![self.0] };
-        parts.push(other.0);
-        term(inner::Term::Greatest(parts), self.1.joined(other.1, is_flat))
+        let parts =
+            |term: inner::Term| if let inner::Term::Greatest(parts) = term { Ok(parts) } else { Err(term) };
+        self.listed(other.into(), parts, inner::Term::Greatest)
+    }
+
+    fn listed(
+        self,
+        other: Term,
+        parts: Parts<inner::Term>,
+        join: fn(Vec<inner::Term>) -> inner::Term,
+    ) -> Term {
+        let (all, trace) = flattened([(self.0, self.1), (other.0, other.1)], parts);
+        term(join(all), trace)
     }
 }
 
@@ -134,8 +164,9 @@ impl<T: Into<Term>> Add<T> for Term {
     type Output = Term;
 
     fn add(self, other: T) -> Term {
-        let (other, is_flat) = (other.into(), matches!(self.0, inner::Term::Sum(_)));
-        term(self.0 + other.0, self.1.joined(other.1, is_flat))
+        let parts =
+            |term: inner::Term| if let inner::Term::Sum(parts) = term { Ok(parts) } else { Err(term) };
+        self.listed(other.into(), parts, inner::Term::Sum)
     }
 }
 
@@ -152,7 +183,7 @@ impl<T: Into<Term>> Mul<T> for Term {
 
     fn mul(self, other: T) -> Term {
         let other = other.into();
-        term(self.0 * other.0, self.1.joined(other.1, false))
+        term(self.0 * other.0, self.1.joined(other.1))
     }
 }
 
@@ -173,7 +204,7 @@ impl Range {
     /// The values from `lo` to `hi`, both included.
     pub fn between(lo: impl Into<Term>, hi: impl Into<Term>) -> Range {
         let (lo, hi) = (lo.into(), hi.into());
-        range(inner::Range::between(lo.0, hi.0), lo.1.joined(hi.1, false))
+        range(inner::Range::between(lo.0, hi.0), lo.1.joined(hi.1))
     }
 
     /// The values from `lo` up.
@@ -196,7 +227,7 @@ impl Range {
 
     /// Every value until `other` is empty, and this range from then on.
     pub fn once_empty(self, other: Range) -> Range {
-        range(self.0.when([inner::Condition::Empty(other.0)]), self.1.joined(other.1, false))
+        range(self.0.when([inner::Condition::Empty(other.0)]), self.1.joined(other.1))
     }
 }
 
@@ -219,7 +250,7 @@ impl<T: Into<Term>> Add<T> for Range {
 
     fn add(self, shift: T) -> Range {
         let shift = shift.into();
-        range(inner::Range::Shift(Box::new(self.0), shift.0), self.1.joined(shift.1, false))
+        range(inner::Range::Shift(Box::new(self.0), shift.0), self.1.joined(shift.1))
     }
 }
 
@@ -229,10 +260,9 @@ macro_rules! set_operators {
             type Output = Range;
 
             fn $method(self, other: Range) -> Range {
-                let is_flat = matches!(self.0, inner::Range::$variant(_));
-                let mut parts = if let inner::Range::$variant(parts) = self.0 { parts } else { vec![self.0] };
-                parts.push(other.0);
-                range(inner::Range::$variant(parts), self.1.joined(other.1, is_flat))
+                let parts = |range: inner::Range| if let inner::Range::$variant(parts) = range { Ok(parts) } else { Err(range) };
+                let (all, trace) = flattened([(self.0, self.1), (other.0, other.1)], parts);
+                range(inner::Range::$variant(all), trace)
             }
         }
     )*};

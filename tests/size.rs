@@ -91,7 +91,22 @@ fn wide_constraints_and_many_posts() {
     let next = model.int_vars(40_000, 0..40_000).unwrap();
     assert!(matches!(model.post(inverse(&next, &next)), Err(Error::TooLarge(_))));
     model.post(circuit(&next)).unwrap();
-    assert_eq!(Engine::new(&model, &Options::default()).unwrap().size(next[5]), Ok(39_999));
+    let mut engine = Engine::new(&model, &Options::default()).unwrap();
+    assert_eq!(engine.size(next[5]), Ok(39_999));
+    engine.post(next[0].equals(1) & next[1].equals(0)).unwrap();
+    assert!(!engine.propagate().unwrap());
+}
+
+#[test]
+fn indexicals_too_large_to_write_out_are_refused() {
+    let mut model = Model::new();
+    let vars = model.int_vars(20_000, 0..=9).unwrap();
+    model.post(vars.iter().sum::<Expr>().at_most(50_000)).unwrap();
+    for (name, value) in [("kernels", "plain"), ("consistency", "forward")] {
+        let mut options = Options::default();
+        options.set(name, value).unwrap();
+        assert!(matches!(Solver::new(&model, &options), Err(Error::TooLarge(_))));
+    }
 }
 
 /// `left <= right` in dictionary order, as a formula that nests twice for each position.
@@ -113,7 +128,9 @@ fn formulas_may_be_long_but_not_deep() {
         model
             .post(indexical(
                 x,
-                Range::at_most(many.clone().fold(Term::from(9), |all, value| all.least(value + 1))),
+                Range::at_most(
+                    many.clone().fold(Term::from(9), |all, value| Term::from(value + 1).least(all)),
+                ),
             ))
             .unwrap();
         assert_eq!(model.solutions().unwrap().count(), 3);

@@ -104,7 +104,7 @@ impl<'a> Lexer<'a> {
         Ok(std::mem::replace(&mut self.token, next))
     }
 
-    /// If the current token is an integer, moves it to `ints`, with all that follow as `,digits` but for the last.
+    /// If the current token is an integer and `,digits` follows, moves it and the next short ones to `ints`.
     /// Tables are most of a large file, and this reads them several times as fast as `advance`.
     pub fn take_plain_ints(&mut self, ints: &mut Vec<i64>) -> Result<(), Fault> {
         let (Token::Int(first), b',', b'0'..=b'9') =

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use indexicals::language::{Evaluator, Indexical};
 use indexicals::{Constraint, Global, Network, Outcome, Slot, Store, Var};
+use propagator::{PlanError, check_plain_size};
 
 enum Filter {
     Rules(Vec<Indexical>),
@@ -33,7 +34,8 @@ pub(crate) struct Forward {
 }
 
 impl Forward {
-    pub fn new(network: &Network) -> Forward {
+    pub fn new(network: &Network) -> Result<Forward, PlanError> {
+        check_plain_size(network.constraints())?;
         let store = network.bounded_store();
         let (mut checks, mut globals) = (Vec::new(), Vec::new());
         let mut add = |mut vars: Vec<u32>, filter: Filter| {
@@ -64,14 +66,14 @@ impl Forward {
             let vars = if check.vars.is_empty() { &[Var::ZERO.index][..] } else { &check.vars };
             vars.iter().for_each(|&index| concerning[index as usize].push(place));
         }
-        Forward {
+        Ok(Forward {
             checks: checks.into(),
             concerning: concerning.into(),
             globals,
             assigned: Slot::default(),
             evaluator: Evaluator::default(),
             due: Vec::new(),
-        }
+        })
     }
 
     /// Prepares `store`, and runs the checks on constants.

@@ -108,11 +108,25 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether more than one solution of a satisfaction problem is wanted.
+    pub(crate) fn enumerates(&self) -> bool {
+        self.goal == Goal::Satisfy && self.limit != Some(1)
+    }
+
+    /// Whether workers that never talk must all see one tree, so that nothing may depend on what each has seen.
+    fn needs_one_tree(&self) -> bool {
+        self.strategy.numbers_leaves() || self.shard.is_some()
+    }
+
+    /// Whether workers take the best cost from the board, rather than from their strategy's messages.
+    pub fn reads_bound(&self) -> bool {
+        !self.private_bounds && self.strategy != Strategy::Steal
+    }
+
     /// Tells whether branching on a variable can lead to the same solution twice.
     fn could_repeat_by(&self, store: &Store) -> impl Fn(u32) -> bool + use<> {
-        let enumerates = self.goal == Goal::Satisfy && self.limit != Some(1);
         let mut repeats: Vec<bool> = (0..store.var_count() as u32)
-            .map(|index| enumerates && !store.is_fixed(Var::at(index)))
+            .map(|index| self.enumerates() && !store.is_fixed(Var::at(index)))
             .collect();
         self.shown.iter().for_each(|x| repeats[x.index as usize] = false);
         move |index| repeats[index as usize]
@@ -155,11 +169,7 @@ impl Problem {
             .for_each(|constraint| constraint.for_each_var(|x| degrees[x.index as usize] += 1));
         let (phases, hidden, may_repeat) = phases(&store, &settings);
         let isa = settings.propagation.kernels.isa();
-        let warm_start = if settings.strategy.numbers_leaves() || settings.shard.is_some() {
-            &[]
-        } else {
-            &settings.warm_start[..]
-        };
+        let warm_start = if settings.needs_one_tree() { &[] } else { &settings.warm_start[..] };
         let brancher = Brancher::new(phases, degrees, warm_start, isa);
         let lazy = strategies::resolve(&mut settings, brancher.has_memory());
         let mut options = settings.propagation;
@@ -170,7 +180,8 @@ impl Problem {
             // Which constraint fails first differs between schedules, and these heuristics learn from that.
             options.schedule = Schedule::Sequential;
         }
-        let forward = (settings.consistency == Consistency::Forward).then(|| Forward::new(network));
+        let forward =
+            (settings.consistency == Consistency::Forward).then(|| Forward::new(network)).transpose()?;
         let plan = if forward.is_some() {
             Plan::new(&network.unconstrained(), options)
         } else {
@@ -181,7 +192,7 @@ impl Problem {
     }
 
     /// The numbers, among all processes, of the workers in this one.
-    pub fn own_workers(&self) -> std::ops::Range<usize> {
+    pub(crate) fn own_workers(&self) -> std::ops::Range<usize> {
         self.settings.rank * self.workers()..(self.settings.rank + 1) * self.workers()
     }
 
@@ -235,8 +246,7 @@ fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
     let rest = fresh(&mut (0..store.var_count() as u32).map(Var::at));
     phases.push(Phase { vars: rest, pick: if pick == Pick::Auto { pick } else { Pick::InputOrder }, split });
     phases.extend(objective);
-    if settings.strategy.numbers_leaves() || settings.shard.is_some() {
-        // Workers that never talk must all see one tree, so nothing may depend on what each has seen.
+    if settings.needs_one_tree() {
         for phase in &mut phases {
             phase.pick = if phase.pick.learns() { Pick::FirstFail } else { phase.pick };
             phase.split = if phase.split.is_random() { Split::Min } else { phase.split };

@@ -9,7 +9,7 @@ use propagator::Halt;
 use propagator::team::{Address, Link};
 
 use crate::strategies::{Note, clear_mail};
-use crate::{Board, End, Explorer, Problem, Progress, Strategy, Turn, Walker};
+use crate::{Board, End, Explorer, Problem, Progress, Turn, Walker};
 
 /// The most steps between two looks at the clock. Slow steps get fewer.
 const BATCH: u32 = 256;
@@ -76,7 +76,6 @@ pub(crate) struct Worker {
     pub explorer: Box<dyn Explorer>,
     pub mail: Mail,
     pub board: Arc<Board>,
-    /// Whether it takes the best cost from the board, rather than from its strategy's messages.
     reads_bound: bool,
     /// Whether an interrupt should gather the work before it ends the search.
     winds_down: bool,
@@ -107,7 +106,7 @@ impl Worker {
             explorer,
             mail,
             board,
-            reads_bound: !settings.private_bounds && settings.strategy != Strategy::Steal,
+            reads_bound: settings.reads_bound(),
             winds_down: settings.keeper.is_some(),
             is_winding_down: false,
             retired: false,

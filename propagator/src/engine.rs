@@ -194,7 +194,7 @@ impl Engine {
     fn settle(&mut self) -> Result<(), Halt> {
         loop {
             self.call()?;
-            if self.program.is_open() {
+            if self.program.is_past_opening() {
                 return Ok(());
             }
         }

@@ -20,5 +20,5 @@ pub use kernels::rows::Miniature;
 pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};
-pub use plan::{Bundles, Plan, PlanError};
+pub use plan::{Bundles, Plan, PlanError, check_plain_size};
 pub use program::Program;

@@ -12,13 +12,15 @@ use crate::team::{DynamicRole, Member, StaticRole};
 use crate::{Isa, Kernels, Options, Program, Schedule};
 
 /// The most reads that the plain evaluator's indexicals may make in all.
-const LARGEST_PLAIN: u64 = 50_000_000;
+const LARGEST_PLAIN: u64 = 10_000_000;
 
 /// Why a network cannot be run as asked.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum PlanError {
     /// The indexicals would not fit in memory.
-    #[error("plain indexicals would make {0} reads, and the limit is {LARGEST_PLAIN}; use the fused kernels")]
+    #[error(
+        "plain kernels and forward checking can make {LARGEST_PLAIN} reads at most, and this model's indexicals make {0}"
+    )]
     TooLargeForPlain(u64),
     /// The partition could not be made.
     #[error(transparent)]
@@ -103,12 +105,15 @@ pub(crate) fn replicas(program: Program, options: Options) -> Vec<Member> {
     programs.map(|(me, program)| Member { program, role: Box::new(DynamicRole::new(me, options)) }).collect()
 }
 
+/// Refuses constraints whose indexicals are too large to write out.
+pub fn check_plain_size(constraints: &[Constraint]) -> Result<(), PlanError> {
+    let size = constraints.iter().map(Constraint::plain_size).sum();
+    if size > LARGEST_PLAIN { Err(PlanError::TooLargeForPlain(size)) } else { Ok(()) }
+}
+
 /// Each constraint replaced by its indexicals, where it has them.
 fn unfused(constraints: &[Constraint]) -> Result<Vec<Constraint>, PlanError> {
-    let size = constraints.iter().map(Constraint::plain_size).sum();
-    if size > LARGEST_PLAIN {
-        return Err(PlanError::TooLargeForPlain(size));
-    }
+    check_plain_size(constraints)?;
     let mut units = Vec::new();
     for constraint in constraints {
         match constraint.indexicals(&|_| true) {

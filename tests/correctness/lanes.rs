@@ -1,10 +1,11 @@
 //! A small binary network is searched in lanes, without the store. Its tree must be the plain evaluator's.
 
 use arcwise::constraints::table;
-use arcwise::internal::network;
+use arcwise::internal::{network, problem, settings};
 use arcwise::{Kernels, Model, Options, Pick, Solver, Split, Strategy, Var};
 use fastrand::Rng;
 use propagator::{Engine, Plan};
+use studies::machine::{Costs, simulate_search};
 
 use crate::for_seeds;
 use crate::strategies::{STRATEGIES, options};
@@ -46,6 +47,23 @@ fn solve(model: &Model, vars: &[Var], options: &Options) -> (Vec<Vec<i64>>, [u64
     let (found, figures) =
         (solver.by_ref().map(|found| values(found.unwrap())).collect(), solver.statistics());
     (found, [figures.nodes, figures.failures, figures.peak_depth])
+}
+
+#[test]
+fn are_shared_even_where_every_step_ends_in_a_solution() {
+    let mut model = Model::new();
+    let vars = model.int_vars(6, 1..=8).unwrap();
+    model.post(arcwise::constraints::all_different(&vars)).unwrap();
+    model.branch(&vars, Pick::InputOrder, Split::Min).unwrap();
+    let mut options = Options::default();
+    (options.strategy, options.workers, options.count_only) = (Strategy::Steal, Some(4), true);
+    let problem = problem(&model, settings(&model, &options).unwrap()).unwrap();
+    for_seeds(20, |rng, _| {
+        let costs = Costs { node: 100.0, message: rng.f64() * 200.0, jitter: 3.0, ..Costs::default() };
+        let run = simulate_search(&problem, costs, rng.u64(..), 1);
+        assert_eq!(run.total().solutions, 20_160);
+        assert!(run.workers.iter().all(|worker| 8 * worker.nodes > run.total().nodes), "{:?}", run.workers);
+    });
 }
 
 #[test]

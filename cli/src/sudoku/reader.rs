@@ -5,6 +5,8 @@ use std::collections::HashMap;
 const SIDES: [usize; 4] = [4, 9, 16, 25];
 /// What may stand between cells. A dash does too, unless the grid uses it for a blank.
 const SEPARATORS: &str = "|+=!:,;[](){}\"'/\\~";
+/// The most bytes in a line, far more than any grid needs.
+const LONGEST_LINE: usize = 1 << 16;
 const BLANKS: [&str; 7] = [".", "_", "*", "?", "-", "·", ""];
 
 pub struct Grid {
@@ -62,6 +64,9 @@ pub fn read(text: &str) -> Result<Vec<Grid>, Fault> {
     let lines = (1..)
         .zip(text.split(['\n', '\r']))
         .map(|(number, line)| (number, line.split(['#', '%']).next().unwrap_or("")));
+    if let Some((number, _)) = lines.clone().find(|(_, line)| line.len() > LONGEST_LINE) {
+        return Err((number, "a line can have 64 KiB at most".into()));
+    }
     let dashes_are_blanks = lines
         .clone()
         .any(|(_, line)| line.contains('-') && line.contains(char::is_alphanumeric) && !has_word(line));

@@ -108,6 +108,7 @@ fn a_malformed_grid_is_told_its_line_and_cause() {
             "<stdin>:7: the grid ends here, after 5 of its 9 rows",
         ),
         (LINE[1..].into(), "<stdin>:1: a line has 80 cells"),
+        ("1".repeat(70_000), "<stdin>:1: a line can have 64 KiB at most"),
         (String::new(), "there is no grid here"),
     ];
     for (grid, cause) in cases {

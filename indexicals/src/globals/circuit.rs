@@ -53,11 +53,26 @@ impl Circuit {
         Ok(())
     }
 
+    /// Keeps every node outside a cycle of fixed successors out. `keep_connected` does this and more.
+    fn keep_one_cycle(&mut self, store: &mut Store) -> Outcome {
+        self.graph.clear();
+        self.next.iter().for_each(|&x| self.graph.add_node(store.value(x).map(|node| node as u32)));
+        self.graph.find();
+        let (graph, mut nodes) = (&self.graph, 0..self.next.len());
+        let returns =
+            |node: usize, &next: &u32| next as usize != node && graph.of(next as usize) == graph.of(node);
+        let Some(inside) =
+            nodes.clone().find(|&node| graph.successors(node).iter().any(|next| returns(node, next)))
+        else {
+            return Ok(());
+        };
+        nodes.try_for_each(|node| {
+            if graph.of(node) == graph.of(inside) { Ok(()) } else { store.fix(self.next[node], node as i64) }
+        })
+    }
+
     /// Keeps every edge within its component, and every node outside that of the needed ones out of the cycle.
     fn keep_connected(&mut self, store: &mut Store) -> Outcome {
-        if self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES {
-            return Ok(());
-        }
         self.graph.clear();
         self.next.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
         if self.graph.find() <= 1 {
@@ -97,6 +112,8 @@ impl Global for Circuit {
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.keep_chains_open(store)?;
-        self.keep_connected(store).map(|()| Status::Unsettled)
+        let is_large = self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES;
+        if is_large { self.keep_one_cycle(store) } else { self.keep_connected(store) }
+            .map(|()| Status::Unsettled)
     }
 }

@@ -133,7 +133,6 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
     } else {
         threads
     });
-    let enumerates = settings.goal == Goal::Satisfy && settings.limit != Some(1);
     // Only then is the tree the same whoever explores which part, so that order can be restored.
     let is_fixed_tree = settings.goal == Goal::Satisfy && !has_memory && settings.restart.is_none();
     match settings.strategy {
@@ -144,7 +143,7 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
         _ => {}
     }
     if settings.strategy == Strategy::Auto {
-        let races = settings.restart.is_some() && !enumerates;
+        let races = settings.restart.is_some() && !settings.enumerates();
         settings.strategy = if workers == 1 || races { Strategy::Dfs } else { Strategy::Steal };
     }
     settings.workers = Some(workers.max(1));

@@ -21,7 +21,7 @@ const MOST_CHILDREN: u64 = 256;
 /// What a step found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Visit {
-    /// A node that branches.
+    /// A node that branches, or in lanes any nodes but a solution.
     Inner,
     /// A node that fails.
     Failure,
@@ -98,12 +98,12 @@ impl Walker {
     }
 
     /// Whether it has a subproblem.
-    pub fn is_busy(&self) -> bool {
+    pub(crate) fn is_busy(&self) -> bool {
         self.next != Next::Nothing
     }
 
     /// Drops its subproblem and returns to the root.
-    pub fn rewind(&mut self) {
+    pub(crate) fn rewind(&mut self) {
         (0..self.store().depth()).for_each(|_| self.engine.pop());
         self.route.clear();
         self.stop();
@@ -316,7 +316,7 @@ impl Walker {
     }
 
     /// Gives away all that is left of its subproblem, deepest part last.
-    pub fn surrender(&mut self) -> Vec<Path> {
+    pub(crate) fn surrender(&mut self) -> Vec<Path> {
         let paths = self.route.give_all(matches!(self.next, Next::Backtrack | Next::Nothing));
         self.rewind();
         paths

@@ -153,7 +153,7 @@ impl Lowering {
     }
 
     pub fn on(&mut self, x: Var, event: Event, action: Action) {
-        // A fixed variable is seen once, at the start, when every unit is ready anyway.
+        // A fixed variable is seen once, at the start, after which every unit runs anyway.
         if action.narrows() || !self.state.store.is_fixed(x) {
             self.actions.extend(keys(x, event).map(|key| (key, action)));
         }

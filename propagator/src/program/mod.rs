@@ -166,14 +166,14 @@ impl Program {
 
     /// Whether the call that has just ended reached the whole fixed point, and not only a stage of the first.
     #[inline]
-    pub(crate) fn is_open(&self) -> bool {
+    pub(crate) fn is_past_opening(&self) -> bool {
         self.state.opening.is_over()
     }
 
     /// Begins a call, which at first is the next stage of the opening.
     #[inline]
     pub(crate) fn begin_call(&mut self) {
-        if !self.is_open() {
+        if !self.is_past_opening() {
             self.state.opening.begin_stage();
         }
     }

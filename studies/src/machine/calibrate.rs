@@ -58,7 +58,7 @@ fn call_time(start: fn(Plan) -> Engine, schedule: Schedule, changed: usize) -> f
 }
 
 /// The costs of traffic between two real threads. Those of work are left at zero.
-pub fn calibrate_machine() -> Costs {
+pub(crate) fn calibrate_machine() -> Costs {
     // A small call is one batch out and one back.
     let alone = call_time(Engine::new, Schedule::Sequential, 4);
     let [message, barrier] = [Schedule::Static, Schedule::Dynamic]
@@ -96,7 +96,7 @@ pub(crate) fn walk(walker: &mut Walker, nodes: u64) -> Duration {
 
 /// `costs` with those of a node and of a unit of work, such that one virtual processor takes the `sequential`
 /// nanoseconds that a real one takes for the first `nodes` nodes of `problem`.
-pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
+pub(crate) fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
     let mut alone = problem.walker(0);
     walk(&mut alone, nodes);
     // The same walk with a crew that keeps its own time shows what the search costs outside propagation.
@@ -118,7 +118,7 @@ pub fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Co
 
 /// The cost of a unit of work in `team`, whose members have narrower kernels than one thread has, and share the
 /// memory bus. Their steps are timed one after another, while `neighbours` other cores work on the same tables.
-pub fn calibrate_team(team: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
+pub(crate) fn calibrate_team(team: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
     let (is_over, all_ahead) = (AtomicBool::new(false), Barrier::new(neighbours + 1));
     let start = || {
         let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);

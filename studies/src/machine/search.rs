@@ -39,7 +39,6 @@ pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -
         .into_iter()
         .zip((0..count).map(|id| problem.walker(id)))
         .collect();
-    let reads_bound = !settings.private_bounds && settings.strategy != Strategy::Steal;
     let (mut is_done, mut unfinished) = (vec![false; count], count);
     (0..count).for_each(|index| machine.schedule(index, 0));
     while unfinished > 0 && !board.has_ended() {
@@ -48,7 +47,7 @@ pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -
             continue;
         }
         let (explorer, walker) = &mut workers[index];
-        walker.bound = if reads_bound { board.best() } else { walker.bound };
+        walker.bound = if settings.reads_bound() { board.best() } else { walker.bound };
         let (before, work) = (walker.counters, walker.engine.work());
         let turn = explorer.step(walker, &mut machine).expect("nothing interrupts a simulation");
         let (after, is_listing) =

@@ -236,11 +236,11 @@ impl Explorer for Stealer {
         match visit {
             Visit::Solution => walker.bound.into_iter().for_each(|cost| self.flood(cost, None)),
             Visit::Exhausted => self.finish(walker),
-            Visit::Inner if self.owes_notice && walker.route.spare(self.cutoff).is_some() => {
-                self.owes_notice = false;
-                self.outbox.push((MASTER, Note::Available));
-            }
             _ => {}
+        }
+        if self.owes_notice && walker.route.spare(self.cutoff).is_some() {
+            self.owes_notice = false;
+            self.outbox.push((MASTER, Note::Available));
         }
         Ok(Turn::after(visit, || Turn::Working))
     }

@@ -16,7 +16,6 @@ use crate::kernels::simd::{Block, Simd};
 const PLACES: Block = Block([0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448, 480]);
 
 /// The domains of at most 64 variables of at most 32 values, with levels to backtrack to.
-#[derive(Clone)]
 pub struct Miniature {
     layout: Arc<Layout>,
     /// The lane of each variable of the store that has one.

@@ -57,7 +57,7 @@ pub struct Rows {
     /// Copies of `lanes`, each from before the first change at the depth in `depths`.
     saved: Vec<Group>,
     depths: Vec<usize>,
-    /// The source whose row emptied a lane last, and that lane.
+    /// The source whose row emptied a lane last, and that lane. In rounds, that lane twice.
     clash: [usize; 2],
 }
 
