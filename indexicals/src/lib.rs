@@ -20,7 +20,7 @@ pub use globals::{Automaton, Strength, Task};
 pub use network::{Extension, Network, PostError};
 pub use relation::{Matrix, Relation};
 pub use store::{Cause, Change, Loss, Slot, Store, Update};
-pub use trailed::Trailed;
+pub use trailed::{Edits, Trailed};
 pub use var::{Atom, Event, Literal, Test, Var};
 
 /// The largest magnitude of a value. The gap to `i64::MAX` lets any offset of a [`Var`] be added unchecked.

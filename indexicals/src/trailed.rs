@@ -1,6 +1,6 @@
 //! An array of words whose writes are undone on backtracking.
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Saved<T> {
     index: u32,
     depth: u32,
@@ -18,7 +18,7 @@ pub struct Trailed<T> {
     marks: Vec<usize>,
 }
 
-impl<T: Copy> Trailed<T> {
+impl<T: Copy + Default> Trailed<T> {
     /// Appends a value and returns its index.
     pub fn add(&mut self, value: T) -> u32 {
         self.items.push((value, 0));
@@ -44,15 +44,17 @@ impl<T: Copy> Trailed<T> {
     /// Replaces the value at `index` by `change` of it, and returns the new value.
     #[inline]
     pub fn update(&mut self, index: u32, change: impl FnOnce(T) -> T) -> T {
-        let item = &mut self.items[index as usize];
-        let (old, now) = (Saved { index, depth: item.1, value: item.0 }, self.marks.len() as u32);
-        *item = (change(old.value), now);
-        match self.trail.get_mut(self.saved) {
-            Some(entry) => *entry = old,
-            None => self.trail.push(old),
+        self.edit(1).update(index, change)
+    }
+
+    /// Prepares for up to `count` updates, which then need only registers.
+    #[inline(always)]
+    pub fn edit(&mut self, count: usize) -> Edits<'_, T> {
+        if self.trail.len() < self.saved + count {
+            self.trail.resize(self.saved + count, Saved::default());
         }
-        self.saved += usize::from(old.depth != now);
-        item.0
+        let (next, now) = (self.saved, self.marks.len() as u32);
+        Edits { items: &mut self.items, trail: &mut self.trail, next, saved: &mut self.saved, now }
     }
 
     /// Opens a level.
@@ -65,9 +67,44 @@ impl<T: Copy> Trailed<T> {
     #[inline]
     pub fn pop(&mut self) {
         let mark = self.marks.pop().expect("a pop matches a push");
+        let items = &mut self.items[..];
         for old in &self.trail[mark..self.saved] {
-            self.items[old.index as usize] = (old.value, old.depth);
+            items[old.index as usize] = (old.value, old.depth);
         }
         self.saved = mark;
+    }
+}
+
+/// Several updates of a [`Trailed`] in a row.
+pub struct Edits<'a, T> {
+    items: &'a mut [(T, u32)],
+    trail: &'a mut [Saved<T>],
+    next: usize,
+    saved: &'a mut usize,
+    now: u32,
+}
+
+impl<T: Copy> Edits<'_, T> {
+    /// The value at `index`.
+    #[inline(always)]
+    pub fn get(&self, index: u32) -> T {
+        self.items[index as usize].0
+    }
+
+    /// Replaces the value at `index` by `change` of it, and returns the new value.
+    #[inline(always)]
+    pub fn update(&mut self, index: u32, change: impl FnOnce(T) -> T) -> T {
+        let item = &mut self.items[index as usize];
+        let (old, new) = (Saved { index, depth: item.1, value: item.0 }, change(item.0));
+        (*item, self.trail[self.next]) = ((new, self.now), old);
+        self.next += usize::from(old.depth != self.now);
+        new
+    }
+}
+
+impl<T> Drop for Edits<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.saved = self.next;
     }
 }

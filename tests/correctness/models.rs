@@ -85,10 +85,20 @@ pub fn solve(draft: &Draft, options: &Options, context: &mut String) -> Vec<Vec<
     found
 }
 
+/// Enough wide variables for the root to be reached in stages. Together those fix them all.
+fn rigid_chain() -> String {
+    let links =
+        (1..=300).map(|i| format!("var 0..600: w{i}; constraint int_lin_le([1,-1],[w{},w{i}],-2);\n", i - 1));
+    ["var 0..600: w0;\n".to_owned()].into_iter().chain(links).collect()
+}
+
 #[test]
 fn agree_with_brute_force() {
     for_seeds(1000, |rng, context| {
-        let (draft, objective) = model(rng);
+        let (mut draft, objective) = model(rng);
+        if rng.usize(..10) == 0 {
+            draft.extra += &rigid_chain();
+        }
         let (mut options, (propagation, _)) = (Options::default(), configurations::any(rng, 2));
         (options.threads, options.schedule, options.kernels) =
             (propagation.threads, propagation.schedule, propagation.kernels);

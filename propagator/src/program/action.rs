@@ -189,7 +189,7 @@ impl State {
                 }
                 Action::Arm { unit, slack, reach } if BOOKS => {
                     self.slacks.update(slack + REACH, |_| reach);
-                    self.agenda.wake_small_if(unit, self.slacks.get(slack) < reach);
+                    self.agenda.small().wake_if(unit, self.slacks.get(slack) < reach);
                     continue;
                 }
                 Action::Lane { unit, lane, exact } if BOOKS => {
@@ -240,15 +240,18 @@ impl State {
     }
 
     /// If it `MAY_FAIL`, a sum that must hold and has no room fails at once instead of waking.
-    #[inline(always)]
+    #[inline(never)]
     fn take_room<const MAY_FAIL: bool>(&mut self, stakes: &[Stake], moved: i64) -> Outcome {
         self.effort.work += stakes.len() as u64;
+        let (mut slacks, mut agenda) = (self.slacks.edit(stakes.len()), self.agenda.small());
         for stake in stakes {
-            let room = self.slacks.update(stake.slack, |room| room - stake.size * moved);
+            let reach = slacks.get(stake.slack + REACH);
+            let room = slacks.update(stake.slack, |room| room - stake.size * moved);
             if MAY_FAIL && (room < 0) & !stake.is_guarded {
-                return self.fail(Conflict::Unit(stake.unit));
+                self.conflict = Conflict::Unit(stake.unit);
+                return Err(Fail);
             }
-            self.agenda.wake_small_if(stake.unit, room < self.slacks.get(stake.slack + REACH));
+            agenda.wake_if(stake.unit, room < reach);
         }
         Ok(())
     }

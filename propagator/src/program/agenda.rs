@@ -25,10 +25,10 @@ impl Default for Ring {
 
 impl Ring {
     #[inline]
-    fn push_if(&mut self, unit: u32, condition: bool) {
+    fn push(&mut self, unit: u32) {
         let mask = self.items.len() - 1;
         self.items[self.tail & mask] = unit;
-        self.tail += usize::from(condition);
+        self.tail += 1;
     }
 
     #[inline]
@@ -72,18 +72,16 @@ impl Agenda {
     pub fn wake(&mut self, unit: u32) {
         let state = &mut self.states[unit as usize];
         if *state < QUEUES {
-            self.queues[*state as usize].push_if(unit, true);
+            self.queues[*state as usize].push(unit);
             *state |= QUEUED;
         }
     }
 
-    /// Wakes a unit of the smallest cost if `condition` holds, without a branch to mispredict.
-    #[inline]
-    pub fn wake_small_if(&mut self, unit: u32, condition: bool) {
-        let state = &mut self.states[unit as usize];
-        let wakes = condition & (*state == Cost::Small as u8);
-        *state |= u8::from(wakes) * QUEUED;
-        self.queues[Cost::Small as usize].push_if(unit, wakes);
+    /// The queue of the smallest cost, ready to take several units in a row.
+    #[inline(always)]
+    pub fn small(&mut self) -> Waker<'_> {
+        let Ring { items, tail, .. } = &mut self.queues[Cost::Small as usize];
+        Waker { states: &mut self.states, items, next: *tail, tail }
     }
 
     #[inline]
@@ -119,5 +117,31 @@ impl Agenda {
     #[inline]
     pub fn clear(&mut self) {
         while self.next().is_some() {}
+    }
+}
+
+pub(super) struct Waker<'a> {
+    states: &'a mut [u8],
+    items: &'a mut [u32],
+    next: usize,
+    tail: &'a mut usize,
+}
+
+impl Waker<'_> {
+    /// Wakes `unit` if `condition` holds, without a branch to mispredict.
+    #[inline(always)]
+    pub fn wake_if(&mut self, unit: u32, condition: bool) {
+        let state = &mut self.states[unit as usize];
+        let wakes = condition & (*state == Cost::Small as u8);
+        *state |= u8::from(wakes) * QUEUED;
+        self.items[self.next & (self.items.len() - 1)] = unit;
+        self.next += usize::from(wakes);
+    }
+}
+
+impl Drop for Waker<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.tail = self.next;
     }
 }
