@@ -22,6 +22,7 @@ post(table([I, J], Rows)) :- x(I, X), x(J, Y), fd_relation(Rows, [X, Y]).
 post(eq(L, R)) :- sum(L, A), sum(R, B), A #= B.
 post(le(L, R)) :- sum(L, A), sum(R, B), A #=< B.
 post(ne(L, R)) :- sum(L, A), sum(R, B), A #\= B.
+post(apart(L, R)) :- sum(L, A), sum(R, B), (A #< B) #\/ (A #> B).
 sum(A + B, C + D) :- !, sum(A, C), sum(B, D).
 sum(1 * I, X) :- !, x(I, X).
 sum(K * I, K * X) :- !, x(I, X).
@@ -54,5 +55,7 @@ def terms(flatzinc: str, wants_all: bool) -> str:
         else:
             weighted = list(zip(map(int, first.split(",")), second.replace("x", "").split(",")))
             negated = [(-weight, x) for weight, x in weighted]
-            items.append(f"{name[-2:]}({side(weighted, -int(constant))},{side(negated, int(constant))})")
+            # A hole in a wide sum would not fit in a bit vector either.
+            relation = "apart" if name == "int_lin_ne" and len(weighted) > 2 else name[-2:]
+            items.append(f"{relation}({side(weighted, -int(constant))},{side(negated, int(constant))})")
     return ".\n".join(items) + ".\n"

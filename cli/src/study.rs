@@ -37,7 +37,7 @@ pub struct Study {
     #[arg(long, value_name = "N", value_parser = crate::flags::seed, allow_negative_numbers = true)]
     seed: Option<u64>,
     /// speedup and scaleup: how many nodes of each search to run
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u64).range(1..))]
     nodes: u64,
     /// Keep to small problems and few processors
     #[arg(long)]

@@ -64,6 +64,7 @@ pub struct Address<T> {
     moved: Option<Instant>,
     /// When giving way last lost it the core for long.
     crowded: Cell<Option<Instant>>,
+    preemptions: Cell<Option<i64>>,
 }
 
 impl<T> Address<T> {
@@ -75,12 +76,23 @@ impl<T> Address<T> {
         };
         let boxes = (0..threads).map(mailbox).collect();
         let post = Post { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
-        Address { post: Arc::new(post), me: 0, overfull: None, moved: None, crowded: Cell::new(None) }
+        Address::at(Arc::new(post), 0)
+    }
+
+    fn at(post: Arc<Post<T>>, me: usize) -> Address<T> {
+        Address {
+            post,
+            me,
+            overfull: None,
+            moved: None,
+            crowded: Cell::new(None),
+            preemptions: Cell::new(None),
+        }
     }
 
     /// The address of another thread of the group.
     pub fn sibling(&self, thread: usize) -> Address<T> {
-        Address { post: self.post.clone(), me: thread, overfull: None, moved: None, crowded: Cell::new(None) }
+        Address::at(self.post.clone(), thread)
     }
 
     /// Ends every wait, now and later.
@@ -129,9 +141,17 @@ impl<T> Address<T> {
             }
             // With more threads than cores, the sender may be waiting for this one.
             thread::yield_now();
-            self.crowded.set((began.elapsed() > 2 * SPIN).then(Instant::now));
+            let is_crowded = began.elapsed() > 2 * SPIN && self.was_preempted();
+            self.crowded.set(is_crowded.then(Instant::now));
         }
         false
+    }
+
+    /// Whether another thread has had this one's core since the last call. The host of a virtual machine takes it
+    /// away too, and parking would only make that worse.
+    fn was_preempted(&self) -> bool {
+        let count = placement::preemptions();
+        self.preemptions.replace(count) != count || count.is_none()
     }
 }
 

@@ -32,3 +32,15 @@ pub fn leave(core: usize, needed: usize) {
         }
     }
 }
+
+/// How often the calling thread has had to give its core to another, where the system tells.
+pub fn preemptions() -> Option<i64> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the record is plain numbers, and the call only fills it in.
+    unsafe {
+        let mut usage = std::mem::zeroed::<libc::rusage>();
+        (libc::getrusage(libc::RUSAGE_THREAD, &mut usage) == 0).then_some(usage.ru_nivcsw as _)
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
+}

@@ -14,6 +14,9 @@ use crate::machine::{
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Report, Source, Table, number};
 
+/// A team's work is timed on one in this many of a study's nodes.
+const CALIBRATED_SHARE: u64 = 12;
+
 pub const PROCESSORS: &str = "processors";
 pub const SPEEDUP: &str = "speed-up (times one thread)";
 
@@ -194,7 +197,12 @@ impl<'a> Lab<'a> {
         } else {
             let neighbours = threads.min(self.setup.cores) - 1;
             let costs = Costs {
-                work: calibrate_team(&compiled, neighbours, self.setup.nodes, subject.costs),
+                work: calibrate_team(
+                    &compiled,
+                    neighbours,
+                    self.setup.nodes.div_ceil(CALIBRATED_SHARE),
+                    subject.costs,
+                ),
                 ..subject.costs
             };
             let (engine, clock) =

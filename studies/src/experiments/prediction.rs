@@ -1,15 +1,21 @@
 //! How good the simulation is: two virtual processors beside two real threads.
 
+use std::time::{Duration, Instant};
+
 use arcwise::internal::{problem, settings};
 use arcwise::{Error, Model, Options, Pick};
 
 use super::lab::Lab;
 use super::speedup::static_immediate;
 use crate::machine::{
-    Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, typical, virtual_engine, walk,
+    Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_ticks, typical,
+    virtual_engine, walk,
 };
 use crate::problems::Problem;
 use crate::report::{Block, Source, Table};
+
+/// Rounds go on for this long, or until there are as many as the repetitions.
+const PATIENCE: Duration = Duration::from_secs(4);
 
 const ROWS: [(&str, Source); 6] = [
     ("1 thread (ms)", Source::Measured),
@@ -19,6 +25,18 @@ const ROWS: [(&str, Source); 6] = [
     ("least error of a round (%)", Source::Simulated),
     ("greatest error of a round (%)", Source::Simulated),
 ];
+
+/// The results of at least `count` rounds: those in which the host of a virtual machine took the least time from it.
+fn least_disturbed<T>(count: usize, patience: Duration, mut round: impl FnMut() -> T) -> Vec<T> {
+    let (began, mut rounds) = (Instant::now(), Vec::new());
+    while rounds.len() < count || began.elapsed() < patience {
+        let (before, result) = (stolen_ticks(), round());
+        rounds.push((stolen_ticks().saturating_sub(before), result));
+    }
+    rounds.sort_by_key(|round| round.0);
+    let most = rounds[count - 1].0;
+    rounds.into_iter().filter(|round| round.0 <= most).map(|round| round.1).collect()
+}
 
 /// The figures of [`ROWS`] for `model`.
 fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
@@ -35,7 +53,7 @@ fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
         typical(|| nanos(walk(&mut walker, u64::MAX)))
     };
     // The machine's speed drifts, so each round calibrates afresh and is judged by its own measurement.
-    let round = |_| {
+    let round = || {
         let (one, traffic, two) = (time(&alone), calibrate_machine(), time(&together));
         let costs = Costs { work: calibrate_team(&together, 1, u64::MAX, traffic), node, ..traffic };
         let (engine, clock) = virtual_engine(together.plan.clone(), lab.setup.overrides.applied_to(costs), 0);
@@ -43,7 +61,7 @@ fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
         let simulated = clock.lock().simulated;
         [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]
     };
-    let rounds: Vec<[f64; 4]> = (0..2 * lab.setup.repetitions.max(1) - 1).map(round).collect();
+    let rounds = least_disturbed(lab.setup.repetitions.max(1), lab.sized(PATIENCE, Duration::ZERO), round);
     let column = |figure: usize| rounds.iter().map(move |round| round[figure]);
     let [one, two, simulated, error] = [0, 1, 2, 3].map(|figure| median(column(figure)));
     Ok([one, two, simulated, error, column(3).fold(error, f64::min), column(3).fold(error, f64::max)])
@@ -66,7 +84,8 @@ pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
     }
     let text = "PBCSP under the static schedule with fused kernels. The simulation is given the costs of messages, and \
         that of a unit of work while another core is busy. It is given nothing from the run on two threads. Each \
-        round calibrates, measures and simulates, and the first four rows are medians over the rounds.";
+        round calibrates, measures and simulates, and the first four rows are medians over the rounds. \
+        In a virtual machine, only the rounds count in which its host took the least time from it.";
     lab.section(HEADING, text);
     lab.blocks.push(Block::Table(table));
     Ok(())

@@ -11,7 +11,7 @@ use propagator::{Engine, Options, Partition, Plan, Schedule};
 
 use super::{Costs, virtual_engine};
 
-const MOMENT: Duration = Duration::from_millis(40);
+const MOMENT: Duration = Duration::from_millis(20);
 /// The nodes by which the other cores are ahead while a team's work is timed.
 const HEAD_START: u64 = 16;
 
@@ -31,6 +31,12 @@ pub(crate) fn typical(mut measure: impl FnMut() -> f64) -> f64 {
 
 pub(crate) fn nanos(time: Duration) -> f64 {
     time.as_secs_f64() * 1e9
+}
+
+/// The processor time that the host of this virtual machine has withheld so far, in ticks, where Linux tells.
+pub(crate) fn stolen_ticks() -> u64 {
+    let counts = std::fs::read_to_string("/proc/stat").unwrap_or_default();
+    counts.split_whitespace().nth(8).and_then(|ticks| ticks.parse().ok()).unwrap_or(0)
 }
 
 /// The time of a call in which `changed` variables are narrowed, sent, and wake nothing, on the engine of `start`.
