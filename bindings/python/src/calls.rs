@@ -62,4 +62,3 @@ pub fn options(given: Option<&Bound<'_, PyDict>>) -> PyResult<Options> {
     }
     Ok(options)
 }
-

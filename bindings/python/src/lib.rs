@@ -37,9 +37,9 @@ mod _native {
         regular, rem, subcircuit, table, times, total, value_precede, xor,
     };
     #[pymodule_export]
-    use super::expressions::{Condition, Constraint, Expr, Var};
-    #[pymodule_export]
     use super::engine::{Checkpoint, Engine};
+    #[pymodule_export]
+    use super::expressions::{Condition, Constraint, Expr, Var};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
