@@ -1,21 +1,19 @@
 //! What the experiments share: measuring, simulating, and the page so far.
 
+use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
 use arcwise::internal::{problem, settings};
-use arcwise::{Error, Kernels, Model, Options, Pick};
+use arcwise::{Error, Kernels, Model, Options, Pick, Schedule};
 use labeling::{Search, Settings};
 
 use super::Setup;
 use crate::machine::{
     Costs, SearchRun, calibrate_machine, calibrate_model, calibrate_team, median, nanos, simulate_search,
-    virtual_engine, walk,
+    typical, virtual_engine, walk,
 };
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Report, Source, Table, number};
-
-/// A team's work is timed on one in this many of a study's nodes.
-const CALIBRATED_SHARE: u64 = 12;
 
 pub const PROCESSORS: &str = "processors";
 pub const SPEEDUP: &str = "speed-up (times one thread)";
@@ -26,6 +24,9 @@ pub struct Subject<'a> {
     pub options: Options,
     pub sequential: f64,
     pub costs: Costs,
+    alone: labeling::Problem,
+    /// The cost of a unit of work in a static and in a dynamic team.
+    team_work: [OnceCell<f64>; 2],
 }
 
 /// The time of a run in nanoseconds, or its speed-up, and the indexicals or nodes of each processor.
@@ -160,7 +161,7 @@ impl<'a> Lab<'a> {
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
             .map(|figure| (figure > 0.0).then_some(figure));
         self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
-        Ok(Subject { model, options, sequential, costs })
+        Ok(Subject { model, options, sequential, costs, alone: compiled, team_work: Default::default() })
     }
 
     /// As `subject`, for a study of propagation with these kernels.
@@ -175,14 +176,17 @@ impl<'a> Lab<'a> {
         self.subject(name, model, options, self.setup.nodes)
     }
 
-    /// Runs the first nodes of `subject` with a team that `configure` describes: on real threads if `is_real`.
-    pub fn team(
-        &self,
-        subject: &Subject<'_>,
-        threads: usize,
-        is_real: bool,
-        configure: fn(&mut Options),
-    ) -> Result<Run, Error> {
+    /// The cost of a unit of work in `team`, had the machine been as fast as when it timed `subject`.
+    fn team_work(&self, subject: &Subject<'_>, team: &labeling::Problem) -> f64 {
+        let (nodes, neighbours) = (self.setup.nodes, self.setup.cores - 1);
+        median((0..self.setup.repetitions.clamp(1, 3)).map(|_| {
+            let sequential = typical(|| nanos(walk(&mut subject.alone.walker(0), nodes)));
+            calibrate_team(team, neighbours, nodes, subject.costs) * subject.sequential / sequential
+        }))
+    }
+
+    /// Runs the first nodes of `subject` with a team that `configure` describes: on real threads if it fits.
+    fn team(&self, subject: &Subject<'_>, threads: usize, configure: fn(&mut Options)) -> Result<Run, Error> {
         let mut options = subject.options.clone();
         options.threads = threads;
         configure(&mut options);
@@ -192,19 +196,15 @@ impl<'a> Lab<'a> {
             loads = walker.engine.tallies().iter().map(|tally| tally.indexicals).collect();
             time
         };
-        let time = if is_real {
+        let work = &subject.team_work[usize::from(options.schedule == Schedule::Dynamic)];
+        // Once, on the largest team that fits, so that all points and variants of a schedule have the same cost.
+        if threads >= self.setup.cores.max(2) {
+            work.get_or_init(|| self.team_work(subject, &compiled));
+        }
+        let time = if threads <= self.setup.cores {
             self.measure(threads, || Ok(run(compiled.walker(0))))?
         } else {
-            let neighbours = threads.min(self.setup.cores) - 1;
-            let costs = Costs {
-                work: calibrate_team(
-                    &compiled,
-                    neighbours,
-                    self.setup.nodes.div_ceil(CALIBRATED_SHARE),
-                    subject.costs,
-                ),
-                ..subject.costs
-            };
+            let costs = Costs { work: work.get().copied().unwrap_or(subject.costs.work), ..subject.costs };
             let (engine, clock) =
                 virtual_engine(compiled.plan.clone(), self.setup.overrides.applied_to(costs), 0);
             run(compiled.walker_on(engine, 0));
@@ -220,10 +220,7 @@ impl<'a> Lab<'a> {
         counts: &[usize],
         configure: fn(&mut Options),
     ) -> Result<Vec<Run>, Error> {
-        let runs = self
-            .processors(counts)
-            .into_iter()
-            .map(|count| self.team(subject, count, count <= self.setup.cores, configure));
+        let runs = self.processors(counts).into_iter().map(|count| self.team(subject, count, configure));
         let runs = runs.collect::<Result<Vec<Run>, Error>>()?;
         // Its own first point is the baseline of the measured ones, being the nearest in time.
         let baseline =
