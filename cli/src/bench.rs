@@ -23,6 +23,7 @@ enum Name {
     Colouring,
     Tables,
     Knapsack,
+    Jobshop,
 }
 
 #[derive(Args)]
@@ -30,7 +31,7 @@ enum Name {
 pub struct Bench {
     problem: Name,
     /// Blocks (arithmetic: 16), side (sudoku: 25), queens (111), variables (pbcsp: 100, tables: 16),
-    /// colours (langford: 12), vertices (colouring: 10) or items (knapsack: 200)
+    /// colours (langford: 12), vertices (colouring: 10), items (knapsack: 200) or jobs (jobshop: 100)
     #[arg(long, help_heading = "Problem", visible_alias = "vars", value_name = "N")]
     size: Option<usize>,
     /// The seed of the instance
@@ -57,11 +58,14 @@ pub struct Bench {
     /// knapsack: the kinds of weight, each a linear constraint
     #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 20_000)]
     kinds: usize,
-    /// The order of the variables
-    #[arg(long, help_heading = "Problem", default_value = "first-fail", value_parser = one_of(&[
-        ("first-fail", Pick::FirstFail), ("input", Pick::InputOrder),
+    /// jobshop: the number of machines
+    #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 20)]
+    machines: usize,
+    /// The order of the variables [default: first-fail, and smallest for jobshop]
+    #[arg(long, help_heading = "Problem", value_parser = one_of(&[
+        ("first-fail", Pick::FirstFail), ("input", Pick::InputOrder), ("smallest", Pick::Smallest),
     ]))]
-    order: Pick,
+    order: Option<Pick>,
     /// Write the problem as FlatZinc instead of solving it
     #[arg(long, help_heading = "Problem", value_name = "FILE")]
     emit: Option<PathBuf>,
@@ -71,7 +75,7 @@ pub struct Bench {
 
 impl Bench {
     fn problem(&self) -> Problem {
-        let Bench { domain, density, tightness, blocks, rows, kinds, .. } = *self;
+        let Bench { domain, density, tightness, blocks, rows, kinds, machines, .. } = *self;
         let size = |default: usize| self.size.unwrap_or(default);
         match self.problem {
             Name::Arithmetic => Problem::Arithmetic { blocks: size(16) },
@@ -84,25 +88,31 @@ impl Bench {
             Name::Colouring => Problem::Colouring { vertices: size(10) },
             Name::Tables => Problem::Tables { vars: size(16), rows },
             Name::Knapsack => Problem::Knapsack { items: size(200), kinds },
+            Name::Jobshop => Problem::JobShop { jobs: size(100), machines },
         }
     }
 
     pub fn run(&self) -> Result<()> {
         let problem = self.problem();
         let seed = self.seed.unwrap_or(problem.default_seed());
+        let order = self.order.unwrap_or(if let Name::Jobshop = self.problem {
+            Pick::Smallest
+        } else {
+            Pick::FirstFail
+        });
         if let Some(path) = &self.emit {
             problem.check()?;
             let written =
-                File::create(path).and_then(|file| problem.write(seed, self.order, BufWriter::new(file)));
+                File::create(path).and_then(|file| problem.write(seed, order, BufWriter::new(file)));
             return written.with_context(|| format!("cannot write {}", path.display()));
         }
         session::run(&self.flags, |session| {
             if session.uses_checkpoints() {
                 let mut text = Vec::new();
-                problem.write(seed, self.order, &mut text)?;
+                problem.write(seed, order, &mut text)?;
                 return session.solve_flatzinc(text, "the benchmark");
             }
-            let (model, vars) = problem.build(seed, self.order)?;
+            let (model, vars) = problem.build(seed, order)?;
             let named =
                 |(&var, place): (&Var, usize)| (format!("x[{place}]").into(), Binding { var, offset: 0 });
             let (variables, output) =

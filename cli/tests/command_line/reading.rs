@@ -120,6 +120,7 @@ fn an_emitted_benchmark_has_the_same_search() {
         "pbcsp --vars 12",
         "langford --size 7",
         "colouring",
+        "jobshop --size 4 --machines 3",
         "tables --vars 7 --rows 9",
         "knapsack --size 9 --kinds 3",
     ] {

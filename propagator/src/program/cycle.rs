@@ -25,6 +25,7 @@ impl Program {
         let (wiring, state) = (&*self.wiring, &mut self.state);
         ready.clear();
         kernels.clear();
+        state.restore_slacks();
         state.store.sort_changes();
         while let Some((change, _)) = state.store.next_change() {
             let kept = state.visit::<true, false>(wiring, change, Cause::OTHER, ready);

@@ -44,6 +44,7 @@ impl Program {
             units: Vec::new(),
             agenda: Agenda::default(),
             slacks: Trailed::default(),
+            owed_pops: 0,
             clauses: Clauses::default(),
             evaluator: Evaluator::default(),
             late: Vec::new(),

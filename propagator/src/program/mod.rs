@@ -80,6 +80,8 @@ struct State {
     units: Vec<Unit>,
     agenda: Agenda,
     slacks: Trailed<i64>,
+    /// Levels that the slacks have yet to undo. Put off until a call has begun, a team's members do that together.
+    owed_pops: u32,
     clauses: Clauses,
     evaluator: Evaluator,
     /// For each variable, the units posted after lowering that read it.
@@ -142,6 +144,7 @@ impl Program {
     pub(crate) fn push(&mut self) {
         let state = &mut self.state;
         state.store.push();
+        state.restore_slacks();
         state.slacks.push();
         state.marks.push(state.undo.len());
     }
@@ -151,7 +154,7 @@ impl Program {
     pub(crate) fn pop(&mut self) {
         let state = &mut self.state;
         state.store.pop();
-        state.slacks.pop();
+        state.owed_pops += 1;
         state.agenda.clear();
         let mark = state.marks.pop().unwrap_or(0);
         while state.undo.len() > mark {
@@ -195,6 +198,7 @@ impl Program {
     ) -> Result<Progress, Fail> {
         let (wiring, state) = (&*self.wiring, &mut self.state);
         let limit = state.effort.work + budget;
+        state.restore_slacks();
         loop {
             while let Some((change, cause)) = state.store.next_change() {
                 seen(change.index, cause);
@@ -242,6 +246,14 @@ impl Program {
 }
 
 impl State {
+    #[inline]
+    fn restore_slacks(&mut self) {
+        while self.owed_pops > 0 {
+            self.owed_pops -= 1;
+            self.slacks.pop();
+        }
+    }
+
     #[inline]
     fn rows(&mut self, unit: u32) -> &mut Rows {
         match &mut self.units[unit as usize] {

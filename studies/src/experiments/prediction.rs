@@ -8,7 +8,7 @@ use arcwise::{Error, Model, Options, Pick};
 use super::lab::Lab;
 use super::speedup::static_immediate;
 use crate::machine::{
-    Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_ticks, typical,
+    Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_millis, typical,
     virtual_engine, walk,
 };
 use crate::problems::Problem;
@@ -17,29 +17,31 @@ use crate::report::{Block, Source, Table};
 /// Rounds go on for this long, or until there are as many as the repetitions.
 const PATIENCE: Duration = Duration::from_secs(4);
 
-const ROWS: [(&str, Source); 6] = [
+const ROWS: [(&str, Source); 7] = [
     ("1 thread (ms)", Source::Measured),
     ("2 threads (ms)", Source::Measured),
     ("2 virtual processors (ms)", Source::Simulated),
     ("error of the simulation (%)", Source::Simulated),
     ("least error of a round (%)", Source::Simulated),
     ("greatest error of a round (%)", Source::Simulated),
+    ("time withheld by the host in a round (ms)", Source::Measured),
 ];
 
 /// The results of at least `count` rounds: those in which the host of a virtual machine took the least time from it.
-fn least_disturbed<T>(count: usize, patience: Duration, mut round: impl FnMut() -> T) -> Vec<T> {
+/// With them comes the most that it took in one, in milliseconds.
+fn least_disturbed<T>(count: usize, patience: Duration, mut round: impl FnMut() -> T) -> (Vec<T>, f64) {
     let (began, mut rounds) = (Instant::now(), Vec::new());
     while rounds.len() < count || began.elapsed() < patience {
-        let (before, result) = (stolen_ticks(), round());
-        rounds.push((stolen_ticks().saturating_sub(before), result));
+        let (before, result) = (stolen_millis(), round());
+        rounds.push((stolen_millis().saturating_sub(before), result));
     }
     rounds.sort_by_key(|round| round.0);
     let most = rounds[count - 1].0;
-    rounds.into_iter().filter(|round| round.0 <= most).map(|round| round.1).collect()
+    (rounds.into_iter().filter(|round| round.0 <= most).map(|round| round.1).collect(), most as f64)
 }
 
 /// The figures of [`ROWS`] for `model`.
-fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
+fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 7], Error> {
     let mut options = Options::default();
     let alone = problem(model, settings(model, &options)?)?;
     options.threads = 2;
@@ -61,10 +63,19 @@ fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 6], Error> {
         let simulated = clock.lock().simulated;
         [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]
     };
-    let rounds = least_disturbed(lab.setup.repetitions.max(1), lab.sized(PATIENCE, Duration::ZERO), round);
+    let (rounds, withheld) =
+        least_disturbed(lab.setup.repetitions.max(1), lab.sized(PATIENCE, Duration::ZERO), round);
     let column = |figure: usize| rounds.iter().map(move |round| round[figure]);
     let [one, two, simulated, error] = [0, 1, 2, 3].map(|figure| median(column(figure)));
-    Ok([one, two, simulated, error, column(3).fold(error, f64::min), column(3).fold(error, f64::max)])
+    Ok([
+        one,
+        two,
+        simulated,
+        error,
+        column(3).fold(error, f64::min),
+        column(3).fold(error, f64::max),
+        withheld,
+    ])
 }
 
 pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
@@ -85,7 +96,8 @@ pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
     let text = "PBCSP under the static schedule with fused kernels. The simulation is given the costs of messages, and \
         that of a unit of work while another core is busy. It is given nothing from the run on two threads. Each \
         round calibrates, measures and simulates, and the first four rows are medians over the rounds. \
-        In a virtual machine, only the rounds count in which its host took the least time from it.";
+        In a virtual machine, only the rounds count in which its host took the least time from it. \
+        If the last row is not near zero, the measurements are slow at random: try again later.";
     lab.section(HEADING, text);
     lab.blocks.push(Block::Table(table));
     Ok(())

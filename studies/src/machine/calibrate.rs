@@ -33,10 +33,10 @@ pub(crate) fn nanos(time: Duration) -> f64 {
     time.as_secs_f64() * 1e9
 }
 
-/// The processor time that the host of this virtual machine has withheld so far, in ticks, where Linux tells.
-pub(crate) fn stolen_ticks() -> u64 {
+/// The processor time that the host of this virtual machine has withheld so far, where Linux tells.
+pub(crate) fn stolen_millis() -> u64 {
     let counts = std::fs::read_to_string("/proc/stat").unwrap_or_default();
-    counts.split_whitespace().nth(8).and_then(|ticks| ticks.parse().ok()).unwrap_or(0)
+    counts.split_whitespace().nth(8).and_then(|ticks| ticks.parse::<u64>().ok()).map_or(0, |ticks| 10 * ticks)
 }
 
 /// The time of a call in which `changed` variables are narrowed, sent, and wake nothing, on the engine of `start`.

@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub(crate) use calibrate::{
-    calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_ticks, typical, walk,
+    calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_millis, typical, walk,
 };
 use hashbrown::HashMap;
 use propagator::team::Link;

@@ -19,6 +19,7 @@ impl Problem {
             Problem::Colouring { vertices } => colouring(vertices, rng, sink),
             Problem::Tables { vars, rows } => tables(vars, rows, rng, sink),
             Problem::Knapsack { items, kinds } => knapsack(items, kinds, rng, sink),
+            Problem::JobShop { jobs, machines } => job_shop(jobs, machines, rng, sink),
         }
     }
 }
@@ -174,4 +175,24 @@ fn knapsack(items: usize, kinds: usize, rng: &mut Rng, sink: &mut dyn Sink) {
         let terms: Vec<(i64, usize)> = (0..items).map(|item| (-rng.i64(1..100), item)).collect();
         sink.linear(&terms, Relation::AtMost, terms.iter().map(|term| term.0).sum::<i64>() * 7 / 10);
     }
+}
+
+/// The deadline is the busiest machine's work and twice the longest job.
+fn job_shop(jobs: usize, machines: usize, rng: &mut Rng, sink: &mut dyn Sink) {
+    let durations: Vec<i64> = (0..jobs * machines).map(|_| rng.i64(1..100)).collect();
+    let mut tasks_of = vec![Vec::new(); machines];
+    for job in 0..jobs {
+        shuffled(0..machines, rng)
+            .into_iter()
+            .zip(job * machines..)
+            .for_each(|(on, task)| tasks_of[on].push(task));
+    }
+    let lengths = |tasks: &[usize]| tasks.iter().map(|&task| durations[task]).collect::<Vec<i64>>();
+    let busiest: i64 = tasks_of.iter().map(|tasks| lengths(tasks).iter().sum()).max().unwrap_or(0);
+    let longest: i64 = durations.chunks(machines.max(1)).map(|job| job.iter().sum()).max().unwrap_or(0);
+    durations.iter().for_each(|duration| sink.var(0, busiest + 2 * longest - duration));
+    for task in (0..durations.len()).filter(|task| task % machines > 0) {
+        sink.linear(&[(1, task - 1), (-1, task)], Relation::AtMost, -durations[task - 1]);
+    }
+    tasks_of.iter().for_each(|tasks| sink.disjunctive(tasks, &lengths(tasks)));
 }

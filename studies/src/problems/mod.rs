@@ -1,4 +1,4 @@
-//! The problems of the papers, and two with heavy constraints, seeded. Each can be built as a model or written as FlatZinc.
+//! The problems of the papers, and three with heavy constraints, seeded. Each can be built as a model or written as FlatZinc.
 
 mod generators;
 mod sinks;
@@ -32,6 +32,8 @@ pub enum Problem {
     Tables { vars: usize, rows: usize },
     /// Packings of 0/1 items that keep within 30% of the total in each of many random kinds of weight.
     Knapsack { items: usize, kinds: usize },
+    /// Start times for jobs that each visit every machine in a random order, within a loose deadline.
+    JobShop { jobs: usize, machines: usize },
 }
 
 /// How a linear constraint compares its sum with its constant.
@@ -48,6 +50,9 @@ trait Sink {
     fn linear(&mut self, terms: &[(i64, usize)], relation: Relation, constant: i64);
     /// The rows are given end to end.
     fn table(&mut self, vars: &[usize], rows: &[i64]);
+
+    /// No two tasks overlap.
+    fn disjunctive(&mut self, starts: &[usize], durations: &[i64]);
 
     /// `x != y + shift`
     fn differ(&mut self, x: usize, y: usize, shift: i64) {
@@ -116,6 +121,7 @@ impl Problem {
             // A row or a term takes about as much room as a small constraint.
             Problem::Tables { vars, rows } => (1.5 * vars as f64 * rows.max(1) as f64, 0.0),
             Problem::Knapsack { items, kinds } => (items.max(1) as f64 * kinds.max(1) as f64, 0.0),
+            Problem::JobShop { jobs, machines } => (2.0 * jobs.max(1) as f64 * machines.max(1) as f64, 0.0),
         };
         if constraints > LARGEST.0 || constraints * width * width > LARGEST.1 {
             let (most, pairs) = LARGEST;

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use arcwise::constraints::table;
+use arcwise::constraints::{disjunctive, table};
+use arcwise::internal::Named;
 use arcwise::{Constraint, Error, Expr, Model, Pick, Split, Var};
 
 use super::{Relation, Sink};
@@ -50,6 +51,10 @@ impl Sink for Building {
     fn table(&mut self, scope: &[usize], rows: &[i64]) {
         self.post(|vars| table(scope.iter().map(|&x| vars[x]), rows.chunks_exact(scope.len())));
     }
+
+    fn disjunctive(&mut self, starts: &[usize], durations: &[i64]) {
+        self.post(|vars| disjunctive(starts.iter().map(|&x| vars[x]), durations));
+    }
 }
 
 pub struct Writing<W> {
@@ -72,6 +77,8 @@ impl<W: Write> Writing<W> {
         let mut writing = Writing { out, vars: 0, has_constraints: false, outcome: Ok(()) };
         writing.line("predicate arcwise_table(array [int] of var int: xs, array [int] of int: rows);");
         writing
+            .line("predicate arcwise_disjunctive(array [int] of var int: xs, array [int] of var int: ds);");
+        writing
     }
 
     fn line(&mut self, text: &str) {
@@ -93,7 +100,7 @@ impl<W: Write> Writing<W> {
     }
 
     pub fn finish(mut self, pick: Pick) -> io::Result<()> {
-        let pick = if pick == Pick::InputOrder { "input_order" } else { "first_fail" };
+        let pick = Pick::NAMES.iter().find(|named| named.1 == pick).unwrap_or(&Pick::NAMES[0]).0;
         self.item(&format!("solve :: int_search(x,{pick},indomain_min,complete) satisfy;"));
         self.outcome.and_then(|()| self.out.flush())
     }
@@ -113,5 +120,10 @@ impl<W: Write> Sink for Writing<W> {
 
     fn table(&mut self, vars: &[usize], rows: &[i64]) {
         self.item(&format!("constraint arcwise_table({},{});", names(vars.iter().copied()), list(rows)));
+    }
+
+    fn disjunctive(&mut self, starts: &[usize], durations: &[i64]) {
+        let (starts, durations) = (names(starts.iter().copied()), list(durations));
+        self.item(&format!("constraint arcwise_disjunctive({starts},{durations});"));
     }
 }
