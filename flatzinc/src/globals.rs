@@ -1,4 +1,4 @@
-//! The global constraints that `library.mzn` passes through. Index sets vanish in FlatZinc, so a constraint
+//! The global constraints that `library/globals.mzn` passes through. Index sets vanish in FlatZinc, so a constraint
 //! whose values are indices also gets the first index of each array.
 
 use arcwise::constraints::*;

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// The library's files end to end, each after a line `%%% name`.
-const LIBRARY: &str = include_str!("library.mzn");
+const LIBRARY: [&str; 2] = [include_str!("library/builtins.mzn"), include_str!("library/globals.mzn")];
 
 /// A flag of our own, as MiniZinc lists it: its name, help, type and default.
 pub type ExtraFlag = [String; 4];
@@ -18,7 +18,8 @@ pub fn install(folder: &Path, executable: &Path, extra_flags: &[ExtraFlag]) -> i
         fs::remove_dir_all(&library)?;
     }
     fs::create_dir_all(&library)?;
-    for (name, content) in LIBRARY.split("\n%%% ").skip(1).filter_map(|file| file.split_once('\n')) {
+    let files = LIBRARY.iter().flat_map(|part| part.split("\n%%% ").skip(1));
+    for (name, content) in files.filter_map(|file| file.split_once('\n')) {
         fs::write(library.join(name.trim()), content)?;
     }
     let executable =
