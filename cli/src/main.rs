@@ -1,15 +1,15 @@
 //! The `arcwise` executable.
 
 mod bench;
-mod brake;
 mod checkpoint;
 mod flags;
 mod minizinc;
 #[cfg_attr(not(feature = "mpi"), path = "no_mpi.rs")]
 mod mpi;
-mod progress;
+mod progress_line;
 mod report;
 mod session;
+mod stop_handler;
 mod stream;
 mod study;
 mod sudoku;
@@ -29,7 +29,7 @@ const LARGEST_FILE: u64 = 1 << 32;
 #[derive(Parser)]
 #[command(name = "arcwise", version, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
 #[command(args_override_self = true)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
     /// A FlatZinc file (text or JSON; `-` for standard input), or a MiniZinc model and its data files
@@ -52,7 +52,7 @@ enum Command {
     Study(Box<study::Study>),
     /// Set up Arcwise as a MiniZinc solver
     #[command(subcommand)]
-    Minizinc(minizinc::Command),
+    Minizinc(minizinc::SetupCommand),
 }
 
 /// The bytes of a file, or of standard input for `-`.
@@ -83,7 +83,7 @@ fn shown(path: &Path) -> std::path::Display<'_> {
     if path == Path::new("-") { Path::new("<stdin>") } else { path }.display()
 }
 
-fn run(arguments: Arguments) -> Result<ExitCode> {
+fn run(arguments: CommandLine) -> Result<ExitCode> {
     match (arguments.command, &arguments.files[..]) {
         (Some(Command::Bench(bench)), _) => bench.run()?,
         (Some(Command::Sudoku { file }), _) => sudoku::run(&file)?,
@@ -106,7 +106,7 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+    let arguments = CommandLine::try_parse().unwrap_or_else(|error| {
         // MPI has not started, so only the launcher can say whether rank 0 is telling the same.
         let is_later_rank = |name: &str| std::env::var(name).is_ok_and(|rank| rank != "0");
         if std::env::args_os().any(|word| word == "--mpi")

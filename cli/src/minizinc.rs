@@ -13,7 +13,7 @@ use crate::flags::ExtraFlags;
 use crate::stream::Stream;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum SetupCommand {
     /// Write the solver configuration and library, so that `minizinc --solver arcwise` works
     Install {
         /// Where to write them [default: where MiniZinc looks for this user's solvers]
@@ -22,9 +22,9 @@ pub enum Command {
     },
 }
 
-impl Command {
+impl SetupCommand {
     pub fn run(self) -> Result<()> {
-        let Command::Install { dir } = self;
+        let SetupCommand::Install { dir } = self;
         let path = install(&dir.map_or_else(user_solvers, Ok)?)?;
         Stream::default().finish(&format!("wrote {}\n", path.display()));
         Ok(())
@@ -89,7 +89,7 @@ pub fn solve() -> Result<ExitCode> {
 /// The command line with each flag and each value as an argument of its own.
 fn as_minizinc_takes_them() -> Vec<std::ffi::OsString> {
     use clap::CommandFactory;
-    let command = crate::Arguments::command();
+    let command = crate::CommandLine::command();
     let matches = command.clone().get_matches();
     let is_given = |flag: &&clap::Arg| {
         matches.value_source(flag.get_id().as_str()) == Some(clap::parser::ValueSource::CommandLine)

@@ -11,18 +11,18 @@ use arcwise::{Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Search, Settings};
 
-use crate::brake::Brake;
 use crate::checkpoint::{Naming, Saver};
 use crate::flags::Flags;
 use crate::mpi::Cluster;
-use crate::progress::Progress;
+use crate::progress_line::ProgressLine;
 use crate::report;
+use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
 
 pub struct Session<'a> {
     flags: &'a Flags,
     began: Instant,
-    brake: Brake,
+    stop: StopHandler,
     cluster: Option<&'a Cluster>,
 }
 
@@ -30,9 +30,9 @@ pub struct Session<'a> {
 pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Result<()> {
     let (began, cluster) = (Instant::now(), flags.mpi.then(Cluster::join).transpose()?);
     let session =
-        Session { flags, began, brake: Brake::install(flags.time_limit)?, cluster: cluster.as_ref() };
+        Session { flags, began, stop: StopHandler::install(flags.time_limit)?, cluster: cluster.as_ref() };
     if session.cluster.is_some() {
-        session.brake.commit();
+        session.stop.commit();
     }
     if !session.is_first() {
         // Rank 0 tells of every error, and its exit code stands for the job.
@@ -79,7 +79,7 @@ impl Session<'_> {
             return Ok(());
         }
         let mut options = self.flags.options(instance.optimises);
-        options.cancel = self.brake.cancel.clone();
+        options.cancel = self.stop.cancel.clone();
         let mut settings = settings(&instance.model, &options)?;
         let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
         let solver = match self.cluster {
@@ -135,7 +135,7 @@ impl Session<'_> {
 
     fn search(&self, mut solver: Solver, instance: &Instance) -> Result<()> {
         let (flags, init_time, stream) = (self.flags, self.began.elapsed(), Stream::default());
-        self.brake.commit();
+        self.stop.commit();
         if flags.verbose {
             let figures = solver.statistics();
             log(format_args!(
@@ -143,7 +143,7 @@ impl Session<'_> {
                 figures.variables, figures.constraints
             ));
         }
-        let progress = self.is_first().then(|| Progress::show(solver.monitor(), &stream));
+        let progress = self.is_first().then(|| ProgressLine::show(solver.monitor(), &stream));
         let print = |solution: &Solution| {
             stream.write(|text| instance.output.write(solution, text));
             // A checkpoint must never count a solution that a kill could still keep from being printed.

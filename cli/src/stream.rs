@@ -31,15 +31,15 @@ pub fn log(line: std::fmt::Arguments<'_>) {
 }
 
 #[derive(Default)]
-struct Pending {
+struct OutputBuffer {
     text: Vec<u8>,
     written: Option<Instant>,
-    has_courier: bool,
+    has_flusher: bool,
     /// A progress line that must make way for output.
     bar: Option<ProgressBar>,
 }
 
-impl Pending {
+impl OutputBuffer {
     fn flush(&mut self) {
         if IS_SILENT.load(Ordering::Relaxed) {
             self.text.clear();
@@ -59,42 +59,43 @@ impl Pending {
 }
 
 #[derive(Clone, Default)]
-pub struct Stream(Arc<Mutex<Pending>>);
+pub struct Stream(Arc<Mutex<OutputBuffer>>);
 
 impl Stream {
     /// Writes what `fill` appends, at once or very soon.
     pub fn write(&self, fill: impl FnOnce(&mut Vec<u8>)) {
-        let mut pending = self.0.lock();
-        fill(&mut pending.text);
+        let mut buffer = self.0.lock();
+        fill(&mut buffer.text);
         let is_hard_on_last =
-            pending.has_courier || pending.written.is_some_and(|written| written.elapsed() < DELAY);
-        if is_hard_on_last && !pending.has_courier {
+            buffer.has_flusher || buffer.written.is_some_and(|written| written.elapsed() < DELAY);
+        if is_hard_on_last && !buffer.has_flusher {
             let stream = self.clone();
-            pending.has_courier = std::thread::Builder::new().spawn(move || stream.deliver()).is_ok();
+            buffer.has_flusher =
+                std::thread::Builder::new().spawn(move || stream.flush_periodically()).is_ok();
         }
-        if !pending.has_courier || pending.text.len() > LARGEST_BATCH {
-            pending.flush();
+        if !buffer.has_flusher || buffer.text.len() > LARGEST_BATCH {
+            buffer.flush();
         }
     }
 
     /// Flushes until there is nothing to flush.
-    fn deliver(&self) {
+    fn flush_periodically(&self) {
         loop {
             std::thread::sleep(DELAY);
-            let mut pending = self.0.lock();
-            if pending.text.is_empty() {
-                pending.has_courier = false;
+            let mut buffer = self.0.lock();
+            if buffer.text.is_empty() {
+                buffer.has_flusher = false;
                 return;
             }
-            pending.flush();
+            buffer.flush();
         }
     }
 
     /// Writes all that is waiting, and then `text`.
     pub fn finish(&self, text: &str) {
-        let mut pending = self.0.lock();
-        pending.text.extend(text.as_bytes());
-        pending.flush();
+        let mut buffer = self.0.lock();
+        buffer.text.extend(text.as_bytes());
+        buffer.flush();
     }
 
     pub fn share_terminal(&self, bar: ProgressBar) {

@@ -94,28 +94,28 @@ impl Hypergraph {
         let mut order: Vec<usize> = (0..self.bundles()).collect();
         order.sort_by_key(|&bundle| owners[bundle]);
         #[derive(Clone, Default)]
-        struct Tally {
+        struct VarLoad {
             thread: Option<u32>,
             shared: bool,
             load: u64,
             peak: u64,
         }
-        let (mut tallies, mut total) = (vec![Tally::default(); self.vars], 0);
+        let (mut vars, mut total) = (vec![VarLoad::default(); self.vars], 0);
         for bundle in order {
             for pin in self.pins(bundle) {
-                let tally = &mut tallies[pin.var as usize];
-                if tally.thread.replace(owners[bundle]).is_some_and(|thread| thread != owners[bundle]) {
-                    (tally.shared, tally.load) = (true, 0);
+                let var = &mut vars[pin.var as usize];
+                if var.thread.replace(owners[bundle]).is_some_and(|thread| thread != owners[bundle]) {
+                    (var.shared, var.load) = (true, 0);
                 }
-                tally.load += u64::from(pin.weight);
-                tally.peak = tally.peak.max(tally.load);
+                var.load += u64::from(pin.weight);
+                var.peak = var.peak.max(var.load);
                 total += u64::from(pin.weight);
             }
         }
-        let peaks: u64 = tallies.iter().map(|tally| tally.peak).sum();
+        let peaks: u64 = vars.iter().map(|var| var.peak).sum();
         Quality {
             balance: if peaks == 0 { 1.0 } else { total as f64 / (peaks as f64 * threads as f64) },
-            shared_variables: tallies.iter().filter(|tally| tally.shared).count(),
+            shared_variables: vars.iter().filter(|var| var.shared).count(),
         }
     }
 }

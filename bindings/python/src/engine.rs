@@ -53,8 +53,8 @@ impl Engine {
     }
 
     /// A context that pushes on entry, and returns to that level on exit.
-    fn checkpoint(own: Py<Engine>) -> Checkpoint {
-        Checkpoint { engine: own, depths: Vec::new() }
+    fn checkpoint(own: Py<Engine>) -> CheckpointContext {
+        CheckpointContext { engine: own, depths: Vec::new() }
     }
 
     /// Adds a constraint from the next propagation on.
@@ -119,14 +119,14 @@ impl Engine {
 }
 
 /// The context of Engine.checkpoint.
-#[pyclass(module = "arcwise")]
-pub struct Checkpoint {
+#[pyclass(module = "arcwise", name = "Checkpoint")]
+pub struct CheckpointContext {
     engine: Py<Engine>,
     depths: Vec<usize>,
 }
 
 #[pymethods]
-impl Checkpoint {
+impl CheckpointContext {
     fn __enter__(&mut self, py: Python<'_>) -> PyResult<()> {
         self.depths.push(self.engine.get().slowly(py, |engine| engine.push().map(|()| engine.depth() - 1))?);
         Ok(())

@@ -37,7 +37,7 @@ mod _native {
         regular, rem, subcircuit, table, times, total, value_precede, xor,
     };
     #[pymodule_export]
-    use super::engine::{Checkpoint, Engine};
+    use super::engine::{CheckpointContext, Engine};
     #[pymodule_export]
     use super::expressions::{Condition, Constraint, Expr, Var};
     #[pymodule_export]

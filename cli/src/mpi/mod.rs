@@ -1,25 +1,25 @@
 //! Running on the ranks of an MPI job.
 
-mod team;
-mod wire;
+mod channel;
+mod static_schedule;
 
 use anyhow::{Context, Result, bail, ensure};
 use arcwise::internal::solver;
 use arcwise::{Model, Schedule, Solver, Strategy};
+use channel::Channel;
 use labeling::{Bridge, Parcel, Problem, Search, Settings};
 use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
 use mpi::environment::Universe;
 use mpi::topology::Communicator;
 use propagator::Engine;
-use wire::Wire;
 
-impl Bridge for Wire<Parcel> {
+impl Bridge for Channel<Parcel> {
     fn send(&mut self, rank: usize, parcels: &mut Vec<Parcel>) {
-        Wire::send(self, rank, parcels);
+        Channel::send(self, rank, parcels);
     }
 
     fn receive(&mut self, parcels: &mut Vec<Parcel>) {
-        Wire::receive(self, parcels);
+        Channel::receive(self, parcels);
     }
 }
 
@@ -70,13 +70,13 @@ impl Cluster {
     /// The solver of this rank. A rank that only propagates has none, and returns when the search is over.
     pub fn solver(&self, model: &Model, mut settings: Settings) -> Result<Option<Solver>> {
         let (rank, ranks) = (self.rank(), self.0.world().size() as usize);
-        let is_team =
+        let splits_constraints =
             settings.propagation.schedule == Schedule::Static && settings.workers.is_none() && ranks > 1;
         ensure!(
             settings.shard.is_none(),
             "--shard is for separate jobs, and --mpi shares the tree by itself"
         );
-        if is_team {
+        if splits_constraints {
             (settings.propagation.threads, settings.propagation.only_member, settings.workers) =
                 (ranks, Some(rank), Some(1));
         } else {
@@ -90,23 +90,26 @@ impl Cluster {
             (settings.rank, settings.ranks) = (rank, ranks);
         }
         let problem = self.agree(arcwise::internal::problem(model, settings).map_err(Into::into))?;
-        if is_team && rank > 0 {
-            problem.plan.into_members().into_iter().for_each(|member| team::follow(member, rank));
+        if splits_constraints && rank > 0 {
+            problem.plan.into_members().into_iter().for_each(|member| static_schedule::follow(member, rank));
             return Ok(None);
         }
-        Ok(Some(solver(model, if is_team { lead(problem, ranks) } else { span(problem) })))
+        Ok(Some(solver(
+            model,
+            if splits_constraints { share_propagation(problem, ranks) } else { share_tree(problem) },
+        )))
     }
 }
 
-fn lead(problem: Problem, ranks: usize) -> Search {
+fn share_propagation(problem: Problem, ranks: usize) -> Search {
     let engine = Engine::with_crew(problem.plan.clone(), |mut members| {
         let member = members.remove(0);
-        (member.program, Box::new(team::Leader::new(member.role, ranks)))
+        (member.program, Box::new(static_schedule::DistinguishedRank::new(member.role, ranks)))
     });
     Search::on(problem, engine, None)
 }
 
-fn span(problem: Problem) -> Search {
+fn share_tree(problem: Problem) -> Search {
     let engine = Engine::new(problem.plan.clone());
-    Search::on(problem, engine, Some(Box::new(Wire::<Parcel>::new(1))))
+    Search::on(problem, engine, Some(Box::new(Channel::<Parcel>::new(1))))
 }

@@ -2,19 +2,19 @@
 
 use arcwise::{Error, Model, Options, Pick, Split, Strategy};
 
-use super::lab::{Lab, mean, most, of_loads};
+use super::harness::{Harness, mean, most, of_loads};
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point};
 
 const COUNTS: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];
 const WORKERS: (&str, bool) = ("workers", true);
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
-    let (depth, size) = lab.sized((17, 7), (8, 5));
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
+    let (depth, size) = harness.sized((17, 7), (8, 5));
     let mut tree = Model::new();
     let vars = tree.int_vars(depth, 0..=1)?;
     tree.branch(vars, Pick::InputOrder, Split::Min)?;
-    let queens = lab.build(Problem::Queens { size }, Pick::FirstFail)?;
+    let queens = harness.build(Problem::Queens { size }, Pick::FirstFail)?;
     let cases = [
         (
             format!("Binary tree of depth {depth}"),
@@ -27,9 +27,9 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
             "With propagation almost every padded leaf is pruned before a worker can tell that it is another's. So every worker visits almost every real node, and the load is even because it is nearly the same work.",
         ),
     ];
-    lab.total = 6;
+    harness.total = 6;
     for (name, model, text) in cases {
-        let subject = lab.subject(&name, model, Options::default(), u64::MAX)?;
+        let subject = harness.subject(&name, model, Options::default(), u64::MAX)?;
         let mut speedup = Plot::new(&name, WORKERS, ("speed-up (times one such worker)", true));
         let mut balance = Plot::new(
             format!("{name}: balance"),
@@ -39,11 +39,11 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
         for (label, strategy) in
             [("PDFS", Strategy::Pdfs), ("PLDS", Strategy::Plds), ("PDDS", Strategy::Pdds)]
         {
-            lab.begin(&format!("{name}, {label}"));
+            harness.begin(&format!("{name}, {label}"));
             let configure = |settings: &mut labeling::Settings| settings.strategy = strategy;
-            let curve = lab.search_curve(&subject, &COUNTS, &configure)?;
+            let curve = harness.search_curve(&subject, &COUNTS, &configure)?;
             // One worker of this strategy is slower than plain depth-first search, and is the paper's baseline.
-            let virtual_alone = subject.sequential / Lab::simulate(&subject, 1, &configure)?.time;
+            let virtual_alone = subject.sequential / Harness::simulate(&subject, 1, &configure)?.time;
             let rebased = |point: Point| {
                 let base = if point.spread.is_some() { curve[0].time.y } else { virtual_alone };
                 Point {
@@ -55,8 +55,8 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
             speedup.series.push((label.into(), curve.iter().map(|run| rebased(run.time)).collect()));
             balance.series.push((label.into(), of_loads(&curve, |loads| most(loads) / mean(loads))));
         }
-        lab.section(&name, text);
-        lab.blocks.push(Block::Plots(vec![speedup, balance]));
+        harness.section(&name, text);
+        harness.blocks.push(Block::Plots(vec![speedup, balance]));
     }
     Ok(())
 }

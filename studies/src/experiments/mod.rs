@@ -1,7 +1,7 @@
 //! The papers' experiments.
 
 mod discrepancy;
-mod lab;
+mod harness;
 mod prediction;
 mod scaleup;
 mod schedulers;
@@ -10,7 +10,7 @@ mod splitting;
 mod stealing;
 
 use arcwise::{Error, Model};
-use lab::Lab;
+use harness::Harness;
 
 use crate::machine::Costs;
 use crate::report::Report;
@@ -59,7 +59,7 @@ pub struct Setup {
     pub quick: bool,
 }
 
-type Experiment = fn(&mut Lab<'_>) -> Result<(), Error>;
+type Experiment = fn(&mut Harness<'_>) -> Result<(), Error>;
 
 /// Each study's name, title and body.
 const STUDIES: [(&str, &str, Experiment); 6] = [
@@ -81,7 +81,7 @@ pub fn run(name: &str, setup: &Setup, progress: &mut dyn FnMut(usize, usize, &st
     let study = STUDIES.iter().find(|study| study.0 == name);
     let (_, title, body) =
         study.ok_or_else(|| Error::InvalidArgument(format!("there is no study {name}")))?;
-    let mut lab = Lab::new(setup, progress);
-    body(&mut lab)?;
-    Ok(lab.into_report(title))
+    let mut harness = Harness::new(setup, progress);
+    body(&mut harness)?;
+    Ok(harness.into_report(title))
 }

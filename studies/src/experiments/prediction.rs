@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 use arcwise::internal::{problem, settings};
 use arcwise::{Error, Model, Options, Pick};
 
-use super::lab::Lab;
-use super::speedup::static_immediate;
+use super::harness::{Harness, static_immediate};
 use crate::machine::{
     Costs, calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_millis, typical,
     virtual_engine, walk,
@@ -41,13 +40,13 @@ fn least_disturbed<T>(count: usize, patience: Duration, mut round: impl FnMut() 
 }
 
 /// The figures of [`ROWS`] for `model`.
-fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 7], Error> {
+fn compare(harness: &Harness<'_>, model: &Model) -> Result<[f64; 7], Error> {
     let mut options = Options::default();
     let alone = problem(model, settings(model, &options)?)?;
     options.threads = 2;
     static_immediate(&mut options);
     let together = problem(model, settings(model, &options)?)?;
-    let node = calibrate_model(&alone, f64::MAX, u64::MAX, lab.machine).node;
+    let node = calibrate_model(&alone, f64::MAX, u64::MAX, harness.machine).node;
     let time = |compiled: &labeling::Problem| {
         let mut walker = compiled.walker(0);
         // This lets the threads start, which is not simulated.
@@ -58,13 +57,14 @@ fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 7], Error> {
     let round = || {
         let (one, traffic, two) = (time(&alone), calibrate_machine(), time(&together));
         let costs = Costs { work: calibrate_team(&together, 1, u64::MAX, traffic), node, ..traffic };
-        let (engine, clock) = virtual_engine(together.plan.clone(), lab.setup.overrides.applied_to(costs), 0);
+        let (engine, clock) =
+            virtual_engine(together.plan.clone(), harness.setup.overrides.applied_to(costs), 0);
         walk(&mut together.walker_on(engine, 0), u64::MAX);
         let simulated = clock.lock().simulated;
         [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]
     };
     let (rounds, withheld) =
-        least_disturbed(lab.setup.repetitions.max(1), lab.sized(PATIENCE, Duration::ZERO), round);
+        least_disturbed(harness.setup.repetitions.max(1), harness.sized(PATIENCE, Duration::ZERO), round);
     let column = |figure: usize| rounds.iter().map(move |round| round[figure]);
     let [one, two, simulated, error] = [0, 1, 2, 3].map(|figure| median(column(figure)));
     Ok([
@@ -78,18 +78,18 @@ fn compare(lab: &Lab<'_>, model: &Model) -> Result<[f64; 7], Error> {
     ])
 }
 
-pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
+pub fn check_prediction(harness: &mut Harness<'_>) -> Result<(), Error> {
     const HEADING: &str = "How good is the simulation?";
-    if lab.setup.cores < 2 {
-        lab.section(HEADING, "That check needs two cores.");
+    if harness.setup.cores < 2 {
+        harness.section(HEADING, "That check needs two cores.");
         return Ok(());
     }
     let rows = ROWS.map(|(name, source)| (name.to_owned(), source, Vec::new())).into();
     let mut table =
         Table { title: "Two processors, simulated and measured".into(), columns: Vec::new(), rows };
-    for vars in lab.sized(&[100, 400, 1600][..], &[50]) {
-        lab.begin(&format!("checking the simulation on {vars} variables"));
-        let figures = compare(lab, &lab.build(Problem::pbcsp(*vars), Pick::FirstFail)?)?;
+    for vars in harness.sized(&[100, 400, 1600][..], &[50]) {
+        harness.begin(&format!("checking the simulation on {vars} variables"));
+        let figures = compare(harness, &harness.build(Problem::pbcsp(*vars), Pick::FirstFail)?)?;
         table.columns.push(format!("{vars} variables"));
         table.rows.iter_mut().zip(figures).for_each(|(row, figure)| row.2.push(Some(figure)));
     }
@@ -98,7 +98,7 @@ pub fn check_prediction(lab: &mut Lab<'_>) -> Result<(), Error> {
         round calibrates, measures and simulates, and the first four rows are medians over the rounds. \
         In a virtual machine, only the rounds count in which its host took the least time from it. \
         If the last row is not near zero, the measurements are slow at random: try again later.";
-    lab.section(HEADING, text);
-    lab.blocks.push(Block::Table(table));
+    harness.section(HEADING, text);
+    harness.blocks.push(Block::Table(table));
     Ok(())
 }

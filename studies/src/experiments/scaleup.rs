@@ -3,9 +3,9 @@
 
 use arcwise::{Error, Kernels, Pick};
 
-use super::lab::{Lab, PROCESSORS, SPEEDUP, points};
+use super::harness::{Harness, PROCESSORS, SPEEDUP, points, static_immediate};
 use super::prediction::check_prediction;
-use super::speedup::{Column, KERNELS, characteristics, static_immediate};
+use super::speedup::{KERNELS, ProblemColumn, characteristics};
 use crate::problems::Problem;
 use crate::report::{Block, Plot};
 
@@ -32,26 +32,26 @@ const BY_DENSITY: [(f64, [f64; 7]); 4] = [
     (1.0, [100.0, 4_950.0, 9_900.0, 62.0, 6.59, 400_430.0, 106.3]),
 ];
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let by_variables = BY_VARIABLES
         .into_iter()
-        .take(lab.sized(7, 2))
+        .take(harness.sized(7, 2))
         .map(|(vars, paper)| (format!("{vars} variables"), Problem::pbcsp(vars), paper));
     let with_density = |density: f64| Problem::Pbcsp { vars: 100, domain: 20, density, tightness: 0.85 };
     let by_density = BY_DENSITY
         .into_iter()
-        .take(lab.sized(4, 1))
+        .take(harness.sized(4, 1))
         .map(|(density, paper)| (format!("density {density}"), with_density(density), Some(paper)));
-    lab.total = 3 + by_variables.len() + by_density.len();
-    lab.section("By the number of variables (Table 2, Figure 8a)", "PBCSP with 20 values, density 0.75 and tightness 0.85, for all solutions, under the static schedule with immediate broadcast. The paper stops at 200 variables, and so do the plain indexicals here.");
-    family(lab, "Table 2", "variables", by_variables.collect())?;
-    lab.section("By density (Table 3, Figure 8b)", "The same with 100 variables.");
-    family(lab, "Table 3", "density", by_density.collect())?;
-    check_prediction(lab)
+    harness.total = 3 + by_variables.len() + by_density.len();
+    harness.section("By the number of variables (Table 2, Figure 8a)", "PBCSP with 20 values, density 0.75 and tightness 0.85, for all solutions, under the static schedule with immediate broadcast. The paper stops at 200 variables, and so do the plain indexicals here.");
+    family(harness, "Table 2", "variables", by_variables.collect())?;
+    harness.section("By density (Table 3, Figure 8b)", "The same with 100 variables.");
+    family(harness, "Table 3", "density", by_density.collect())?;
+    check_prediction(harness)
 }
 
 fn family(
-    lab: &mut Lab<'_>,
+    harness: &mut Harness<'_>,
     table: &str,
     by: &str,
     members: Vec<(String, Problem, Option<[f64; 7]>)>,
@@ -60,22 +60,23 @@ fn family(
         KERNELS.map(|(kind, _)| Plot::new(format!("By {by}, {kind}"), (PROCESSORS, false), (SPEEDUP, false)));
     let mut models = Vec::new();
     for (name, problem, paper) in &members {
-        lab.begin(name);
-        let model = lab.build(*problem, Pick::FirstFail)?;
+        harness.begin(name);
+        let model = harness.build(*problem, Pick::FirstFail)?;
         for ((kind, kernels), plot) in
             KERNELS.into_iter().zip(&mut plots).filter(|pair| paper.is_some() || pair.0.1 != Kernels::Plain)
         {
-            let subject = lab.team_subject(&format!("{name}, {kind}"), &model, kernels)?;
-            plot.series.push((name.clone(), points(&lab.team_curve(&subject, &COUNTS, static_immediate)?)));
+            let subject = harness.team_subject(&format!("{name}, {kind}"), &model, kernels)?;
+            plot.series
+                .push((name.clone(), points(&harness.team_curve(&subject, &COUNTS, static_immediate)?)));
         }
         models.push(model);
     }
-    let columns: Vec<Column<'_>> = members
+    let columns: Vec<ProblemColumn<'_>> = members
         .iter()
         .zip(&models)
         .map(|(member, model)| (member.0.clone(), model, true, member.2))
         .collect();
-    let table = characteristics(lab, &format!("{table}. Characteristics by {by}"), &columns, MOST_PLAIN)?;
-    lab.blocks.extend([Block::Table(table), Block::Plots(plots.into())]);
+    let table = characteristics(harness, &format!("{table}. Characteristics by {by}"), &columns, MOST_PLAIN)?;
+    harness.blocks.extend([Block::Table(table), Block::Plots(plots.into())]);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use arcwise::internal::problem;
 use arcwise::{Consistency, Error, Options, Pick, Strategy};
 
-use super::lab::{Lab, PROCESSORS, Subject, points};
+use super::harness::{Harness, PROCESSORS, Subject, points};
 use crate::machine::{Costs, SearchRun, simulate_search};
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Source, Table};
@@ -32,7 +32,7 @@ fn in_tests(
     strategy: Strategy,
     level: u64,
 ) -> Result<SearchRun, Error> {
-    let settings = Lab::search_settings(subject, workers, &|settings| {
+    let settings = Harness::search_settings(subject, workers, &|settings| {
         (settings.strategy, settings.threshold, settings.depth) =
             (strategy, Some(level), Some(level as usize));
     })?;
@@ -48,7 +48,7 @@ fn speedup(x: f64, run: &SearchRun) -> Point {
     Point::exact(x, run.total().tests as f64 / run.time, Source::Simulated)
 }
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let cases = [
         Case {
             name: "8 queens",
@@ -65,18 +65,18 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
             paper: [364.2, 249.3, 78.3, 35.5],
         },
     ];
-    let count = lab.sized(2, 1);
-    lab.total = 8 * count;
-    cases[..count].iter().try_for_each(|case| study(lab, case))
+    let count = harness.sized(2, 1);
+    harness.total = 8 * count;
+    cases[..count].iter().try_for_each(|case| study(harness, case))
 }
 
-fn study(lab: &mut Lab<'_>, case: &Case) -> Result<(), Error> {
-    let (Case { name, processors, .. }, model) = (*case, lab.build(case.problem, Pick::InputOrder)?);
+fn study(harness: &mut Harness<'_>, case: &Case) -> Result<(), Error> {
+    let (Case { name, processors, .. }, model) = (*case, harness.build(case.problem, Pick::InputOrder)?);
     let mut options = Options::default();
     options.consistency = Consistency::Forward;
-    let subject = lab.subject(name, &model, options, u64::MAX)?;
+    let subject = harness.subject(name, &model, options, u64::MAX)?;
     let counts: Vec<usize> =
-        [1, 10, 25, 50, 100, 200, 300, 400, 500].into_iter().step_by(lab.sized(1, 4)).collect();
+        [1, 10, 25, 50, 100, 200, 300, 400, 500].into_iter().step_by(harness.sized(1, 4)).collect();
     let columns = QUEUE_TIMES.map(|queue| format!("queue time {queue}")).into();
     let rows = ["TDFP", "TDFP", "TDFP's best threshold", "BFLS at its best level"];
     let rows = rows.into_iter().zip([Source::Paper, Source::Simulated, Source::Simulated, Source::Simulated]);
@@ -109,12 +109,12 @@ fn study(lab: &mut Lab<'_>, case: &Case) -> Result<(), Error> {
     };
     for (queue, paper) in QUEUE_TIMES.into_iter().zip(case.paper) {
         let label = format!("queue time {queue}");
-        lab.begin(&format!("{name}, {label}"));
+        harness.begin(&format!("{name}, {label}"));
         let forked =
             |count: usize, threshold: u64| in_tests(&subject, count, 1, queue, Strategy::Tdfp, threshold);
         let runs = THRESHOLDS
             .into_iter()
-            .step_by(lab.sized(1, 4))
+            .step_by(harness.sized(1, 4))
             .map(|threshold| forked(processors, threshold).map(|run| (threshold, run)));
         let runs = runs.collect::<Result<Vec<_>, Error>>()?;
         let (threshold, best) =
@@ -141,15 +141,15 @@ fn study(lab: &mut Lab<'_>, case: &Case) -> Result<(), Error> {
         }
     }
     for &(level, tasks) in &levels {
-        lab.begin(&format!("{name}, BFLS to level {level}"));
+        harness.begin(&format!("{name}, BFLS to level {level}"));
         let curve = counts.iter().map(|&count| listed(count, 0.0, (level, tasks)));
         bfls.series.push((format!("level {level}, {tasks} tasks"), curve.collect::<Result<_, Error>>()?));
     }
-    lab.begin(&format!("{name} at this machine's costs"));
+    harness.begin(&format!("{name} at this machine's costs"));
     let mut real = Plot::new(
         format!("{name}: at this machine's costs"),
         (PROCESSORS, true),
-        (super::lab::SPEEDUP, false),
+        (super::harness::SPEEDUP, false),
     );
     for (label, strategy) in [("TDFP", Strategy::Tdfp), ("BFLS, one thread a task", Strategy::Bfls)] {
         let configure = |settings: &mut labeling::Settings| {
@@ -157,7 +157,7 @@ fn study(lab: &mut Lab<'_>, case: &Case) -> Result<(), Error> {
         };
         real.series.push((
             label.into(),
-            points(&lab.search_curve(&subject, &[1, 4, 16, 64, 256, 500], &configure)?),
+            points(&harness.search_curve(&subject, &[1, 4, 16, 64, 256, 500], &configure)?),
         ));
     }
     let tests = in_tests(&subject, 1, 1, 0.0, Strategy::Dfs, 0)?.total().tests;
@@ -166,8 +166,10 @@ fn study(lab: &mut Lab<'_>, case: &Case) -> Result<(), Error> {
     } else {
         ""
     };
-    lab.section(name, format!("Forward checking makes {tests} tests for all solutions.{graph} Except in the last plot, time is counted as in the paper: a test takes 1, a queue operation takes the queue time and excludes all others, and nothing else takes any. The processors of a BFLS task share the tests of each node equally."));
-    lab.blocks.extend([Block::Table(table), Block::Plots(vec![by_threshold, components, tdfp, bfls, real])]);
+    harness.section(name, format!("Forward checking makes {tests} tests for all solutions.{graph} Except in the last plot, time is counted as in the paper: a test takes 1, a queue operation takes the queue time and excludes all others, and nothing else takes any. The processors of a BFLS task share the tests of each node equally."));
+    harness
+        .blocks
+        .extend([Block::Table(table), Block::Plots(vec![by_threshold, components, tdfp, bfls, real])]);
     Ok(())
 }
 

@@ -4,7 +4,7 @@
 use arcwise::internal::network;
 use arcwise::{Broadcast, Error, Kernels, Model, Options, Partition, Pick, Schedule, Solver};
 
-use super::lab::{Lab, PROCESSORS, SPEEDUP, least, mean, most, of_loads, points};
+use super::harness::{Harness, PROCESSORS, SPEEDUP, least, mean, most, of_loads, points, static_immediate};
 use super::prediction::check_prediction;
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Source, Table};
@@ -12,10 +12,6 @@ use crate::report::{Block, Plot, Source, Table};
 pub const COUNTS: [usize; 7] = [1, 2, 4, 8, 16, 24, 34];
 pub const KERNELS: [(&str, Kernels); 2] =
     [("plain indexicals", Kernels::Plain), ("fused kernels", Kernels::Auto)];
-
-pub fn static_immediate(options: &mut Options) {
-    options.schedule = Schedule::Static;
-}
 
 type Variant = (&'static str, fn(&mut Options));
 
@@ -40,13 +36,13 @@ const ROWS: [&str; 7] = [
 ];
 
 /// A problem's column of a table: its name, its model, whether all its solutions are sought, and the paper's values.
-pub type Column<'a> = (String, &'a Model, bool, Option<[f64; 7]>);
+pub type ProblemColumn<'a> = (String, &'a Model, bool, Option<[f64; 7]>);
 
 /// The paper's table of characteristics, with ours under each row.
 pub fn characteristics(
-    lab: &Lab<'_>,
+    harness: &Harness<'_>,
     title: &str,
-    columns: &[Column<'_>],
+    columns: &[ProblemColumn<'_>],
     most_plain: usize,
 ) -> Result<Table, Error> {
     let mut figures: Vec<[Option<[f64; 7]>; 3]> = Vec::new();
@@ -60,7 +56,7 @@ pub fn characteristics(
             let mut options = Options::default();
             (options.kernels, options.count_only, options.solution_limit) =
                 (kernels, true, (!wants_all).then_some(1));
-            options.time_limit = Some(std::time::Duration::from_secs(lab.sized(10, 1)));
+            options.time_limit = Some(std::time::Duration::from_secs(harness.sized(10, 1)));
             let mut solver = Solver::new(model, &options)?;
             solver.next().transpose()?;
             let (run, sizes) =
@@ -102,44 +98,44 @@ pub fn characteristics(
     Ok(table)
 }
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let problems = [
         ("Arithmetic", Problem::ARITHMETIC, [126.0, 254.0, 1_468.0, 15_969.0, 15.05, 1_953_660.0, 0.9]),
         (
             "Sudoku",
-            lab.sized(Problem::SUDOKU, Problem::Sudoku { side: 9 }),
+            harness.sized(Problem::SUDOKU, Problem::Sudoku { side: 9 }),
             [308.0, 13_942.0, 27_884.0, 72_196.0, 132.98, 9_764_960.0, 1.8],
         ),
         (
             "N-Queens",
-            lab.sized(Problem::QUEENS, Problem::Queens { size: 12 }),
+            harness.sized(Problem::QUEENS, Problem::Queens { size: 12 }),
             [111.0, 6_105.0, 12_210.0, 8_660.0, 12.62, 246_262.0, 1.5],
         ),
         (
             "PBCSP",
-            lab.sized(Problem::PBCSP, Problem::pbcsp(20)),
+            harness.sized(Problem::PBCSP, Problem::pbcsp(20)),
             [100.0, 3_713.0, 7_426.0, 65.0, 5.25, 318_552.0, 80.8],
         ),
     ];
-    let setup = lab.setup;
+    let setup = harness.setup;
     let built = problems
         .iter()
         .filter(|_| setup.model.is_none())
-        .map(|problem| lab.build(problem.1, Pick::FirstFail));
+        .map(|problem| harness.build(problem.1, Pick::FirstFail));
     let built = built.collect::<Result<Vec<Model>, Error>>()?;
     let papers = problems
         .iter()
         .zip(&built)
         .map(|(&(name, _, paper), model)| (name.into(), model, name == "PBCSP", Some(paper)));
-    let columns: Vec<Column<'_>> =
+    let columns: Vec<ProblemColumn<'_>> =
         papers.chain(setup.model.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
-    lab.total = 4 + columns.len() * KERNELS.len() * VARIANTS.len();
+    harness.total = 4 + columns.len() * KERNELS.len() * VARIANTS.len();
 
-    lab.begin("the characteristics");
+    harness.begin("the characteristics");
     let text = "Each problem is solved on one thread, for ten seconds at most: PBCSP for all solutions, the others for the first. \
         The paper gives neither its Sudoku grid nor its coefficients, so those match in shape only. It counts one constraint for \
         each pair of queens where we count three. Its times are from a Cray T3E.";
-    lab.section(
+    harness.section(
         "The problems",
         if setup.model.is_some() {
             "The model is solved on one thread, for ten seconds at most."
@@ -147,14 +143,14 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
             text
         },
     );
-    let table = characteristics(lab, "Table 1. Characteristics", &columns, 2_000_000)?;
-    lab.blocks.push(Block::Table(table));
+    let table = characteristics(harness, "Table 1. Characteristics", &columns, 2_000_000)?;
+    harness.blocks.push(Block::Table(table));
 
     let (mut speedups, mut loads) = (Vec::new(), Vec::new());
     for (name, model, ..) in &columns {
         for (kind, kernels) in KERNELS {
             let title = format!("{name}, {kind}");
-            let subject = match lab.team_subject(&title, model, kernels) {
+            let subject = match harness.team_subject(&title, model, kernels) {
                 Err(Error::TooLarge(_)) => continue,
                 subject => subject?,
             };
@@ -165,8 +161,8 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
                 ("indexicals run by a processor", true),
             );
             for (place, (variant, configure)) in VARIANTS.into_iter().enumerate() {
-                lab.begin(&format!("{title}, {variant}"));
-                let curve = lab.team_curve(&subject, &COUNTS, configure)?;
+                harness.begin(&format!("{title}, {variant}"));
+                let curve = harness.team_curve(&subject, &COUNTS, configure)?;
                 speedup.series.push((variant.into(), points(&curve)));
                 if let Some(schedule) = [Some("static"), None, None, Some("dynamic")][place] {
                     for (figure, of) in
@@ -184,9 +180,9 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
         }
     }
     let nodes = setup.nodes;
-    lab.section("Speed-up (Figure 6)", format!("The first {nodes} nodes of each search, against one thread with the same kernels. Fused kernels make one thread so much faster that there is little left to share."));
-    lab.blocks.push(Block::Plots(speedups));
-    lab.section("Load (Figure 7)", "The indexicals that the busiest, the average and the idlest processor ran. The closer the three, the better the balance.");
-    lab.blocks.push(Block::Plots(loads));
-    if setup.model.is_none() { check_prediction(lab) } else { Ok(()) }
+    harness.section("Speed-up (Figure 6)", format!("The first {nodes} nodes of each search, against one thread with the same kernels. Fused kernels make one thread so much faster that there is little left to share."));
+    harness.blocks.push(Block::Plots(speedups));
+    harness.section("Load (Figure 7)", "The indexicals that the busiest, the average and the idlest processor ran. The closer the three, the better the balance.");
+    harness.blocks.push(Block::Plots(loads));
+    if setup.model.is_none() { check_prediction(harness) } else { Ok(()) }
 }

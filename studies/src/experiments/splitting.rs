@@ -4,16 +4,17 @@ use arcwise::internal::Named;
 use arcwise::{Allocation, Choice, Error, Options, Pick, Strategy};
 use labeling::Settings;
 
-use super::lab::{Lab, PROCESSORS, SPEEDUP, points};
+use super::harness::{Harness, PROCESSORS, SPEEDUP, points};
 use crate::problems::Problem;
 use crate::report::{Block, Plot};
 
 const COUNTS: [usize; 6] = [1, 4, 16, 64, 128, 256];
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
-    let colours = lab.sized(11, 7);
-    let (name, model) = (format!("L(2, {colours})"), lab.build(Problem::langford(colours), Pick::FirstFail)?);
-    let subject = lab.subject(&name, &model, Options::default(), u64::MAX)?;
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
+    let colours = harness.sized(11, 7);
+    let (name, model) =
+        (format!("L(2, {colours})"), harness.build(Problem::langford(colours), Pick::FirstFail)?);
+    let subject = harness.subject(&name, &model, Options::default(), u64::MAX)?;
     let usual = (2, Choice::Search, Allocation::Dynamic);
     let depths = (1..=4).map(|depth| (format!("depth {depth}"), (depth, usual.1, usual.2)));
     let choices = Choice::NAMES.iter().map(|&(label, choice)| (label.to_owned(), (usual.0, choice, usual.2)));
@@ -24,25 +25,25 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
         ("by choice of variables, at depth 2", choices.collect()),
         ("by allocation, at depth 3", allocations.collect()),
     ];
-    lab.total = families.iter().map(|family| family.1.len()).sum();
+    harness.total = families.iter().map(|family| family.1.len()).sum();
     let mut plots = Vec::new();
     for (title, members) in families {
         let mut plot = Plot::new(format!("{name} {title}"), (PROCESSORS, true), (SPEEDUP, true));
         for (label, (depth, choice, allocation)) in members {
-            lab.begin(&format!("{title}: {label}"));
+            harness.begin(&format!("{title}: {label}"));
             let configure = |settings: &mut Settings| {
                 (settings.strategy, settings.depth, settings.choice, settings.allocation) =
                     (Strategy::Split, Some(depth), choice, allocation);
             };
-            let tasks = Lab::simulate(&subject, 1, &configure)?.total().tasks;
+            let tasks = Harness::simulate(&subject, 1, &configure)?.total().tasks;
             plot.series.push((
                 format!("{label}, {tasks} tasks"),
-                points(&lab.search_curve(&subject, &COUNTS, &configure)?),
+                points(&harness.search_curve(&subject, &COUNTS, &configure)?),
             ));
         }
         plots.push(plot);
     }
-    lab.section(&name, "All solutions in the compact encoding, with arc consistency and first-fail, against plain depth-first search. Unless a plot varies them, the variables are those of the tightest constraints and allocation is dynamic. One worker makes the list of tasks, and on a problem this small that limits the deeper levels.");
-    lab.blocks.push(Block::Plots(plots));
+    harness.section(&name, "All solutions in the compact encoding, with arc consistency and first-fail, against plain depth-first search. Unless a plot varies them, the variables are those of the tightest constraints and allocation is dynamic. One worker makes the list of tasks, and on a problem this small that limits the deeper levels.");
+    harness.blocks.push(Block::Plots(plots));
     Ok(())
 }

@@ -3,7 +3,7 @@
 use arcwise::{Error, Expr, Model, Options, Pick, Split, Strategy};
 use labeling::Settings;
 
-use super::lab::{Lab, SPEEDUP, points};
+use super::harness::{Harness, SPEEDUP, points};
 use crate::report::{Block, Plot, Point, Source};
 
 const COUNTS: [usize; 8] = [1, 4, 8, 16, 24, 32, 48, 61];
@@ -30,23 +30,23 @@ fn knapsack(items: usize, room: f64, optimises: bool, seed: u64) -> Result<Model
     Ok(model)
 }
 
-pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
-    let seed = lab.setup.seed.unwrap_or(1);
+pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
+    let seed = harness.setup.seed.unwrap_or(1);
     let families = [
         (
             "Enumeration",
             false,
-            lab.sized([17, 21, 25], [8, 10, 12]),
+            harness.sized([17, 21, 25], [8, 10, 12]),
             "Every way to pack a knapsack. The smaller the tree, the sooner stealing costs more than it gains.",
         ),
         (
             "Branch and bound",
             true,
-            lab.sized([24, 28, 32], [8, 10, 12]),
+            harness.sized([24, 28, 32], [8, 10, 12]),
             "The best way to pack one. Workers find good solutions in another order than one does, so the speed-up can be above or below their number. Without shared bounds, each prunes by its own solutions only.",
         ),
     ];
-    lab.total = 7;
+    harness.total = 7;
     for (title, optimises, sizes, text) in families {
         let mut speedup = Plot::new(title, WORKERS, (SPEEDUP, false));
         let mut thefts = Plot::new(
@@ -57,20 +57,21 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
         for items in sizes {
             let model = knapsack(items, 0.35, optimises, seed)?;
             let subject =
-                lab.subject(&format!("{title}, {items} items"), &model, Options::default(), u64::MAX)?;
+                harness.subject(&format!("{title}, {items} items"), &model, Options::default(), u64::MAX)?;
             let is_largest = items == sizes[2];
             for is_private in
                 [false, true].into_iter().filter(|&is_private| !is_private || (optimises && is_largest))
             {
                 let label = format!("{items} items{}", if is_private { ", bounds not shared" } else { "" });
-                lab.begin(&format!("{title}, {label}"));
+                harness.begin(&format!("{title}, {label}"));
                 let configure = |settings: &mut Settings| {
                     (settings.strategy, settings.private_bounds) = (Strategy::Steal, is_private)
                 };
-                speedup.series.push((label, points(&lab.search_curve(&subject, &COUNTS, &configure)?)));
+                speedup.series.push((label, points(&harness.search_curve(&subject, &COUNTS, &configure)?)));
             }
             for workers in [8, 24, 61].into_iter().filter(|_| is_largest) {
-                let run = Lab::simulate(&subject, workers, &|settings| settings.strategy = Strategy::Steal)?;
+                let run =
+                    Harness::simulate(&subject, workers, &|settings| settings.strategy = Strategy::Steal)?;
                 let share = |percent: f64| {
                     run.takings.iter().filter(|&&time| 100.0 * time <= percent * run.time).count() as f64
                         / run.takings.len().max(1) as f64
@@ -83,8 +84,8 @@ pub fn run(lab: &mut Lab<'_>) -> Result<(), Error> {
                     .push((format!("{workers} workers, {} steals", run.takings.len()), curve.collect()));
             }
         }
-        lab.section(title, text);
-        lab.blocks.push(Block::Plots(vec![speedup, thefts]));
+        harness.section(title, text);
+        harness.blocks.push(Block::Plots(vec![speedup, thefts]));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Problem, Relation, Sink};
+use super::{Problem, Sense, Sink};
 
 impl Problem {
     pub(super) fn generate(self, seed: u64, sink: &mut dyn Sink) {
@@ -34,7 +34,7 @@ fn shuffled<T>(items: impl Iterator<Item = T>, rng: &mut Rng) -> Vec<T> {
     items
 }
 
-/// The paper gives no coefficients. These are random, and every relation holds at one planted point.
+/// The paper gives no coefficients. These are random, and every sense holds at one planted point.
 fn arithmetic(blocks: usize, rng: &mut Rng, sink: &mut dyn Sink) {
     const TOP: i64 = 46;
     let point: Vec<i64> = (0..6 * blocks).map(|_| rng.i64(0..=TOP)).collect();
@@ -43,15 +43,15 @@ fn arithmetic(blocks: usize, rng: &mut Rng, sink: &mut dyn Sink) {
         for row in 0..15 {
             let terms: Vec<(i64, usize)> =
                 (first..first + 6).map(|x| (rng.i64(1..100) * [-1, 1][rng.usize(..2)], x)).collect();
-            let (relation, margin) = match row {
-                0..5 => (Relation::Equal, 0),
-                5..12 => (Relation::AtMost, rng.i64(0..=40 * TOP)),
-                _ => (Relation::Differ, rng.i64(1..=TOP)),
+            let (sense, margin) = match row {
+                0..5 => (Sense::Equal, 0),
+                5..12 => (Sense::AtMost, rng.i64(0..=40 * TOP)),
+                _ => (Sense::Differ, rng.i64(1..=TOP)),
             };
-            sink.linear(&terms, relation, terms.iter().map(|&(a, x)| a * point[x]).sum::<i64>() + margin);
+            sink.linear(&terms, sense, terms.iter().map(|&(a, x)| a * point[x]).sum::<i64>() + margin);
         }
         if first > 0 {
-            sink.linear(&[(1, first), (-1, first - 1)], Relation::Equal, point[first] - point[first - 1]);
+            sink.linear(&[(1, first), (-1, first - 1)], Sense::Equal, point[first] - point[first - 1]);
         }
     }
 }
@@ -142,7 +142,7 @@ fn basic_langford(colours: usize, blocks: usize, sink: &mut dyn Sink) {
         sink.var(1 + shift, last_start(colour, colours, blocks) + shift);
     }
     (colours..count)
-        .for_each(|x| sink.linear(&[(1, x), (-1, x - colours)], Relation::Equal, stride(x % colours)));
+        .for_each(|x| sink.linear(&[(1, x), (-1, x - colours)], Sense::Equal, stride(x % colours)));
     pairs(count).for_each(|(x, y)| sink.differ(x, y, 0));
 }
 
@@ -173,7 +173,7 @@ fn knapsack(items: usize, kinds: usize, rng: &mut Rng, sink: &mut dyn Sink) {
     (0..items).for_each(|_| sink.var(0, 1));
     for _ in 0..kinds {
         let terms: Vec<(i64, usize)> = (0..items).map(|item| (-rng.i64(1..100), item)).collect();
-        sink.linear(&terms, Relation::AtMost, terms.iter().map(|term| term.0).sum::<i64>() * 7 / 10);
+        sink.linear(&terms, Sense::AtMost, terms.iter().map(|term| term.0).sum::<i64>() * 7 / 10);
     }
 }
 
@@ -192,7 +192,7 @@ fn job_shop(jobs: usize, machines: usize, rng: &mut Rng, sink: &mut dyn Sink) {
     let longest: i64 = durations.chunks(machines.max(1)).map(|job| job.iter().sum()).max().unwrap_or(0);
     durations.iter().for_each(|duration| sink.var(0, busiest + 2 * longest - duration));
     for task in (0..durations.len()).filter(|task| task % machines > 0) {
-        sink.linear(&[(1, task - 1), (-1, task)], Relation::AtMost, -durations[task - 1]);
+        sink.linear(&[(1, task - 1), (-1, task)], Sense::AtMost, -durations[task - 1]);
     }
     tasks_of.iter().for_each(|tasks| sink.disjunctive(tasks, &lengths(tasks)));
 }

@@ -38,7 +38,7 @@ pub enum Problem {
 
 /// How a linear constraint compares its sum with its constant.
 #[derive(Clone, Copy)]
-enum Relation {
+enum Sense {
     Equal,
     AtMost,
     Differ,
@@ -47,7 +47,7 @@ enum Relation {
 /// Where a generator puts its problem. Variables are numbered in order, and all come before any constraint.
 trait Sink {
     fn var(&mut self, lo: i64, hi: i64);
-    fn linear(&mut self, terms: &[(i64, usize)], relation: Relation, constant: i64);
+    fn linear(&mut self, terms: &[(i64, usize)], sense: Sense, constant: i64);
     /// The rows are given end to end.
     fn table(&mut self, vars: &[usize], rows: &[i64]);
 
@@ -56,7 +56,7 @@ trait Sink {
 
     /// `x != y + shift`
     fn differ(&mut self, x: usize, y: usize, shift: i64) {
-        self.linear(&[(1, x), (-1, y)], Relation::Differ, shift);
+        self.linear(&[(1, x), (-1, y)], Sense::Differ, shift);
     }
 }
 

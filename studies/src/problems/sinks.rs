@@ -6,7 +6,7 @@ use arcwise::constraints::{disjunctive, table};
 use arcwise::internal::Named;
 use arcwise::{Constraint, Error, Expr, Model, Pick, Split, Var};
 
-use super::{Relation, Sink};
+use super::{Sense, Sink};
 
 #[derive(Default)]
 pub struct Building {
@@ -37,13 +37,13 @@ impl Sink for Building {
         }
     }
 
-    fn linear(&mut self, terms: &[(i64, usize)], relation: Relation, constant: i64) {
+    fn linear(&mut self, terms: &[(i64, usize)], sense: Sense, constant: i64) {
         self.post(|vars| {
             let sum: Expr = terms.iter().map(|&(a, x)| a * vars[x]).sum();
-            Constraint::from(match relation {
-                Relation::Equal => sum.equals(constant),
-                Relation::AtMost => sum.at_most(constant),
-                Relation::Differ => sum.differs(constant),
+            Constraint::from(match sense {
+                Sense::Equal => sum.equals(constant),
+                Sense::AtMost => sum.at_most(constant),
+                Sense::Differ => sum.differs(constant),
             })
         });
     }
@@ -112,8 +112,8 @@ impl<W: Write> Sink for Writing<W> {
         self.vars += 1;
     }
 
-    fn linear(&mut self, terms: &[(i64, usize)], relation: Relation, constant: i64) {
-        let name = ["eq", "le", "ne"][relation as usize];
+    fn linear(&mut self, terms: &[(i64, usize)], sense: Sense, constant: i64) {
+        let name = ["eq", "le", "ne"][sense as usize];
         let (weights, vars) = (list(terms.iter().map(|term| term.0)), names(terms.iter().map(|term| term.1)));
         self.item(&format!("constraint int_lin_{name}({weights},{vars},{constant});"));
     }

@@ -5,18 +5,18 @@ use std::time::{Duration, Instant};
 use propagator::team::{Crew, Link, Member, Message, Role, Step, Tally};
 use propagator::{Halt, Interrupt, Program};
 
-use super::wire::Wire;
+use super::channel::Channel;
 
 /// How long a rank polls before it starts to sleep between looks.
 const SPIN: Duration = Duration::from_millis(2);
 
-impl Link for Wire<Message> {
+impl Link for Channel<Message> {
     fn send(&mut self, to: usize, batch: &mut Vec<Message>) {
-        Wire::send(self, to, batch);
+        Channel::send(self, to, batch);
     }
 
     fn receive(&mut self, inbox: &mut Vec<Message>) {
-        Wire::receive(self, inbox);
+        Channel::receive(self, inbox);
     }
 
     fn claim(&mut self, _: u64) -> u64 {
@@ -24,20 +24,26 @@ impl Link for Wire<Message> {
     }
 }
 
-/// One rank's role, with its wires.
-struct Seat {
+/// One rank's role, with its channels.
+struct Endpoint {
     role: Box<dyn Role>,
-    messages: Wire<Message>,
+    messages: Channel<Message>,
     /// From rank 0 a question, or with `None` a dismissal; to it, a rank's tally.
-    tallies: Wire<Option<(usize, Tally)>>,
+    tallies: Channel<Option<(usize, Tally)>>,
     /// When it last had something to do, and how long it has waited in all.
     active: Instant,
     waiting: f64,
 }
 
-impl Seat {
-    fn new(role: Box<dyn Role>) -> Seat {
-        Seat { role, messages: Wire::new(2), tallies: Wire::new(3), active: Instant::now(), waiting: 0.0 }
+impl Endpoint {
+    fn new(role: Box<dyn Role>) -> Endpoint {
+        Endpoint {
+            role,
+            messages: Channel::new(2),
+            tallies: Channel::new(3),
+            active: Instant::now(),
+            waiting: 0.0,
+        }
     }
 
     fn step(&mut self, program: &mut Program) -> Step {
@@ -62,40 +68,40 @@ impl Seat {
 }
 
 /// The distinguished member's side. Dropping it dismisses the others.
-pub struct Leader {
-    seat: std::cell::RefCell<Seat>,
+pub struct DistinguishedRank {
+    endpoint: std::cell::RefCell<Endpoint>,
     ranks: usize,
 }
 
-impl Leader {
-    pub fn new(role: Box<dyn Role>, ranks: usize) -> Leader {
-        Leader { seat: Seat::new(role).into(), ranks }
+impl DistinguishedRank {
+    pub fn new(role: Box<dyn Role>, ranks: usize) -> DistinguishedRank {
+        DistinguishedRank { endpoint: Endpoint::new(role).into(), ranks }
     }
 }
 
-impl Crew for Leader {
+impl Crew for DistinguishedRank {
     fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
-        let seat = self.seat.get_mut();
-        seat.role.start(leader, floor, &mut seat.messages);
+        let endpoint = self.endpoint.get_mut();
+        endpoint.role.start(leader, floor, &mut endpoint.messages);
         loop {
-            if let Step::Finished(consistent) = seat.step(leader) {
+            if let Step::Finished(consistent) = endpoint.step(leader) {
                 return if consistent { Ok(()) } else { Err(Halt::Failed) };
             } else if interrupt.is_due() {
-                seat.role.abandon(&mut seat.messages);
+                endpoint.role.abandon(&mut endpoint.messages);
                 return Err(Halt::Interrupted);
             }
         }
     }
 
     fn tallies(&self) -> Vec<Tally> {
-        let seat = &mut *self.seat.borrow_mut();
+        let endpoint = &mut *self.endpoint.borrow_mut();
         let (mut tallies, mut answers) =
-            (vec![Tally { waiting: seat.waiting, ..seat.role.tally() }; self.ranks], Vec::new());
-        (1..self.ranks).for_each(|rank| seat.tallies.send(rank, &mut vec![Some((0, Tally::default()))]));
+            (vec![Tally { waiting: endpoint.waiting, ..endpoint.role.tally() }; self.ranks], Vec::new());
+        (1..self.ranks).for_each(|rank| endpoint.tallies.send(rank, &mut vec![Some((0, Tally::default()))]));
         while answers.len() < self.ranks - 1 {
-            seat.tallies.receive(&mut answers);
+            endpoint.tallies.receive(&mut answers);
             // Between calls every message is stale, but its sender may be waiting for it to be taken.
-            Wire::receive(&mut seat.messages, &mut Vec::new());
+            Channel::receive(&mut endpoint.messages, &mut Vec::new());
             std::thread::yield_now();
         }
         answers.into_iter().flatten().for_each(|(rank, tally)| tallies[rank] = tally);
@@ -103,24 +109,24 @@ impl Crew for Leader {
     }
 }
 
-impl Drop for Leader {
+impl Drop for DistinguishedRank {
     fn drop(&mut self) {
-        (1..self.ranks).for_each(|rank| self.seat.get_mut().tallies.send(rank, &mut vec![None]));
+        (1..self.ranks).for_each(|rank| self.endpoint.get_mut().tallies.send(rank, &mut vec![None]));
     }
 }
 
 /// Plays `member` until rank 0 dismisses it.
 pub fn follow(Member { mut program, role }: Member, rank: usize) {
-    let (mut seat, mut orders) = (Seat::new(role), Vec::new());
+    let (mut endpoint, mut orders) = (Endpoint::new(role), Vec::new());
     loop {
-        if seat.step(&mut program) == Step::Waiting {
-            seat.tallies.receive(&mut orders);
+        if endpoint.step(&mut program) == Step::Waiting {
+            endpoint.tallies.receive(&mut orders);
         }
         for order in orders.drain(..) {
             if order.is_none() {
                 return;
             }
-            seat.tallies.send(0, &mut vec![Some((rank, seat.tally(&program)))]);
+            endpoint.tallies.send(0, &mut vec![Some((rank, endpoint.tally(&program)))]);
         }
     }
 }

@@ -14,13 +14,13 @@ const FIRST: Duration = Duration::from_secs(1);
 const PERIOD: Duration = Duration::from_millis(250);
 
 /// Shows the line until it is dropped.
-pub struct Progress {
+pub struct ProgressLine {
     stop: Sender<()>,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Progress {
-    pub fn show(monitor: Monitor, stream: &Stream) -> Option<Progress> {
+impl ProgressLine {
+    pub fn show(monitor: Monitor, stream: &Stream) -> Option<ProgressLine> {
         if !std::io::stderr().is_terminal() {
             return None;
         }
@@ -48,11 +48,11 @@ impl Progress {
             }
             bar.finish_and_clear();
         };
-        Some(Progress { stop, thread: std::thread::Builder::new().spawn(draw).ok() })
+        Some(ProgressLine { stop, thread: std::thread::Builder::new().spawn(draw).ok() })
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         // Either fails only if the line is gone already.
         let _ = (self.stop.send(()), self.thread.take().map(JoinHandle::join));

@@ -6,15 +6,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// One kind of traffic, with its own tag. All MPI calls are made on the main thread.
-pub struct Wire<T> {
+pub struct Channel<T> {
     tag: i32,
     /// What arrived while a send was waiting.
     early: Vec<T>,
 }
 
-impl<T: Serialize + DeserializeOwned> Wire<T> {
-    pub fn new(tag: i32) -> Wire<T> {
-        Wire { tag, early: Vec::new() }
+impl<T: Serialize + DeserializeOwned> Channel<T> {
+    pub fn new(tag: i32) -> Channel<T> {
+        Channel { tag, early: Vec::new() }
     }
 
     /// Sends `batch`, leaving it empty. It goes on receiving meanwhile, so two large sends cannot deadlock.

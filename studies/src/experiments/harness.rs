@@ -30,12 +30,12 @@ pub struct Subject<'a> {
 }
 
 /// The time of a run in nanoseconds, or its speed-up, and the indexicals or nodes of each processor.
-pub struct Run {
+pub struct Measurement {
     pub time: Point,
     pub loads: Vec<u64>,
 }
 
-pub struct Lab<'a> {
+pub struct Harness<'a> {
     pub setup: &'a Setup,
     pub machine: Costs,
     pub blocks: Vec<Block>,
@@ -71,8 +71,8 @@ fn machine_name(cores: usize) -> String {
     format!("{name}, {isa}, {}; measured on up to {cores} cores", std::env::consts::OS)
 }
 
-impl<'a> Lab<'a> {
-    pub fn new(setup: &'a Setup, progress: &'a mut dyn FnMut(usize, usize, &str)) -> Lab<'a> {
+impl<'a> Harness<'a> {
+    pub fn new(setup: &'a Setup, progress: &'a mut dyn FnMut(usize, usize, &str)) -> Harness<'a> {
         progress(0, 1, "calibrating");
         let machine = setup.overrides.applied_to(calibrate_machine());
         let columns = ["one thread (ms)", "node (ns)", "unit of work (ns)", "consistency test (ns)"]
@@ -80,7 +80,7 @@ impl<'a> Lab<'a> {
             .into();
         let subjects =
             Table { title: "The costs of work, calibrated on each model".into(), columns, rows: Vec::new() };
-        Lab { setup, machine, blocks: Vec::new(), subjects, progress, done: 0, total: 1 }
+        Harness { setup, machine, blocks: Vec::new(), subjects, progress, done: 0, total: 1 }
     }
 
     pub fn into_report(mut self, title: &str) -> Report {
@@ -186,7 +186,12 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs the first nodes of `subject` with a team that `configure` describes: on real threads if it fits.
-    fn team(&self, subject: &Subject<'_>, threads: usize, configure: fn(&mut Options)) -> Result<Run, Error> {
+    fn team(
+        &self,
+        subject: &Subject<'_>,
+        threads: usize,
+        configure: fn(&mut Options),
+    ) -> Result<Measurement, Error> {
         let mut options = subject.options.clone();
         options.threads = threads;
         configure(&mut options);
@@ -210,7 +215,7 @@ impl<'a> Lab<'a> {
             run(compiled.walker_on(engine, 0));
             Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
         };
-        Ok(Run { time, loads })
+        Ok(Measurement { time, loads })
     }
 
     /// The speed-up of a team on each of `counts` processors, and its loads there.
@@ -219,15 +224,16 @@ impl<'a> Lab<'a> {
         subject: &Subject<'_>,
         counts: &[usize],
         configure: fn(&mut Options),
-    ) -> Result<Vec<Run>, Error> {
+    ) -> Result<Vec<Measurement>, Error> {
         let runs = self.processors(counts).into_iter().map(|count| self.team(subject, count, configure));
-        let runs = runs.collect::<Result<Vec<Run>, Error>>()?;
+        let runs = runs.collect::<Result<Vec<Measurement>, Error>>()?;
         // Its own first point is the baseline of the measured ones, being the nearest in time.
-        let baseline =
-            |run: &Run| if run.time.source == Source::Measured { runs[0].time.y } else { subject.sequential };
+        let baseline = |run: &Measurement| {
+            if run.time.source == Source::Measured { runs[0].time.y } else { subject.sequential }
+        };
         Ok(runs
             .iter()
-            .map(|run| Run { time: run.time.speedup(baseline(run)), loads: run.loads.clone() })
+            .map(|run| Measurement { time: run.time.speedup(baseline(run)), loads: run.loads.clone() })
             .collect())
     }
 
@@ -248,7 +254,7 @@ impl<'a> Lab<'a> {
         workers: usize,
         configure: &dyn Fn(&mut Settings),
     ) -> Result<SearchRun, Error> {
-        let compiled = problem(subject.model, Lab::search_settings(subject, workers, configure)?)?;
+        let compiled = problem(subject.model, Harness::search_settings(subject, workers, configure)?)?;
         Ok(simulate_search(&compiled, subject.costs, 0, 1))
     }
 
@@ -258,36 +264,46 @@ impl<'a> Lab<'a> {
         subject: &Subject<'_>,
         counts: &[usize],
         configure: &dyn Fn(&mut Settings),
-    ) -> Result<Vec<Run>, Error> {
+    ) -> Result<Vec<Measurement>, Error> {
         let point = |workers: usize| {
             if workers > self.setup.cores {
-                let run = Lab::simulate(subject, workers, configure)?;
+                let run = Harness::simulate(subject, workers, configure)?;
                 let time =
                     Point::exact(workers as f64, run.time, Source::Simulated).speedup(subject.sequential);
-                return Ok(Run { time, loads: run.workers.iter().map(|worker| worker.nodes).collect() });
+                return Ok(Measurement {
+                    time,
+                    loads: run.workers.iter().map(|worker| worker.nodes).collect(),
+                });
             }
             let mut loads = Vec::new();
             let time = self.measure(workers, || {
-                let mut search =
-                    Search::new(problem(subject.model, Lab::search_settings(subject, workers, configure)?)?);
+                let mut search = Search::new(problem(
+                    subject.model,
+                    Harness::search_settings(subject, workers, configure)?,
+                )?);
                 let began = Instant::now();
                 while search.next_solution().is_ok() {}
                 loads = search.snapshot().workers.iter().map(|worker| worker.nodes).collect();
                 Ok(began.elapsed())
             })?;
-            Ok(Run { time: time.speedup(subject.sequential), loads })
+            Ok(Measurement { time: time.speedup(subject.sequential), loads })
         };
         self.processors(counts).into_iter().map(point).collect()
     }
 }
 
+/// The static schedule with immediate broadcast, which several studies measure.
+pub fn static_immediate(options: &mut Options) {
+    options.schedule = Schedule::Static;
+}
+
 /// The times, or speed-ups, of a curve.
-pub fn points(curve: &[Run]) -> Vec<Point> {
+pub fn points(curve: &[Measurement]) -> Vec<Point> {
     curve.iter().map(|run| run.time).collect()
 }
 
 /// A figure of the loads at each point of a curve.
-pub fn of_loads(curve: &[Run], figure: impl Fn(&[u64]) -> f64) -> Vec<Point> {
+pub fn of_loads(curve: &[Measurement], figure: impl Fn(&[u64]) -> f64) -> Vec<Point> {
     curve.iter().map(|run| Point::exact(run.time.x, figure(&run.loads), run.time.source)).collect()
 }
 
