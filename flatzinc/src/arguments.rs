@@ -5,6 +5,8 @@ use arcwise::{Condition, Domain, Expr};
 use crate::aliases::Binding;
 use crate::syntax::Value;
 
+pub const UNSUPPORTED: &str = "this constraint is not supported, or not with this many arguments";
+
 #[derive(Clone, Copy)]
 pub struct Arguments<'a> {
     pub values: &'a [Value],

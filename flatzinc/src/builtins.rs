@@ -4,7 +4,7 @@ use arcwise::constraints::{abs, div, element, equation, maximum, minimum, pow, r
 use arcwise::{Condition, Constraint, Model, Strength};
 
 use crate::aliases::Binding;
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, UNSUPPORTED};
 use crate::globals;
 use crate::syntax::Item;
 
@@ -32,8 +32,6 @@ pub fn post(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<(), 
     };
     model.post(constraint).map_err(|error| error.to_string())
 }
-
-pub const UNSUPPORTED: &str = "this constraint is not supported, or not with this many arguments";
 
 fn condition(name: &str, a: Arguments<'_>) -> Result<Option<Condition>, String> {
     Ok(Some(match (name, a.values.len()) {

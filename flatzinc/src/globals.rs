@@ -4,8 +4,7 @@
 use arcwise::constraints::*;
 use arcwise::{Constraint, Expr, Model, Strength};
 
-use crate::arguments::Arguments;
-use crate::builtins::UNSUPPORTED;
+use crate::arguments::{Arguments, UNSUPPORTED};
 
 /// The rows of a matrix that is given end to end.
 fn rows<T>(cells: &[T], width: i64) -> Result<std::slice::ChunksExact<'_, T>, String> {
