@@ -1,4 +1,4 @@
-//! The global constraints that `library/globals.mzn` passes through. Index sets vanish in FlatZinc, so a constraint
+//! The global constraints that `library/globals.mzn` declares. Index sets vanish in FlatZinc, so a constraint
 //! whose values are indices also gets the first index of each array.
 
 use arcwise::constraints::*;
@@ -36,7 +36,8 @@ pub fn post(
 
 fn global(name: &str, a: Arguments<'_>, strength: Option<Strength>) -> Result<Constraint, String> {
     Ok(match (name, a.values.len()) {
-        ("all_different", 1) => all_different_with(a.vars(0)?, strength.unwrap_or_default()),
+        // Gecode's default, to which models are tuned.
+        ("all_different", 1) => all_different_with(a.vars(0)?, strength.unwrap_or(Strength::Bounds)),
         ("all_different_except", 2) => all_different_except(a.vars(0)?, a.set(1)?),
         ("table", 2) => {
             let vars = a.vars(0)?;

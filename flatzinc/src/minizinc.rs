@@ -5,7 +5,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// The library's files end to end, each after a line `%%% name`.
-const LIBRARY: [&str; 2] = [include_str!("library/builtins.mzn"), include_str!("library/globals.mzn")];
+const LIBRARY: &[&str] = &[
+    include_str!("library/builtins.mzn"),
+    include_str!("library/counting.mzn"),
+    include_str!("library/extensional.mzn"),
+    include_str!("library/globals.mzn"),
+    include_str!("library/ordering.mzn"),
+    include_str!("library/permutations.mzn"),
+    include_str!("library/scheduling.mzn"),
+];
 
 /// A flag of our own, as MiniZinc lists it: its name, help, type and default.
 pub type ExtraFlag = [String; 4];
@@ -20,7 +28,9 @@ pub fn install(folder: &Path, executable: &Path, extra_flags: &[ExtraFlag]) -> i
     fs::create_dir_all(&library)?;
     let files = LIBRARY.iter().flat_map(|part| part.split("\n%%% ").skip(1));
     for (name, content) in files.filter_map(|file| file.split_once('\n')) {
-        fs::write(library.join(name.trim()), content)?;
+        // When MiniZinc compiles twice, it may load one of these files without the rest of the library.
+        let header = if name.starts_with("fzn_") { "include \"arcwise.mzn\";\n" } else { "" };
+        fs::write(library.join(name.trim()), [header, content].concat())?;
     }
     let executable =
         executable.to_str().ok_or_else(|| io::Error::other("the executable's path is not Unicode"))?;

@@ -1,8 +1,13 @@
 //! Under MiniZinc.
 
+mod cases;
+mod compiler;
+mod overrides;
+
 use std::process::Command;
 
-use crate::{ARCWISE, finish, run, start};
+use self::compiler::Compiler;
+use crate::{ARCWISE, finish, run, run_with, start};
 
 #[test]
 fn without_minizinc_a_model_is_told_how_to_get_it() {
@@ -42,4 +47,29 @@ fn the_library_agrees_with_the_standard_decompositions() {
             finish(start(&mut Command::new("minizinc"), &format!("--solver gecode -G std {arguments}"))).ok();
         assert_eq!(solutions(run(&arguments).ok()), solutions(expected), "case {case}");
     }
+}
+
+/// These flags compile twice, the first time for Gecode.
+#[test]
+#[ignore = "needs MiniZinc and node"]
+fn a_model_compiles_with_root_propagation() {
+    let model = "include \"all_different.mzn\"; include \"regular.mzn\"; include \"table.mzn\";
+        array[1..2, 1..2] of var 1..4: x; var 1..2: i; var 1..2: j;
+        constraint all_different(x) /\\ x[i, j] = 4 /\\ table([i, j], [| 1, 2 | 2, 1 |]);
+        constraint regular([i, j], 2, 2, [| 2, 0 | 0, 2 |], 1, {2});";
+    for compiler in [Compiler::installed(), Compiler::packaged(10)] {
+        for flags in
+            [&["-O3"][..], &["-O4"], &["-O5"], &["--use-gecode", "--shave"], &["--use-gecode", "--sac"]]
+        {
+            let out = run_with("- -a", compiler.compile(model, flags).ok()).ok();
+            assert_eq!(out.matches("----------").count(), 6, "2.{} {flags:?}", compiler.minor);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs node"]
+fn parameters_have_the_standard_names() {
+    let run = Compiler::packaged(10).compile("include \"globals.mzn\";", &["--warn-non-authoritative-names"]);
+    assert!(run.code == Some(0) && !run.err.contains("arcwise-mznlib"), "{}", run.err);
 }

@@ -1,5 +1,9 @@
-% The MiniZinc solver library. Installing splits this file at the lines that name its parts.
-% Each part hides the standard file of its name. It must load in MiniZinc 2.6 and later.
+% The MiniZinc solver library. Installing splits each file of this folder at the lines that name its parts.
+% Each part hides the standard file of its name, and a part named `fzn_*` includes `arcwise.mzn` without saying so.
+% All must load in MiniZinc 2.6 and later, and name their parameters as 2.10 does.
+%
+% A predicate has a `_reif` form here where the standard one is missing, wrong or huge. That form must not narrow
+% its arguments, so it is made of total functions.
 
 %%% arcwise.mzn
 % What the executable accepts beyond the FlatZinc builtins. Index sets vanish in FlatZinc, so a constraint
@@ -36,123 +40,10 @@ predicate arcwise_bin_packing_load(array[int] of var int: loads, int: first, arr
 
 function int: arcwise_first(set of int: indices) = if card(indices) = 0 then 1 else min(indices) endif;
 
-%%% fzn_all_different_int.mzn
-predicate fzn_all_different_int(array[int] of var int: xs) = arcwise_all_different(xs);
+% The same value where it is one of `values`, and `other` elsewhere.
+function var int: arcwise_within(var int: x, set of int: values, int: other) :: promise_total =
+  if has_bounds(x) /\ dom(x) subset values then x elseif x in values then x else other endif;
 
-%%% fzn_alldifferent_except.mzn
-predicate fzn_alldifferent_except(array[int] of var int: xs, set of int: S) = arcwise_all_different_except(xs, S);
-
-%%% fzn_alldifferent_except_0.mzn
-predicate fzn_alldifferent_except_0(array[int] of var int: xs) = arcwise_all_different_except(xs, {0});
-
-%%% fzn_table_int.mzn
-predicate fzn_table_int(array[int] of var int: xs, array[int, int] of int: t) =
-  if length(xs) = 0 then true else arcwise_table(xs, array1d(t)) endif;
-
-%%% fzn_table_bool.mzn
-predicate fzn_table_bool(array[int] of var bool: xs, array[int, int] of bool: t) =
-  if length(xs) = 0 then true else arcwise_table(xs, array1d(t)) endif;
-
-%%% fzn_regular.mzn
-predicate fzn_regular(array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
-  arcwise_regular(xs, S, array1d(d), q0, F);
-
-%%% fzn_regular_set.mzn
-predicate fzn_regular_set(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0,
-                          set of int: F) =
-  arcwise_regular([x - min(S) + 1 | x in xs], card(S), array1d(d), q0, F);
-
-%%% fzn_arg_min_int.mzn
-predicate fzn_minimum_arg_int(array[int] of var int: xs, var int: i) = arcwise_arg_min(xs, arcwise_first(index_set(xs)), i);
-
-%%% fzn_arg_max_int.mzn
-predicate fzn_maximum_arg_int(array[int] of var int: xs, var int: i) = arcwise_arg_max(xs, arcwise_first(index_set(xs)), i);
-
-%%% fzn_arg_min_bool.mzn
-predicate fzn_minimum_arg_bool(array[int] of var bool: xs, var int: i) = arcwise_arg_min(xs, arcwise_first(index_set(xs)), i);
-
-%%% fzn_arg_max_bool.mzn
-predicate fzn_maximum_arg_bool(array[int] of var bool: xs, var int: i) = arcwise_arg_max(xs, arcwise_first(index_set(xs)), i);
-
-%%% fzn_count_eq.mzn
-predicate fzn_count_eq(array[int] of var int: xs, var int: y, var int: c) = arcwise_count(xs, y, c);
-
-%%% fzn_among.mzn
-predicate fzn_among(var int: n, array[int] of var int: xs, set of int: v) = arcwise_among(xs, v, n);
-
-%%% fzn_global_cardinality.mzn
-predicate fzn_global_cardinality(array[int] of var int: xs, array[int] of int: cover, array[int] of var int: counts) =
-  arcwise_global_cardinality(xs, cover, counts);
-
-%%% fzn_global_cardinality_closed.mzn
-predicate fzn_global_cardinality_closed(array[int] of var int: xs, array[int] of int: cover,
-                                        array[int] of var int: counts) =
-  forall(x in xs)(x in {value | value in cover}) /\ arcwise_global_cardinality(xs, cover, counts);
-
-%%% fzn_global_cardinality_low_up.mzn
-predicate fzn_global_cardinality_low_up(array[int] of var int: xs, array[int] of int: cover,
-                                        array[int] of int: lbound, array[int] of int: ubound) =
-  arcwise_global_cardinality(xs, cover, [let { var lbound[i]..ubound[i]: n } in n | i in index_set(cover)]);
-
-%%% fzn_global_cardinality_low_up_closed.mzn
-include "fzn_global_cardinality_low_up.mzn";
-predicate fzn_global_cardinality_low_up_closed(array[int] of var int: xs, array[int] of int: cover,
-                                               array[int] of int: lbound, array[int] of int: ubound) =
-  forall(x in xs)(x in {value | value in cover}) /\ fzn_global_cardinality_low_up(xs, cover, lbound, ubound);
-
-%%% fzn_nvalue.mzn
-predicate fzn_nvalue(var int: n, array[int] of var int: xs) = arcwise_nvalue(xs, n);
-
-%%% fzn_inverse.mzn
-predicate fzn_inverse(array[int] of var int: f, array[int] of var int: invf) =
-  arcwise_inverse(f, arcwise_first(index_set(f)), invf, arcwise_first(index_set(invf)));
-
-%%% fzn_circuit.mzn
-predicate fzn_circuit(array[int] of var int: xs) = arcwise_circuit(xs, arcwise_first(index_set(xs)));
-
-%%% fzn_subcircuit.mzn
-predicate fzn_subcircuit(array[int] of var int: xs) = arcwise_subcircuit(xs, arcwise_first(index_set(xs)));
-
-%%% fzn_lex_less_int.mzn
-predicate fzn_lex_less_int(array[int] of var int: xs, array[int] of var int: ys) = arcwise_lex_less(xs, ys);
-
-%%% fzn_lex_less_bool.mzn
-predicate fzn_lex_less_bool(array[int] of var bool: xs, array[int] of var bool: ys) = arcwise_lex_less(xs, ys);
-
-%%% fzn_lex_lesseq_int.mzn
-predicate fzn_lex_lesseq_int(array[int] of var int: xs, array[int] of var int: ys) = arcwise_lex_lesseq(xs, ys);
-
-%%% fzn_lex_lesseq_bool.mzn
-predicate fzn_lex_lesseq_bool(array[int] of var bool: xs, array[int] of var bool: ys) = arcwise_lex_lesseq(xs, ys);
-
-%%% fzn_value_precede_int.mzn
-predicate fzn_value_precede_int(int: s, int: t, array[int] of var int: xs) = arcwise_value_precede(s, t, xs);
-
-%%% fzn_increasing_int.mzn
-predicate fzn_increasing_int(array[int] of var int: xs) = arcwise_increasing(xs);
-
-%%% fzn_increasing_bool.mzn
-predicate fzn_increasing_bool(array[int] of var bool: xs) = arcwise_increasing(xs);
-
-%%% fzn_cumulative.mzn
-predicate fzn_cumulative(array[int] of var int: s, array[int] of var int: d, array[int] of var int: r, var int: b) =
-  arcwise_cumulative(s, d, r, b);
-
-%%% fzn_disjunctive.mzn
-predicate fzn_disjunctive(array[int] of var int: s, array[int] of var int: d) = arcwise_disjunctive(s, d);
-
-%%% fzn_disjunctive_strict.mzn
-predicate fzn_disjunctive_strict(array[int] of var int: s, array[int] of var int: d) = arcwise_disjunctive_strict(s, d);
-
-%%% fzn_diffn.mzn
-predicate fzn_diffn(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx,
-                    array[int] of var int: dy) =
-  arcwise_diffn(x, y, dx, dy);
-
-%%% fzn_bin_packing_load.mzn
-predicate fzn_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: w) =
-  arcwise_bin_packing_load(load, arcwise_first(index_set(load)), bin, w);
-
-%%% fzn_bin_packing_capa.mzn
-predicate fzn_bin_packing_capa(array[int] of int: c, array[int] of var int: bin, array[int] of int: w) =
-  arcwise_bin_packing_load([let { var 0..room: load } in load | room in c], arcwise_first(index_set(c)), bin, w);
+% Whether there are variables, and all their values lie in a range of `size` or fewer.
+test arcwise_spans_at_most(array[int] of var int: xs, int: size) =
+  if length(xs) > 0 /\ forall(x in xs)(has_bounds(x)) then ub_array(xs) - lb_array(xs) < size else false endif;
