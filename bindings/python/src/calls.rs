@@ -38,6 +38,8 @@ fn is_signalled() -> bool {
 
 /// Runs `work` without the GIL, but honouring signals.
 pub fn released<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+    // Short calls never look, and a loop over them that runs in C, as `list` does, does not look either.
+    py.check_signals()?;
     CALL.set(Some(Call { next_look: Instant::now() + SIGNAL_PERIOD, exception: None }));
     let outcome = py.detach(work);
     CALL.take().and_then(|call| call.exception).map_or_else(|| outcome.map_err(raise), Err)

@@ -5,6 +5,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyRange, PyRangeMethods};
 
+use crate::comparisons::{compare_condition, compare_expr};
+
 /// A linear expression.
 #[pyclass(module = "arcwise", frozen, subclass)]
 pub struct Expr(pub arcwise::Expr);
@@ -52,7 +54,13 @@ macro_rules! extract {
 
 extract! {
     Term(object) {
-        object.cast::<Expr>().map_or_else(|_| object.extract::<i64>().map(Into::into), |expr| Ok(expr.get().0.clone())).map(Term)
+        if let Ok(expr) = object.cast::<Expr>() {
+            return Ok(Term(expr.get().0.clone()));
+        }
+        match object.extract::<i64>() {
+            Err(error) if error.is_instance_of::<PyTypeError>(object.py()) => Err(wrong_type("an expression or an integer", &object)),
+            value => value.map(|value| Term(value.into())),
+        }
     }
     Truth(object) {
         let condition = object.cast::<Condition>().map(|condition| condition.get().0.clone()).ok();
@@ -77,7 +85,11 @@ impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Many<T> {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Many<T>> {
-        object.try_iter()?.map(|item| item?.extract().map_err(Into::into)).collect::<PyResult<_>>().map(Many)
+        // The iterable may be endless, and then only Ctrl-C ends this.
+        let extract = |item: PyResult<Bound<'py, PyAny>>| {
+            object.py().check_signals().and(item)?.extract().map_err(Into::into)
+        };
+        object.try_iter()?.map(extract).collect::<PyResult<_>>().map(Many)
     }
 }
 
@@ -106,18 +118,6 @@ fn no_truth() -> PyErr {
     PyTypeError::new_err(
         "this has no truth value yet: use &, | and ~ for and, or and not, and write a < x < b as (a < x) & (x < b)",
     )
-}
-
-fn compare(left: &arcwise::Expr, right: Term, operator: CompareOp) -> Condition {
-    let left = left.clone();
-    Condition(match operator {
-        CompareOp::Lt => left.less_than(right),
-        CompareOp::Le => left.at_most(right),
-        CompareOp::Eq => left.equals(right),
-        CompareOp::Ne => left.differs(right),
-        CompareOp::Gt => left.greater_than(right),
-        CompareOp::Ge => left.at_least(right),
-    })
 }
 
 #[pymethods]
@@ -150,8 +150,8 @@ impl Expr {
         self.__mul__(-1)
     }
 
-    fn __richcmp__(&self, other: Term, operator: CompareOp) -> Condition {
-        compare(&self.0, other, operator)
+    fn __richcmp__(&self, other: &Bound<'_, PyAny>, operator: CompareOp) -> PyResult<Condition> {
+        compare_expr(self.0.clone(), other, operator)
     }
 
     fn __bool__(&self) -> PyResult<bool> {
@@ -168,6 +168,14 @@ impl Expr {
 impl Constraint {
     fn __bool__(&self) -> PyResult<bool> {
         Err(PyTypeError::new_err("a constraint has no truth value: post each one by itself"))
+    }
+
+    fn __richcmp__(&self, _other: &Bound<'_, PyAny>, _operator: CompareOp) -> PyResult<bool> {
+        Err(PyTypeError::new_err("a constraint cannot be compared: it can only be posted"))
+    }
+
+    fn __hash__(own: &Bound<'_, Constraint>) -> usize {
+        own.as_ptr().addr()
     }
 }
 
@@ -220,6 +228,14 @@ macro_rules! logic {
 }
 
 logic!(Condition, {
+    fn __richcmp__(&self, other: &Bound<'_, PyAny>, operator: CompareOp) -> PyResult<Condition> {
+        compare_condition(self.condition(), other, operator)
+    }
+
+    fn __hash__(own: &Bound<'_, Condition>) -> usize {
+        own.as_ptr().addr()
+    }
+
     fn __bool__(&self) -> PyResult<bool> {
         Err(no_truth())
     }
@@ -231,8 +247,8 @@ logic!(Var, {
     }
 
     // Python inherits comparison only together with hashing.
-    fn __richcmp__(&self, other: Term, operator: CompareOp) -> Condition {
-        compare(&self.0.into(), other, operator)
+    fn __richcmp__(&self, other: &Bound<'_, PyAny>, operator: CompareOp) -> PyResult<Condition> {
+        compare_expr(self.0.into(), other, operator)
     }
 
     fn __repr__(&self) -> String {

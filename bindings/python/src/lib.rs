@@ -1,6 +1,7 @@
 //! The native part of the Python package. `arcwise/__init__.pyi` gives its types.
 
 mod calls;
+mod comparisons;
 mod constraints;
 mod engine;
 mod expressions;
