@@ -1,19 +1,21 @@
 //! `arcwise bench`: seeded problems.
 
 use std::fs::File;
-use std::io::BufWriter;
-use std::path::PathBuf;
+use std::io::{BufWriter, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use arcwise::{Pick, Var};
-use clap::{Args, ValueEnum};
+use clap::{ArgMatches, Args, ValueEnum};
 use flatzinc::{Binding, Instance, Output};
 use studies::problems::Problem;
 
-use crate::flags::{self, Flags, one_of};
+use crate::flags::{self, Flags, arguments_of, is_given, one_of};
 use crate::session;
+use crate::stream::log;
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Name {
     Arithmetic,
     Sudoku,
@@ -25,6 +27,24 @@ enum Name {
     Knapsack,
     Jobshop,
 }
+
+impl std::fmt::Display for Name {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The flags that only one problem has.
+const OWN_FLAGS: [(&str, Name); 8] = [
+    ("domain", Name::Pbcsp),
+    ("density", Name::Pbcsp),
+    ("tightness", Name::Pbcsp),
+    ("blocks", Name::Langford),
+    ("encoding", Name::Langford),
+    ("rows", Name::Tables),
+    ("kinds", Name::Knapsack),
+    ("machines", Name::Jobshop),
+];
 
 #[derive(Args)]
 #[command(args_override_self = true)]
@@ -66,7 +86,7 @@ pub struct Bench {
         ("first-fail", Pick::FirstFail), ("input", Pick::InputOrder), ("smallest", Pick::Smallest),
     ]))]
     order: Option<Pick>,
-    /// Write the problem as FlatZinc instead of solving it
+    /// Write the problem as FlatZinc instead of solving it; `-` for standard output
     #[arg(long, help_heading = "Problem", value_name = "FILE")]
     emit: Option<PathBuf>,
     #[command(flatten)]
@@ -92,7 +112,29 @@ impl Bench {
         }
     }
 
-    pub fn run(&self) -> Result<()> {
+    /// Refuses a flag that would describe another problem, and warns of one that merely has no effect.
+    fn check_flags(&self, matches: &ArgMatches) -> Result<()> {
+        let problem = self.problem;
+        for (flag, owner) in OWN_FLAGS {
+            ensure!(
+                owner == problem || !is_given(matches, flag),
+                "--{flag} belongs to {owner}, not to {problem}, whose size is set by --size"
+            );
+        }
+        if self.seed.is_some() && matches!(problem, Name::Queens | Name::Langford) {
+            log(format_args!("warning: --seed has no effect: {problem} has one instance of each size"));
+        }
+        for flag in arguments_of::<Flags>() {
+            if self.emit.is_some() && is_given(matches, flag.get_id().as_str()) {
+                let name = flag.get_long().unwrap_or_default();
+                log(format_args!("warning: --{name} has no effect: --emit solves nothing"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn run(&self, matches: &ArgMatches) -> Result<ExitCode> {
+        self.check_flags(matches)?;
         let problem = self.problem();
         let seed = self.seed.unwrap_or(problem.default_seed());
         let order = self.order.unwrap_or(if let Name::Jobshop = self.problem {
@@ -101,10 +143,7 @@ impl Bench {
             Pick::FirstFail
         });
         if let Some(path) = &self.emit {
-            problem.check()?;
-            let written =
-                File::create(path).and_then(|file| problem.write(seed, order, BufWriter::new(file)));
-            return written.with_context(|| format!("cannot write {}", path.display()));
+            return emit(problem, seed, order, path).map(|()| ExitCode::SUCCESS);
         }
         session::run(&self.flags, |session| {
             if session.uses_checkpoints() {
@@ -119,5 +158,17 @@ impl Bench {
                 (vars.iter().zip(1..).map(named).collect(), Output::of_array("x", &vars));
             session.solve(Instance { model, variables, output, optimises: false, warnings: Vec::new() }, None)
         })
+    }
+}
+
+fn emit(problem: Problem, seed: u64, order: Pick, path: &Path) -> Result<()> {
+    problem.check()?;
+    if path != Path::new("-") {
+        let written = File::create(path).and_then(|file| problem.write(seed, order, BufWriter::new(file)));
+        return written.with_context(|| format!("cannot write {}", path.display()));
+    }
+    match problem.write(seed, order, BufWriter::new(std::io::stdout().lock())) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write the output"),
     }
 }

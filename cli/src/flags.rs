@@ -6,8 +6,9 @@ use arcwise::internal::{Named, shard};
 use arcwise::{
     Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Options, Partition, Schedule, Strategy,
 };
-use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Args};
 
 /// A parser of the names in `choices`.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -15,6 +16,23 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = T> {
     let value = move |name: String| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1;
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(value)
+}
+
+/// A parser of a path that cannot be standard output.
+pub fn on_disk() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| {
+        if path.as_os_str() == "-" { Err("this cannot go to standard output; give a path") } else { Ok(path) }
+    })
+}
+
+/// Whether the user wrote the argument `id`, as opposed to leaving its default.
+pub fn is_given(matches: &ArgMatches, id: &str) -> bool {
+    matches.value_source(id) == Some(ValueSource::CommandLine)
+}
+
+/// The arguments that `T` defines.
+pub fn arguments_of<T: Args>() -> Vec<Arg> {
+    T::augment_args(clap::Command::new("")).get_arguments().cloned().collect()
 }
 
 pub fn cores() -> usize {
@@ -116,8 +134,8 @@ pub struct ExtraFlags {
     #[arg(long, help_heading = "Search")]
     deterministic: bool,
 
-    /// Save the progress here now and then, and at a time limit or signal
-    #[arg(long, help_heading = "Clusters", value_name = "FILE")]
+    /// Save the progress here now and then, at SIGUSR1, and when the run stops
+    #[arg(long, help_heading = "Clusters", value_name = "FILE", value_parser = on_disk())]
     pub checkpoint: Option<PathBuf>,
     /// The seconds between checkpoints
     #[arg(long, help_heading = "Clusters", value_name = "SECONDS", default_value = "60")]
@@ -128,6 +146,12 @@ pub struct ExtraFlags {
 }
 
 impl Flags {
+    /// Whether it is left to the solver to use the threads as a team or as workers.
+    pub fn chooses_use_of_threads(&self) -> bool {
+        let extra = &self.extra;
+        extra.search == Strategy::Auto && extra.schedule == Schedule::Auto && extra.workers.is_none()
+    }
+
     /// The options for a model that does or does not optimise, apart from those that stop it.
     pub fn options(&self, optimises: bool) -> Options {
         let (extra, mut options) = (&self.extra, Options::default());

@@ -3,12 +3,14 @@
 mod bench;
 mod checkpoint;
 mod flags;
+mod launcher;
 mod minizinc;
 #[cfg_attr(not(feature = "mpi"), path = "no_mpi.rs")]
 mod mpi;
 mod progress_line;
 mod report;
 mod session;
+mod signals;
 mod stop_handler;
 mod stream;
 mod study;
@@ -19,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use flags::Flags;
 
 /// The largest file that is read: 4 GiB.
@@ -37,6 +39,8 @@ struct CommandLine {
     files: Vec<PathBuf>,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    compiler: minizinc::CompilerFlags,
 }
 
 #[derive(Subcommand)]
@@ -83,40 +87,42 @@ fn shown(path: &Path) -> std::path::Display<'_> {
     if path == Path::new("-") { Path::new("<stdin>") } else { path }.display()
 }
 
-fn run(arguments: CommandLine) -> Result<ExitCode> {
-    match (arguments.command, &arguments.files[..]) {
-        (Some(Command::Bench(bench)), _) => bench.run()?,
-        (Some(Command::Sudoku { file }), _) => sudoku::run(&file)?,
-        (Some(Command::Study(study)), _) => study.run()?,
-        (Some(Command::Minizinc(command)), _) => command.run()?,
+fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let CommandLine { command, files, flags, compiler } = CommandLine::from_arg_matches(matches)?;
+    match (command, &files[..]) {
+        (Some(Command::Bench(bench)), _) => bench.run(matches.subcommand().map_or(matches, |bench| bench.1)),
+        (Some(Command::Sudoku { file }), _) => sudoku::run(&file),
+        (Some(Command::Study(study)), _) => study.run().map(|()| ExitCode::SUCCESS),
+        (Some(Command::Minizinc(command)), _) => command.run().map(|()| ExitCode::SUCCESS),
         (None, files) if files.iter().any(|file| minizinc::is_model(file)) => {
-            let Flags { mpi, show_indexicals, .. } = arguments.flags;
             ensure!(
-                !mpi && !show_indexicals,
+                !flags.mpi && !flags.show_indexicals,
                 "--mpi and --show-indexicals need FlatZinc: make it with `minizinc -c --solver arcwise`"
             );
-            return minizinc::solve();
+            minizinc::solve(matches)
         }
-        (None, [file]) => session::run(&arguments.flags, |session| session.solve_file(file))?,
+        (None, [file]) => {
+            ensure!(
+                compiler.is_empty(),
+                "-D, -d and -I go with a .mzn model: FlatZinc has its data compiled in"
+            );
+            session::run(&flags, |session| session.solve_file(file))
+        }
         (None, _) => {
             bail!("give one FlatZinc file, or a .mzn model with its data files; see `arcwise --help`")
         }
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 fn main() -> ExitCode {
-    let arguments = CommandLine::try_parse().unwrap_or_else(|error| {
+    let matches = CommandLine::command().try_get_matches().unwrap_or_else(|error| {
         // MPI has not started, so only the launcher can say whether rank 0 is telling the same.
-        let is_later_rank = |name: &str| std::env::var(name).is_ok_and(|rank| rank != "0");
-        if std::env::args_os().any(|word| word == "--mpi")
-            && ["PMIX_RANK", "PMI_RANK"].into_iter().any(is_later_rank)
-        {
+        if std::env::args_os().any(|word| word == "--mpi") && !launcher::is_first_task() {
             std::process::exit(0);
         }
         error.exit()
     });
-    run(arguments).unwrap_or_else(|error| {
+    run(&matches).unwrap_or_else(|error| {
         stream::log(format_args!("error: {error:#}"));
         ExitCode::FAILURE
     })

@@ -1,23 +1,47 @@
 //! Installing Arcwise as a MiniZinc solver, and running MiniZinc on a model.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, bail};
-use clap::{Args, Subcommand};
+use clap::{ArgMatches, Args, Subcommand};
 use flatzinc::minizinc::ExtraFlag;
 
-use crate::flags::ExtraFlags;
-use crate::stream::Stream;
+use crate::flags::{ExtraFlags, arguments_of, is_given, on_disk};
+use crate::signals::{self, Signal};
+use crate::stream::{Stream, log};
+
+/// The flags that go to MiniZinc's compiler.
+#[derive(Args)]
+#[command(next_help_heading = "MiniZinc models")]
+pub struct CompilerFlags {
+    /// Data for the model, such as "n = 8;"
+    #[arg(short = 'D', long, value_name = "DATA")]
+    cmdline_data: Vec<String>,
+    /// A data file
+    #[arg(short, long, value_name = "FILE")]
+    data: Vec<PathBuf>,
+    /// A folder to search for included files
+    #[arg(short = 'I', long, value_name = "DIR")]
+    search_dir: Vec<PathBuf>,
+}
+
+impl CompilerFlags {
+    pub fn is_empty(&self) -> bool {
+        self.cmdline_data.is_empty() && self.data.is_empty() && self.search_dir.is_empty()
+    }
+}
 
 #[derive(Subcommand)]
 pub enum SetupCommand {
     /// Write the solver configuration and library, so that `minizinc --solver arcwise` works
     Install {
         /// Where to write them [default: where MiniZinc looks for this user's solvers]
-        #[arg(long)]
+        #[arg(long, value_parser = on_disk())]
         dir: Option<PathBuf>,
     },
 }
@@ -55,7 +79,7 @@ fn extra_flags() -> Vec<ExtraFlag> {
             if kind == "bool" { "false".into() } else { choices.first().cloned().unwrap_or_default() };
         Some([format!("--{}", flag.get_long()?), flag.get_help()?.to_string(), kind, default])
     };
-    ExtraFlags::augment_args(clap::Command::new("")).get_arguments().filter_map(describe).collect()
+    arguments_of::<ExtraFlags>().iter().filter_map(describe).collect()
 }
 
 fn install(folder: &Path) -> Result<PathBuf> {
@@ -69,10 +93,10 @@ pub fn is_model(path: &Path) -> bool {
 }
 
 /// Runs MiniZinc with this executable as its solver, and with our own command line, whose flags it knows.
-pub fn solve() -> Result<ExitCode> {
+pub fn solve(matches: &ArgMatches) -> Result<ExitCode> {
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     let mut minizinc = std::process::Command::new("minizinc");
-    minizinc.arg("--solver").arg(install(folder.path())?).args(as_minizinc_takes_them());
+    minizinc.arg("--solver").arg(install(folder.path())?).args(as_minizinc_takes_them(matches));
     let mut child = match minizinc.spawn() {
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(
             "a .mzn model needs MiniZinc, and `minizinc` is not on the PATH. \
@@ -82,29 +106,51 @@ pub fn solve() -> Result<ExitCode> {
     };
     // MiniZinc stops the solver and prints its best solution. This process must outlive that, to clean up.
     let id = child.id().to_string();
-    ctrlc::set_handler(move || drop(std::process::Command::new("kill").args(["-INT", &id]).output()))?;
-    Ok(if child.wait()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let has_hung_up = Arc::new(AtomicBool::new(false));
+    let on_hangup = has_hung_up.clone();
+    signals::listen(move |signal| {
+        on_hangup.fetch_or(signal == Signal::Hangup, Ordering::Relaxed);
+        pass_on(signal, &id);
+    })?;
+    let succeeded = child.wait()?.success();
+    Ok(match (has_hung_up.load(Ordering::Relaxed), succeeded) {
+        (true, _) => signals::HUNG_UP.into(),
+        (false, true) => ExitCode::SUCCESS,
+        (false, false) => ExitCode::FAILURE,
+    })
+}
+
+/// A stop goes to MiniZinc. It would die of SIGUSR1, so that goes to its child, the solver.
+fn pass_on(signal: Signal, minizinc: &str) {
+    let (program, arguments): (_, &[&str]) = match signal {
+        Signal::Stop | Signal::Hangup => ("kill", &["-INT", minizinc]),
+        Signal::Save => ("pkill", &["-USR1", "-P", minizinc]),
+    };
+    // On Windows the console has told every process already.
+    if cfg!(unix)
+        && let Err(error) = std::process::Command::new(program).args(arguments).output()
+    {
+        log(format_args!("warning: cannot run {program} to pass the signal on: {error}"));
+    }
 }
 
 /// The command line with each flag and each value as an argument of its own.
-fn as_minizinc_takes_them() -> Vec<std::ffi::OsString> {
-    use clap::CommandFactory;
-    let command = crate::CommandLine::command();
-    let matches = command.clone().get_matches();
-    let is_given = |flag: &&clap::Arg| {
-        matches.value_source(flag.get_id().as_str()) == Some(clap::parser::ValueSource::CommandLine)
-    };
+fn as_minizinc_takes_them(matches: &ArgMatches) -> Vec<OsString> {
     let mut arguments = Vec::new();
-    for flag in command.get_arguments().filter(is_given) {
+    for flag in
+        arguments_of::<crate::CommandLine>().iter().filter(|flag| is_given(matches, flag.get_id().as_str()))
+    {
         let name = match flag.get_short() {
             Some('t') => Some("--time-limit".into()),
             short => {
                 short.map(|short| format!("-{short}")).or(flag.get_long().map(|long| format!("--{long}")))
             }
         };
-        arguments.extend(name.map(Into::into));
-        let values = matches.get_raw(flag.get_id().as_str()).filter(|_| flag.get_action().takes_values());
-        arguments.extend(values.into_iter().flatten().map(OsStr::to_owned));
+        // A flag that takes no value has the one value "true".
+        for value in matches.get_raw(flag.get_id().as_str()).into_iter().flatten() {
+            arguments.extend(name.iter().map(OsString::from));
+            arguments.extend(flag.get_action().takes_values().then(|| value.to_owned()));
+        }
     }
     arguments
 }

@@ -1,8 +1,10 @@
 //! What stands for an MPI job in a build without MPI: a type that has no values.
 
 use anyhow::{Result, bail};
-use arcwise::{Model, Solver};
+use arcwise::Model;
 use labeling::Settings;
+
+use crate::session::SearchParts;
 
 pub enum Cluster {}
 
@@ -12,6 +14,14 @@ impl Cluster {
             "this build has no MPI. Install MPI and libclang (on Debian: openmpi-bin libopenmpi-dev libclang-dev), \
              then build with `cargo install --locked --path cli --features mpi`"
         )
+    }
+
+    pub fn check_thread_level(&self) -> Result<()> {
+        match *self {}
+    }
+
+    pub fn ranks(&self) -> usize {
+        match *self {}
     }
 
     pub fn rank(&self) -> usize {
@@ -26,7 +36,7 @@ impl Cluster {
         match *self {}
     }
 
-    pub fn solver(&self, _: &Model, _: Settings) -> Result<Option<Solver>> {
+    pub fn compile(&self, _: &Model, _: Settings) -> Result<Option<SearchParts>> {
         match *self {}
     }
 }

@@ -10,10 +10,16 @@ use crate::stream::log;
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
 
 pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
-    let (figures, mut text) = (solver.statistics(), String::new());
+    let (mut figures, mut text) = (solver.statistics(), String::new());
+    if flags.chooses_use_of_threads() && figures.worker_nodes.len() > 1 {
+        merge_idle_teams(&mut figures);
+    }
     if flags.extra.count {
         text += &format!("% solutions: {}\n", figures.solutions);
         text.extend(figures.objective.map(|objective| format!("% objective: {objective}\n")));
+        if solver.status() == Status::Interrupted {
+            log(format_args!("warning: the search was stopped before its end, so the count is partial"));
+        }
     }
     let mut is_proof = solver.status() == Status::Complete;
     if solver.status() == Status::Unproved {
@@ -41,6 +47,16 @@ pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
         text += "%%%mzn-stat-end\n";
     }
     text
+}
+
+/// Where N threads begin as a team and go on as workers, each worker reports a team of N, of which all but the
+/// first worker's have one real thread. Thread `w` is member `w` of that first team, and then worker `w`.
+fn merge_idle_teams(figures: &mut Statistics) {
+    let count = figures.worker_nodes.len().min(figures.threads.len());
+    let later = figures.threads.split_off(count);
+    for (thread, worker) in figures.threads.iter_mut().skip(1).zip(later.iter().step_by(count.max(1))) {
+        thread.propagations += worker.propagations;
+    }
 }
 
 fn seconds(time: Duration) -> String {

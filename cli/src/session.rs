@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,46 +10,79 @@ use anyhow::{Context, Result, anyhow, ensure};
 use arcwise::internal::{network, problem, settings, solver};
 use arcwise::{Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
-use labeling::{Search, Settings};
+use labeling::{Bridge, Problem, Search, Settings};
+use propagator::Engine;
 
-use crate::checkpoint::{Naming, Saver};
+use crate::checkpoint::{LockedFile, Naming, SaveRequests, Saver};
 use crate::flags::Flags;
 use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
-use crate::report;
 use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
+use crate::{launcher, report};
 
 pub struct Session<'a> {
     flags: &'a Flags,
     began: Instant,
     stop: StopHandler,
-    cluster: Option<&'a Cluster>,
+    /// Present if the run writes checkpoints.
+    saves: Option<SaveRequests>,
+    stream: Stream,
+    cluster: Option<Cluster>,
+}
+
+/// A compiled problem, with the engine of its first worker and the transport of a search that spans ranks.
+pub struct SearchParts {
+    pub problem: Problem,
+    pub engine: Engine,
+    pub to_ranks: Option<Box<dyn Bridge>>,
+}
+
+impl SearchParts {
+    pub fn local(problem: Problem) -> SearchParts {
+        SearchParts { engine: Engine::new(problem.plan.clone()), problem, to_ranks: None }
+    }
 }
 
 /// Runs `body` in a new session. The model is read inside it, so that reading counts against the time limit.
-pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Result<()> {
-    let (began, cluster) = (Instant::now(), flags.mpi.then(Cluster::join).transpose()?);
-    let session =
-        Session { flags, began, stop: StopHandler::install(flags.time_limit)?, cluster: cluster.as_ref() };
-    if session.cluster.is_some() {
-        session.stop.commit();
+pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Result<ExitCode> {
+    let (began, stop) = (Instant::now(), StopHandler::default());
+    let saves = flags.extra.checkpoint.is_some().then(SaveRequests::default);
+    if flags.mpi {
+        stop.commit();
     }
+    stop.catch_signals(saves.clone())?;
+    let cluster = flags.mpi.then(Cluster::join).transpose()?;
+    let session = Session { flags, began, stop, saves, stream: Stream::default(), cluster };
     if !session.is_first() {
-        // Rank 0 tells of every error, and its exit code stands for the job.
         stream::silence();
-        return body(&session).or(Ok(()));
     }
-    body(&session)
+    let outcome = session.start().and_then(|()| body(&session));
+    // Rank 0 tells of every error, and its exit code stands for the job.
+    if session.is_first() { outcome.map(|()| session.stop.exit_code()) } else { Ok(ExitCode::SUCCESS) }
 }
 
 impl Session<'_> {
+    /// Starts the clock, and checks how the run was launched.
+    fn start(&self) -> Result<()> {
+        let (flags, cluster) = (self.flags, self.cluster.as_ref());
+        self.agree(cluster.map_or(Ok(()), Cluster::check_thread_level))?;
+        let limit = flags.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
+        self.agree(limit.map_or(Ok(()), |limit| self.stop.stop_after(limit)))?;
+        let checks =
+            [launcher::check_tasks(flags, cluster.map(Cluster::ranks)), launcher::check_cores(flags)];
+        for waste in checks.into_iter().filter_map(|check| self.agree(check).err()) {
+            log(format_args!("warning: {waste}"));
+        }
+        Ok(())
+    }
+
     fn is_first(&self) -> bool {
-        self.cluster.is_none_or(|cluster| cluster.rank() == 0)
+        self.cluster.as_ref().is_none_or(|cluster| cluster.rank() == 0)
     }
 
     fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
-        if let Some(cluster) = self.cluster { cluster.agree(outcome) } else { outcome }
+        if let Some(cluster) = &self.cluster { cluster.agree(outcome) } else { outcome }
     }
 
     /// Whether it needs the model as FlatZinc, which is what a checkpoint speaks of.
@@ -58,7 +92,7 @@ impl Session<'_> {
 
     pub fn solve_file(&self, path: &Path) -> Result<()> {
         let read = || crate::read_file(path);
-        let bytes = self.cluster.map_or_else(read, |cluster| cluster.share(read))?;
+        let bytes = self.cluster.as_ref().map_or_else(read, |cluster| cluster.share(read))?;
         self.solve_flatzinc(bytes, crate::shown(path))
     }
 
@@ -80,13 +114,18 @@ impl Session<'_> {
         }
         let mut options = self.flags.options(instance.optimises);
         options.cancel = self.stop.cancel.clone();
-        let mut settings = settings(&instance.model, &options)?;
+        let mut settings = Settings { ranks: 1, ..settings(&instance.model, &options)? };
         let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
-        let solver = match self.cluster {
-            Some(cluster) => cluster.solver(&instance.model, settings)?,
-            None => Some(solver(&instance.model, Search::new(problem(&instance.model, settings)?))),
+        let parts = match &self.cluster {
+            Some(cluster) => cluster.compile(&instance.model, settings)?,
+            None => Some(SearchParts::local(problem(&instance.model, settings)?)),
         };
-        solver.map_or(Ok(()), |solver| self.search(solver, &instance))?;
+        if let Some(SearchParts { problem, engine, mut to_ranks }) = parts {
+            if let Some(saves) = self.saves.as_ref().filter(|_| self.is_first()) {
+                to_ranks = Some(saves.beside(to_ranks));
+            }
+            self.search(solver(&instance.model, Search::on(problem, engine, to_ranks)), &instance)?;
+        }
         // The system frees a large model much faster than its destructor would.
         std::mem::forget(instance);
         saver.map_or(Ok(()), |saver| saver.conclude())
@@ -114,6 +153,8 @@ impl Session<'_> {
             settings.resume = extra.resume.as_ref().map(|_| labeling::Progress::default());
             return Ok(None);
         };
+        // Locked before it is read, so that no other run can change it in between.
+        let file = extra.checkpoint.as_deref().map(LockedFile::acquire).transpose()?;
         if let Some(path) = &extra.resume {
             let progress =
                 naming.load(path).with_context(|| format!("cannot resume from {}", path.display()))?;
@@ -124,17 +165,15 @@ impl Session<'_> {
             );
             settings.resume = Some(progress);
         }
-        let saver = extra
-            .checkpoint
-            .as_ref()
-            .map(|path| Saver::new(path, naming, settings.resume.as_ref()))
+        let saver = file
+            .map(|file| Saver::new(file, naming, self.stream.clone(), settings.resume.as_ref()))
             .transpose()?;
         settings.keeper = saver.as_ref().map(|saver| (interval, saver.keeper()));
         Ok(saver)
     }
 
     fn search(&self, mut solver: Solver, instance: &Instance) -> Result<()> {
-        let (flags, init_time, stream) = (self.flags, self.began.elapsed(), Stream::default());
+        let (flags, init_time, stream) = (self.flags, self.began.elapsed(), &self.stream);
         self.stop.commit();
         if flags.verbose {
             let figures = solver.statistics();
@@ -143,14 +182,8 @@ impl Session<'_> {
                 figures.variables, figures.constraints
             ));
         }
-        let progress = self.is_first().then(|| ProgressLine::show(solver.monitor(), &stream));
-        let print = |solution: &Solution| {
-            stream.write(|text| instance.output.write(solution, text));
-            // A checkpoint must never count a solution that a kill could still keep from being printed.
-            if flags.extra.checkpoint.is_some() {
-                stream.finish("");
-            }
-        };
+        let progress = self.is_first().then(|| ProgressLine::show(solver.monitor(), stream));
+        let print = |solution: &Solution| stream.write(|text| instance.output.write(solution, text));
         let prints_each = !instance.optimises || flags.all_solutions || flags.intermediate;
         let mut unprinted = None;
         let outcome = solver.try_for_each(|found| {

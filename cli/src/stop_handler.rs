@@ -1,47 +1,59 @@
 //! What a signal or the time limit does.
 
+use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use arcwise::Cancel;
 use parking_lot::Mutex;
 
+use crate::checkpoint::SaveRequests;
 use crate::report;
-use crate::stream::Stream;
+use crate::signals::{self, HUNG_UP, INTERRUPTED, Signal};
+use crate::stream::{Stream, log};
 
 #[derive(Clone, Default)]
 pub struct StopHandler {
     pub cancel: Cancel,
     /// Whether the process must end in good order. Until then it has nothing to lose.
     is_committed: Arc<Mutex<bool>>,
+    has_hung_up: Arc<AtomicBool>,
 }
 
 /// Exits unless the run does so by itself within a second. MiniZinc sends two signals for one Ctrl-C.
 fn give_up_soon() -> ! {
     std::thread::sleep(Duration::from_secs(1));
-    std::process::exit(130)
+    std::process::exit(INTERRUPTED.into())
 }
 
 impl StopHandler {
-    /// Catches signals, and starts the clock if there is a limit in milliseconds.
-    pub fn install(limit: Option<u64>) -> Result<StopHandler> {
-        let (stop, mut is_impatient) = (StopHandler::default(), false);
-        let on_signal = stop.clone();
-        // A second signal ends a run that cannot finish, such as one whose output nobody reads.
-        let handler = move || {
-            if std::mem::replace(&mut is_impatient, true) { give_up_soon() } else { on_signal.request() }
+    /// Catches signals from now on. A run that writes checkpoints has `saves`.
+    pub fn catch_signals(&self, saves: Option<SaveRequests>) -> Result<()> {
+        let (handler, mut was_told) = (self.clone(), false);
+        signals::listen(move |signal| match (signal, &saves) {
+            (Signal::Save, Some(saves)) => saves.request(),
+            (Signal::Save, None) => {
+                log(format_args!("warning: SIGUSR1 asks for a checkpoint, but this run has no --checkpoint"));
+            }
+            (Signal::Hangup, _) => {
+                handler.has_hung_up.store(true, Ordering::Relaxed);
+                handler.stop();
+            }
+            // A second signal ends a run that cannot finish, such as one whose output nobody reads.
+            (Signal::Stop, _) if std::mem::replace(&mut was_told, true) => give_up_soon(),
+            (Signal::Stop, _) => handler.stop(),
+        })
+    }
+
+    pub fn stop_after(&self, limit: Duration) -> Result<()> {
+        let handler = self.clone();
+        let timer = move || {
+            std::thread::sleep(limit);
+            handler.stop();
         };
-        ctrlc::set_handler(handler).context("cannot catch signals")?;
-        if let Some(limit) = limit.filter(|&limit| limit > 0) {
-            let on_time = stop.clone();
-            let timer = move || {
-                std::thread::sleep(Duration::from_millis(limit));
-                on_time.request();
-            };
-            std::thread::Builder::new().spawn(timer).context("cannot start the timer")?;
-        }
-        Ok(stop)
+        std::thread::Builder::new().spawn(timer).map(drop).context("cannot start the timer")
     }
 
     /// From now on a stop cancels the search. Before, it ends the process, since reading and compiling
@@ -50,11 +62,20 @@ impl StopHandler {
         *self.is_committed.lock() = true;
     }
 
-    fn request(&self) {
+    /// A stop that was asked for is a success, as MiniZinc requires. A hangup is not.
+    pub fn exit_code(&self) -> ExitCode {
+        self.status().into()
+    }
+
+    fn status(&self) -> u8 {
+        if self.has_hung_up.load(Ordering::Relaxed) { HUNG_UP } else { 0 }
+    }
+
+    fn stop(&self) {
         let is_committed = self.is_committed.lock();
         if !*is_committed {
             Stream::default().finish(report::UNKNOWN);
-            std::process::exit(0);
+            std::process::exit(self.status().into());
         }
         self.cancel.cancel();
     }

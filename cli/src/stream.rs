@@ -98,6 +98,17 @@ impl Stream {
         buffer.flush();
     }
 
+    /// Writes all that is waiting. If the output is a file, it returns once that is on disk.
+    pub fn sync(&self) -> std::io::Result<()> {
+        self.finish("");
+        #[cfg(unix)]
+        let handle = std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned();
+        #[cfg(windows)]
+        let handle = std::os::windows::io::AsHandle::as_handle(&std::io::stdout()).try_clone_to_owned();
+        let output = std::fs::File::from(handle?);
+        if output.metadata().is_ok_and(|output| output.is_file()) { output.sync_data() } else { Ok(()) }
+    }
+
     pub fn share_terminal(&self, bar: ProgressBar) {
         self.0.lock().bar = Some(bar);
     }

@@ -22,7 +22,7 @@ pub struct Study {
     #[arg(value_parser = PossibleValuesParser::new(experiments::names()))]
     name: String,
     /// The folder for index.html, data.csv and the plots
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::flags::on_disk())]
     out: PathBuf,
     /// speedup: a FlatZinc model to study in place of the paper's problems
     #[arg(long, value_name = "FILE")]

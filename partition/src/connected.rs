@@ -3,10 +3,9 @@
 //! METIS takes a graph, and its time follows the number of edges. So bundles are first gathered at one of
 //! their variables each, and METIS divides those variables, joined where a bundle at one reads the other.
 
-use std::sync::{Mutex, PoisonError};
+use metis::Idx;
 
-use metis::{Graph, Idx};
-
+use crate::bisection::WeightedGraph;
 use crate::{Hypergraph, MetisError};
 
 /// METIS writes to standard output when a bisection leaves a side empty. With this many clusters for each
@@ -18,9 +17,6 @@ const HEAVIEST: u64 = 4;
 const EDGES: usize = 1 << 15;
 /// Neighbouring variables are merged until there are no more clusters than this.
 const CLUSTERS: usize = 1 << 12;
-
-/// METIS keeps its random state in globals.
-static METIS: Mutex<()> = Mutex::new(());
 
 pub fn divide(graph: &Hypergraph, threads: usize) -> Result<Vec<u32>, MetisError> {
     let (cluster_of, weights) = clusters(graph, CLUSTERS.max(16 * threads));
@@ -35,8 +31,7 @@ pub fn divide(graph: &Hypergraph, threads: usize) -> Result<Vec<u32>, MetisError
         let sample = links
             .step_by((graph.pins.len() / EDGES) | 1)
             .map(|(bundle, var)| (home(bundle), cluster_of[var]));
-        let links = sample.filter(|&(a, b)| a != b && b != UNUSED).flat_map(|(a, b)| [(a, b), (b, a)]);
-        run_metis(links.collect(), &weights, parts)?
+        WeightedGraph::new(scaled(&weights), sample.filter(|link| link.1 != UNUSED)).divide(parts)?
     };
     Ok((0..graph.bundles()).map(|bundle| part_of[home(bundle) as usize] as u32).collect())
 }
@@ -70,23 +65,8 @@ fn clusters(graph: &Hypergraph, most: usize) -> (Vec<u32>, Vec<u64>) {
     (cluster_of, weights)
 }
 
-fn run_metis(mut links: Vec<(u32, u32)>, weights: &[u64], parts: usize) -> Result<Vec<Idx>, MetisError> {
-    links.sort_unstable();
-    let (mut starts, mut neighbours, mut strengths) =
-        (vec![0 as Idx; weights.len() + 1], Vec::new(), Vec::new());
-    for same in links.chunk_by(|a, b| a == b) {
-        starts[same[0].0 as usize + 1] += 1;
-        neighbours.push(same[0].1 as Idx);
-        strengths.push(same.len() as Idx);
-    }
-    (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+/// The weights in sixteenths of their mean, kept within what METIS can balance.
+fn scaled(weights: &[u64]) -> Vec<Idx> {
     let mean = (weights.iter().sum::<u64>() / weights.len() as u64).max(1);
-    let sizes: Vec<Idx> =
-        weights.iter().map(|weight| (16 * weight / mean).clamp(4, 16 * HEAVIEST) as Idx).collect();
-    let mut part_of = vec![0; weights.len()];
-    let _only_caller = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-    let graph =
-        Graph::new(1, parts as Idx, &starts, &neighbours).map_err(|error| MetisError(error.to_string()))?;
-    let outcome = graph.set_vwgt(&sizes).set_adjwgt(&strengths).part_recursive(&mut part_of);
-    outcome.map(|_| part_of).map_err(|error| MetisError(error.to_string()))
+    weights.iter().map(|weight| (16 * weight / mean).clamp(4, 16 * HEAVIEST) as Idx).collect()
 }

@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
+mod bisection;
 mod connected;
 mod ready_set;
 
@@ -33,7 +34,7 @@ pub enum Partition {
     /// Greedily, so that a change to any variable gives each thread about the same work.
     #[default]
     ReadySet,
-    /// Dealt out in turn.
+    /// Dealt out round robin.
     Shuffle,
     /// Into strongly connected parts that share few variables, by METIS.
     Metis,

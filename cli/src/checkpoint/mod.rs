@@ -1,20 +1,23 @@
 //! Saving a search's progress, and going on from it.
 
+mod file;
 mod format;
+mod requests;
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
 use arcwise::internal::{network, place};
+pub use file::LockedFile;
 use flatzinc::Instance;
 use format::Checkpoint;
 use indexicals::{Atom, LIMIT};
 use labeling::{Keeper, Progress};
+pub use requests::SaveRequests;
 
-use crate::stream::log;
+use crate::stream::{Stream, log};
 
 /// Translates between the store's variables and those of the FlatZinc file.
 pub struct Naming {
@@ -84,17 +87,23 @@ impl Naming {
 
 /// The file that a run saves its progress in.
 pub struct Saver {
-    path: PathBuf,
+    file: LockedFile,
     naming: Naming,
+    output: Stream,
     is_behind: AtomicBool,
 }
 
 impl Saver {
     /// Makes sure now, rather than hours in, that saving will work and will destroy nothing else.
-    pub fn new(path: &Path, naming: Naming, start: Option<&Progress>) -> Result<Arc<Saver>> {
-        let saver = Saver { path: path.into(), naming, is_behind: AtomicBool::new(false) };
-        if path.metadata().is_ok_and(|file| file.len() > 0 || !file.is_file()) {
-            ensure!(path.is_file(), "will not overwrite {}: it is not a file", path.display());
+    pub fn new(
+        file: LockedFile,
+        naming: Naming,
+        output: Stream,
+        start: Option<&Progress>,
+    ) -> Result<Arc<Saver>> {
+        let saver = Saver { file, naming, output, is_behind: AtomicBool::new(false) };
+        let path = &saver.file.name;
+        if path.metadata().is_ok_and(|file| file.len() > 0) {
             let saved =
                 saver.naming.load(path).with_context(|| format!("will not overwrite {}", path.display()))?;
             let is_midway = saved.frontier.iter().any(|open| !open.atoms.is_empty());
@@ -113,20 +122,13 @@ impl Saver {
         Ok(Arc::new(saver))
     }
 
-    /// Replaces the file in one step, once its successor is safely on disk.
+    /// The output goes to disk first: a checkpoint must never count a solution that a crash could still lose.
     fn save(&self, progress: Progress) -> Result<()> {
-        // One fixed name, so that killed runs do not pile up drafts.
-        let mut draft = self.path.clone().into_os_string();
-        draft.push(".draft");
-        let write = || {
-            let mut file = std::fs::File::create(&draft)?;
-            file.write_all(self.naming.export(progress).to_text().as_bytes())?;
-            file.sync_all()?;
-            std::fs::rename(&draft, &self.path)
-        };
-        write()
-            .inspect_err(|_| drop(std::fs::remove_file(&draft)))
-            .with_context(|| format!("cannot write {}", self.path.display()))
+        self.output.sync().context("cannot sync the output")?;
+        let text = self.naming.export(progress).to_text();
+        self.file
+            .replace(text.as_bytes())
+            .with_context(|| format!("cannot write {}", self.file.name.display()))
     }
 
     /// A failed write costs a warning and not the search, since the next may succeed.
@@ -146,7 +148,7 @@ impl Saver {
         ensure!(
             !self.is_behind.load(Ordering::Relaxed),
             "{} does not hold the latest progress",
-            self.path.display()
+            self.file.name.display()
         );
         Ok(())
     }

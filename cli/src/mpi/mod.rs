@@ -4,14 +4,16 @@ mod channel;
 mod static_schedule;
 
 use anyhow::{Context, Result, bail, ensure};
-use arcwise::internal::solver;
-use arcwise::{Model, Schedule, Solver, Strategy};
-use channel::Channel;
-use labeling::{Bridge, Parcel, Problem, Search, Settings};
+use arcwise::{Model, Schedule, Strategy};
+use channel::{Channel, Topic};
+use labeling::{Bridge, Parcel, Problem, Settings};
+use mpi::Threading;
 use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
 use mpi::environment::Universe;
 use mpi::topology::Communicator;
 use propagator::Engine;
+
+use crate::session::SearchParts;
 
 impl Bridge for Channel<Parcel> {
     fn send(&mut self, rank: usize, parcels: &mut Vec<Parcel>) {
@@ -23,21 +25,50 @@ impl Bridge for Channel<Parcel> {
     }
 }
 
-/// This process's place in the job. Dropping it ends its part in MPI.
-pub struct Cluster(Universe);
+/// This process's place in the job. Dropping it waits for the other ranks, and ends its part in MPI.
+pub struct Cluster {
+    universe: Universe,
+    granted: Threading,
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            // The other ranks would wait for this one for ever.
+            self.universe.world().abort(101);
+        }
+        channel::drain();
+    }
+}
 
 impl Cluster {
     pub fn join() -> Result<Cluster> {
-        Ok(Cluster(mpi::initialize_with_threading(mpi::Threading::Funneled).context("cannot start MPI")?.0))
+        let (universe, granted) =
+            mpi::initialize_with_threading(Threading::Funneled).context("cannot start MPI")?;
+        Ok(Cluster { universe, granted })
+    }
+
+    /// Fails unless MPI lets a rank have threads beside the one that calls it.
+    pub fn check_thread_level(&self) -> Result<()> {
+        ensure!(
+            self.granted >= Threading::Funneled,
+            "this MPI library grants only MPI_THREAD_SINGLE, and Arcwise needs MPI_THREAD_FUNNELED: \
+             use a build of MPI with support for threads"
+        );
+        Ok(())
+    }
+
+    pub fn ranks(&self) -> usize {
+        self.universe.world().size() as usize
     }
 
     pub fn rank(&self) -> usize {
-        self.0.world().rank() as usize
+        self.universe.world().rank() as usize
     }
 
     /// The bytes of rank `from`, on every rank.
     fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
-        let (world, mut length) = (self.0.world(), bytes.len() as u64);
+        let (world, mut length) = (self.universe.world(), bytes.len() as u64);
         let root = world.process_at_rank(from as i32);
         root.broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
@@ -49,7 +80,7 @@ impl Cluster {
     /// Fails on every rank, with the lowest failing rank's error, if `outcome` is an error on any.
     pub fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
         let (own, mut first) = (if outcome.is_ok() { u64::MAX } else { self.rank() as u64 }, 0u64);
-        self.0.world().all_reduce_into(&own, &mut first, SystemOperation::min());
+        self.universe.world().all_reduce_into(&own, &mut first, SystemOperation::min());
         if first == u64::MAX {
             return outcome;
         }
@@ -67,9 +98,9 @@ impl Cluster {
         Ok(self.broadcast(0, bytes))
     }
 
-    /// The solver of this rank. A rank that only propagates has none, and returns when the search is over.
-    pub fn solver(&self, model: &Model, mut settings: Settings) -> Result<Option<Solver>> {
-        let (rank, ranks) = (self.rank(), self.0.world().size() as usize);
+    /// The search of this rank. A rank that only propagates has none, and returns when the search is over.
+    pub fn compile(&self, model: &Model, mut settings: Settings) -> Result<Option<SearchParts>> {
+        let (rank, ranks) = (self.rank(), self.ranks());
         let splits_constraints =
             settings.propagation.schedule == Schedule::Static && settings.workers.is_none() && ranks > 1;
         ensure!(
@@ -94,22 +125,21 @@ impl Cluster {
             problem.plan.into_members().into_iter().for_each(|member| static_schedule::follow(member, rank));
             return Ok(None);
         }
-        Ok(Some(solver(
-            model,
-            if splits_constraints { share_propagation(problem, ranks) } else { share_tree(problem) },
-        )))
+        Ok(Some(if splits_constraints { share_propagation(problem, ranks) } else { share_tree(problem) }))
     }
 }
 
-fn share_propagation(problem: Problem, ranks: usize) -> Search {
+fn share_propagation(problem: Problem, ranks: usize) -> SearchParts {
     let engine = Engine::with_crew(problem.plan.clone(), |mut members| {
         let member = members.remove(0);
         (member.program, Box::new(static_schedule::DistinguishedRank::new(member.role, ranks)))
     });
-    Search::on(problem, engine, None)
+    SearchParts { problem, engine, to_ranks: None }
 }
 
-fn share_tree(problem: Problem) -> Search {
-    let engine = Engine::new(problem.plan.clone());
-    Search::on(problem, engine, Some(Box::new(Channel::<Parcel>::new(1))))
+fn share_tree(problem: Problem) -> SearchParts {
+    SearchParts {
+        to_ranks: Some(Box::new(Channel::<Parcel>::new(Topic::Search))),
+        ..SearchParts::local(problem)
+    }
 }

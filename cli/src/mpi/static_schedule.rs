@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use propagator::team::{Crew, Link, Member, Message, Role, Step, Tally};
 use propagator::{Halt, Interrupt, Program};
 
-use super::channel::Channel;
+use super::channel::{Channel, Topic};
 
 /// How long a rank polls before it starts to sleep between looks.
 const SPIN: Duration = Duration::from_millis(2);
@@ -39,8 +39,8 @@ impl Endpoint {
     fn new(role: Box<dyn Role>) -> Endpoint {
         Endpoint {
             role,
-            messages: Channel::new(2),
-            tallies: Channel::new(3),
+            messages: Channel::new(Topic::Propagation),
+            tallies: Channel::new(Topic::Tallies),
             active: Instant::now(),
             waiting: 0.0,
         }
@@ -100,8 +100,6 @@ impl Crew for DistinguishedRank {
         (1..self.ranks).for_each(|rank| endpoint.tallies.send(rank, &mut vec![Some((0, Tally::default()))]));
         while answers.len() < self.ranks - 1 {
             endpoint.tallies.receive(&mut answers);
-            // Between calls every message is stale, but its sender may be waiting for it to be taken.
-            Channel::receive(&mut endpoint.messages, &mut Vec::new());
             std::thread::yield_now();
         }
         answers.into_iter().flatten().for_each(|(rank, tally)| tallies[rank] = tally);

@@ -1,37 +1,62 @@
 //! `arcwise sudoku`: solves grids as people type them.
 
+mod cells;
+mod grid;
 mod reader;
 
 use std::path::Path;
+use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 use arcwise::constraints::all_different_with;
 use arcwise::{Model, Strength};
-use reader::Grid;
+use grid::Grid;
+use reader::Entry;
 
-use crate::stream::Stream;
+use crate::stream::{Stream, log};
 
-pub fn run(path: &Path) -> Result<()> {
-    let bytes = crate::read_file(path)?;
-    let grids = reader::read(&flatzinc::text::decode(&bytes));
-    let grids = grids.map_err(|(line, cause)| anyhow!("{}:{line}: {cause}", crate::shown(path)))?;
-    let stream = Stream::default();
-    for (number, grid) in (1..).zip(&grids) {
-        let gap = if number > 1 { "\n" } else { "" };
-        let title = if grids.len() > 1 {
-            format!("{gap}Puzzle {number}, line {}:\n", grid.line)
-        } else {
-            String::new()
-        };
-        let answer = match &solutions(grid)?[..] {
-            [] => "This puzzle has no solution.\n".into(),
-            [only] => draw(grid, only),
-            [first, ..] => format!("This puzzle has several solutions. One of them:\n{}", draw(grid, first)),
-        };
-        stream.write(|text| text.extend(title.bytes().chain(answer.bytes())));
+/// Solves every grid that can be read. The exit code tells whether that was all of them.
+pub fn run(path: &Path) -> Result<ExitCode> {
+    let (bytes, file) = (crate::read_file(path)?, crate::shown(path));
+    let text = flatzinc::text::decode(&bytes);
+    let mut entries =
+        reader::read(&text).map_err(|(line, cause)| anyhow!("{file}:{line}: {cause}"))?.peekable();
+    let (stream, mut code) = (Stream::default(), ExitCode::SUCCESS);
+    let (mut number, mut gap) = (0, "");
+    while let Some(entry) = entries.next() {
+        match entry {
+            Entry::Grid(grid) => {
+                number += 1;
+                let is_alone = number == 1 && entries.peek().is_none();
+                let title = if is_alone {
+                    String::new()
+                } else {
+                    format!("{gap}Puzzle {number}, line {}:\n", grid.line)
+                };
+                let answer = answer(&grid)?;
+                stream.write(|text| text.extend(title.bytes().chain(answer.bytes())));
+                gap = "\n";
+            }
+            Entry::Bad((line, cause)) => {
+                (number, code) = (number + 1, ExitCode::FAILURE);
+                stream.finish("");
+                log(format_args!("error: {file}:{line}: {cause}"));
+            }
+            Entry::Stray(line) => {
+                log(format_args!("warning: {file}:{line}: this line is no grid, and is passed over"))
+            }
+        }
     }
     stream.finish("");
-    Ok(())
+    Ok(code)
+}
+
+fn answer(grid: &Grid) -> Result<String, arcwise::Error> {
+    Ok(match &solutions(grid)?[..] {
+        [] => "This puzzle has no solution.\n".into(),
+        [only] => draw(grid, only),
+        [first, ..] => format!("This puzzle has several solutions. One of them:\n{}", draw(grid, first)),
+    })
 }
 
 /// Up to two solutions.

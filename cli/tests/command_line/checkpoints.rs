@@ -11,6 +11,28 @@ use crate::{ARCWISE, encodings, finish, run, run_with, start, statistic};
 /// A search of a few seconds, and its number of solutions.
 pub const LONG: (&str, &str) = ("bench queens --size 14 --order input --count", "365596");
 
+/// A search that keeps finding solutions for hours.
+#[cfg(unix)]
+pub const ENDLESS: &str = "bench queens --size 24 --count";
+
+/// Sends SIGUSR1 to `process` until its checkpoint at `path` has more solutions. The interval plays no part.
+#[cfg(unix)]
+pub fn save_on_demand(process: u32, path: &Path) {
+    while !path.exists() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    let before = solutions_in(path);
+    let is_saved = (0..1000).any(|_| {
+        crate::signal("USR1", process);
+        std::thread::sleep(Duration::from_millis(20));
+        solutions_in(path) > before
+    });
+    if !is_saved {
+        crate::signal("KILL", process);
+        panic!("no checkpoint came");
+    }
+}
+
 pub fn solutions_in(path: &Path) -> u64 {
     fs::read_to_string(path)
         .unwrap()

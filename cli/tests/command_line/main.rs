@@ -1,10 +1,16 @@
 //! The executable, as its users run it.
 
+mod bench;
 mod checkpoints;
+#[cfg(unix)]
+mod durability;
+mod launchers;
 mod minizinc;
 mod mpi;
 mod protocol;
 mod reading;
+#[cfg(unix)]
+mod signals;
 mod studies;
 mod sudoku;
 
@@ -45,6 +51,16 @@ fn run(arguments: &str) -> Run {
 
 fn signal(name: &str, process: u32) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+}
+
+/// Compiles the C `source` into a library in `folder`, to stand in for system functions through `LD_PRELOAD`.
+#[cfg(target_os = "linux")]
+fn preload(source: &str, folder: &std::path::Path) -> std::path::PathBuf {
+    let library = folder.join("preload.so");
+    let mut compiler = start(Command::new("cc").arg("-o").arg(&library), "-shared -fPIC -x c - -ldl");
+    compiler.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
+    finish(compiler).ok();
+    library
 }
 
 impl Run {

@@ -1,15 +1,16 @@
 //! The flags, the status lines, and how a run ends.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::Read;
 use std::process::Command;
 
-use crate::{ARCWISE, finish, run, run_with, signal, start, statistic};
+use crate::{ARCWISE, finish, run, run_with, start, statistic};
 
-/// Its first solution comes at once, and the proof that nothing is better never does.
-const STUBBORN: &str =
-    "var 0..1: best :: output_var; var 0..4611686018427387904: a; var 0..4611686018427387904: b;
-    constraint int_lt(a, b); constraint int_lt_imp(b, a, best);
-    solve :: int_search([best, a, b], input_order, indomain_min, complete) maximize best;";
+/// Its first solution comes at once, and the proof that nothing is better never does: `a < b <= b * k < a` moves
+/// the bounds by one or two a round.
+pub const STUBBORN: &str = "var 0..1: best :: output_var; var 1..2: k;
+    var 0..2305843009213693952: a; var 0..2305843009213693952: b; var 0..2305843009213693952: c;
+    constraint int_lt(a, b); constraint int_times(b, k, c); constraint int_lt_imp(c, a, best);
+    solve :: int_search([best, a, b, k], input_order, indomain_min, complete) maximize best;";
 
 fn tail(out: &str) -> (usize, &str) {
     (out.matches("----------").count(), out.lines().last().unwrap_or_default())
@@ -76,6 +77,43 @@ fn statistics_and_the_log_describe_the_threads() {
 }
 
 #[test]
+fn statistics_count_each_thread_once() {
+    let numbers = |out: &str, name| -> Vec<u64> {
+        statistic(out, name).trim_matches('"').split(' ').map(|number| number.parse().unwrap()).collect()
+    };
+    for (threads, flags) in
+        [(2, ""), (3, ""), (2, "-f"), (2, "--search steal"), (2, "--schedule sequential"), (4, "--workers 2")]
+    {
+        let out = run(&format!("bench queens --size 11 --count -s -p {threads} {flags}")).ok();
+        let loads = numbers(&out, "threadPropagations");
+        assert_eq!((statistic(&out, "threads"), loads.len()), (threads.to_string(), threads), "{flags}");
+        if flags.is_empty() {
+            let busy = numbers(&out, "workerNodes").into_iter().zip(loads).filter(|worker| worker.0 > 100);
+            assert!(busy.into_iter().all(|worker| worker.1 > 0), "{out}");
+        }
+    }
+}
+
+#[test]
+fn data_on_the_command_line_needs_a_minizinc_model() {
+    run("plan.fzn -D n=3").fails_with("go with a .mzn model");
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn data_on_the_command_line_reaches_minizinc() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    std::fs::create_dir(path("lib")).unwrap();
+    std::fs::write(path("lib/sizes.mzn"), "int: a; int: b; int: c;").unwrap();
+    std::fs::write(path("m.mzn"), "include \"sizes.mzn\"; var a * b..c: x;").unwrap();
+    std::fs::write(path("c.dzn"), "c = 7;").unwrap();
+    let arguments = format!("-Db=3 {} -a -d {} -I {}", path("m.mzn"), path("c.dzn"), path("lib"));
+    let out = finish(start(Command::new(ARCWISE).args(["-D", "a = 2;"]), &arguments)).ok();
+    assert_eq!(out, "x = 6;\n----------\nx = 7;\n----------\n==========\n");
+}
+
+#[test]
 fn deterministic_output_does_not_depend_on_the_threads() {
     for problem in ["queens --size 10 -a", "langford --size 8 -n 200", "queens --size 9 -a -f"] {
         let alone = run(&format!("bench {problem}")).ok();
@@ -112,25 +150,6 @@ fn a_time_limit_prints_the_best_so_far() {
     let mut waiting = start(&mut Command::new(ARCWISE), "- -t 50");
     let _open = waiting.stdin.take();
     assert_eq!(finish(waiting).ok(), "=====UNKNOWN=====\n");
-}
-
-#[test]
-#[cfg(unix)]
-fn solutions_stream_and_a_signal_ends_the_run_in_good_order() {
-    for (name, flags) in
-        [("INT", "-p 1"), ("TERM", "-p 2 --schedule static"), ("TERM", "-p 2 --search steal")]
-    {
-        let mut child = start(&mut Command::new(ARCWISE), &format!("- -i -s {flags}"));
-        child.stdin.take().unwrap().write_all(STUBBORN.as_bytes()).unwrap();
-        let (mut out, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
-        out.read_line(&mut text).unwrap();
-        signal(name, child.id());
-        out.read_to_string(&mut text).unwrap();
-        assert!(
-            text.starts_with("best = 0;\n----------\n%%%mzn-stat") && child.wait().unwrap().success(),
-            "{text}"
-        );
-    }
 }
 
 #[test]
