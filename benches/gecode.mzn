@@ -16,6 +16,26 @@ predicate native__among(var int: n, array[int] of var int: x, set of int: v);
 predicate fzn_among(var int: n, array[int] of var int: x, set of int: v) =
   native__among(n, x, v);
 
+%%% fzn_arg_max_int.mzn
+predicate native__gecode_maximum_arg_int_offset(array[int] of var int: x, int: base, var int: i);
+predicate fzn_maximum_arg_int(array[int] of var int: x, var int: i) =
+  native__gecode_maximum_arg_int_offset(x, 1, i - min(index_set(x)) + 1);
+
+%%% fzn_arg_min_int.mzn
+predicate native__gecode_minimum_arg_int_offset(array[int] of var int: x, int: base, var int: i);
+predicate fzn_minimum_arg_int(array[int] of var int: x, var int: i) =
+  native__gecode_minimum_arg_int_offset(x, 1, i - min(index_set(x)) + 1);
+
+%%% fzn_bin_packing.mzn
+include "fzn_bin_packing_capa.mzn";
+predicate fzn_bin_packing(int: c, array[int] of var int: bin, array[int] of int: w) =
+  let { set of int: bins = lb_array(bin)..ub_array(bin) } in fzn_bin_packing_capa(array1d(bins, [c | b in bins]), bin, w);
+
+%%% fzn_bin_packing_capa.mzn
+include "fzn_bin_packing_load.mzn";
+predicate fzn_bin_packing_capa(array[int] of int: c, array[int] of var int: bin, array[int] of int: w) =
+  fzn_bin_packing_load(array1d(index_set(c), [let { var 0..most: load } in load | most in c]), bin, w);
+
 %%% fzn_bin_packing_load.mzn
 predicate native__gecode_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: w, int: base);
 predicate fzn_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: w) =
@@ -137,6 +157,11 @@ predicate fzn_value_precede_int(int: s, int: t, array[int] of var int: x) =
 predicate bool_clause_reif(array[int] of var bool: pos, array[int] of var bool: neg, var bool: r);
 predicate array_int_maximum(var int: m, array[int] of var int: x);
 predicate array_int_minimum(var int: m, array[int] of var int: x);
+
+%%% redefinitions-2.2.1.mzn
+predicate native__gecode_int_pow(var int: x, int: y, var int: z);
+predicate int_pow_fixed(var int: x, int: y, var int: z) =
+  if y >= 0 then native__gecode_int_pow(x, y, z) else int_pow(x, y, z) endif;
 
 %%% redefinitions.mzn
 % Half-reified forms that the Gecode executable posts natively.

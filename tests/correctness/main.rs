@@ -5,6 +5,7 @@
 mod catalogue;
 mod configurations;
 mod embedding;
+mod filtering;
 mod harness;
 mod lanes;
 mod models;

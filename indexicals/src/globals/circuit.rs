@@ -1,4 +1,8 @@
 //! Circuit and subcircuit. A circuit is a subcircuit that skips no node.
+//!
+//! The successors are all different, a chain of fixed ones may not close early (Caseau and Laburthe, 1997), and the
+//! cycle lies in one strongly connected component. A circuit, cut at one node, is a path that crosses the components
+//! of the others one after another (Fages and Lorca, 2012). A run takes O(m) for m edges.
 
 use super::Strength;
 use super::components::Components;
@@ -16,15 +20,18 @@ impl Network {
         if !may_skip {
             next.iter().zip(0..).for_each(|(x, node)| self.clause([!x.is(node)]));
         }
-        self.all_different(next, Strength::Value);
-        self.global(Circuit { next: next.to_vec(), ..Circuit::default() });
+        self.all_different(next, Strength::Bounds);
+        self.global(Circuit { next: next.to_vec(), may_skip, ..Circuit::default() });
     }
 }
 
 #[derive(Clone, Default)]
 struct Circuit {
     next: Vec<Var>,
+    may_skip: bool,
     is_entered: Vec<bool>,
+    /// For each component, how many of its nodes have an edge to the next component, and one of those.
+    exits: Vec<(usize, usize)>,
     graph: Components,
 }
 
@@ -91,6 +98,43 @@ impl Circuit {
         }
         Ok(())
     }
+
+    /// Keeps the edges that a path from node 0 through every other node and back can use. Without its edges, node 0
+    /// is component 0, and the path must take the components in decreasing order.
+    fn keep_path(&mut self, store: &mut Store) -> Outcome {
+        let Some((&first, others)) = self.next.split_first() else { return Ok(()) };
+        self.graph.clear();
+        self.graph.add_node([]);
+        others.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
+        let (count, graph) = (self.graph.find(), &self.graph);
+        self.exits.clear();
+        self.exits.resize(count as usize, (0, 0));
+        for (node, &x) in (1..).zip(others) {
+            let (own, mut is_exit) = (graph.of(node), false);
+            if own + 1 < count {
+                store.remove(first, node as i64)?;
+            }
+            for &head in graph.successors(node) {
+                let step = own - graph.of(head as usize);
+                is_exit |= step == 1;
+                if step > 1 {
+                    store.remove(x, head.into())?;
+                }
+            }
+            if is_exit {
+                self.exits[own as usize] = (self.exits[own as usize].0 + 1, node);
+            }
+        }
+        for &(exits, node) in &self.exits[1..] {
+            ensure(exits > 0)?;
+            if exits == 1 {
+                let mut inside =
+                    graph.successors(node).iter().filter(|&&head| graph.of(head as usize) == graph.of(node));
+                inside.try_for_each(|&head| store.remove(self.next[node], head.into()))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Global for Circuit {
@@ -113,7 +157,11 @@ impl Global for Circuit {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.keep_chains_open(store)?;
         let is_large = self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES;
-        if is_large { self.keep_one_cycle(store) } else { self.keep_connected(store) }
-            .map(|()| Status::Unsettled)
+        match (is_large, self.may_skip) {
+            (true, _) => self.keep_one_cycle(store)?,
+            (false, true) => self.keep_connected(store)?,
+            (false, false) => self.keep_path(store)?,
+        }
+        Ok(Status::Unsettled)
     }
 }

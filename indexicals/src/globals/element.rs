@@ -1,4 +1,7 @@
 //! `array[index] = result`, domain consistent.
+//!
+//! An index stays while its entry shares a value with the result, and the result keeps the values of the entries that
+//! stay (Van Hentenryck and Carillon, 1988). A run is one pass over the index's values.
 
 use std::sync::Arc;
 
@@ -55,7 +58,7 @@ impl Network {
     }
 }
 
-/// The indexicals of either unit, given the range of each entry.
+/// The indexicals of either propagator, given the range of each entry.
 fn definition(index: Var, entries: impl Iterator<Item = Range> + Clone, result: Var) -> Vec<Indexical> {
     let numbered = (0..).zip(entries);
     let arms = numbered.clone().map(|(i, entry)| entry.unless(Condition::Holds(!index.is(i))));

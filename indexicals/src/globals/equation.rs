@@ -1,5 +1,6 @@
 //! Domain-consistent linear equations: a table when the solutions are few, and else Trick's dynamic programme
-//! over the partial sums. An equation too wide for either stays bounds consistent.
+//! over the partial sums (2003), which keeps a value if it leads from a reachable sum to a needed one. A run takes the
+//! number of values times the words that the sums span. An equation too wide for either stays bounds consistent.
 
 use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var, ensure};
 

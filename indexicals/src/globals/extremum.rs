@@ -1,11 +1,15 @@
-//! The minimum or maximum of an array, and its place. Bounds consistent.
+//! The minimum or maximum of an array, and its place. Bounds consistent, in O(n) a run.
+//!
+//! The maximum lies between the greatest lower bound and the greatest upper bound, and a variable that alone can reach
+//! it must do so (Beldiceanu, 2001). For the place, values are compared as (value, -place), so that no two tie (Gange
+//! and Stuckey, 2020).
 
 use super::Axis;
 use crate::global::on;
 use crate::language::{Bounds, Condition, Indexical, Range, Term};
 use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var};
 
-/// The indexicals of one unit grow with the square of its variables, and are written out for unbounded ones.
+/// The indexicals of one propagator grow with the square of its variables, and are written out for unbounded ones.
 const MOST_UNBOUNDED: usize = 16;
 
 impl Axis {
@@ -64,6 +68,7 @@ impl Network {
             self.linear(&[(sign, best), (-sign, x)], Comparison::AtMost, 0, here)?;
             self.linear(&[(sign, x), (-sign, best)], Comparison::AtMost, -1, later)?;
         }
+        self.global(ArgExtremum { vars: vars.to_vec(), index, axis: Axis { mirrored: least } });
         Ok(())
     }
 }
@@ -124,5 +129,41 @@ impl Global for Extremum {
             }
         }
         Some(rules)
+    }
+}
+
+/// What the reified comparisons with the extreme value miss while the place is open.
+#[derive(Clone)]
+struct ArgExtremum {
+    vars: Vec<Var>,
+    index: Var,
+    axis: Axis,
+}
+
+impl Global for ArgExtremum {
+    fn name(&self) -> &str {
+        if self.axis.mirrored { "arg_min" } else { "arg_max" }
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Bounds, &self.vars).chain([(self.index, Event::Domain)]).collect()
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let (axis, places) = (self.axis, (0i64..).zip(&self.vars));
+        let floor = places.clone().map(|(place, &x)| (axis.bounds(store, x).0, -place)).max().ok_or(Fail)?;
+        let mut ceiling = floor;
+        for (place, &x) in places.clone() {
+            let best = (axis.bounds(store, x).1, -place);
+            if best < floor {
+                store.remove(self.index, place)?;
+            } else if store.contains(self.index, place) {
+                ceiling = ceiling.max(best);
+            }
+        }
+        for (place, &x) in places {
+            axis.set_max(store, x, ceiling.0 - i64::from(-place > ceiling.1))?;
+        }
+        Ok(Status::Unsettled)
     }
 }

@@ -1,10 +1,13 @@
 //! Two arrays that are inverse functions of each other.
+//!
+//! `j` leaves `f[i]` when `i` leaves `g[j]`, and a fixed variable fixes its partner: the channelling constraints of
+//! Cheng, Choi, Lee and Wu (1999). A run compares n²/32 words, and takes one step for each value that has gone.
 
 use super::full_words;
 use crate::global::on;
 use crate::{Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ones};
 
-/// The unit keeps a bit for each pair of positions.
+/// The propagator keeps a bit for each pair of positions.
 const LONGEST: usize = 1 << 15;
 
 impl Network {

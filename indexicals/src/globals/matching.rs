@@ -1,10 +1,28 @@
-//! Domain-consistent all-different (Régin), on top of the disequalities that deal with fixed variables.
+//! Maximum matchings of variables to values, and the domain-consistent all-different that rests on them.
+//!
+//! A value stays only if some maximum matching gives it to the variable: it is matched, on an alternating cycle, or on
+//! an alternating path to a free value (Régin, 1994). The matching is kept between runs, so a run takes O(m) for m
+//! values in all, and at most as much again for each variable that has lost its partner.
+
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::components::Components;
 use crate::global::on;
-use crate::{Cost, Event, Fail, Global, Status, Store, Var};
+use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var, ensure};
+
+/// The least and the greatest value of any of `vars`.
+pub(super) fn span_of(store: &Store, vars: &[Var]) -> (i64, i64) {
+    vars.iter().map(|&x| store.bounds(x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
+}
+
+/// Whether `x` has a value in `set`.
+pub(super) fn meets(store: &Store, x: Var, set: &Domain) -> bool {
+    let (lo, hi) = store.bounds(x);
+    let mut runs = set.runs_from(lo).iter().take_while(|run| run.0 <= hi);
+    runs.any(|run| store.next(x, run.0).is_some_and(|value| value <= run.1))
+}
 
 /// The variable that each value is matched to: an array where the values are close together.
 #[derive(Clone, Default)]
@@ -31,31 +49,58 @@ impl Owners {
     }
 }
 
+/// The bipartite graph of some variables and their values, with a matching.
 #[derive(Clone, Default)]
-pub(super) struct Matching {
-    vars: Vec<Var>,
+pub(super) struct ValueGraph {
+    pub vars: Arc<[Var]>,
     /// Each variable's value in the last matching, which is where the next one starts.
     matched: Vec<Option<i64>>,
     owners: Owners,
-    /// The places of the unfixed variables that have too few values to be sure of one. Nodes index this.
+    /// The places of the variables that have too few values to be sure of one. Nodes index this.
     tight: Vec<usize>,
-    /// In the search for a free value: the nodes reached, and from which node each was.
+    /// In the search for a free value: the nodes reached, and from which node each was. A search that fails leaves
+    /// its marks, so the nodes that stay marked are those that some maximum matching leaves out.
     queue: Vec<u32>,
     parents: Vec<Option<u32>>,
     graph: Components,
+    /// The values that every maximum matching uses.
+    closed: Domain,
 }
 
-impl Matching {
-    pub fn new(vars: Vec<Var>) -> Matching {
-        Matching { matched: vec![None; vars.len()], vars, ..Matching::default() }
+impl ValueGraph {
+    pub fn new(vars: &[Var]) -> ValueGraph {
+        ValueGraph { matched: vec![None; vars.len()], vars: vars.into(), ..ValueGraph::default() }
     }
 
-    /// Matches `node`, moving others along a shortest chain to a free value.
-    fn augment(&mut self, store: &Store, node: u32) -> Result<(), Fail> {
+    pub fn attach(&mut self, store: &Store) {
+        let (lo, hi) = span_of(store, &self.vars);
+        self.owners.base = lo;
+        self.owners.near = vec![None; hi.abs_diff(lo).min(16 * self.vars.len() as u64) as usize + 1];
+    }
+
+    /// Matches as many of the tight variables as possible, and returns how many are left out.
+    pub fn match_all(&mut self, store: &Store, is_tight: impl Fn(Var) -> bool) -> usize {
+        self.matched.iter().flatten().for_each(|&value| self.owners.set(value, None));
+        self.tight.clear();
+        for (place, &x) in self.vars.iter().enumerate() {
+            let is_tight = is_tight(x);
+            let kept = self.matched[place].filter(|&value| is_tight && store.contains(x, value));
+            kept.into_iter().for_each(|value| self.owners.set(value, Some(self.tight.len() as u32)));
+            self.matched[place] = kept;
+            self.tight.extend(is_tight.then_some(place));
+        }
         self.parents.clear();
         self.parents.resize(self.tight.len(), None);
+        (0..self.tight.len())
+            .filter(|&node| self.matched[self.tight[node]].is_none() && !self.augment(store, node as u32))
+            .count()
+    }
+
+    /// Matches `node` if it can, moving others along a shortest path to a free value.
+    fn augment(&mut self, store: &Store, node: u32) -> bool {
         self.queue.clear();
         self.queue.push(node);
+        self.parents[node as usize] = Some(node);
         let mut head = 0;
         while let Some(&current) = self.queue.get(head) {
             head += 1;
@@ -67,7 +112,8 @@ impl Matching {
                         value = self.matched[self.tight[next as usize]].replace(given);
                         taker = self.parents[next as usize];
                     }
-                    return Ok(());
+                    self.queue.iter().for_each(|&reached| self.parents[reached as usize] = None);
+                    return true;
                 };
                 if self.parents[owner as usize].is_none() {
                     self.parents[owner as usize] = Some(current);
@@ -75,10 +121,11 @@ impl Matching {
                 }
             }
         }
-        Err(Fail)
+        false
     }
 
-    fn prune(&mut self, store: &mut Store) -> Result<(), Fail> {
+    /// Removes each value that no maximum matching gives to its variable, unless one leaves that variable out.
+    pub fn prune(&mut self, store: &mut Store) -> Outcome {
         // One more node stands for all free values. What can reach it is in its component.
         let free = self.tight.len();
         self.graph.clear();
@@ -92,21 +139,41 @@ impl Matching {
             return Ok(());
         }
         let is_closed = |node: usize| self.graph.of(node) != self.graph.of(free);
-        let value = |node: usize| self.matched[self.tight[node]].unwrap_or_default();
+        let value = |node: usize| self.matched[self.tight[node]];
+        self.closed.clear();
+        self.closed
+            .add((0..free).filter(|&node| is_closed(node)).filter_map(value).map(|value| (value, value)));
         let mut nodes = self.tight.iter().enumerate().peekable();
         for (place, &x) in self.vars.iter().enumerate() {
-            if let Some((node, _)) = nodes.next_if(|node| *node.1 == place) {
-                let others = self.graph.successors(node).iter().map(|&other| other as usize);
-                let mut lost =
-                    others.filter(|&other| is_closed(other) && self.graph.of(other) != self.graph.of(node));
-                lost.try_for_each(|other| store.remove(x, value(other)))?;
-            } else if !store.is_fixed(x) {
-                (0..free)
-                    .filter(|&other| is_closed(other))
-                    .try_for_each(|other| store.remove(x, value(other)))?;
+            match nodes.next_if(|node| *node.1 == place) {
+                Some((node, _)) if self.parents[node].is_some() => {}
+                Some((node, _)) => {
+                    let others = self.graph.successors(node).iter().map(|&other| other as usize);
+                    let lost = others
+                        .filter(|&other| is_closed(other) && self.graph.of(other) != self.graph.of(node));
+                    lost.filter_map(value).try_for_each(|value| store.remove(x, value))?;
+                }
+                None if store.is_fixed(x) => {}
+                None => self.closed.runs().iter().try_for_each(|&(lo, hi)| store.remove_range(x, lo, hi))?,
             }
         }
         Ok(())
+    }
+}
+
+/// All-different among the unfixed variables. Another propagator must take the fixed ones' values from them.
+#[derive(Clone)]
+pub(super) struct Matching {
+    graph: ValueGraph,
+    /// Values that any number of variables may take.
+    exempt: Domain,
+    /// A variable with more values than this is pruned, but does not prune others.
+    largest: u64,
+}
+
+impl Matching {
+    pub fn new(vars: &[Var], exempt: Domain, largest: u64) -> Matching {
+        Matching { graph: ValueGraph::new(vars), exempt, largest }
     }
 }
 
@@ -116,7 +183,7 @@ impl Global for Matching {
     }
 
     fn reads(&self) -> Vec<(Var, Event)> {
-        on(Event::Domain, &self.vars).collect()
+        on(Event::Domain, &self.graph.vars).collect()
     }
 
     fn cost(&self) -> Cost {
@@ -124,35 +191,18 @@ impl Global for Matching {
     }
 
     fn weight(&self) -> usize {
-        self.vars.len() * (8 + self.vars.len() / 2)
+        self.graph.vars.len() * (8 + self.graph.vars.len() / 2)
     }
 
     fn attach(&mut self, store: &mut Store) {
-        let (lo, hi) = self
-            .vars
-            .iter()
-            .map(|&x| store.bounds(x))
-            .fold((i64::MAX, i64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-        self.owners.base = lo;
-        self.owners.near = vec![None; hi.abs_diff(lo).min(16 * self.vars.len() as u64) as usize + 1];
+        self.graph.attach(store);
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
-        self.matched.iter().flatten().for_each(|&value| self.owners.set(value, None));
-        let unfixed = self.vars.iter().filter(|&&x| !store.is_fixed(x)).count() as u64;
-        self.tight.clear();
-        for (place, &x) in self.vars.iter().enumerate() {
-            let is_tight = (2..unfixed).contains(&store.size(x));
-            let kept = self.matched[place].filter(|&value| is_tight && store.contains(x, value));
-            kept.into_iter().for_each(|value| self.owners.set(value, Some(self.tight.len() as u32)));
-            self.matched[place] = kept;
-            self.tight.extend(is_tight.then_some(place));
-        }
-        for node in 0..self.tight.len() {
-            if self.matched[self.tight[node]].is_none() {
-                self.augment(store, node as u32)?;
-            }
-        }
-        self.prune(store).map(|()| Status::Unsettled)
+        let unfixed = self.graph.vars.iter().filter(|&&x| !store.is_fixed(x)).count() as u64;
+        let sizes = 2..=unfixed.saturating_sub(1).min(self.largest);
+        let is_tight = |x: Var| sizes.contains(&store.size(x)) && !meets(store, x, &self.exempt);
+        ensure(self.graph.match_all(store, is_tight) == 0)?;
+        self.graph.prune(store).map(|()| Status::Unsettled)
     }
 }

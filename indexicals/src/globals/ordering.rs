@@ -1,4 +1,9 @@
-//! Orders on and between arrays.
+//! Orders on and between arrays, domain consistent in O(n) a run.
+//!
+//! - `lex`: the first pair that need not tie is ordered, strictly if the rest cannot be (Frisch, Hnich, Kiziltan,
+//!   Miguel and Walsh, 2002).
+//! - `value_precede`: the later value leaves each variable up to the first that can take the earlier one, which must
+//!   take it if no other can before the later one occurs (Law and Lee, 2004).
 
 use crate::global::on;
 use crate::{Event, Fail, Global, Network, Status, Store, Var, ensure};

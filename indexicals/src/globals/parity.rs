@@ -1,4 +1,4 @@
-//! Exclusive or.
+//! Exclusive or, domain consistent: the last unfixed literal makes the parity odd. A run takes O(n).
 
 use crate::global::on;
 use crate::language::{Indexical, Range, Term};

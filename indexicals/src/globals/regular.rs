@@ -1,4 +1,7 @@
-//! Membership in a regular language, domain consistent (Pesant). Each position keeps its live states as bits.
+//! Membership in a regular language, domain consistent (Pesant, 2004).
+//!
+//! A symbol stays if it leads from a state that the start reaches to one that reaches acceptance. Each position keeps
+//! its live states as bits. A run takes at most one step for each position, state and symbol.
 
 use std::sync::Arc;
 

@@ -1,5 +1,6 @@
 //! Tables of any arity, domain consistent. Narrow binary ones become relations; the rest use Compact-Table
-//! (Demeulenaere and others), which keeps the live rows as a sparse bit set.
+//! (Demeulenaere and others, 2016), which keeps the live rows as a sparse bit set. A value stays while a live row has
+//! it. A run takes at most one pass over the live words for each value.
 
 use std::borrow::Cow;
 use std::sync::Arc;

@@ -1,8 +1,9 @@
-//! Non-linear arithmetic, written in the range language.
+//! Non-linear arithmetic: interval reasoning from each variable to the others, in constant time (Apt and Zoeteweij,
+//! 2007), written in the range language where it can be.
 
 use super::{Network, PostError};
-use crate::language::{Operation, Range, Term, power};
-use crate::{Comparison, Literal, Var};
+use crate::language::{Condition, Operation, Range, Term, power};
+use crate::{Comparison, Cost, Event, Fail, Global, Literal, Outcome, Status, Store, Var};
 
 /// A function with one free argument of at most this many values is posted as a table.
 const TABULATED: u64 = 256;
@@ -40,6 +41,9 @@ impl Network {
                 x.within(Range::Hull(Operation::Dividend, z, y)),
                 y.within(Range::Hull(Operation::Divisor, x, z)),
             ]);
+            if !self.store.is_fixed(y) {
+                self.global(Projection { name: "divisor", vars: [x, y, z], prune: bound_divisor });
+            }
         }
         Ok(())
     }
@@ -55,7 +59,17 @@ impl Network {
         let multiple = self.new_between(lo.min(0).into(), hi.max(0).into())?;
         self.div(x, y, quotient)?;
         self.times(quotient, y, multiple)?;
-        self.add_rules([z.within(Range::Hull(Operation::Mod, x, y))]);
+        self.add_rules([
+            z.within(Range::Hull(Operation::Mod, x, y)),
+            x.within(Range::at_least(Term::Min(z)).when([Condition::Holds(z.at_least(1))])),
+            x.within(Range::at_most(Term::Max(z)).when([Condition::Holds(z.at_most(-1))])),
+        ]);
+        if !self.store.is_fixed(y) {
+            self.add_rules([
+                y.within(!Range::between(-Term::Min(z), Term::Min(z))),
+                y.within(!Range::between(Term::Max(z), -Term::Max(z))),
+            ]);
+        }
         self.linear(&[(1, multiple), (1, z), (-1, x)], Comparison::Equal, 0, Literal::TRUE)
     }
 
@@ -70,6 +84,9 @@ impl Network {
                 ])),
                 y.within(Range::Hull(Operation::Log, z, x)),
             ]);
+            if self.store.min(x) < 0 && self.store.value(y).is_none_or(|exponent| exponent % 2 == 1) {
+                self.global(Projection { name: "odd_root", vars: [x, y, z], prune: bound_odd_root });
+            }
         }
         Ok(())
     }
@@ -110,4 +127,60 @@ impl Network {
         self.table(&[x, y, z], &rows)?;
         Ok(true)
     }
+}
+
+/// A rule on the bounds of `f(x, y) = z` that the range language cannot state.
+#[derive(Clone)]
+struct Projection {
+    name: &'static str,
+    vars: [Var; 3],
+    prune: fn(&mut Store, [Var; 3]) -> Outcome,
+}
+
+impl Global for Projection {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        self.vars.map(|x| (x, Event::Bounds)).into()
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Small
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        (self.prune)(store, self.vars).map(|()| Status::Unsettled)
+    }
+}
+
+/// `x / y = z` gives `|x| / (|z| + 1) < |y| <= |x| / |z|`.
+fn bound_divisor(store: &mut Store, [x, y, z]: [Var; 3]) -> Outcome {
+    let ((lo, hi), (least, most)) = (store.bounds(x), store.bounds(z));
+    if least > 0 || most < 0 {
+        let largest = hi.max(-lo) / least.max(-most);
+        store.set_bounds(y, -largest, largest)?;
+    }
+    // The least size of `x`, and the greatest size of `z` under a negative and a positive divisor.
+    let (size, quotients) = if lo > 0 { (lo, [-least, most]) } else { (-hi, [most, -least]) };
+    let [below, above] = quotients.map(|quotient| size.max(0) / (quotient.max(0) + 1));
+    store.remove_range(y, -below, above)
+}
+
+/// An odd power increases with its base, so the bounds of `z` bisect those of `x`.
+fn bound_odd_root(store: &mut Store, [x, y, z]: [Var; 3]) -> Outcome {
+    let Some(exponent) = store.value(y).filter(|exponent| exponent % 2 == 1) else { return Ok(()) };
+    let (lo, hi) = store.bounds(x);
+    let first_reaching = |target: i64| {
+        let (mut short, mut reaching) = (lo - 1, hi + 1);
+        while short + 1 < reaching {
+            let middle = short.midpoint(reaching);
+            let reaches = power(middle.into(), exponent.into()) >= Some(target.into());
+            (short, reaching) = if reaches { (short, middle) } else { (middle, reaching) };
+        }
+        reaching
+    };
+    let (least, most) = store.bounds(z);
+    store.set_bounds(x, first_reaching(least), first_reaching(most + 1) - 1)
 }

@@ -1,0 +1,96 @@
+//! All-different. Every strength posts the clique of disequalities, which takes a fixed variable's value from the
+//! others. The stronger ones add Hall intervals or a matching to it.
+
+mod narrow;
+mod wide;
+
+use super::Strength;
+use super::matching::{Matching, span_of};
+use crate::global::on;
+use crate::{Constraint, Domain, Event, Fail, Global, Literal, Network, Slot, Status, Store, Var};
+
+/// Among fewer unfixed variables than this, the disequalities leave every value a support.
+const FEWEST_UNFIXED: usize = 3;
+
+/// Under `all_different_except`, a variable joins the matching once it has no more values than this.
+const LARGEST_MATCHED: u64 = 256;
+
+impl Network {
+    /// Posts that no two of `vars` are equal.
+    pub fn all_different(&mut self, vars: &[Var], strength: Strength) {
+        let (fixed, mut free): (Vec<Var>, Vec<Var>) = vars.iter().partition(|&&x| self.store.is_fixed(x));
+        let taken: Domain = fixed.iter().map(|&x| self.store.min(x)).collect();
+        free.sort_unstable();
+        if taken.size() < fixed.len() as u64 || free.windows(2).any(|pair| pair[0] == pair[1]) {
+            return self.fail();
+        }
+        for &x in &free {
+            self.narrow(|store| taken.runs().iter().try_for_each(|&(lo, hi)| store.remove_range(x, lo, hi)));
+        }
+        match strength {
+            _ if free.len() < 2 => return,
+            _ if free.len() < FEWEST_UNFIXED => {}
+            Strength::Value => {}
+            Strength::Bounds => match span_of(&self.store, &free) {
+                (lo, hi) if hi.abs_diff(lo) < 64 => {
+                    self.global(narrow::HallIntervals::new(&free, &taken, lo))
+                }
+                _ => self.global(wide::HallIntervals::new(vars)),
+            },
+            Strength::Domain => self.global(Matching::new(&free, Domain::default(), u64::MAX)),
+        }
+        self.add(Constraint::AllDifferent(free.into()));
+    }
+
+    /// Posts that no two of `vars` are equal, unless their value is `exempt`.
+    pub fn all_different_except(&mut self, vars: &[Var], exempt: &Domain) {
+        let mut vars = vars.to_vec();
+        vars.sort_unstable();
+        vars.windows(2)
+            .filter(|pair| pair[0] == pair[1])
+            .for_each(|pair| self.member(pair[0], exempt, Literal::TRUE));
+        vars.dedup();
+        if vars.len() >= FEWEST_UNFIXED {
+            self.global(Matching::new(&vars, exempt.clone(), LARGEST_MATCHED));
+        }
+        self.global(Except { vars, exempt: exempt.clone(), done: Slot::default() });
+    }
+}
+
+/// Takes each fixed variable's value from the others, unless it is exempt: O(n) for each.
+#[derive(Clone)]
+struct Except {
+    /// The first `done` of them are fixed, and their values gone from the others.
+    vars: Vec<Var>,
+    exempt: Domain,
+    done: Slot,
+}
+
+impl Global for Except {
+    fn name(&self) -> &str {
+        "all_different_except"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Fixed, &self.vars).collect()
+    }
+
+    fn attach(&mut self, store: &mut Store) {
+        self.done = store.reserve([0]);
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let first = store.load(self.done) as usize;
+        let mut done = first;
+        for place in first..self.vars.len() {
+            let Some(value) = store.value(self.vars[place]) else { continue };
+            self.vars.swap(place, done);
+            done += 1;
+            if !self.exempt.contains(value) {
+                self.vars[done..].iter().try_for_each(|&x| store.remove(x, value))?;
+            }
+        }
+        store.save(self.done, done as u64);
+        Ok(Status::Unsettled)
+    }
+}

@@ -1,0 +1,156 @@
+//! Global cardinality.
+//!
+//! Each count lies between its value's certain and possible occurrences, and the counts add up to the number of
+//! variables that take a counted value. A variable keeps a value only if some flow within the bounds of the counts
+//! sends it there (Régin, 1996). The flow is kept between runs, so a run takes O(m) for m values in all, and at most
+//! as much again for each variable that must be sent elsewhere.
+
+use std::sync::Arc;
+
+use super::flow::{Chunk, Flow, Row};
+use crate::global::on;
+use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var};
+
+/// The flow is sought once the unfixed variables have no more ranks than this in all.
+const MOST_ARCS: i64 = 1 << 22;
+
+/// A value's rank is its place in `values`. One more rank stands for all the values that are not counted.
+#[derive(Clone)]
+pub(super) struct Cardinality {
+    vars: Arc<[Var]>,
+    /// Sorted, and distinct.
+    values: Arc<[i64]>,
+    counts: Arc<[Var]>,
+    counted: Domain,
+    /// For each rank, how many variables have taken it and how many more could.
+    tallies: Vec<(i64, i64)>,
+    flow: Flow,
+}
+
+impl Cardinality {
+    pub fn new(vars: &[Var], values: &[i64], counts: &[Var]) -> Cardinality {
+        Cardinality {
+            vars: vars.into(),
+            values: values.into(),
+            counts: counts.into(),
+            counted: values.iter().copied().collect(),
+            tallies: vec![(0, 0); values.len() + 1],
+            flow: Flow::new(vars.len(), values.len() + 1),
+        }
+    }
+
+    /// Appends the ranks of the counted values of `x` to the flow's chunks.
+    fn add_chunks(&mut self, store: &Store, x: Var) {
+        let ((lo, hi), values) = (store.bounds(x), &*self.values);
+        let is_dense = self.counted.runs().len() == 1;
+        let rank_from = |value: i64| match is_dense {
+            true => value.saturating_sub(values[0]).clamp(0, values.len() as i64) as usize,
+            false => values.partition_point(|&other| other < value),
+        };
+        let (first, end) = (rank_from(lo), rank_from(hi + 1));
+        for word in (first / 64..end.div_ceil(64)).filter(|_| first < end) {
+            let ranks = first.max(64 * word)..end.min(64 * word + 64);
+            let bits = if is_dense {
+                let window = store.window(x, values[ranks.start]) & u64::MAX >> (64 - ranks.len());
+                window << (ranks.start % 64)
+            } else {
+                ranks.fold(0, |bits, rank| bits | u64::from(store.contains(x, values[rank])) << (rank % 64))
+            };
+            self.flow.chunks.extend((bits != 0).then_some(Chunk { word, bits }));
+        }
+    }
+
+    /// Tallies the ranks, and gives the flow a row for each variable that has several.
+    fn load(&mut self, store: &Store) {
+        let uncounted = self.values.len();
+        self.tallies.fill((0, 0));
+        self.flow.rows.clear();
+        self.flow.chunks.clear();
+        for place in 0..self.vars.len() {
+            let (x, start) = (self.vars[place], self.flow.chunks.len());
+            if let Some(value) = store.value(x) {
+                self.tallies[self.values.binary_search(&value).unwrap_or(uncounted)].0 += 1;
+                continue;
+            }
+            self.add_chunks(store, x);
+            let mut size = 0;
+            for rank in self.flow.chunks[start..].iter().flat_map(|chunk| chunk.values()) {
+                self.tallies[rank].1 += 1;
+                size += 1;
+            }
+            if size == 0 {
+                self.tallies[uncounted].0 += 1;
+                continue;
+            } else if size <= store.width(x) && size < store.size(x) {
+                self.tallies[uncounted].1 += 1;
+                self.flow.chunks.push(Chunk { word: uncounted / 64, bits: 1 << (uncounted % 64) });
+            }
+            self.flow.rows.push(Row { place, start, end: self.flow.chunks.len() });
+        }
+    }
+
+    fn bound_counts(&self, store: &mut Store) -> Outcome {
+        let (elsewhere, either) = self.tallies[self.values.len()];
+        // How far the sum of the counts may rise above their lower bounds, and fall below their upper bounds.
+        let most = self.vars.len() as i64 - elsewhere;
+        let (mut rise, mut fall) = (most, either - most);
+        for (&count, &(taken, open)) in self.counts.iter().zip(&self.tallies) {
+            store.set_bounds(count, taken, taken + open)?;
+            (rise, fall) = (rise - store.min(count), fall + store.max(count));
+        }
+        self.counts.iter().try_for_each(|&count| {
+            let (lo, hi) = store.bounds(count);
+            store.set_bounds(count, hi - fall, lo + rise)
+        })
+    }
+}
+
+impl Global for Cardinality {
+    fn name(&self) -> &str {
+        "global_cardinality"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Domain, &self.vars).chain(on(Event::Bounds, &self.counts)).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Heavy
+    }
+
+    fn weight(&self) -> usize {
+        self.vars.len() * (4 + self.values.len() / 2) + 4 * self.values.len()
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        self.load(store);
+        self.bound_counts(store)?;
+        let (mut arcs, mut is_binding) = (0, false);
+        for (rank, &(taken, open)) in self.tallies.iter().enumerate() {
+            let (lo, hi) = self.counts.get(rank).map_or((taken, taken + open), |&count| store.bounds(count));
+            self.flow.limits[rank] = ((lo - taken) as usize, (hi - taken) as usize);
+            (arcs, is_binding) = (arcs + open, is_binding || hi - lo < open);
+        }
+        let Cardinality { vars, values, counted, tallies, flow, .. } = self;
+        if arcs > MOST_ARCS {
+            for (row, chunk) in flow.rows.iter().flat_map(|row| (row.start..row.end).map(move |i| (row, i))) {
+                for rank in flow.chunks[chunk].values().filter(|&rank| rank < values.len()) {
+                    match flow.limits[rank] {
+                        (_, 0) => store.remove(vars[row.place], values[rank])?,
+                        (least, _) if least as i64 == tallies[rank].1 => {
+                            store.fix(vars[row.place], values[rank])?
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        } else if is_binding {
+            flow.repair()?;
+            flow.prune(|place, rank| match values.get(rank) {
+                Some(&value) => store.remove(vars[place], value),
+                None => store.intersect(vars[place], counted),
+            })?;
+        }
+        Ok(Status::Unsettled)
+    }
+}
