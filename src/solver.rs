@@ -1,13 +1,17 @@
 //! Searching a model.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indexicals::Network;
-use labeling::{Board, End, Problem, Search, Settings, value_in};
+use labeling::{End, Search, SearchProblem, Settings, SharedState, value_in};
 
 use crate::options::settings;
 use crate::{Error, Model, Options, Solution, Statistics};
+
+/// How many earlier solutions each new one is compared with, to find a step that can be repeated for ever.
+const RECENT: usize = 8;
 
 /// Where a search stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +39,9 @@ pub struct Solver {
     network: Arc<Network>,
     search: Search,
     status: Status,
+    /// The last few solutions, while the objective has no bound that the engine knows of.
+    recent: Option<VecDeque<Vec<i64>>>,
+    is_unbounded: bool,
     init_time: Duration,
     began: Option<Instant>,
     /// How long the search took, once it has ended.
@@ -49,7 +56,7 @@ impl std::fmt::Debug for Solver {
 
 /// Shows another thread how a [`Solver`] is getting on.
 #[derive(Clone)]
-pub struct Monitor(Arc<Board>);
+pub struct Monitor(Arc<SharedState>);
 
 impl std::fmt::Debug for Monitor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -65,14 +72,18 @@ impl Monitor {
 }
 
 /// Compiles a search of `model`.
-pub fn problem(model: &Model, settings: Settings) -> Result<Problem, Error> {
-    Problem::new(&model.network, settings).map_err(Error::planning)
+pub fn problem(model: &Model, settings: Settings) -> Result<SearchProblem, Error> {
+    SearchProblem::new(&model.network, settings).map_err(Error::planning)
 }
 
 /// The solver that runs a `search` of `model`.
 pub fn solver(model: &Model, search: Search) -> Solver {
     let (network, init_time) = (model.network.clone(), Duration::ZERO);
+    let problem = search.problem();
+    let is_open = problem.settings.goal.is_open(problem.plan.store());
     Solver {
+        recent: is_open.then(VecDeque::new),
+        is_unbounded: false,
         model: model.id,
         network,
         search,
@@ -96,6 +107,12 @@ impl Solver {
         self.status
     }
 
+    /// Whether the solutions so far prove that there are ever better ones. The search itself goes on to the limit on
+    /// values, and ends as [`Status::Unproved`].
+    pub fn is_unbounded(&self) -> bool {
+        self.is_unbounded
+    }
+
     /// Its figures so far.
     pub fn statistics(&self) -> Statistics {
         let (quality, network) = (self.search.problem().plan.quality, &self.network);
@@ -112,7 +129,7 @@ impl Solver {
 
     /// A handle for watching the search from another thread.
     pub fn monitor(&self) -> Monitor {
-        Monitor(self.search.board().clone())
+        Monitor(self.search.shared().clone())
     }
 
     /// How it is running and why, in words for a log. The wording may change.
@@ -127,13 +144,28 @@ impl Solver {
                 settings.strategy, options.schedule
             )
         });
-        format!("{kernels}; {how}")
+        let lanes = self
+            .search
+            .obstacle_to_lanes()
+            .map_or("searching in lanes".into(), |why| format!("not searching in lanes: {why}"));
+        format!("{kernels}: {}; {lanes}; {how}", problem.plan.summary())
+    }
+
+    fn look_for_ray(&mut self, values: &[i64]) {
+        if let Some(recent) = self.recent.as_mut().filter(|_| !self.is_unbounded) {
+            self.is_unbounded = recent.iter().any(|before| self.network.can_repeat_step(before, values));
+            recent.truncate(RECENT - 1);
+            recent.push_front(values.to_vec());
+        }
     }
 
     fn conclude(&mut self, end: &End) {
         self.solve_time = self.began.map(|began| began.elapsed());
-        let beyond_best =
-            self.search.board().best().and_then(|cost| self.search.problem().settings.goal.better_than(cost));
+        let beyond_best = self
+            .search
+            .shared()
+            .best()
+            .and_then(|cost| self.search.problem().settings.goal.better_than(cost));
         self.status = match end {
             End::Exhausted if self.network.is_within_limit(beyond_best) => Status::Complete,
             End::Exhausted => Status::Unproved,
@@ -153,6 +185,7 @@ impl Iterator for Solver {
         self.began.get_or_insert_with(Instant::now);
         match self.search.next_solution() {
             Ok(values) => {
+                self.look_for_ray(&values);
                 let goal = self.search.problem().settings.goal;
                 let cost = goal.cost(|x| value_in(&values, x));
                 Some(Ok(Solution {

@@ -40,13 +40,13 @@ fn langford_tasks(colours: usize, choice: Choice, depth: usize) -> u64 {
     let (model, _) = Problem::langford(colours).build(0, Pick::FirstFail).unwrap();
     let mut options = Options::default();
     (options.strategy, options.choice, options.depth) = (Strategy::Split, choice, Some(depth));
-    let problem = labeling::Problem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
-    let (mut walker, mut explorers, mut link) =
-        (problem.walker(0), labeling::strategies::explorers(&problem), Address::first_of(1));
-    while walker.counters.tasks == 0 {
-        explorers[0].step(&mut walker, &mut link).unwrap();
+    let problem = labeling::SearchProblem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
+    let (mut dfs, mut for_workers, mut link) =
+        (problem.depth_first(0), labeling::strategies::for_workers(&problem), Address::first_of(1));
+    while dfs.counters.tasks == 0 {
+        for_workers[0].step(&mut dfs, &mut link).unwrap();
     }
-    walker.counters.tasks
+    dfs.counters.tasks
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn pdds_leaves(n: usize, workers: usize, pruned: Option<&[i64]>) -> Vec<u64> {
         count_only: true,
         ..Settings::default()
     };
-    let mut search = Search::new(labeling::Problem::new(&network, settings).unwrap());
+    let mut search = Search::new(labeling::SearchProblem::new(&network, settings).unwrap());
     assert_eq!(search.next_solution(), Err(labeling::End::Exhausted));
     search.snapshot().workers.iter().map(|worker| worker.solutions).collect()
 }
@@ -170,7 +170,7 @@ fn tdfp_on_a_hundred_virtual_processors_comes_near_the_papers_speedup() {
     let mut options = Options::default();
     (options.consistency, options.strategy) = (Consistency::Forward, Strategy::Tdfp);
     (options.workers, options.threshold, options.count_only) = (Some(100), Some(1), true);
-    let problem = labeling::Problem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
+    let problem = labeling::SearchProblem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
     let run = simulate_search(&problem, Costs { test: 1.0, ..Costs::default() }, 0, 1);
     assert!((13_024.0 / run.time / 58.9 - 1.0).abs() < 0.1, "{}", 13_024.0 / run.time);
 }

@@ -105,7 +105,7 @@ fn a_panic_in_a_search_worker_reaches_the_caller_and_dropping_joins() {
         let (network, shown, life) = trapped(false);
         let settings =
             Settings { shown, strategy, workers: Some(3), count_only: true, ..Settings::default() };
-        let mut search = Search::new(labeling::Problem::new(&network, settings).unwrap());
+        let mut search = Search::new(labeling::SearchProblem::new(&network, settings).unwrap());
         assert!(matches!(search.next_solution(), Err(End::Broken(reason)) if reason.contains("sprung")));
         drop((search, network));
         assert_eq!(Arc::strong_count(&life), 1);

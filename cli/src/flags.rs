@@ -146,12 +146,6 @@ pub struct ExtraFlags {
 }
 
 impl Flags {
-    /// Whether it is left to the solver to use the threads as a team or as workers.
-    pub fn chooses_use_of_threads(&self) -> bool {
-        let extra = &self.extra;
-        extra.search == Strategy::Auto && extra.schedule == Schedule::Auto && extra.workers.is_none()
-    }
-
     /// The options for a model that does or does not optimise, apart from those that stop it.
     pub fn options(&self, optimises: bool) -> Options {
         let (extra, mut options) = (&self.extra, Options::default());

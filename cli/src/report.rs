@@ -10,10 +10,7 @@ use crate::stream::log;
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
 
 pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
-    let (mut figures, mut text) = (solver.statistics(), String::new());
-    if flags.chooses_use_of_threads() && figures.worker_nodes.len() > 1 {
-        merge_idle_teams(&mut figures);
-    }
+    let (figures, mut text) = (solver.statistics(), String::new());
     if flags.extra.count {
         text += &format!("% solutions: {}\n", figures.solutions);
         text.extend(figures.objective.map(|objective| format!("% objective: {objective}\n")));
@@ -22,7 +19,7 @@ pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
         }
     }
     let mut is_proof = solver.status() == Status::Complete;
-    if solver.status() == Status::Unproved {
+    if solver.status() == Status::Unproved && !solver.is_unbounded() {
         log(format_args!(
             "warning: an unbounded variable was cut off at ±9.2e18, so the search proves nothing beyond that"
         ));
@@ -33,6 +30,7 @@ pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
         is_proof = false;
     }
     text += match (is_proof, figures.solutions) {
+        _ if solver.is_unbounded() => "=====UNBOUNDED=====\n",
         (true, 0) => "=====UNSATISFIABLE=====\n",
         (true, _) => "==========\n",
         (false, 0) => UNKNOWN,
@@ -47,16 +45,6 @@ pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
         text += "%%%mzn-stat-end\n";
     }
     text
-}
-
-/// Where N threads begin as a team and go on as workers, each worker reports a team of N, of which all but the
-/// first worker's have one real thread. Thread `w` is member `w` of that first team, and then worker `w`.
-fn merge_idle_teams(figures: &mut Statistics) {
-    let count = figures.worker_nodes.len().min(figures.threads.len());
-    let later = figures.threads.split_off(count);
-    for (thread, worker) in figures.threads.iter_mut().skip(1).zip(later.iter().step_by(count.max(1))) {
-        thread.propagations += worker.propagations;
-    }
 }
 
 fn seconds(time: Duration) -> String {

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use arcwise::internal::{network, problem, settings, solver};
 use arcwise::{Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
-use labeling::{Bridge, Problem, Search, Settings};
+use labeling::{Search, SearchProblem, Settings, Transport};
 use propagator::Engine;
 
-use crate::checkpoint::{LockedFile, Naming, SaveRequests, Saver};
+use crate::checkpoint::{LockedFile, Naming, Saver};
 use crate::flags::Flags;
 use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
@@ -25,21 +26,21 @@ pub struct Session<'a> {
     flags: &'a Flags,
     began: Instant,
     stop: StopHandler,
-    /// Present if the run writes checkpoints.
-    saves: Option<SaveRequests>,
+    /// Asks for a checkpoint, if the run writes them.
+    saves: Option<Arc<AtomicBool>>,
     stream: Stream,
     cluster: Option<Cluster>,
 }
 
 /// A compiled problem, with the engine of its first worker and the transport of a search that spans ranks.
 pub struct SearchParts {
-    pub problem: Problem,
+    pub problem: SearchProblem,
     pub engine: Engine,
-    pub to_ranks: Option<Box<dyn Bridge>>,
+    pub to_ranks: Option<Box<dyn Transport>>,
 }
 
 impl SearchParts {
-    pub fn local(problem: Problem) -> SearchParts {
+    pub fn local(problem: SearchProblem) -> SearchParts {
         SearchParts { engine: Engine::new(problem.plan.clone()), problem, to_ranks: None }
     }
 }
@@ -47,7 +48,7 @@ impl SearchParts {
 /// Runs `body` in a new session. The model is read inside it, so that reading counts against the time limit.
 pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Result<ExitCode> {
     let (began, stop) = (Instant::now(), StopHandler::default());
-    let saves = flags.extra.checkpoint.is_some().then(SaveRequests::default);
+    let saves = flags.extra.checkpoint.is_some().then(Arc::default);
     if flags.mpi {
         stop.commit();
     }
@@ -114,16 +115,17 @@ impl Session<'_> {
         }
         let mut options = self.flags.options(instance.optimises);
         options.cancel = self.stop.cancel.clone();
-        let mut settings = Settings { ranks: 1, ..settings(&instance.model, &options)? };
+        let mut settings = Settings {
+            ranks: 1,
+            gather_now: self.saves.clone().unwrap_or_default(),
+            ..settings(&instance.model, &options)?
+        };
         let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
         let parts = match &self.cluster {
             Some(cluster) => cluster.compile(&instance.model, settings)?,
             None => Some(SearchParts::local(problem(&instance.model, settings)?)),
         };
-        if let Some(SearchParts { problem, engine, mut to_ranks }) = parts {
-            if let Some(saves) = self.saves.as_ref().filter(|_| self.is_first()) {
-                to_ranks = Some(saves.beside(to_ranks));
-            }
+        if let Some(SearchParts { problem, engine, to_ranks }) = parts {
             self.search(solver(&instance.model, Search::on(problem, engine, to_ranks)), &instance)?;
         }
         // The system frees a large model much faster than its destructor would.
@@ -186,11 +188,13 @@ impl Session<'_> {
         let print = |solution: &Solution| stream.write(|text| instance.output.write(solution, text));
         let prints_each = !instance.optimises || flags.all_solutions || flags.intermediate;
         let mut unprinted = None;
-        let outcome = solver.try_for_each(|found| {
-            found.map(|solution| if prints_each { print(&solution) } else { unprinted = Some(solution) })
-        });
+        let mut outcome = Ok(());
+        while let Some(found) = (outcome.is_ok() && !solver.is_unbounded()).then(|| solver.next()).flatten() {
+            outcome =
+                found.map(|solution| if prints_each { print(&solution) } else { unprinted = Some(solution) });
+        }
         drop(progress);
-        unprinted.iter().for_each(print);
+        unprinted.iter().filter(|_| !solver.is_unbounded()).for_each(print);
         if flags.verbose {
             log(format_args!("{}", solver.describe()));
         }

@@ -9,7 +9,6 @@ use anyhow::{Context, Result};
 use arcwise::Cancel;
 use parking_lot::Mutex;
 
-use crate::checkpoint::SaveRequests;
 use crate::report;
 use crate::signals::{self, HUNG_UP, INTERRUPTED, Signal};
 use crate::stream::{Stream, log};
@@ -30,10 +29,10 @@ fn give_up_soon() -> ! {
 
 impl StopHandler {
     /// Catches signals from now on. A run that writes checkpoints has `saves`.
-    pub fn catch_signals(&self, saves: Option<SaveRequests>) -> Result<()> {
+    pub fn catch_signals(&self, saves: Option<Arc<AtomicBool>>) -> Result<()> {
         let (handler, mut was_told) = (self.clone(), false);
         signals::listen(move |signal| match (signal, &saves) {
-            (Signal::Save, Some(saves)) => saves.request(),
+            (Signal::Save, Some(saves)) => saves.store(true, Ordering::Relaxed),
             (Signal::Save, None) => {
                 log(format_args!("warning: SIGUSR1 asks for a checkpoint, but this run has no --checkpoint"));
             }

@@ -3,10 +3,14 @@
 //! A form is a compact name for its indexicals. The fused kernels work from the form and the plain evaluator
 //! from [`Constraint::indexicals`], and both must reach the same fixed point.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::language::{Condition, Indexical, Range, Term};
-use crate::{Atom, Global, Literal, Relation, Var};
+use crate::language::{Condition, Indexical, Range, Recognised, Term};
+use crate::{Atom, Global, Linear, Literal, Relation, Var};
+
+/// The indexicals of a global constraint on no more variables than this are small whatever their shape.
+const FEW_VARIABLES: u64 = 16;
 
 /// How the two sides of a constraint compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,19 +50,6 @@ pub struct Pair {
     pub guard: Literal,
 }
 
-/// `guard -> sum of terms comparison constant`, on distinct variables without offsets. Bounds consistent.
-#[derive(Clone, Debug)]
-pub struct Linear {
-    /// Non-zero coefficients with their variables.
-    pub terms: Vec<(i64, Var)>,
-    /// How the sum compares with the constant.
-    pub comparison: Comparison,
-    /// The right side.
-    pub constant: i128,
-    /// When the constraint applies.
-    pub guard: Literal,
-}
-
 /// A constraint in normal form.
 #[derive(Clone)]
 pub enum Constraint {
@@ -72,9 +63,11 @@ pub enum Constraint {
     Binary(Var, Var, Arc<Relation>),
     /// A disequality between each two of these distinct variables.
     AllDifferent(Arc<[Var]>),
-    /// One indexical.
+    /// One indexical, for the evaluator.
     Rule(Arc<Indexical>),
-    /// One coarse unit.
+    /// One indexical that has the shape of a kernel.
+    Recognised(Arc<Recognised>),
+    /// One coarse propagator.
     Global(Box<dyn Global>),
 }
 
@@ -111,24 +104,24 @@ impl Pair {
 }
 
 impl Linear {
-    /// `sign` times what the constant leaves once every term but `skipped` is as small as it can be.
-    fn room(&self, sign: i128, skipped: Option<Var>) -> Term {
+    /// `sign` times the slack of all terms but `skipped`.
+    fn slack(&self, sign: i128, skipped: Option<Var>) -> Term {
         let others = self.terms.iter().filter(|term| Some(term.1) != skipped);
-        others.fold(Term::Const(sign * self.constant), |room, &(a, x)| {
+        others.fold(Term::Const(sign * self.constant), |slack, &(a, x)| {
             let a = sign * i128::from(a);
             let least = match self.comparison {
                 Comparison::Differ => Term::Val(x),
                 _ if a > 0 => Term::Min(x),
                 _ => Term::Max(x),
             };
-            room + Term::Const(-a) * least
+            slack + Term::Const(-a) * least
         })
     }
 
     fn range(&self, a: i64, x: Var) -> Range {
         let (size, sign) = (i128::from(a).abs(), i128::from(a.signum()));
-        let hi = || self.room(sign, Some(x)).floor_div(size);
-        let lo = || (-self.room(-sign, Some(x))).ceil_div(size);
+        let hi = || self.slack(sign, Some(x)).floor_div(size);
+        let lo = || (-self.slack(-sign, Some(x))).ceil_div(size);
         match self.comparison {
             Comparison::AtMost if a > 0 => Range::at_most(hi()),
             Comparison::AtMost => Range::at_least(lo()),
@@ -141,7 +134,7 @@ impl Linear {
         let targets = self.terms.iter().filter(|term| wanted(term.1));
         let mut rules: Vec<Indexical> =
             targets.map(|&(a, x)| x.within(self.range(a, x).when(given(self.guard)))).collect();
-        let below = |sign: i128, bound: i128| Condition::exceeds(Term::Const(bound), self.room(sign, None));
+        let below = |sign: i128, bound: i128| Condition::exceeds(Term::Const(bound), self.slack(sign, None));
         match self.comparison {
             Comparison::AtMost => rules.extend(refute(self.guard, [below(1, 0)])),
             Comparison::Equal => {
@@ -154,7 +147,7 @@ impl Linear {
 }
 
 impl Constraint {
-    /// The indexicals that define the constraint and write a `wanted` variable, or none for a coarse unit.
+    /// The indexicals that define the constraint and write a `wanted` variable, or none for a global one.
     pub fn indexicals(&self, wanted: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
         let mut rules = match self {
             Constraint::Pair(pair) => pair.indexicals(),
@@ -174,6 +167,7 @@ impl Constraint {
                 vars.iter().filter(|&&x| wanted(x)).flat_map(|&x| against(x)).collect()
             }
             Constraint::Rule(rule) => vec![Indexical::clone(rule)],
+            Constraint::Recognised(rule) => vec![rule.indexical.clone()],
             Constraint::Global(global) => global.indexicals(wanted)?,
         };
         rules.retain(|rule| wanted(rule.target));
@@ -195,10 +189,8 @@ impl Constraint {
             Constraint::Clause(atoms) => atoms.iter().for_each(|atom| f(atom.var())),
             Constraint::Binary(x, y, _) => [*x, *y].into_iter().for_each(&mut f),
             Constraint::AllDifferent(vars) => vars.iter().copied().for_each(&mut f),
-            Constraint::Rule(rule) => {
-                f(rule.target);
-                rule.reads().into_iter().for_each(|(x, _)| f(x));
-            }
+            Constraint::Rule(rule) => rule.scope().for_each(&mut f),
+            Constraint::Recognised(rule) => rule.indexical.scope().for_each(&mut f),
             Constraint::Global(global) => global.reads().into_iter().for_each(|(x, _)| f(x)),
         }
         if guard != Literal::TRUE {
@@ -206,14 +198,14 @@ impl Constraint {
         }
     }
 
-    /// The number of its indexicals, not counting those of a guard. A coarse unit counts as one.
+    /// The number of its indexicals, not counting those of a guard. A global constraint counts as one.
     pub fn indexical_count(&self) -> usize {
         match self {
             Constraint::Pair(_) | Constraint::Binary(..) => 2,
             Constraint::Linear(linear) => linear.terms.len(),
             Constraint::Clause(atoms) => atoms.len(),
             Constraint::AllDifferent(vars) => vars.len() * (vars.len() - 1),
-            Constraint::Rule(_) | Constraint::Global(_) => 1,
+            Constraint::Rule(_) | Constraint::Recognised(_) | Constraint::Global(_) => 1,
         }
     }
 
@@ -223,7 +215,56 @@ impl Constraint {
         self.for_each_var(|_| arity += 1);
         match self {
             Constraint::Linear(_) | Constraint::Clause(_) | Constraint::AllDifferent(_) => arity * arity,
-            _ => arity,
+            Constraint::Global(global) if arity > FEW_VARIABLES => {
+                // Writing all out could take the memory that this is to save, so one variable stands for each.
+                let reads = |wanted: &dyn Fn(Var) -> bool| {
+                    global
+                        .indexicals(wanted)
+                        .iter()
+                        .flatten()
+                        .map(|rule| rule.reads().len() as u64)
+                        .sum::<u64>()
+                };
+                let (middle, shared) = (global.reads()[arity as usize / 2].0, reads(&|_| false));
+                arity + shared + arity * reads(&|x| x == middle).saturating_sub(shared)
+            }
+            Constraint::Pair(_)
+            | Constraint::Binary(..)
+            | Constraint::Rule(_)
+            | Constraint::Recognised(_)
+            | Constraint::Global(_) => arity,
+        }
+    }
+
+    /// The same constraint as a linear one, if it is a pair or linear.
+    pub fn as_linear(&self) -> Option<Cow<'_, Linear>> {
+        match *self {
+            Constraint::Pair(Pair { x, y, comparison, guard }) => {
+                let mut terms = vec![(1, Var::at(x.index)), (-1, Var::at(y.index))];
+                terms.sort_unstable_by_key(|term| term.1);
+                let constant = i128::from(y.offset) - i128::from(x.offset);
+                Some(Cow::Owned(Linear { terms, comparison, constant, guard }))
+            }
+            Constraint::Linear(ref linear) => Some(Cow::Borrowed(linear)),
+            Constraint::Clause(_)
+            | Constraint::Binary(..)
+            | Constraint::AllDifferent(_)
+            | Constraint::Rule(_)
+            | Constraint::Recognised(_)
+            | Constraint::Global(_) => None,
+        }
+    }
+
+    /// What to call it in a listing.
+    pub fn name(&self) -> &str {
+        match self {
+            Constraint::Pair(_) => "comparison",
+            Constraint::Linear(_) => "linear",
+            Constraint::Clause(_) => "clause",
+            Constraint::Binary(..) => "table",
+            Constraint::AllDifferent(_) => "all_different",
+            Constraint::Rule(_) | Constraint::Recognised(_) => "indexical",
+            Constraint::Global(global) => global.name(),
         }
     }
 }

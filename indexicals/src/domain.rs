@@ -6,8 +6,93 @@ use smallvec::SmallVec;
 
 /// A set of integers as sorted runs with gaps between them. Its cost follows its holes, not its width.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub struct Domain {
-    runs: SmallVec<[(i64, i64); 1]>,
+pub struct Runs<T> {
+    runs: SmallVec<[(T, T); 1]>,
+}
+
+/// A set of the values that variables take.
+pub type Domain = Runs<i64>;
+
+/// What runs can be made of.
+pub trait Integer: Copy + Ord {
+    const MIN: Self;
+    const MAX: Self;
+
+    /// This plus `by`, unless that overflows.
+    fn step(self, by: i8) -> Option<Self>;
+}
+
+macro_rules! integers {
+    ($($kind:ty),*) => {$(
+        impl Integer for $kind {
+            const MIN: $kind = <$kind>::MIN;
+            const MAX: $kind = <$kind>::MAX;
+
+            #[inline]
+            fn step(self, by: i8) -> Option<$kind> {
+                self.checked_add(by.into())
+            }
+        }
+    )*};
+}
+
+integers!(i64, i128);
+
+impl<T: Integer> Runs<T> {
+    /// The sorted runs, each as its first and last value.
+    pub fn runs(&self) -> &[(T, T)] {
+        &self.runs
+    }
+
+    /// Whether there is no value.
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    /// The runs that end at or after `value`.
+    pub fn runs_from(&self, value: T) -> &[(T, T)] {
+        &self.runs[self.runs.partition_point(|run| run.1 < value)..]
+    }
+
+    /// Empties the set and keeps its memory.
+    pub fn clear(&mut self) {
+        self.runs.clear();
+    }
+
+    /// Adds runs given in any order.
+    pub fn add(&mut self, runs: impl IntoIterator<Item = (T, T)>) {
+        self.runs.extend(runs.into_iter().filter(|run| run.0 <= run.1));
+        self.runs.sort_unstable();
+        self.runs.dedup_by(|next, kept| {
+            let touches = kept.1.step(1).is_none_or(|after| next.0 <= after);
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
+    }
+
+    /// Becomes the set of all other values.
+    pub fn complement(&mut self) {
+        let mut start = Some(T::MIN);
+        self.runs.retain(|run| {
+            let gap = start.zip(run.0.step(-1));
+            start = run.1.step(1);
+            gap.map(|gap| *run = gap).is_some()
+        });
+        self.runs.extend(start.map(|start| (start, T::MAX)));
+    }
+
+    /// Keeps only the values that `other` has too.
+    pub fn intersect(&mut self, other: &Runs<T>) {
+        let own = self.runs.len();
+        for i in 0..own {
+            let (lo, hi) = self.runs[i];
+            let overlapping = other.runs_from(lo).iter().take_while(|run| run.0 <= hi);
+            self.runs.extend(overlapping.map(|run| (run.0.max(lo), run.1.min(hi))));
+        }
+        self.runs.drain(..own);
+    }
 }
 
 impl Domain {
@@ -23,11 +108,6 @@ impl Domain {
         domain
     }
 
-    /// The sorted runs, each as its first and last value.
-    pub fn runs(&self) -> &[(i64, i64)] {
-        &self.runs
-    }
-
     /// The values in increasing order.
     pub fn values(&self) -> impl Iterator<Item = i64> + '_ {
         self.runs.iter().flat_map(|&(lo, hi)| lo..=hi)
@@ -36,11 +116,6 @@ impl Domain {
     /// The smallest and largest value, unless the set is empty.
     pub fn bounds(&self) -> Option<(i64, i64)> {
         Some((self.runs.first()?.0, self.runs.last()?.1))
-    }
-
-    /// Whether there is no value.
-    pub fn is_empty(&self) -> bool {
-        self.runs.is_empty()
     }
 
     /// The number of values, saturating.
@@ -53,32 +128,9 @@ impl Domain {
         self.runs_from(value).first().is_some_and(|run| run.0 <= value)
     }
 
-    /// The runs that end at or after `value`.
-    pub fn runs_from(&self, value: i64) -> &[(i64, i64)] {
-        &self.runs[self.runs.partition_point(|run| run.1 < value)..]
-    }
-
     /// The runs that start at or before `value`.
     pub fn runs_until(&self, value: i64) -> &[(i64, i64)] {
         &self.runs[..self.runs.partition_point(|run| run.0 <= value)]
-    }
-
-    /// Empties the set and keeps its memory.
-    pub fn clear(&mut self) {
-        self.runs.clear();
-    }
-
-    /// Adds runs given in any order.
-    pub fn add(&mut self, runs: impl IntoIterator<Item = (i64, i64)>) {
-        self.runs.extend(runs.into_iter().filter(|run| run.0 <= run.1));
-        self.runs.sort_unstable();
-        self.runs.dedup_by(|next, kept| {
-            let touches = next.0 <= kept.1.saturating_add(1);
-            if touches {
-                kept.1 = kept.1.max(next.1);
-            }
-            touches
-        });
     }
 
     /// Removes the values from `lo` to `hi`.
@@ -98,28 +150,6 @@ impl Domain {
         }
     }
 
-    /// Becomes the set of all other `i64` values.
-    pub fn complement(&mut self) {
-        let mut start = Some(i64::MIN);
-        self.runs.retain(|run| {
-            let gap = start.zip(run.0.checked_sub(1));
-            start = run.1.checked_add(1);
-            gap.map(|gap| *run = gap).is_some()
-        });
-        self.runs.extend(start.map(|start| (start, i64::MAX)));
-    }
-
-    /// Keeps only the values that `other` has too.
-    pub fn intersect(&mut self, other: &Domain) {
-        let own = self.runs.len();
-        for i in 0..own {
-            let (lo, hi) = self.runs[i];
-            let overlapping = other.runs_from(lo).iter().take_while(|run| run.0 <= hi);
-            self.runs.extend(overlapping.map(|run| (run.0.max(lo), run.1.min(hi))));
-        }
-        self.runs.drain(..own);
-    }
-
     /// Bit `i` tells whether `base + i` is a member.
     pub fn window(&self, base: i64) -> u64 {
         let last = base.saturating_add(63);
@@ -134,13 +164,13 @@ pub(crate) fn span(first: i64, last: i64) -> u64 {
     (u64::MAX << first) & (u64::MAX >> (63 - last))
 }
 
-impl Clone for Domain {
-    fn clone(&self) -> Domain {
-        Domain { runs: SmallVec::from_slice(&self.runs) }
+impl<T: Copy> Clone for Runs<T> {
+    fn clone(&self) -> Runs<T> {
+        Runs { runs: SmallVec::from_slice(&self.runs) }
     }
 
     // Reuses the buffer, which the derived form would not.
-    fn clone_from(&mut self, source: &Domain) {
+    fn clone_from(&mut self, source: &Runs<T>) {
         self.runs.clear();
         self.runs.extend_from_slice(&source.runs);
     }

@@ -3,23 +3,29 @@
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
 mod constraint;
+mod cycles;
 mod domain;
 mod global;
 mod globals;
 pub mod language;
+mod linear;
 mod network;
+mod ranks;
 mod relation;
 mod store;
 mod trailed;
 mod var;
 
-pub use constraint::{Comparison, Constraint, Linear, Pair};
+pub use constraint::{Comparison, Constraint, Pair};
+pub use cycles::diverging_cycle;
 pub use domain::Domain;
 pub use global::{Cost, Global, Status};
 pub use globals::{Automaton, Strength, Task};
+pub use linear::{Inequality, Linear};
 pub use network::{Extension, Network, PostError};
+pub use ranks::Ranks;
 pub use relation::{Matrix, Relation};
-pub use store::{Cause, Change, Loss, Slot, Store, Update};
+pub use store::{Change, Loss, PropagatorId, RANK_WORDS, Reason, Slot, Store, Update, members};
 pub use trailed::{Edits, Trailed};
 pub use var::{Atom, Event, Literal, Test, Var};
 
@@ -43,6 +49,11 @@ pub fn ensure(condition: bool) -> Outcome {
 #[inline]
 pub fn saturate(value: i128) -> i64 {
     value.clamp(-i128::from(i64::MAX), i64::MAX.into()) as i64
+}
+
+/// The words of a bit set that holds 0 to `count - 1`.
+pub(crate) fn full_words(count: usize) -> impl Iterator<Item = u64> {
+    (0..count.div_ceil(64)).map(move |word| u64::MAX >> (64 - (count - 64 * word).min(64)))
 }
 
 /// The positions of the set bits of `word`, lowest first.

@@ -1,72 +1,73 @@
-//! Binary relations in extension.
+//! Binary relations in extension, as bit matrices over the ranks of their values.
 
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
-use crate::{Outcome, Store, Var, ones};
+use crate::{Outcome, RANK_WORDS, Ranks, Store, Var, members};
 
 /// For each value of a source variable, the values of a target variable that go with it.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Matrix {
-    source_base: i64,
-    target_base: i64,
+    sources: Ranks,
+    targets: Ranks,
     /// The number of words in a row.
     stride: usize,
     words: Vec<u64>,
 }
 
-impl Matrix {
-    /// The most values that either side may span.
-    pub const MAX_WIDTH: usize = 512;
+/// Ranks for one side of a relation, and how many there are.
+type Side = (Ranks, usize);
 
-    /// Holds these (source, target) pairs, which lie within the given bounds.
-    fn new(source: (i64, i64), target: (i64, i64), pairs: impl Iterator<Item = (i64, i64)>) -> Matrix {
-        let stride = (target.1 - target.0) as usize / 64 + 1;
-        let mut words = vec![0; (source.1 - source.0 + 1) as usize * stride];
-        pairs.for_each(|(from, to)| {
-            let column = (to - target.0) as usize;
-            words[(from - source.0) as usize * stride + column / 64] |= 1 << (column % 64);
-        });
-        Matrix { source_base: source.0, target_base: target.0, stride, words }
+impl Matrix {
+    /// The most ranks that either side may have.
+    const MOST_RANKS: usize = 64 * RANK_WORDS;
+
+    /// Holds these pairs of a source's and a target's rank.
+    fn new(sources: Side, targets: Side, pairs: impl Iterator<Item = (usize, usize)>) -> Matrix {
+        let stride = targets.1.div_ceil(64);
+        let mut words = vec![0; sources.1 * stride];
+        pairs.for_each(|(row, column)| words[row * stride + column / 64] |= 1 << (column % 64));
+        Matrix { sources: sources.0, targets: targets.0, stride, words }
     }
 
-    /// The targets that go with `value`, as bits. Empty for a value outside the matrix.
+    /// The ranks of the targets that go with `value`, as bits. Empty for a value outside the matrix.
     #[inline]
     fn row(&self, value: i64) -> &[u64] {
-        let start = (value.wrapping_sub(self.source_base) as usize).saturating_mul(self.stride);
+        let start = self.sources.rank(value).unwrap_or(usize::MAX).saturating_mul(self.stride);
         self.words.get(start..start.saturating_add(self.stride)).unwrap_or(&[])
     }
 
     /// The targets that go with `value`.
     pub fn targets(&self, value: i64) -> impl Iterator<Item = i64> + '_ {
-        let words = self.row(value).iter().enumerate();
-        words.flat_map(move |(i, &word)| ones(word).map(move |bit| self.target_base + (64 * i + bit) as i64))
+        members(self.row(value)).map(|rank| self.targets.value(rank))
+    }
+
+    /// Each pair, as the ranks of its source and its target.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let rows = self.words.chunks(self.stride).enumerate();
+        rows.flat_map(|(source, row)| members(row).map(move |target| (source, target)))
     }
 
     /// The same pairs, from target to source.
     fn transposed(&self) -> Matrix {
-        let sources = (self.source_base, self.source_base + (self.words.len() / self.stride) as i64 - 1);
-        let last = self.words.chunks(self.stride).filter_map(|row| {
-            row.iter().rposition(|&word| word != 0).map(|i| 64 * i as i64 + i64::from(row[i].ilog2()))
-        });
-        let targets = (self.target_base, self.target_base + last.max().unwrap_or(0));
-        let pairs = (sources.0..sources.1 + 1).flat_map(|from| self.targets(from).map(move |to| (to, from)));
-        Matrix::new(targets, sources, pairs)
+        let targets = (self.targets.clone(), self.pairs().map(|pair| pair.1 + 1).max().unwrap_or(1));
+        let sources = (self.sources.clone(), self.words.len() / self.stride);
+        Matrix::new(targets, sources, self.pairs().map(|(source, target)| (target, source)))
     }
 
     /// Keeps the values of `target` that go with some value of `source`.
     #[inline]
     pub fn revise(&self, store: &mut Store, source: Var, target: Var) -> Outcome {
-        if self.stride == 1 {
+        if let (1, Some(base)) = (self.stride, self.targets.consecutive_base()) {
             let image =
                 store.values(source).fold(0, |image, value| image | self.row(value).first().unwrap_or(&0));
-            return store.keep_word(target, self.target_base, image);
+            return store.keep_word(target, base, image);
         }
-        let mut image = [0; Matrix::MAX_WIDTH / 64];
+        let mut image = [0; RANK_WORDS];
         for value in store.values(source) {
             image.iter_mut().zip(self.row(value)).for_each(|(sum, word)| *sum |= word);
         }
-        store.keep_words(target, self.target_base, &image[..self.stride])
+        store.keep_ranks(target, &self.targets, &image[..self.stride])
     }
 }
 
@@ -81,26 +82,44 @@ pub struct Relation {
 }
 
 impl Relation {
-    /// The relation of these pairs, unless there are none or a side spans more than [`Matrix::MAX_WIDTH`].
+    /// The relation of these pairs, unless there are none or a side has more than 512 values.
     pub fn new(pairs: &[[i64; 2]]) -> Option<Relation> {
-        let bounds = |side: usize| {
+        let side = |side: usize| {
             let values = pairs.iter().map(|pair| pair[side]);
-            let (lo, hi) = (values.clone().min()?, values.max()?);
-            (hi.abs_diff(lo) < Matrix::MAX_WIDTH as u64).then_some((lo, hi))
+            let (lo, hi) = (values.clone().min()?, values.clone().max()?);
+            let mut ranks = Ranks::consecutive(lo);
+            if hi.abs_diff(lo) >= 64 {
+                let mut distinct: Vec<i64> = values.collect();
+                distinct.sort_unstable();
+                distinct.dedup();
+                let is_wide = hi.abs_diff(lo) >= Matrix::MOST_RANKS as u64;
+                ranks = if is_wide { Ranks::listed(&distinct) } else { Ranks::of(&distinct) };
+            }
+            let count = ranks.below(hi) + 1;
+            (count <= Matrix::MOST_RANKS).then_some((ranks, count))
         };
-        let forward = Matrix::new(bounds(0)?, bounds(1)?, pairs.iter().map(|&[a, b]| (a, b)));
+        let (sources, targets) = (side(0)?, side(1)?);
+        let ranked = pairs.iter().map(|&[a, b]| (sources.0.below(a), targets.0.below(b)));
+        let forward = Matrix::new(sources.clone(), targets.clone(), ranked);
         let mix = |sum: u64, word: &u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        let digest = forward.words.iter().fold((forward.source_base << 32 ^ forward.target_base) as u64, mix);
+        let digest = forward.words.iter().fold((sources.0.value(0) << 32 ^ targets.0.value(0)) as u64, mix);
         Some(Relation { forward, digest, backward: OnceLock::new() })
     }
 
-    /// Writes the relation, or its reverse, as rows of `planes` words: one row for each source value from `from`,
-    /// in which bit `i` stands for the target value `to + i`. Pairs outside those rows are left out.
-    pub fn fill(&self, reversed: bool, from: i64, to: i64, planes: usize, rows: &mut [u32]) {
+    /// Whether the variable of the first side, or the second, must be confined to the values that it has there.
+    pub(crate) fn is_listed(&self, second: bool) -> bool {
+        if second { &self.forward.targets } else { &self.forward.sources }.consecutive_base().is_none()
+    }
+
+    /// Writes the relation, or its reverse, as rows of `planes` words: one row for each rank of `from`, in which
+    /// bit `i` stands for rank `i` of `to`. Pairs outside those rows are left out.
+    pub fn fill(&self, reversed: bool, from: &Ranks, to: &Ranks, planes: usize, rows: &mut [u32]) {
         let matrix = &self.forward;
         rows.fill(0);
-        if let (false, 1, 1, shift @ -63..=31) =
-            (reversed, planes, matrix.stride, matrix.target_base.saturating_sub(to))
+        let shift =
+            matrix.targets.consecutive_base().zip(to.consecutive_base()).map(|(a, b)| a.saturating_sub(b));
+        if let (false, 1, 1, Some(shift @ -63..=31), Some(from)) =
+            (reversed, planes, matrix.stride, shift, from.consecutive_base())
         {
             let moved = |&word: &u64| if shift < 0 { word >> -shift } else { word << shift } as u32;
             return rows
@@ -108,18 +127,17 @@ impl Relation {
                 .zip(from..)
                 .for_each(|(row, value)| *row = matrix.row(value).first().map_or(0, moved));
         }
-        for (row, first) in matrix.words.chunks(matrix.stride).zip(matrix.source_base..) {
-            for (&word, base) in row.iter().zip((matrix.target_base..).step_by(64)) {
-                for second in ones(word).map(|bit| base + bit as i64) {
-                    let (source, target) = if reversed { (second, first) } else { (first, second) };
-                    let (row, bit) = (source.wrapping_sub(from) as usize, target.wrapping_sub(to) as usize);
-                    if bit < 32 * planes
-                        && let Some(word) = rows.get_mut(row.saturating_mul(planes).saturating_add(bit / 32))
-                    {
-                        *word |= 1 << (bit % 32);
-                    }
+        let (firsts, seconds) = if reversed { (to, from) } else { (from, to) };
+        for (rank, words) in matrix.words.chunks(matrix.stride).enumerate() {
+            let Some(first) = firsts.rank(matrix.sources.value(rank)) else { continue };
+            members(words).filter_map(|rank| seconds.rank(matrix.targets.value(rank))).for_each(|second| {
+                let (row, bit) = if reversed { (second, first) } else { (first, second) };
+                if bit < 32 * planes
+                    && let Some(word) = rows.get_mut(row.saturating_mul(planes).saturating_add(bit / 32))
+                {
+                    *word |= 1 << (bit % 32);
                 }
-            }
+            });
         }
     }
 

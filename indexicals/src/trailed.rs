@@ -57,6 +57,12 @@ impl<T: Copy + Default> Trailed<T> {
         Edits { items: &mut self.items, trail: &mut self.trail, next, saved: &mut self.saved, now }
     }
 
+    /// The bytes that undoing every level needs.
+    #[inline]
+    pub fn trail_bytes(&self) -> usize {
+        self.saved * size_of::<Saved<T>>()
+    }
+
     /// Opens a level.
     #[inline]
     pub fn push(&mut self) {

@@ -44,7 +44,7 @@ impl Forward {
             vars.dedup();
             checks.push(Check { vars, filter });
         };
-        for constraint in network.constraints() {
+        for constraint in network.constraints().iter() {
             let mut vars = Vec::new();
             constraint.for_each_var(|x| vars.push(x.index));
             match constraint {

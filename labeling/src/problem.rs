@@ -1,15 +1,16 @@
 //! What is searched for, and how.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use indexicals::{Atom, Network, Store, Var};
+use indexicals::{Atom, LIMIT, Network, Store, Var};
 use propagator::{Engine, Interrupt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
 use crate::forward::Forward;
 use crate::strategies::{self, Allocation, Choice, Restart, Strategy};
-use crate::{Phase, Pick, Progress, Split, Walker};
+use crate::{DepthFirstEngine, Phase, Pick, Progress, Split};
 
 /// What makes a solution worth reporting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,6 +25,24 @@ pub enum Goal {
 }
 
 impl Goal {
+    /// The objective.
+    pub fn var(self) -> Option<Var> {
+        match self {
+            Goal::Satisfy => None,
+            Goal::Minimize(x) | Goal::Maximize(x) => Some(x),
+        }
+    }
+
+    /// The least cost that the objective's domain allows.
+    pub fn least_cost(self, store: &Store) -> Option<i64> {
+        self.cost(|x| if let Goal::Maximize(_) = self { store.max(x) } else { store.min(x) })
+    }
+
+    /// Whether the objective can improve as far as the limit on values.
+    pub fn is_open(self, store: &Store) -> bool {
+        self.least_cost(store).is_some_and(|cost| cost < i64::from(i32::MAX) - LIMIT)
+    }
+
     /// The objective of a solution, negated when maximising so that less is always better.
     pub fn cost(self, value: impl Fn(Var) -> i64) -> Option<i64> {
         match self {
@@ -100,6 +119,8 @@ pub struct Settings {
     pub private_bounds: bool,
     /// How often to gather the search's progress, and who gets it: also at an interrupt, and at the end.
     pub keeper: Option<(Duration, Keeper)>,
+    /// Any thread may set this to have the progress gathered now.
+    pub gather_now: Arc<AtomicBool>,
     /// Where an earlier search stopped.
     pub resume: Option<Progress>,
     /// The number of processes that each run these workers, and which of them this is.
@@ -118,7 +139,7 @@ impl Settings {
         self.strategy.numbers_leaves() || self.shard.is_some()
     }
 
-    /// Whether workers take the best cost from the board, rather than from their strategy's messages.
+    /// Whether workers take the best cost from the shared state, rather than from their strategy's messages.
     pub fn reads_bound(&self) -> bool {
         !self.private_bounds && self.strategy != Strategy::Steal
     }
@@ -140,8 +161,8 @@ impl Settings {
     }
 }
 
-/// A compiled search, from which any number of walkers can be made.
-pub struct Problem {
+/// A compiled search, from which any number of depth-first engines can be made.
+pub struct SearchProblem {
     /// The settings, with the strategy and the workers decided.
     pub settings: Settings,
     /// The compiled network.
@@ -158,9 +179,9 @@ pub struct Problem {
     pub(crate) forward: Option<Forward>,
 }
 
-impl Problem {
+impl SearchProblem {
     /// Compiles `network`.
-    pub fn new(network: &Network, mut settings: Settings) -> Result<Problem, PlanError> {
+    pub fn new(network: &Network, mut settings: Settings) -> Result<SearchProblem, PlanError> {
         let store = network.bounded_store();
         let mut degrees = vec![0; store.var_count()];
         network
@@ -170,7 +191,7 @@ impl Problem {
         let (phases, hidden, may_repeat) = phases(&store, &settings);
         let isa = settings.propagation.kernels.isa();
         let warm_start = if settings.needs_one_tree() { &[] } else { &settings.warm_start[..] };
-        let brancher = Brancher::new(phases, degrees, warm_start, isa);
+        let brancher = Brancher::new(phases, degrees, settings.goal, warm_start, isa);
         let lazy = strategies::resolve(&mut settings, brancher.has_memory());
         let mut options = settings.propagation;
         if !lazy {
@@ -182,13 +203,13 @@ impl Problem {
         }
         let forward =
             (settings.consistency == Consistency::Forward).then(|| Forward::new(network)).transpose()?;
-        let plan = if forward.is_some() {
-            Plan::new(&network.unconstrained(), options)
-        } else {
-            Plan::new(network, options)
-        }?;
+        // Lanes break ties by their order, which must then be that of the phases.
+        let phases = if brancher.has_memory() { &[] } else { brancher.phases() };
+        let lane_order: Vec<Var> = phases.iter().flat_map(|phase| phase.vars.iter().copied()).collect();
+        let unconstrained = forward.as_ref().map(|_| network.unconstrained());
+        let plan = Plan::with_isa(unconstrained.as_ref().unwrap_or(network), options, isa, &lane_order)?;
         let split_vars = strategies::split_vars(network, &settings);
-        Ok(Problem { settings, plan, lazy, brancher, hidden, may_repeat, split_vars, forward })
+        Ok(SearchProblem { settings, plan, lazy, brancher, hidden, may_repeat, split_vars, forward })
     }
 
     /// The numbers, among all processes, of the workers in this one.
@@ -201,20 +222,20 @@ impl Problem {
         self.settings.workers.unwrap_or(1)
     }
 
-    /// A walker for `worker`, at the root.
-    pub fn walker(&self, worker: usize) -> Walker {
-        self.walker_on(Engine::new(self.plan.clone()), worker)
+    /// A depth-first engine for `worker`, at the root.
+    pub fn depth_first(&self, worker: usize) -> DepthFirstEngine {
+        self.depth_first_on(Engine::new(self.plan.clone()), worker)
     }
 
-    /// A walker on an engine that was made from this problem's plan.
-    pub fn walker_on(&self, mut engine: Engine, worker: usize) -> Walker {
+    /// A depth-first engine on an engine that was made from this problem's plan.
+    pub fn depth_first_on(&self, mut engine: Engine, worker: usize) -> DepthFirstEngine {
         engine.interrupt = self.settings.interrupt.clone();
         if self.lazy && worker > 0 {
             engine.go_alone();
         }
         let mut brancher = self.brancher.clone();
         brancher.seed(self.settings.seed, worker);
-        Walker::new(self, engine, brancher)
+        DepthFirstEngine::new(self, engine, brancher)
     }
 }
 
@@ -236,11 +257,15 @@ fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
         vars.filter(|x| !std::mem::replace(&mut covered[x.index as usize], true)).collect()
     };
     phases.iter_mut().for_each(|phase| phase.vars = fresh(&mut phase.vars.iter().copied()));
-    let objective = match settings.goal {
-        Goal::Satisfy => None,
-        Goal::Minimize(x) => Some(Phase { vars: fresh(&mut [x].into_iter()), pick, split: Split::LowerHalf }),
-        Goal::Maximize(x) => Some(Phase { vars: fresh(&mut [x].into_iter()), pick, split: Split::UpperHalf }),
-    };
+    let objective = settings.goal.var().map(|x| {
+        // An unbounded objective has no best end to try first.
+        let split = match settings.goal {
+            goal if goal.is_open(store) => Split::Auto,
+            Goal::Maximize(_) => Split::UpperHalf,
+            Goal::Minimize(_) | Goal::Satisfy => Split::LowerHalf,
+        };
+        Phase { vars: fresh(&mut [x].into_iter()), pick, split }
+    });
     phases.push(Phase { vars: fresh(&mut settings.shown.iter().copied()), pick, split });
     let hidden = phases.len() as u32;
     let rest = fresh(&mut (0..store.var_count() as u32).map(Var::at));

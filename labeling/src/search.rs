@@ -1,35 +1,41 @@
-//! Drives the explorers of a strategy on threads. The caller's thread is the first worker, and works only
+//! Drives the strategies of a strategy on threads. The caller's thread is the first worker, and works only
 //! while the caller asks for a solution.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use propagator::{Engine, Halt};
 
-use crate::bridge::Gateway;
-use crate::worker::{Mail, Pause, Worker};
-use crate::{Board, Bridge, End, Explorer, Problem, Progress, Snapshot, Strategy, strategies};
+use crate::transport::Gateway;
+use crate::worker::{Pause, Worker, WorkerLink};
+use crate::{
+    End, Progress, SearchProblem, SearchStrategy, SharedState, Snapshot, Strategy, Transport, strategies,
+};
 
 /// How long an idle first worker may park before it looks for solutions and interrupts.
 const PATIENCE: Duration = Duration::from_millis(2);
-/// How long it polls a silent bridge before it starts to sleep between looks.
-const BRIDGE_SPIN: Duration = Duration::from_millis(2);
+/// How long it polls a silent transport before it starts to sleep between looks.
+const TRANSPORT_SPIN: Duration = Duration::from_millis(2);
 /// Optional workers join once the search has run this long and met this many leaves. Until then it may be
 /// over before they could start, or be a few heavy calls that a propagation team serves better.
 const WORTH_SHARING: (Duration, u64) = (Duration::from_micros(500), 16);
 
+/// Any longer between recalls is as good as never.
+const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);
+
 /// A running search. Dropping it stops and joins its threads.
 pub struct Search {
-    problem: Arc<Problem>,
+    problem: Arc<SearchProblem>,
     first: Worker,
-    /// The explorers whose threads have not started.
-    unstarted: Vec<Box<dyn Explorer>>,
+    /// The strategies whose threads have not started.
+    unstarted: Vec<Box<dyn SearchStrategy>>,
     threads: Vec<JoinHandle<()>>,
     gateway: Option<Gateway>,
     began: Option<Instant>,
-    /// When the first worker last had work or mail from afar.
+    /// When the first worker last had work or messages from afar.
     active: Instant,
     /// When optional workers joined, and after how many nodes.
     joined: Option<(Duration, u64)>,
@@ -42,18 +48,19 @@ pub struct Search {
 
 impl Search {
     /// Prepares the first worker. The others start with the search.
-    pub fn new(problem: Problem) -> Search {
+    pub fn new(problem: SearchProblem) -> Search {
         let engine = Engine::new(problem.plan.clone());
         Search::on(problem, engine, None)
     }
 
-    /// As `new`, with the first worker's engine given, and a bridge if the settings have several ranks.
-    pub fn on(problem: Problem, engine: Engine, bridge: Option<Box<dyn Bridge>>) -> Search {
-        let (board, mut unstarted) = (Arc::new(Board::new(&problem)), strategies::explorers(&problem));
-        let (id, mail) = (problem.own_workers().start, Mail::first(problem.own_workers()));
-        let gateway = bridge.map(|bridge| Gateway::new(bridge, problem.settings.ranks, &mail));
+    /// As `new`, with the first worker's engine given, and a transport if the settings have several ranks.
+    pub fn on(problem: SearchProblem, engine: Engine, transport: Option<Box<dyn Transport>>) -> Search {
+        let (shared, mut unstarted) =
+            (Arc::new(SharedState::new(&problem)), strategies::for_workers(&problem));
+        let (id, link) = (problem.own_workers().start, WorkerLink::first(problem.own_workers()));
+        let gateway = transport.map(|transport| Gateway::new(transport, problem.settings.ranks, &link));
         let first =
-            Worker::new(id, &problem, problem.walker_on(engine, id), unstarted.remove(0), mail, board);
+            Worker::new(id, &problem, problem.depth_first_on(engine, id), unstarted.remove(0), link, shared);
         let mut search = Search {
             problem: Arc::new(problem),
             first,
@@ -72,13 +79,13 @@ impl Search {
     }
 
     /// What is being searched.
-    pub fn problem(&self) -> &Problem {
+    pub fn problem(&self) -> &SearchProblem {
         &self.problem
     }
 
     /// The shared state, for watching from another thread.
-    pub fn board(&self) -> &Arc<Board> {
-        &self.first.board
+    pub fn shared(&self) -> &Arc<SharedState> {
+        &self.first.shared
     }
 
     /// The value of every variable in the next solution, or how the search ended. Only rank 0 has solutions.
@@ -86,7 +93,7 @@ impl Search {
         let began = *self.began.get_or_insert_with(Instant::now);
         loop {
             if let Some(solution) =
-                (self.problem.settings.rank == 0).then(|| self.first.board.take()).flatten()
+                (self.problem.settings.rank == 0).then(|| self.first.shared.take()).flatten()
             {
                 return Ok(solution);
             }
@@ -97,8 +104,8 @@ impl Search {
                 self.plan_recall();
             }
             if self.is_over {
-                return Err(self.first.board.end().unwrap_or(End::Interrupted));
-            } else if self.first.board.has_ended() {
+                return Err(self.first.shared.end().unwrap_or(End::Interrupted));
+            } else if self.first.shared.has_ended() {
                 self.wind_up();
                 continue;
             }
@@ -110,24 +117,25 @@ impl Search {
     }
 
     fn work(&mut self) {
-        if self.next_recall.take_if(|due| self.first.began >= *due).is_some() {
-            self.first.explorer.recall(false, &mut self.first.walker);
+        let is_asked = || self.problem.settings.gather_now.swap(false, Ordering::Relaxed);
+        if self.next_recall.take_if(|due| self.first.began >= *due || is_asked()).is_some() {
+            self.first.strategy.recall(false, &mut self.first.dfs);
         }
         let pause = self.first.work();
         let is_idle = matches!(pause, Pause::Idle);
         if let Pause::Gathered(progress, ends) = pause {
             self.gathered = Some(progress);
             if ends {
-                self.first.board.finish(End::Interrupted);
+                self.first.shared.finish(End::Interrupted);
             }
         }
         match &mut self.gateway {
-            None if is_idle => self.first.mail.address.wait(Some(PATIENCE)),
+            None if is_idle => self.first.link.address.wait(Some(PATIENCE)),
             None => {}
             Some(gateway) => {
-                if gateway.exchange(&self.first.board) || !is_idle {
+                if gateway.exchange(&self.first.shared) || !is_idle {
                     self.active = self.first.began;
-                } else if self.active.elapsed() < BRIDGE_SPIN {
+                } else if self.active.elapsed() < TRANSPORT_SPIN {
                     thread::yield_now();
                 } else {
                     thread::sleep(Duration::from_micros(100));
@@ -138,34 +146,35 @@ impl Search {
 
     fn plan_recall(&mut self) {
         let keeper = self.problem.settings.keeper.as_ref().filter(|_| self.problem.settings.rank == 0);
-        self.next_recall = keeper.and_then(|(interval, _)| Instant::now().checked_add(*interval));
+        self.next_recall = keeper.map(|(interval, _)| Instant::now() + LONGEST_INTERVAL.min(*interval));
     }
 
     fn recruit(&mut self, began: Instant) {
         if self.problem.lazy {
             let (counters, elapsed) =
-                (self.first.walker.counters, self.first.began.saturating_duration_since(began));
+                (self.first.dfs.counters, self.first.began.saturating_duration_since(began));
             if elapsed < WORTH_SHARING.0 || counters.failures + counters.solutions < WORTH_SHARING.1 {
                 return;
             }
             self.joined = Some((elapsed, counters.nodes));
-            self.first.walker.engine.go_alone();
+            self.first.dfs.engine.go_alone();
         }
-        for (explorer, place) in self.unstarted.drain(..).zip(1..) {
-            let (problem, board, mail) =
-                (self.problem.clone(), self.first.board.clone(), self.first.mail.sibling(place));
+        for (strategy, place) in self.unstarted.drain(..).zip(1..) {
+            let (problem, shared, link) =
+                (self.problem.clone(), self.first.shared.clone(), self.first.link.sibling(place));
             let id = problem.own_workers().start + place;
             let body = move || {
-                let make = || Worker::new(id, &problem, problem.walker(id), explorer, mail, board.clone());
+                let make =
+                    || Worker::new(id, &problem, problem.depth_first(id), strategy, link, shared.clone());
                 match catch_unwind(AssertUnwindSafe(make)) {
                     Ok(worker) => help(worker),
-                    Err(payload) => board.finish(Halt::from_panic(&*payload).into()),
+                    Err(payload) => shared.finish(Halt::from_panic(&*payload).into()),
                 }
             };
             match thread::Builder::new().name(format!("arcwise-worker-{id}")).spawn(body) {
                 Ok(handle) => self.threads.push(handle),
                 Err(error) => {
-                    self.first.board.finish(End::Broken(format!("could not start a thread: {error}").into()))
+                    self.first.shared.finish(End::Broken(format!("could not start a thread: {error}").into()))
                 }
             }
         }
@@ -173,15 +182,15 @@ impl Search {
 
     /// Stops every worker, here and elsewhere, and collects their figures.
     fn wind_up(&mut self) {
-        self.first.mail.address.close();
+        self.first.link.address.close();
         // Workers catch their own panics, so joining has nothing to report.
         self.threads.drain(..).for_each(|handle| drop(handle.join()));
         self.first.publish();
-        let board = &self.first.board;
-        self.gateway.take().into_iter().for_each(|gateway| gateway.part(board));
-        if board.end() == Some(End::Exhausted) && self.problem.settings.keeper.is_some() {
-            let counted = board.snapshot().workers.iter().map(|worker| worker.solutions).sum();
-            self.gathered = Some(board.progress(Vec::new(), counted));
+        let shared = &self.first.shared;
+        self.gateway.take().into_iter().for_each(|gateway| gateway.part(shared));
+        if shared.end() == Some(End::Exhausted) && self.problem.settings.keeper.is_some() {
+            let counted = shared.snapshot().workers.iter().map(|worker| worker.solutions).sum();
+            self.gathered = Some(shared.progress(Vec::new(), counted));
         }
         self.is_over = true;
     }
@@ -189,7 +198,12 @@ impl Search {
     /// The figures so far. Those of other workers are exact once the search has ended.
     pub fn snapshot(&self) -> Snapshot {
         self.first.publish();
-        self.first.board.snapshot()
+        self.first.shared.snapshot()
+    }
+
+    /// Why the workers do not search in lanes, unless they do.
+    pub fn obstacle_to_lanes(&self) -> Option<&'static str> {
+        self.first.dfs.obstacle_to_lanes()
     }
 
     /// What was chosen automatically, and why.
@@ -205,25 +219,25 @@ impl Search {
                 self.problem.workers()
             )
         });
-        shared.or(self.first.walker.engine.reason().map(str::to_owned))
+        shared.or(self.first.dfs.engine.reason().map(str::to_owned))
     }
 }
 
 /// The life of every worker but the first.
 fn help(mut worker: Worker) {
-    while !worker.board.has_ended() {
+    while !worker.shared.has_ended() {
         if let Pause::Idle = worker.work() {
             worker.publish();
-            worker.mail.address.wait(None);
+            worker.link.address.wait(None);
         }
-        worker.board.await_room();
+        worker.shared.await_caller();
     }
     worker.publish();
 }
 
 impl Drop for Search {
     fn drop(&mut self) {
-        self.first.board.finish(End::Interrupted);
+        self.first.shared.finish(End::Interrupted);
         self.wind_up();
     }
 }

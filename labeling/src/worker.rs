@@ -1,4 +1,4 @@
-//! One worker on a real thread: steps its explorer in batches, and between them looks at the clock.
+//! One worker on a real thread: steps its strategy in batches, and between them looks at the clock.
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use propagator::Halt;
 use propagator::team::{Address, Link};
 
-use crate::strategies::{Note, clear_mail};
-use crate::{Board, End, Explorer, Problem, Progress, Turn, Walker};
+use crate::strategies::{WorkerMessage, discard_messages};
+use crate::{DepthFirstEngine, End, Progress, SearchProblem, SearchStrategy, SharedState, Turn};
 
 /// The most steps between two looks at the clock. Slow steps get fewer.
 const BATCH: u32 = 256;
@@ -18,40 +18,40 @@ const BATCH_TIME: Duration = Duration::from_micros(200);
 /// How often a worker shows its figures.
 const PUBLISH: Duration = Duration::from_millis(50);
 
-/// A worker's link. Notes for other processes go, with their receivers, to one more mailbox after the workers'.
-pub(crate) struct Mail {
-    pub address: Address<(usize, Note)>,
+/// A worker's link. Messages for other processes go, with their receivers, to one more mailbox after the workers'.
+pub(crate) struct WorkerLink {
+    pub address: Address<(usize, WorkerMessage)>,
     pub own_workers: Range<usize>,
-    letters: Vec<(usize, Note)>,
+    addressed: Vec<(usize, WorkerMessage)>,
 }
 
-impl Mail {
-    pub fn first(own_workers: Range<usize>) -> Mail {
-        Mail { address: Address::first_of(own_workers.len() + 1), own_workers, letters: Vec::new() }
+impl WorkerLink {
+    pub fn first(own_workers: Range<usize>) -> WorkerLink {
+        WorkerLink { address: Address::first_of(own_workers.len() + 1), own_workers, addressed: Vec::new() }
     }
 
     /// The link of the worker at this place in the process, or of the way out for the place after the last.
-    pub fn sibling(&self, place: usize) -> Mail {
-        Mail {
+    pub fn sibling(&self, place: usize) -> WorkerLink {
+        WorkerLink {
             address: self.address.sibling(place),
             own_workers: self.own_workers.clone(),
-            letters: Vec::new(),
+            addressed: Vec::new(),
         }
     }
 }
 
-impl Link<Note> for Mail {
-    fn send(&mut self, to: usize, batch: &mut Vec<Note>) {
-        self.letters.extend(batch.drain(..).map(|note| (to, note)));
+impl Link<WorkerMessage> for WorkerLink {
+    fn send(&mut self, to: usize, batch: &mut Vec<WorkerMessage>) {
+        self.addressed.extend(batch.drain(..).map(|message| (to, message)));
         let place = if self.own_workers.contains(&to) { to } else { self.own_workers.end };
-        self.address.send(place - self.own_workers.start, &mut self.letters);
+        self.address.send(place - self.own_workers.start, &mut self.addressed);
     }
 
     #[inline]
-    fn receive(&mut self, inbox: &mut Vec<Note>) {
-        self.address.receive(&mut self.letters);
-        if !self.letters.is_empty() {
-            inbox.extend(self.letters.drain(..).map(|letter| letter.1));
+    fn receive(&mut self, inbox: &mut Vec<WorkerMessage>) {
+        self.address.receive(&mut self.addressed);
+        if !self.addressed.is_empty() {
+            inbox.extend(self.addressed.drain(..).map(|entry| entry.1));
         }
     }
 
@@ -63,8 +63,8 @@ impl Link<Note> for Mail {
 /// Why a worker paused.
 pub(crate) enum Pause {
     /// It can go on at once.
-    Breath,
-    /// It needs a note.
+    Yield,
+    /// It needs a message.
     Idle,
     /// A recall is complete, and the search ends there if the flag is set.
     Gathered(Progress, bool),
@@ -72,10 +72,10 @@ pub(crate) enum Pause {
 
 pub(crate) struct Worker {
     id: usize,
-    pub walker: Walker,
-    pub explorer: Box<dyn Explorer>,
-    pub mail: Mail,
-    pub board: Arc<Board>,
+    pub dfs: DepthFirstEngine,
+    pub strategy: Box<dyn SearchStrategy>,
+    pub link: WorkerLink,
+    pub shared: Arc<SharedState>,
     reads_bound: bool,
     /// Whether an interrupt should gather the work before it ends the search.
     winds_down: bool,
@@ -91,21 +91,21 @@ pub(crate) struct Worker {
 impl Worker {
     pub fn new(
         id: usize,
-        problem: &Problem,
-        mut walker: Walker,
-        explorer: Box<dyn Explorer>,
-        mail: Mail,
-        board: Arc<Board>,
+        problem: &SearchProblem,
+        mut dfs: DepthFirstEngine,
+        strategy: Box<dyn SearchStrategy>,
+        link: WorkerLink,
+        shared: Arc<SharedState>,
     ) -> Worker {
         let (settings, now) = (&problem.settings, Instant::now());
-        walker.engine.interrupt.flags.push(board.stop.clone());
-        walker.bound = board.best();
+        dfs.engine.interrupt.flags.push(shared.stop.clone());
+        dfs.bound = shared.best();
         Worker {
             id,
-            walker,
-            explorer,
-            mail,
-            board,
+            dfs,
+            strategy,
+            link,
+            shared,
             reads_bound: settings.reads_bound(),
             winds_down: settings.keeper.is_some(),
             is_winding_down: false,
@@ -124,46 +124,46 @@ impl Worker {
             outcome.unwrap_or_else(|payload| Err(Halt::from_panic(&*payload))).unwrap_or_else(|halt| {
                 if halt == Halt::Interrupted && self.winds_down {
                     self.is_winding_down = true;
-                    self.explorer.recall(true, &mut self.walker);
+                    self.strategy.recall(true, &mut self.dfs);
                 } else {
-                    self.board.finish(halt.into());
+                    self.shared.finish(halt.into());
                 }
-                Pause::Breath
+                Pause::Yield
             });
-        if self.board.has_ended() {
-            self.mail.address.close();
+        if self.shared.has_ended() {
+            self.link.address.close();
         }
         pause
     }
 
     fn run_batch(&mut self) -> Result<Pause, Halt> {
         if self.retired {
-            clear_mail(&mut self.mail);
+            discard_messages(&mut self.link);
             return self.end_batch(Pause::Idle);
         }
         while self.left > 0 {
             self.left -= 1;
             if self.reads_bound {
-                self.walker.bound = self.board.best();
+                self.dfs.bound = self.shared.best();
             }
-            match self.explorer.step(&mut self.walker, &mut self.mail)? {
+            match self.strategy.step(&mut self.dfs, &mut self.link)? {
                 Turn::Working => continue,
-                Turn::Solution | Turn::Held(_) if self.board.only_counts() => continue,
-                Turn::Solution => self.board.offer(self.walker.values()),
-                Turn::Held(values) => self.board.offer(values),
+                Turn::Solution | Turn::Held(_) if self.shared.only_counts() => continue,
+                Turn::Solution => self.shared.offer(self.dfs.values()),
+                Turn::Held(values) => self.shared.offer(values),
                 Turn::Waiting => return self.end_batch(Pause::Idle),
                 Turn::Gathered { frontier, solutions, ends } => {
-                    return Ok(Pause::Gathered(self.board.progress(frontier, solutions), ends));
+                    return Ok(Pause::Gathered(self.shared.progress(frontier, solutions), ends));
                 }
                 Turn::Done => {
                     self.retired = true;
-                    self.board.retire(1);
+                    self.shared.retire(1);
                 }
-                Turn::Complete => self.board.finish(End::Exhausted),
+                Turn::Complete => self.shared.finish(End::Exhausted),
             }
-            return Ok(Pause::Breath);
+            return Ok(Pause::Yield);
         }
-        self.end_batch(Pause::Breath)
+        self.end_batch(Pause::Yield)
     }
 
     fn end_batch(&mut self, pause: Pause) -> Result<Pause, Halt> {
@@ -175,7 +175,7 @@ impl Worker {
             self.published = now;
             self.publish();
         }
-        if !self.is_winding_down && self.walker.engine.interrupt.is_due() {
+        if !self.is_winding_down && self.dfs.engine.interrupt.is_due() {
             Err(Halt::Interrupted)
         } else {
             Ok(pause)
@@ -183,6 +183,6 @@ impl Worker {
     }
 
     pub fn publish(&self) {
-        self.board.publish(self.id, self.walker.counters, self.walker.engine.tallies());
+        self.shared.publish(self.id, self.dfs.counters, self.dfs.engine.tallies());
     }
 }

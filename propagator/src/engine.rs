@@ -4,13 +4,13 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use indexicals::{Extension, Fail, Outcome, Store, ensure};
+use indexicals::{Constraint, Extension, Fail, Outcome, PropagatorId, Store, ensure};
 
-use crate::pilot::Pilot;
+use crate::auto_scheduler::AutoScheduler;
 use crate::plan::replicas;
-use crate::program::Progress;
+use crate::program::RunEnd;
 use crate::team::{Crew, Tally, Threads};
-use crate::{Interrupt, Isa, Miniature, Options, Plan, Program, Schedule};
+use crate::{Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
 
 /// The work between two looks at the interrupt: some tens of microseconds.
 const SLICE: u64 = 1 << 15;
@@ -47,9 +47,11 @@ impl From<Fail> for Halt {
 pub struct Engine {
     program: Program,
     crew: Option<Box<dyn Crew>>,
+    /// Constraints that have been posted and wait for the fixed point of the others.
+    pending: Vec<Constraint>,
     options: Options,
     isa: Isa,
-    pilot: Option<Pilot>,
+    scheduler: Option<AutoScheduler>,
     /// The smallest depth since the team's last call.
     floor: usize,
     /// What spoiled a level, and that level.
@@ -95,9 +97,10 @@ impl Engine {
         Engine {
             program,
             crew: crew.unwrap_or(None),
+            pending: Vec::new(),
             options,
             isa,
-            pilot: (options.schedule == Schedule::Auto).then(Pilot::new),
+            scheduler: (options.schedule == Schedule::Auto).then(AutoScheduler::new),
             floor: 0,
             halt,
             earlier: vec![Tally::default(); options.threads],
@@ -121,15 +124,20 @@ impl Engine {
         self.program.work()
     }
 
-    /// The network without the store, if it is one small row kernel and no team shares it.
-    pub fn miniature(&self) -> Option<Miniature> {
-        self.program.miniature().filter(|_| self.crew.is_none())
+    /// The network without the store, if it is one row kernel and no team shares it. Otherwise why not.
+    pub fn lane_store(&self) -> Result<LaneStore, &'static str> {
+        if self.crew.is_some() { Err("a team shares the propagation") } else { self.program.lane_store() }
     }
 
-    /// Counts what `miniature` has done since the last call as this engine's work.
+    /// The propagators of the caller's thread.
+    pub fn table(&self) -> &PropagatorTable {
+        self.program.table()
+    }
+
+    /// Counts what `lane_store` has done since the last call as this engine's work.
     #[inline]
-    pub fn count_effort_of(&mut self, miniature: &mut Miniature) {
-        self.program.add_effort(std::mem::take(&mut miniature.effort));
+    pub fn count_effort_of(&mut self, lane_store: &mut LaneStore) {
+        self.program.add_effort(std::mem::take(&mut lane_store.effort));
     }
 
     /// Opens a level. The last call must have been a successful `propagate`, or a `push` or `pop`.
@@ -142,6 +150,7 @@ impl Engine {
     #[inline]
     pub fn pop(&mut self) {
         self.program.pop();
+        self.pending.clear();
         let depth = self.store().depth();
         self.floor = self.floor.min(depth);
         if self.halt.as_ref().is_some_and(|halt| halt.1 > depth) {
@@ -152,30 +161,22 @@ impl Engine {
     /// Narrows domains. A failure shows at the next `propagate`.
     #[inline]
     pub fn narrow(&mut self, narrow: impl FnOnce(&mut Store) -> Outcome) {
-        if self.halt.is_none() && narrow(self.program.store_mut()).is_err() {
+        if self.halt.is_none() && narrow(self.program.store_for(PropagatorId::DECISION)).is_err() {
             self.spoil(Halt::Failed);
         }
     }
 
     /// Adds variables and constraints until the current level is popped.
     pub fn extend(&mut self, extension: &Extension) {
-        // In a static team they stay with the distinguished thread, which sees every domain. Replicas must
-        // all have them, so those are copied afresh for the next call.
-        if self.options.schedule != Schedule::Static
-            && extension.constraints.len() + extension.domains.len() > 0
-        {
-            self.dismiss();
+        if !extension.domains.is_empty() {
+            self.dismiss_replicas();
+            self.program.add_vars(&extension.domains);
         }
-        extension.domains.iter().for_each(|domain| self.program.add_var(domain));
         self.narrow(|store| {
             ensure(!extension.failed)
                 .and(extension.updates.iter().try_for_each(|&update| store.apply(update)))
         });
-        if self.halt.is_none()
-            && extension.constraints.iter().any(|constraint| self.program.post(constraint).is_err())
-        {
-            self.spoil(Halt::Failed);
-        }
+        self.pending.extend(extension.constraints.iter().cloned());
     }
 
     /// Runs to the fixed point.
@@ -194,9 +195,26 @@ impl Engine {
     fn settle(&mut self) -> Result<(), Halt> {
         loop {
             self.call()?;
-            if self.program.is_past_opening() {
+            if !self.program.is_past_stages() {
+            } else if self.pending.is_empty() {
                 return Ok(());
+            } else {
+                self.post_pending()?;
             }
+        }
+    }
+
+    #[cold]
+    fn post_pending(&mut self) -> Outcome {
+        self.dismiss_replicas();
+        self.program.post(std::mem::take(&mut self.pending))
+    }
+
+    /// In a static team, what is posted stays with the distinguished thread, which sees every domain. Replicas must
+    /// all have it, so those are copied afresh for the next call.
+    fn dismiss_replicas(&mut self) {
+        if self.options.schedule != Schedule::Static {
+            self.dismiss();
         }
     }
 
@@ -204,13 +222,13 @@ impl Engine {
     fn call(&mut self) -> Result<(), Halt> {
         if self.options.threads > 1 || self.crew.is_some() {
             let work = self.program.work();
-            if self.pilot.as_mut().is_none_or(|pilot| pilot.wants_team(work)) {
+            if self.scheduler.as_mut().is_none_or(|scheduler| scheduler.wants_team(work)) {
                 return self.settle_together();
             }
             self.dismiss();
         }
         self.program.begin_call();
-        while self.program.run::<true>(SLICE, |_, _| {})? == Progress::Paused {
+        while self.program.run::<true>(SLICE, |_, _| {})? == RunEnd::Paused {
             if self.interrupt.is_due() {
                 return Err(Halt::Interrupted);
             }
@@ -225,7 +243,7 @@ impl Engine {
             Some(crew) => crew,
             None => {
                 let crew = Threads::spawn(replicas(self.program.clone(), self.options)).1?;
-                self.pilot.iter_mut().for_each(Pilot::note_spawn);
+                self.scheduler.iter_mut().for_each(AutoScheduler::note_spawn);
                 self.floor = depth;
                 self.crew.insert(Box::new(crew))
             }
@@ -247,9 +265,11 @@ impl Engine {
         self.halt = Some((halt, depth));
     }
 
-    /// Calls `blame` on the variables of the constraint that just failed, if that was on the caller's thread.
-    pub fn take_conflict(&mut self, blame: impl FnMut(u32)) {
-        self.program.take_conflict(blame);
+    /// Calls `weigh` on the variables of the rule that just failed, if that was on the caller's thread.
+    pub fn take_conflict(&mut self, weigh: impl FnMut(u32)) {
+        if let Some(reason) = self.program.take_conflict() {
+            self.table().for_each_culprit(reason, self.store(), weigh);
+        }
     }
 
     /// What each thread has done.
@@ -265,7 +285,7 @@ impl Engine {
 
     /// Keeps the automatic schedule to one thread from now on, because the others have better work.
     pub fn go_alone(&mut self) {
-        if self.pilot.take().is_some() {
+        if self.scheduler.take().is_some() {
             self.dismiss();
             self.options.threads = 1;
         }
@@ -273,6 +293,6 @@ impl Engine {
 
     /// What the automatic schedule chose last, and why.
     pub fn reason(&self) -> Option<&str> {
-        self.pilot.as_ref().map(|pilot| pilot.reason.as_str())
+        self.scheduler.as_ref().map(|scheduler| scheduler.reason.as_str())
     }
 }

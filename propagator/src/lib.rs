@@ -4,21 +4,21 @@
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
+mod auto_scheduler;
 mod engine;
 mod interrupt;
 mod kernels;
 mod lists;
 mod options;
-mod pilot;
 mod plan;
 mod program;
 pub mod team;
 
 pub use engine::{Engine, Halt};
 pub use interrupt::Interrupt;
-pub use kernels::rows::Miniature;
+pub use kernels::rows::LaneStore;
 pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};
-pub use program::Program;
+pub use program::{Program, Propagator, PropagatorTable};

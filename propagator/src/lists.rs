@@ -30,10 +30,4 @@ impl<T: Copy> Lists<T> {
             _ => &[],
         }
     }
-
-    pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
-        for bounds in self.starts.windows(2) {
-            self.items[bounds[0] as usize..bounds[1] as usize].sort_by_key(&key);
-        }
-    }
 }

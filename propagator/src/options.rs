@@ -55,10 +55,10 @@ pub enum Broadcast {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dispatch {
-    /// The same number of units to each thread.
+    /// The same number of propagators to each thread.
     #[default]
     Even,
-    /// Each thread takes the next pending unit.
+    /// Each thread takes the next pending propagator.
     Shared,
 }
 

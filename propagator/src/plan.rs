@@ -1,13 +1,13 @@
 //! From a network to one program for each thread: partition first, fuse second.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use indexicals::{Constraint, Network, Store};
+use indexicals::language::Indexical;
+use indexicals::{Constraint, Network, PropagatorId, Store, Var};
 use partition::{Hypergraph, MetisError, Pin, Quality};
 
 use crate::lists::Lists;
-use crate::program::{Share, arrows_of, is_split_by_target};
+use crate::program::{Share, arcs_of, is_split_by_target};
 use crate::team::{DynamicRole, Member, StaticRole};
 use crate::{Isa, Kernels, Options, Program, Schedule};
 
@@ -45,28 +45,32 @@ pub struct Plan {
 impl Plan {
     /// Compiles `network`.
     pub fn new(network: &Network, options: Options) -> Result<Plan, PlanError> {
-        Plan::with_isa(network, options, options.kernels.isa())
+        Plan::with_isa(network, options, options.kernels.isa(), &[])
     }
 
-    /// Compiles `network` for one instruction set.
-    pub fn with_isa(network: &Network, mut options: Options, isa: Isa) -> Result<Plan, PlanError> {
+    /// Compiles `network` for one instruction set, with the lanes of `lane_order` first and in that order.
+    pub fn with_isa(
+        network: &Network,
+        mut options: Options,
+        isa: Isa,
+        lane_order: &[Var],
+    ) -> Result<Plan, PlanError> {
         if options.threads <= 1 || options.schedule == Schedule::Sequential {
             (options.threads, options.schedule) = (1, Schedule::Sequential);
         }
-        let (store, failed) = (network.bounded_store(), network.has_failed());
-        let constraints = match options.kernels {
-            _ if failed => Cow::Borrowed(&[][..]),
-            Kernels::Plain => Cow::Owned(unfused(network.constraints())?),
-            _ => Cow::Borrowed(network.constraints()),
+        let (store, failed) = (network.bounded_store(), network.has_failed() || network.is_infeasible());
+        let table = match options.kernels {
+            _ if failed => Arc::default(),
+            Kernels::Plain => Arc::new(unfused(network.constraints())?),
+            Kernels::Auto | Kernels::Scalar => network.constraints().clone(),
         };
-        let constraints = &constraints[..];
+        let everything = Share { lane_order, ..Share::whole(&table, PropagatorId(0)) };
         let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
         if options.schedule != Schedule::Static {
-            let everything = Share { constraints, has_constraint: &|_| true, has_target: &|_| true };
-            plan.programs.push(Program::lower(store, everything, isa));
+            plan.programs.push(Program::new(store, table.clone(), everything, isa));
             return Ok(plan);
         }
-        let bundles = Bundles::new(constraints, &store);
+        let bundles = Bundles::new(&table, &store);
         let owners = bundles.graph.divide(options.partition, options.threads)?;
         plan.quality = Some(bundles.graph.quality(&owners, options.threads));
         plan.readers = Some(Arc::new(bundles.readers(&owners, store.var_count())));
@@ -74,9 +78,10 @@ impl Plan {
             let owns = |bundle: u32| owners.get(bundle as usize) == Some(&(thread as u32));
             let has_constraint = &|place: usize| owns(bundles.of_constraint[place]);
             let has_target = &|index: u32| owns(bundles.of_target[index as usize]);
-            plan.programs.push(Program::lower(
+            plan.programs.push(Program::new(
                 store.clone(),
-                Share { constraints, has_constraint, has_target },
+                table.clone(),
+                Share { has_constraint, has_target, ..everything },
                 isa,
             ));
         }
@@ -86,6 +91,11 @@ impl Plan {
     /// The domains before any propagation.
     pub fn store(&self) -> &Store {
         self.programs[0].store()
+    }
+
+    /// Which kernels the distinguished thread has, in words.
+    pub fn summary(&self) -> String {
+        self.programs[0].summary()
     }
 
     /// The program and role of each thread of a static or dynamic team, the distinguished one first.
@@ -114,14 +124,21 @@ pub fn check_plain_size(constraints: &[Constraint]) -> Result<(), PlanError> {
 /// Each constraint replaced by its indexicals, where it has them.
 fn unfused(constraints: &[Constraint]) -> Result<Vec<Constraint>, PlanError> {
     check_plain_size(constraints)?;
-    let mut units = Vec::new();
+    let mut rules_and_globals = Vec::new();
     for constraint in constraints {
         match constraint.indexicals(&|_| true) {
-            Some(rules) => units.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule)))),
-            None => units.push(constraint.clone()),
+            Some(rules) => {
+                rules_and_globals.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule))))
+            }
+            None => rules_and_globals.push(constraint.clone()),
         }
     }
-    Ok(units)
+    Ok(rules_and_globals)
+}
+
+/// The variables of a rule, each with the work that a change to it causes: none for the target.
+fn pins_of(rule: &Indexical) -> impl Iterator<Item = (u32, u32)> {
+    rule.scope().enumerate().map(|(place, x)| (x.index, u32::from(place > 0)))
 }
 
 const NO_BUNDLE: u32 = u32::MAX;
@@ -154,8 +171,9 @@ impl Bundles {
             }
             graph.add(pins.drain(..)) as u32
         };
-        let arrows = constraints.iter().filter(|c| is_split_by_target(c)).flat_map(arrows_of);
-        let sources = Lists::new(vars, arrows.map(|arrow| (arrow.target.index as usize, arrow.source.index)));
+        let arcs =
+            constraints.iter().filter(|c| is_split_by_target(c)).flat_map(|c| arcs_of(PropagatorId(0), c));
+        let sources = Lists::new(vars, arcs.map(|arc| (arc.target.index as usize, arc.source.index)));
         let of_target = (0..vars).map(|target| match sources.get(target) {
             [] => NO_BUNDLE,
             sources => {
@@ -167,15 +185,17 @@ impl Bundles {
         let of_constraint = constraints.iter().map(|constraint| {
             match constraint {
                 _ if is_split_by_target(constraint) => return NO_BUNDLE,
-                Constraint::Rule(rule) => {
-                    uses.push((rule.target.index, 0));
-                    uses.extend(rule.reads().iter().map(|read| (read.0.index, 1)));
-                }
+                Constraint::Rule(rule) => uses.extend(pins_of(rule)),
+                Constraint::Recognised(rule) => uses.extend(pins_of(&rule.indexical)),
                 Constraint::Global(global) => {
                     let weight = u32::try_from(global.weight()).unwrap_or(u32::MAX).max(1);
                     constraint.for_each_var(|x| uses.push((x.index, weight)));
                 }
-                _ => constraint.for_each_var(|x| uses.push((x.index, 1))),
+                Constraint::Pair(_)
+                | Constraint::Linear(_)
+                | Constraint::Clause(_)
+                | Constraint::Binary(..)
+                | Constraint::AllDifferent(_) => constraint.for_each_var(|x| uses.push((x.index, 1))),
             }
             add(&mut uses.drain(..).filter(|&(index, weight)| weight == 0 || index != 0))
         });

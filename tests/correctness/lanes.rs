@@ -10,27 +10,35 @@ use studies::machine::{Costs, simulate_search};
 use crate::for_seeds;
 use crate::strategies::{STRATEGIES, options};
 
-/// Disequalities and loose tables on one to four blocks of lanes. The last variables may be hidden.
+/// Disequalities and loose tables on one to five blocks of lanes and up to three planes, perhaps spread out. The last variables may be hidden.
 fn small_network(rng: &mut Rng) -> (Model, Vec<Var>) {
-    let (count, width) = [(5, 5), (6, 32), (12, 7), (24, 9), (40, 12), (60, 16)][rng.usize(..6)];
+    let (count, width) =
+        [(5, 5), (6, 32), (12, 7), (24, 9), (40, 12), (60, 16), (6, 33), (8, 70), (70, 18)][rng.usize(..9)];
+    let spread = [1, 1, 3, 1000][rng.usize(..4)];
     let mut model = Model::new();
     let bases: Vec<i64> = (0..count).map(|_| rng.i64(-2..2)).collect();
     let domains: Vec<Vec<i64>> = bases
         .iter()
-        .map(|&base| (base..base + width).filter(|&v| v < base + 2 || rng.usize(..6) > 0).collect())
+        .map(|&base| {
+            (base..base + width).filter(|&v| v < base + 2 || rng.usize(..6) > 0).map(|v| spread * v).collect()
+        })
         .collect();
     let vars: Vec<Var> = domains.iter().map(|domain| model.int_var(&domain[..]).unwrap()).collect();
     let (has_tables, density) = (rng.bool(), if count > 12 { 0.3 } else { 1.0 });
     for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
         if rng.f64() < density && has_tables {
-            let gaps = [(); 4].map(|()| rng.i64(-3..=3));
+            let gaps = [(); 4].map(|()| spread * rng.i64(-3..=3));
             let gaps = &gaps[..rng.usize(1..=if width > 16 { 4 } else { 2 })];
             let pairs = domains[i].iter().flat_map(|&a| domains[j].iter().map(move |&b| [a, b]));
             model.post(table([vars[i], vars[j]], pairs.filter(|[a, b]| !gaps.contains(&(a - b))))).unwrap();
         }
         if rng.f64() < density {
-            model.post(vars[i].differs(vars[j] + rng.i64(-1..=1))).unwrap();
+            model.post(vars[i].differs(vars[j] + spread * rng.i64(-1..=1))).unwrap();
         }
+    }
+    let mut vars = vars;
+    if count <= 12 {
+        rng.shuffle(&mut vars);
     }
     let (first, shown) = (rng.usize(..count), if rng.bool() { count } else { count - 2 });
     for phase in [&vars[first.min(shown)..shown], &vars[..first.min(shown)]] {
@@ -72,7 +80,7 @@ fn have_the_tree_of_the_plain_evaluator() {
     for_seeds(60, |rng, context| {
         let (model, vars) = small_network(rng);
         let engine = Engine::new(Plan::new(network(&model), propagator::Options::default()).unwrap());
-        (in_lanes, all) = (in_lanes + usize::from(engine.miniature().is_some()), all + 1);
+        (in_lanes, all) = (in_lanes + usize::from(engine.lane_store().is_ok()), all + 1);
         const MOST: usize = 300;
         let [plain, scalar, vector] = [Kernels::Plain, Kernels::Scalar, Kernels::Auto].map(|kernels| {
             let mut options = Options::default();

@@ -16,11 +16,12 @@ pub fn network(rng: &mut Rng) -> (Draft, Vec<i64>) {
     // A dense binary part, whose lanes have one plane or several and fill one group or two.
     let (count, width) = ([0, 7, 20, 40, 70][rng.usize(..5)], [3, 8, 32, 33, 70, 300][rng.usize(..6)]);
     let count = if width > 33 { count.min(20) } else { count };
-    for _ in 0..count {
-        let base = rng.i64(-3..3);
-        draft
-            .domains
-            .push((base..base + width).filter(|&value| value == base || rng.usize(..8) > 0).collect());
+    // The values may be spread evenly or unevenly, and one variable may be much wider than the others.
+    let (spread, scatter) = [(1, 0), (1, 0), (3, 0), (70, 0), (5000, 7)][rng.usize(..5)];
+    for x in 0..count {
+        let (base, width) = (rng.i64(-3..3), if x == 0 && rng.bool() { 8 * width } else { width });
+        let ranks = (base..base + width).filter(|&rank| rank == base || rng.usize(..8) > 0);
+        draft.domains.push(ranks.map(|rank| spread * rank + scatter * rank * rank % spread).collect());
     }
     let mut point: Vec<i64> = Vec::new();
     let plant = |draft: &Draft, point: &mut Vec<i64>, rng: &mut Rng| {
@@ -29,7 +30,8 @@ pub fn network(rng: &mut Rng) -> (Draft, Vec<i64>) {
     plant(&draft, &mut point, rng);
     let (tables, mut extra) = ([0.0, 0.3, 0.9][rng.usize(..3)], String::new());
     for (x, y) in (0..count).flat_map(|x| (0..x).map(move |y| (x, y))) {
-        for shift in (0..rng.usize(..3)).map(|_| rng.i64(-4..=4)).filter(|shift| point[x] != point[y] + shift)
+        for shift in
+            (0..rng.usize(..3)).map(|_| spread * rng.i64(-4..=4)).filter(|shift| point[x] != point[y] + shift)
         {
             writeln!(extra, "constraint int_lin_ne([1,-1],[v{x},v{y}],{shift});").unwrap();
         }
@@ -75,15 +77,17 @@ const CALLS: usize = 50;
 
 #[test]
 fn reach_the_domains_of_the_plain_evaluator() {
-    // Each seed takes the next few configurations, so that all come up on every number of threads.
+    // Each seed takes its own few configurations, so that all come up on every number of threads.
     let all = all();
-    let mut configurations = (1..=8).cycle().flat_map(|threads| {
-        all.iter().map(move |&(options, isa)| (propagator::Options { threads, ..options }, isa))
-    });
+    let configuration = |number: usize| {
+        let (options, isa) = all[number % all.len()];
+        (propagator::Options { threads: 1 + number / all.len() % 8, ..options }, isa)
+    };
     for_seeds(80, |rng, context| {
+        let first = 4 * rng.get_seed() as usize;
         let (draft, point) = network(rng);
         let instance = draft.read(context);
-        let chosen: Vec<_> = configurations.by_ref().take(4).collect();
+        let chosen: Vec<_> = (first..first + 4).map(configuration).collect();
         let mut engines = vec![sequential(&instance.model, Kernels::Plain)];
         engines.extend(chosen.iter().map(|&configuration| engine(&instance.model, configuration)));
         let (vars, mut atom) = (shown_vars(&instance), None);

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use arcwise::internal::{network, settings};
 use arcwise::{Options, Strategy};
-use labeling::strategies::steal::{Note, Stealer};
-use labeling::{Board, Explorer, Problem, Turn};
+use labeling::strategies::steal::{Stealer, WorkerMessage};
+use labeling::{SearchProblem, SearchStrategy, SharedState, Turn};
 use propagator::team::Link;
 
 use crate::configurations::shown_vars;
@@ -14,19 +14,19 @@ use crate::models::{check, model};
 
 const WORKERS: usize = 7;
 
-/// Notes in flight, by receiver and then by sender. Only those of one sender keep their order.
+/// Messages in flight, by receiver and then by sender. Only those of one sender keep their order.
 struct Wires {
-    queues: Vec<Vec<VecDeque<Note>>>,
+    queues: Vec<Vec<VecDeque<WorkerMessage>>>,
     current: usize,
     rng: fastrand::Rng,
 }
 
-impl Link<Note> for Wires {
-    fn send(&mut self, to: usize, batch: &mut Vec<Note>) {
+impl Link<WorkerMessage> for Wires {
+    fn send(&mut self, to: usize, batch: &mut Vec<WorkerMessage>) {
         self.queues[to][self.current].extend(batch.drain(..));
     }
 
-    fn receive(&mut self, inbox: &mut Vec<Note>) {
+    fn receive(&mut self, inbox: &mut Vec<WorkerMessage>) {
         for queue in &mut self.queues[self.current] {
             inbox.extend(queue.drain(..self.rng.usize(..=queue.len())));
         }
@@ -56,9 +56,10 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
         let (instance, mut options) = (draft.read(context), Options::default());
         (options.strategy, options.workers) = (Strategy::Steal, Some(WORKERS));
         let problem =
-            Problem::new(network(&instance.model), settings(&instance.model, &options).unwrap()).unwrap();
-        let (board, vars) = (Board::new(&problem), shown_vars(&instance));
-        let mut walkers: Vec<_> = (0..WORKERS).map(|worker| problem.walker(worker)).collect();
+            SearchProblem::new(network(&instance.model), settings(&instance.model, &options).unwrap())
+                .unwrap();
+        let (shared, vars) = (SharedState::new(&problem), shown_vars(&instance));
+        let mut walkers: Vec<_> = (0..WORKERS).map(|worker| problem.depth_first(worker)).collect();
         let mut stealers: Vec<Option<Stealer>> = (0..WORKERS).map(|_| None).collect();
         let mut wires =
             Wires { queues: vec![vec![VecDeque::new(); WORKERS]; WORKERS], current: 0, rng: rng.fork() };
@@ -66,17 +67,17 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
         let mut afterwards = 0;
         while afterwards < 2000 {
             let worker = rng.usize(..WORKERS);
-            let (slot, walker) = (&mut stealers[worker], &mut walkers[worker]);
+            let (slot, dfs) = (&mut stealers[worker], &mut walkers[worker]);
             if slot.is_none() && afterwards == 0 && rng.usize(..5) == 0 {
                 *slot = Some(Stealer::new(worker, &problem.settings));
             }
             let Some(stealer) = slot else { continue };
-            departures += usize::from(afterwards == 0 && rng.usize(..150) == 0 && stealer.leave(walker));
+            departures += usize::from(afterwards == 0 && rng.usize(..150) == 0 && stealer.leave(dfs));
             wires.current = worker;
-            match stealer.step(walker, &mut wires).unwrap() {
+            match stealer.step(dfs, &mut wires).unwrap() {
                 Turn::Solution => {
                     assert_eq!(afterwards, 0);
-                    board.offer(walker.values());
+                    shared.offer(dfs.values());
                 }
                 Turn::Done => *slot = None,
                 Turn::Complete => afterwards += 1,
@@ -84,8 +85,8 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
             }
         }
         assert_eq!(weigh(&stealers, 0), stealers.iter().flatten().count());
-        thefts += walkers.iter().map(|walker| walker.counters.tasks).sum::<u64>();
-        let found = std::iter::from_fn(|| board.take());
+        thefts += walkers.iter().map(|dfs| dfs.counters.tasks).sum::<u64>();
+        let found = std::iter::from_fn(|| shared.take());
         check(
             &draft,
             objective,

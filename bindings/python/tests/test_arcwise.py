@@ -15,9 +15,8 @@ ROOT = Path(__file__).parents[3]
 def endless():
     """A model whose first fixed point would take centuries."""
     model = arcwise.Model()
-    a, b, c = model.int_vars(3, 0, 2**61)
-    model.post((a < b) & (c < a))
-    model.post(arcwise.times(b, model.int_var(1, 2), c))
+    a, b = model.int_vars(2, 0, 2**62)
+    model.post((a < b) & (b < a))
     return model
 
 

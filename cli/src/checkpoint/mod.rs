@@ -2,7 +2,6 @@
 
 mod file;
 mod format;
-mod requests;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,7 +14,6 @@ use flatzinc::Instance;
 use format::Checkpoint;
 use indexicals::{Atom, LIMIT};
 use labeling::{Keeper, Progress};
-pub use requests::SaveRequests;
 
 use crate::stream::{Stream, log};
 

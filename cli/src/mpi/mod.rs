@@ -6,7 +6,7 @@ mod static_schedule;
 use anyhow::{Context, Result, bail, ensure};
 use arcwise::{Model, Schedule, Strategy};
 use channel::{Channel, Topic};
-use labeling::{Bridge, Parcel, Problem, Settings};
+use labeling::{RankMessage, SearchProblem, Settings, Transport};
 use mpi::Threading;
 use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
 use mpi::environment::Universe;
@@ -15,13 +15,13 @@ use propagator::Engine;
 
 use crate::session::SearchParts;
 
-impl Bridge for Channel<Parcel> {
-    fn send(&mut self, rank: usize, parcels: &mut Vec<Parcel>) {
-        Channel::send(self, rank, parcels);
+impl Transport for Channel<RankMessage> {
+    fn send(&mut self, rank: usize, messages: &mut Vec<RankMessage>) {
+        Channel::send(self, rank, messages);
     }
 
-    fn receive(&mut self, parcels: &mut Vec<Parcel>) {
-        Channel::receive(self, parcels);
+    fn receive(&mut self, messages: &mut Vec<RankMessage>) {
+        Channel::receive(self, messages);
     }
 }
 
@@ -129,7 +129,7 @@ impl Cluster {
     }
 }
 
-fn share_propagation(problem: Problem, ranks: usize) -> SearchParts {
+fn share_propagation(problem: SearchProblem, ranks: usize) -> SearchParts {
     let engine = Engine::with_crew(problem.plan.clone(), |mut members| {
         let member = members.remove(0);
         (member.program, Box::new(static_schedule::DistinguishedRank::new(member.role, ranks)))
@@ -137,9 +137,9 @@ fn share_propagation(problem: Problem, ranks: usize) -> SearchParts {
     SearchParts { problem, engine, to_ranks: None }
 }
 
-fn share_tree(problem: Problem) -> SearchParts {
+fn share_tree(problem: SearchProblem) -> SearchParts {
     SearchParts {
-        to_ranks: Some(Box::new(Channel::<Parcel>::new(Topic::Search))),
+        to_ranks: Some(Box::new(Channel::<RankMessage>::new(Topic::Search))),
         ..SearchParts::local(problem)
     }
 }

@@ -134,6 +134,12 @@ fn a_shard_claims_nothing_about_the_model() {
 }
 
 #[test]
+fn an_unbounded_objective_is_reported() {
+    let model = "var int: x :: output_var; var int: y; constraint int_le(x, y); solve maximize x;";
+    assert_eq!(run_with("-", model).ok(), "=====UNBOUNDED=====\n");
+}
+
+#[test]
 fn a_cut_off_domain_is_no_proof() {
     let outcome = run_with(
         "-",

@@ -38,7 +38,7 @@ impl Network {
         {
             let relation = self.relations.get_or_insert(Arc::new(relation)).clone();
             for (var, reversed) in [(x, false), (y, true)] {
-                if self.store.width(var) >= crate::Matrix::MAX_WIDTH as u64 {
+                if relation.is_listed(reversed) || self.store.width(var) >= 512 {
                     let column = rows.iter().skip(reversed.into()).step_by(2).copied().collect();
                     self.narrow(|store| store.intersect(var, &column));
                 }

@@ -13,6 +13,11 @@ impl Indexical {
         reads
     }
 
+    /// Its target, and then each variable that it reads.
+    pub fn scope(&self) -> impl Iterator<Item = Var> + use<> {
+        [self.target].into_iter().chain(self.reads().into_iter().map(|read| read.0))
+    }
+
     /// This indexical if its range can only shrink. Otherwise, one that waits until all it reads is fixed.
     pub fn made_monotone(self) -> Indexical {
         if self.range.moves(Direction::Down) {
@@ -23,11 +28,16 @@ impl Indexical {
         self.target.within(self.range.when(vars.into_iter().map(Condition::Fixed)))
     }
 
-    /// Whether every term stays within 128 bits over the domains of `store`.
+    /// Whether every term, and every value that is shifted, stays within 128 bits over the domains of `store`.
     pub fn fits(&self, store: &Store) -> bool {
-        let mut fits = true;
-        self.range.visit(&mut |range| fits &= range.terms().all(|term| term.magnitude(store).is_some()));
-        fits
+        let (mut fits, mut shifts) = (true, 0i128);
+        self.range.visit(&mut |range| {
+            fits &= range.terms().all(|term| term.magnitude(store).is_some());
+            if let Range::Shift(_, term) = range {
+                shifts = shifts.saturating_add(term.magnitude(store).unwrap_or(0));
+            }
+        });
+        fits && shifts < INFINITY
     }
 }
 

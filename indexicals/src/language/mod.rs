@@ -8,6 +8,7 @@ mod evaluate;
 mod hull;
 mod notation;
 mod operation;
+mod recognise;
 
 use std::ops::{Add, Mul, Neg, Not, Sub};
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub(crate) use hull::{Bounds, INFINITY};
 pub use notation::Named;
 pub(crate) use operation::power;
 pub use operation::{Operation, ceil_div, floor_div};
+pub use recognise::Recognised;
 
 use crate::{Atom, Domain, Relation, Var};
 

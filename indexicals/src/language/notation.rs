@@ -14,22 +14,16 @@ fn list<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String 
 }
 
 impl Named<'_> {
-    /// The indexicals of a constraint. A coarse unit, or a constraint too long to spell out, is one line.
+    /// The indexicals of a constraint. A global constraint, or a constraint too long to spell out, is one line.
     pub fn constraint(&self, constraint: &Constraint) -> Vec<String> {
         if let Some(rules) =
             (constraint.plain_size() <= LARGEST_LISTING).then(|| constraint.indexicals(&|_| true)).flatten()
         {
             return rules.iter().map(|rule| self.indexical(rule)).collect();
         }
-        let name = match constraint {
-            Constraint::Global(global) => global.name(),
-            Constraint::Clause(_) => "clause",
-            Constraint::AllDifferent(_) => "all_different",
-            _ => "linear",
-        };
         let mut vars = Vec::new();
         constraint.for_each_var(|x| vars.push(self.var(x)));
-        vec![format!("{name}({})", vars.join(", "))]
+        vec![format!("{}({})", constraint.name(), vars.join(", "))]
     }
 
     fn indexical(&self, indexical: &Indexical) -> String {

@@ -2,10 +2,16 @@
 
 use super::{Network, OVERFLOW, PostError};
 use crate::language::{Bounds, INFINITY, floor_div};
-use crate::{Comparison, Constraint, Linear, Literal, Pair, Var};
+use crate::linear::gcd;
+use crate::{Comparison, Constraint, Linear, Literal, Pair, Store, Var};
 
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
+/// Whether 128 bits hold every sum of `terms` and `constant`, with room to spare.
+pub(super) fn fits(terms: &[(i64, Var)], constant: i128, store: &Store) -> bool {
+    let magnitude = terms.iter().try_fold(constant.saturating_abs(), |sum, &(a, x)| {
+        let (lo, hi) = store.bounds(x);
+        sum.checked_add(i128::from(a.checked_abs()?) * i128::from(hi.max(-lo)))
+    });
+    magnitude.is_some_and(|magnitude| magnitude < INFINITY / 2)
 }
 
 impl Network {
@@ -23,7 +29,7 @@ impl Network {
             None => guard,
         };
         let (mut terms, constant) = self.gather(terms, constant).ok_or(OVERFLOW)?;
-        let divisor = terms.iter().fold(0, |all, term| gcd(all, term.0.unsigned_abs())).max(1) as i64;
+        let divisor = terms.iter().fold(0, |all, term| gcd(all, term.0.unsigned_abs().into())).max(1) as i64;
         terms.iter_mut().for_each(|term| term.0 /= divisor);
         let (whole, constant) = (constant, floor_div(constant, divisor.into()));
         let (lo, hi) = self.sum_bounds(&terms);
@@ -83,32 +89,25 @@ impl Network {
             gathered.extend(value.is_none().then_some((a, Var::at(x.index))));
         }
         gathered.sort_by_key(|term| term.1);
-        let mut fits = true;
+        let mut merges = true;
         gathered.dedup_by(|next, kept| {
             let same = next.1 == kept.1;
             if same {
-                fits &= kept.0.checked_add(next.0).map(|sum| kept.0 = sum).is_some();
+                merges &= kept.0.checked_add(next.0).map(|sum| kept.0 = sum).is_some();
             }
             same
         });
         gathered.retain(|term| term.0 != 0);
-        let magnitude = gathered.iter().try_fold(constant.checked_abs()?, |sum, &(a, x)| {
-            let (lo, hi) = self.store.bounds(x);
-            sum.checked_add(i128::from(a.checked_abs()?) * i128::from(hi.max(-lo)))
-        })?;
-        (fits && magnitude < INFINITY / 2).then_some((gathered, constant))
+        (merges && fits(&gathered, constant, &self.store)).then_some((gathered, constant))
     }
 
     /// The least and greatest sum of gathered terms, infinite where a variable is unbounded.
     fn sum_bounds(&self, terms: &[(i64, Var)]) -> (i128, i128) {
         let bounds = Bounds { store: &self.store, open: true };
-        let extreme = |sign: i128| {
-            let sum = terms.iter().try_fold(0, |sum, &(a, x)| {
-                let bound = if i128::from(a) * sign > 0 { bounds.of(x).1 } else { bounds.of(x).0 };
-                (bound.abs() < INFINITY).then(|| sum + i128::from(a) * bound)
-            });
-            sum.unwrap_or(sign * INFINITY)
+        let least = |sign: i128| {
+            let sum: Option<i128> = terms.iter().map(|&(a, x)| bounds.least(sign * i128::from(a), x)).sum();
+            sum.unwrap_or(-INFINITY)
         };
-        (extreme(-1), extreme(1))
+        (least(1), -least(-1))
     }
 }

@@ -1,8 +1,10 @@
 //! A constraint network under construction. Posting folds constants and picks a normal form.
 
 mod arithmetic;
+mod elimination;
 mod linear;
 mod logic;
+mod ray;
 mod unbounded;
 
 use std::sync::Arc;
@@ -10,7 +12,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use crate::globals::Tuples;
-use crate::language::Indexical;
+use crate::language::{Indexical, Recognised};
 use crate::{Constraint, Domain, Global, LIMIT, Outcome, Relation, Store, Update, Var, saturate};
 
 /// Why a constraint or a variable was refused.
@@ -34,7 +36,8 @@ const OVERFLOW: PostError = PostError::Overflow("the arithmetic of this constrai
 #[derive(Clone, Default)]
 pub struct Network {
     pub(crate) store: Store,
-    constraints: Vec<Constraint>,
+    /// Shared with the programs that run it.
+    constraints: Arc<Vec<Constraint>>,
     failed: bool,
     /// Whether posting removed values only because they lie beyond [`LIMIT`].
     clipped: bool,
@@ -80,7 +83,12 @@ impl Network {
         store.pop();
         store.shrink(extent);
         self.store = store;
-        outcome.map(|()| Extension { domains, updates, constraints, failed })
+        outcome.map(|()| Extension {
+            domains,
+            updates,
+            constraints: Arc::unwrap_or_clone(constraints),
+            failed,
+        })
     }
 
     /// The domains, narrowed by the unary constraints.
@@ -89,7 +97,7 @@ impl Network {
     }
 
     /// The constraints that need propagation.
-    pub fn constraints(&self) -> &[Constraint] {
+    pub fn constraints(&self) -> &Arc<Vec<Constraint>> {
         &self.constraints
     }
 
@@ -141,7 +149,7 @@ impl Network {
         Ok(())
     }
 
-    /// Posts a coarse unit.
+    /// Posts a global constraint.
     pub fn global(&mut self, global: impl Global + 'static) {
         self.add(Constraint::Global(Box::new(global)));
     }
@@ -152,11 +160,16 @@ impl Network {
     }
 
     pub(crate) fn add(&mut self, constraint: Constraint) {
-        self.constraints.push(constraint);
+        Arc::make_mut(&mut self.constraints).push(constraint);
     }
 
     pub(crate) fn add_rules(&mut self, rules: impl IntoIterator<Item = Indexical>) {
-        self.constraints.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule))));
+        for indexical in rules {
+            self.add(match indexical.range.forms(indexical.target, &self.store) {
+                Some(forms) => Constraint::Recognised(Arc::new(Recognised { indexical, forms })),
+                None => Constraint::Rule(Arc::new(indexical)),
+            });
+        }
     }
 
     /// Narrows the first domains.

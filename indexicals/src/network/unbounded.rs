@@ -1,13 +1,14 @@
 //! Unbounded variables. The store cuts them at [`LIMIT`], and a search over cut domains proves nothing.
 //! Running their indexicals with that limit read as infinity finds the bounds that really hold.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use super::Network;
-use crate::language::{Bounds, INFINITY, Indexical, ceil_div, floor_div};
-use crate::{Atom, Comparison, Constraint, LIMIT, Linear, Store, Var, saturate};
+use super::{Network, elimination};
+use crate::language::{Bounds, Indexical};
+use crate::{Atom, Comparison, Constraint, LIMIT, Linear, Literal, Store, Var, saturate};
 
 /// A sum or a clause has an indexical for each variable, which reads all the others. Only so many are written out.
 const FEW_OPEN: usize = 3;
@@ -19,6 +20,23 @@ fn open_sides(store: &Store, x: Var) -> (bool, bool) {
 
 fn is_open(store: &Store, x: Var) -> bool {
     open_sides(store, x) != (false, false)
+}
+
+fn open_vars(store: &Store) -> impl Iterator<Item = Var> + '_ {
+    (0..store.var_count() as u32).map(Var::at).filter(|&x| is_open(store, x))
+}
+
+/// The bound that a variable has on a side where it is not unbounded, as an inequality.
+fn closed_sides(store: &Store, x: Var) -> impl Iterator<Item = Linear> + use<> {
+    let (open, (lo, hi)) = (open_sides(store, x), store.bounds(x));
+    [(open.0, -1, lo), (open.1, 1, hi)].into_iter().filter(|side| !side.0).map(move |(_, sign, bound)| {
+        Linear {
+            terms: vec![(sign, x)],
+            comparison: Comparison::AtMost,
+            constant: (sign * bound).into(),
+            guard: Literal::TRUE,
+        }
+    })
 }
 
 /// What the constraints imply for unbounded variables.
@@ -41,7 +59,15 @@ impl Network {
         let mut store = self.store.clone();
         self.infer(&mut store);
         store.forget_changes();
+        store.index_by_rank();
         store
+    }
+
+    /// Whether the constraints on unbounded variables are shown to have no solution, which propagation within the
+    /// limit could take for ever to find.
+    pub fn is_infeasible(&self) -> bool {
+        open_vars(&self.store).next().is_some()
+            && matches!(self.infer(&mut self.store.clone()), Inference::Infeasible)
     }
 
     /// Whether an exhausted search is a proof: no solution that satisfies `given` lies beyond the limit.
@@ -62,12 +88,36 @@ impl Network {
     }
 
     fn infer(&self, store: &mut Store) -> Inference {
-        let count = store.var_count() as u32;
-        let any_open = |store: &Store| (0..count).any(|index| is_open(store, Var::at(index)));
-        if !any_open(store) {
+        if open_vars(store).next().is_none() {
             return Inference::Bounded;
         }
-        let sources = self.sources(store);
+        let mut sources = self.sources(store);
+        let inference = Network::run_sources(&sources, store);
+        if !matches!(inference, Inference::Open) {
+            return inference;
+        }
+        // No constraint bounds them alone, but a combination of the linear ones may.
+        let is_row = |linear: &Cow<'_, Linear>| {
+            linear.comparison != Comparison::Differ
+                && linear.guard.truth(store) == Some(true)
+                && linear.terms.iter().any(|term| is_open(store, term.1))
+        };
+        let rows =
+            self.constraints.iter().filter_map(Constraint::as_linear).filter(is_row).map(Cow::into_owned);
+        let rows = rows.chain(open_vars(store).flat_map(|x| closed_sides(store, x))).collect();
+        let derived = elimination::consequences(rows, open_vars(store).collect(), store);
+        if derived
+            .iter()
+            .flat_map(Linear::inequalities)
+            .any(|row| row.terms().count() == 0 && row.constant() < 0)
+        {
+            return Inference::Infeasible;
+        }
+        sources.extend(derived.into_iter().map(|linear| Source::Sum(Cow::Owned(linear))));
+        Network::run_sources(&sources, store)
+    }
+
+    fn run_sources(sources: &[Source<'_>], store: &mut Store) -> Inference {
         let mut readers: HashMap<u32, Vec<usize>> = HashMap::new();
         for (i, source) in sources.iter().enumerate() {
             for x in source.reads().into_iter().filter(|&x| is_open(store, x)) {
@@ -75,7 +125,7 @@ impl Network {
             }
         }
         // A source runs again only when a side that it reads closes, so creeping bounds cannot hold this up.
-        let is_long = |i: usize| usize::from(matches!(sources[i], Source::LongSum(_)));
+        let is_long = |i: usize| usize::from(matches!(sources[i], Source::Sum(_)));
         let (mut queues, mut is_queued) = ([VecDeque::new(), VecDeque::new()], vec![true; sources.len()]);
         (0..sources.len()).for_each(|i| queues[is_long(i)].push_back(i));
         while let Some(i) = queues.iter_mut().find_map(VecDeque::pop_front) {
@@ -97,18 +147,20 @@ impl Network {
                 }
             }
         }
-        if any_open(store) { Inference::Open } else { Inference::Bounded }
+        if open_vars(store).next().is_some() { Inference::Open } else { Inference::Bounded }
     }
 
     /// What can bound the open variables of `store`, in a size that follows that of the constraints.
     fn sources(&self, store: &Store) -> Vec<Source<'_>> {
         let mut sources = Vec::new();
-        for constraint in &self.constraints {
+        for constraint in self.constraints.iter() {
             let mut open = 0;
             constraint.for_each_var(|x| open += usize::from(is_open(store, x)));
             match constraint {
                 _ if open == 0 => {}
-                Constraint::Linear(linear) if open > FEW_OPEN => sources.push(Source::LongSum(linear)),
+                Constraint::Linear(linear) if open > FEW_OPEN => {
+                    sources.push(Source::Sum(Cow::Borrowed(linear)))
+                }
                 Constraint::Clause(_) | Constraint::AllDifferent(_) if open > FEW_OPEN => {}
                 _ => sources.extend(
                     constraint.indexicals(&|x| is_open(store, x)).into_iter().flatten().map(Source::Rule),
@@ -121,15 +173,15 @@ impl Network {
 
 enum Source<'a> {
     Rule(Indexical),
-    /// A linear constraint whose indexicals would be too many and too long.
-    LongSum(&'a Linear),
+    /// A linear constraint, whose indexicals could be too many and too long.
+    Sum(Cow<'a, Linear>),
 }
 
 impl Source<'_> {
     fn reads(&self) -> Vec<Var> {
         match self {
             Source::Rule(rule) => rule.reads().into_iter().map(|read| read.0).collect(),
-            Source::LongSum(linear) => linear.terms.iter().map(|term| term.1).collect(),
+            Source::Sum(linear) => linear.terms.iter().map(|term| term.1).collect(),
         }
     }
 
@@ -137,31 +189,10 @@ impl Source<'_> {
     fn hulls(&self, bounds: Bounds<'_>) -> Vec<(Var, (i128, i128))> {
         match self {
             Source::Rule(rule) => vec![(rule.target, bounds.hull(&rule.range))],
-            Source::LongSum(linear) if linear.guard.truth(bounds.store) != Some(true) => Vec::new(),
-            Source::LongSum(linear) => match linear.comparison {
-                Comparison::AtMost => at_most(linear, 1, bounds),
-                Comparison::Equal => [1, -1].map(|sign| at_most(linear, sign, bounds)).concat(),
-                Comparison::Differ => Vec::new(),
-            },
+            Source::Sum(linear) if linear.guard.truth(bounds.store) != Some(true) => Vec::new(),
+            Source::Sum(linear) => {
+                linear.inequalities().flat_map(|inequality| inequality.hulls(bounds)).collect()
+            }
         }
     }
-}
-
-/// The hulls that `sign * sum <= sign * constant` gives each variable whose fellow terms all have a least value.
-fn at_most(linear: &Linear, sign: i128, bounds: Bounds<'_>) -> Vec<(Var, (i128, i128))> {
-    let terms = linear.terms.iter().map(|&(a, x)| {
-        let (a, (lo, hi)) = (sign * i128::from(a), bounds.of(x));
-        (
-            a,
-            x,
-            Some(if a > 0 { lo } else { hi }).filter(|bound| bound.abs() < INFINITY).map(|bound| a * bound),
-        )
-    });
-    let endless = terms.clone().filter(|term| term.2.is_none()).count();
-    let room = sign * linear.constant - terms.clone().filter_map(|term| term.2).sum::<i128>();
-    let hull = |(a, x, least): (i128, Var, Option<i128>)| {
-        let own = room + least.unwrap_or(0);
-        (x, if a > 0 { (-INFINITY, floor_div(own, a)) } else { (ceil_div(own, a), INFINITY) })
-    };
-    terms.filter(|term| endless == usize::from(term.2.is_none())).map(hull).collect()
 }

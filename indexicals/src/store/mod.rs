@@ -3,15 +3,19 @@
 //! A domain that spans at most 64 values is one word of bits, counted from its lower bound. A wider one is
 //! its bounds, plus a record of [`Holes`] once it has any. Domains turn into words as they shrink.
 
+mod dirty_set;
 mod holes;
-mod journal;
 mod narrow;
+mod ranked;
 mod read;
+mod reason;
 mod update;
 
 use std::collections::VecDeque;
 
 use holes::Holes;
+pub use ranked::{RANK_WORDS, members};
+pub use reason::{PropagatorId, Reason};
 pub use update::Update;
 
 use crate::domain::span;
@@ -28,7 +32,7 @@ struct Cell {
     /// The depth at which the cell was last saved on the trail.
     depth: u32,
     /// Who changed the cell since it last left the queue of changes.
-    cause: Cause,
+    cause: PropagatorId,
 }
 
 impl Cell {
@@ -55,18 +59,6 @@ impl Saved {
     fn of(index: u32, cell: &Cell) -> Saved {
         Saved { bits: cell.bits, lo: cell.lo, index, depth: cell.depth, hi: cell.hi }
     }
-}
-
-/// Who narrowed a domain, so that nobody is told of their own work. Units number themselves from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cause(pub u32);
-
-impl Cause {
-    const UNCHANGED: Cause = Cause(u32::MAX);
-    /// A decision, a small kernel, or several causes at once.
-    pub const OTHER: Cause = Cause(u32::MAX - 1);
-    /// Another thread.
-    pub const REMOTE: Cause = Cause(u32::MAX - 2);
 }
 
 /// A variable that was narrowed, with the bounds it had before.
@@ -113,7 +105,7 @@ impl Change {
     }
 }
 
-/// A word of a unit's private state that is restored together with the domains.
+/// A word of a propagator's private state that is restored together with the domains.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Slot(u32);
 
@@ -129,6 +121,7 @@ impl Slot {
 struct Mark {
     trail: usize,
     live_holes: usize,
+    hole_bytes: usize,
 }
 
 /// The domains, the trail that restores them, and the queue of changes that nobody has yet acted on.
@@ -138,12 +131,15 @@ pub struct Store {
     /// Records past `live_holes` are spare, and kept so that search does not allocate.
     holes: Vec<Holes>,
     live_holes: usize,
+    /// The size of the records that have been copied.
+    hole_bytes: usize,
     slots: Trailed<u64>,
     trail: Vec<Saved>,
-    journal: journal::Journal,
+    dirty: dirty_set::DirtySet,
     marks: Vec<Mark>,
     changes: VecDeque<Change>,
-    cause: Cause,
+    /// Who is narrowing.
+    reason: Reason,
 }
 
 impl Default for Store {
@@ -152,12 +148,13 @@ impl Default for Store {
             cells: Vec::new(),
             holes: Vec::new(),
             live_holes: 0,
+            hole_bytes: 0,
             slots: Trailed::default(),
             trail: Vec::new(),
-            journal: journal::Journal::default(),
+            dirty: dirty_set::DirtySet::default(),
             marks: Vec::new(),
             changes: VecDeque::new(),
-            cause: Cause::OTHER,
+            reason: PropagatorId::DECISION.with(0),
         };
         store.add(&Domain::interval(0, 0));
         store
@@ -170,7 +167,7 @@ impl Store {
     pub fn add(&mut self, domain: &Domain) -> Var {
         let (lo, hi) = domain.bounds().expect("a new variable has a value");
         debug_assert!(-LIMIT <= lo && hi <= LIMIT);
-        let mut cell = Cell { lo, hi, bits: 0, depth: 0, cause: Cause::UNCHANGED };
+        let mut cell = Cell { lo, hi, bits: 0, depth: 0, cause: PropagatorId::NONE };
         if cell.is_word() {
             cell.bits = domain.window(lo);
         } else if domain.runs().len() > 1 {
@@ -203,12 +200,22 @@ impl Store {
         self.marks.len()
     }
 
+    /// The bytes that backtracking to the root needs.
+    #[inline]
+    pub fn trail_bytes(&self) -> usize {
+        size_of_val(&self.trail[..]) + self.hole_bytes + self.slots.trail_bytes()
+    }
+
     /// Opens a level. Every change must have been taken from the queue.
     #[inline]
     pub fn push(&mut self) {
         debug_assert!(self.changes.is_empty());
         self.note_level();
-        self.marks.push(Mark { trail: self.trail.len(), live_holes: self.live_holes });
+        self.marks.push(Mark {
+            trail: self.trail.len(),
+            live_holes: self.live_holes,
+            hole_bytes: self.hole_bytes,
+        });
         self.slots.push();
     }
 
@@ -219,30 +226,36 @@ impl Store {
         let mark = self.marks.pop().expect("a pop matches a push");
         let cells = &mut self.cells[..];
         for &Saved { index, lo, hi, bits, depth } in &self.trail[mark.trail..] {
-            cells[index as usize] = Cell { lo, hi, bits, depth, cause: Cause::UNCHANGED };
+            cells[index as usize] = Cell { lo, hi, bits, depth, cause: PropagatorId::NONE };
         }
         self.trail.truncate(mark.trail);
-        self.live_holes = mark.live_holes;
+        (self.live_holes, self.hole_bytes) = (mark.live_holes, mark.hole_bytes);
         self.slots.pop();
         self.changes.clear();
     }
 
-    /// Attributes the coming changes to `cause`.
+    /// Attributes the coming changes and any failure to `reason`.
+    #[inline(always)]
+    pub fn blame(&mut self, reason: Reason) {
+        self.reason = reason;
+    }
+
+    /// Who narrowed or failed last.
     #[inline]
-    pub fn blame(&mut self, cause: Cause) {
-        self.cause = cause;
+    pub fn reason(&self) -> Reason {
+        self.reason
     }
 
     /// Attributes the changes in the queue to `cause`.
-    pub fn blame_queue(&mut self, cause: Cause) {
+    pub fn blame_queue(&mut self, cause: PropagatorId) {
         self.changes.iter().for_each(|change| self.cells[change.index as usize].cause = cause);
     }
 
     /// Takes the oldest change from the queue.
     #[inline]
-    pub fn next_change(&mut self) -> Option<(Change, Cause)> {
+    pub fn next_change(&mut self) -> Option<(Change, PropagatorId)> {
         let change = self.changes.pop_front()?;
-        Some((change, std::mem::replace(&mut self.cells[change.index as usize].cause, Cause::UNCHANGED)))
+        Some((change, std::mem::replace(&mut self.cells[change.index as usize].cause, PropagatorId::NONE)))
     }
 
     /// The variables in the queue, oldest first.
@@ -291,15 +304,15 @@ impl Store {
     fn write(&mut self, index: u32, lo: i64, hi: i64, bits: u64) {
         let depth = self.marks.len() as u32;
         let cell = &mut self.cells[index as usize];
-        let mut cause = self.cause;
-        if cell.cause == Cause::UNCHANGED {
+        let mut cause = self.reason.propagator;
+        if cell.cause == PropagatorId::NONE {
             // A level opens with an empty queue, so a queued cell has been saved already.
             if cell.depth != depth {
                 self.trail.push(Saved::of(index, cell));
             }
             self.changes.push_back(Change { index, lo: cell.lo, hi: cell.hi, bits: cell.bits });
         } else if cell.cause != cause {
-            cause = Cause::OTHER;
+            cause = PropagatorId::SEVERAL;
         }
         *cell = Cell { lo, hi, bits, depth, cause };
     }
@@ -362,6 +375,7 @@ impl Store {
             Some(index) => newer[0].copy(&older[index], cell.lo, cell.hi),
             None => newer[0].assign(&Domain::interval(cell.lo, cell.hi)),
         }
+        self.hole_bytes += newer[0].bytes();
         handle
     }
 }

@@ -92,18 +92,20 @@ impl Store {
         } else {
             if self.next(x, first).is_some_and(|member| member <= last) {
                 let offset = i64::from(x.offset);
-                self.punch(x.index, |holes| holes.remove_range(first - offset, last - offset));
+                let (lo, hi) = (cell.lo - offset, cell.hi - offset);
+                self.punch(x.index, lo, hi, |holes| holes.remove_range(first - offset, last - offset));
             }
             Ok(())
         }
     }
 
-    /// Edits the inside of a wide domain, whose bounds must stay members.
-    fn punch(&mut self, index: u32, edit: impl FnOnce(&mut super::Holes)) {
+    /// Edits the members of a wide domain, which must stay wide, and gives it the bounds `lo` and `hi`.
+    pub(super) fn punch(&mut self, index: u32, lo: i64, hi: i64, edit: impl FnOnce(&mut super::Holes)) {
         let cell = self.cells[index as usize];
         let handle = self.editable_holes(cell);
         edit(&mut self.holes[handle - 1]);
-        self.write(index, cell.lo, cell.hi, ((cell.bits >> 32) + 1) << 32 | handle as u64);
+        self.holes[handle - 1].compact(lo, hi);
+        self.write(index, lo, hi, ((cell.bits >> 32) + 1) << 32 | handle as u64);
     }
 
     /// Keeps the bits of `mask` in a domain that is a word.
@@ -172,8 +174,8 @@ impl Store {
         } else if last == cell.hi {
             self.set_max(x, base + 63 - i64::from(kept.leading_zeros()))?;
         } else {
-            let start = first - i64::from(x.offset);
-            self.punch(x.index, |holes| holes.remove_window(start, gone >> (first - base)));
+            let (start, (lo, hi)) = (first - i64::from(x.offset), self.bounds(Var::at(x.index)));
+            self.punch(x.index, lo, hi, |holes| holes.remove_window(start, gone >> (first - base)));
             return Ok(());
         }
         self.remove_window(x, base, mask)

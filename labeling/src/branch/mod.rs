@@ -6,11 +6,15 @@ mod split;
 
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
 use indexicals::{Atom, Store, Var};
 pub use pick::Pick;
 use propagator::{Engine, Isa};
 use ranking::Rankings;
 pub use split::Split;
+
+use crate::Goal;
+use crate::depth_first::Frame;
 
 /// Variables that are all fixed before the next phase begins.
 #[derive(Clone, Debug)]
@@ -54,6 +58,9 @@ pub(crate) struct Brancher {
     impacts: Vec<f64>,
     /// The variable whose decision failed last, with its phase.
     last_conflict: Option<(u32, Var)>,
+    /// The variables for which `Split::Auto` has given up trying the value nearest zero before halving.
+    is_halved: BitVec,
+    objective: Option<u32>,
     /// Values to try first: a warm start, and later the best solution. Empty if there are none.
     hints: Vec<Option<i64>>,
     /// Whether the hints are a warm start, which every phase follows, rather than only `Split::Auto`.
@@ -62,7 +69,13 @@ pub(crate) struct Brancher {
 }
 
 impl Brancher {
-    pub fn new(phases: Vec<Phase>, degrees: Vec<u32>, warm_start: &[(Var, i64)], isa: Isa) -> Brancher {
+    pub fn new(
+        phases: Vec<Phase>,
+        degrees: Vec<u32>,
+        goal: Goal,
+        warm_start: &[(Var, i64)],
+        isa: Isa,
+    ) -> Brancher {
         let uses = |picks: &[Pick]| phases.iter().any(|phase| picks.contains(&phase.pick));
         let table =
             |picks: &[Pick]| degrees.iter().filter(|_| uses(picks)).map(|&d| f64::from(d.max(1))).collect();
@@ -74,6 +87,9 @@ impl Brancher {
             weights: table(&[Pick::WeightedDegree, Pick::Auto]),
             impacts: table(&[Pick::Impact]),
             rankings: Rankings::new(&phases, degrees.len()),
+            // Only a search that learns anyway may remember this.
+            is_halved: BitVec::repeat(!uses(&[Pick::WeightedDegree, Pick::Auto]), degrees.len()),
+            objective: goal.var().map(|x| x.index),
             phases: phases.into(),
             isa,
             degrees: degrees.into(),
@@ -159,12 +175,29 @@ impl Brancher {
         {
             return x.is(hint);
         }
+        let split = match (split, store.bounds(x)) {
+            (Split::Auto, (0.., _)) if !self.is_halved[x.index as usize] => Split::Min,
+            (Split::Auto, (_, ..=0)) if !self.is_halved[x.index as usize] && store.size(x) > split::WIDE => {
+                Split::Max
+            }
+            _ => split,
+        };
         split.decide(store, x, &mut self.rng)
     }
 
-    /// Learns from the propagation of a first branch on `x`, or of a second branch if there is no `x`.
+    /// Learns from the propagation of the `newest` decision.
     #[inline]
-    pub fn observe(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>, failed: bool) {
+    pub fn observe(&mut self, engine: &mut Engine, newest: Option<Frame>, failed: bool) {
+        if self.weights.is_empty() && self.impacts.is_empty() {
+            return;
+        }
+        let mut decided = None;
+        match newest.map(|frame| (frame.atom.var(), frame)) {
+            Some((x, frame)) if frame.is_second_branch() => self.is_halved.set(x.index as usize, true),
+            // The objective is not ours to pick again.
+            Some((x, frame)) if Some(x.index) != self.objective => decided = Some((x, frame.cursor)),
+            Some(_) | None => {}
+        }
         if failed && !self.weights.is_empty() {
             self.note_failure(engine, decided);
         }

@@ -32,12 +32,13 @@ pub enum Split {
     NotMedian,
     /// Remove a random value.
     NotRandom,
-    /// Take its value in the best solution so far, or else the smallest. Halve a wide domain toward zero.
+    /// Take its value in the best solution so far, or else the smallest. In a wide domain try the value nearest zero,
+    /// and once that has failed, halve toward zero.
     Auto,
 }
 
 /// `Auto` halves a domain of more values than this.
-const WIDE: u64 = 1 << 10;
+pub(super) const WIDE: u64 = 1 << 10;
 
 fn nth(store: &Store, x: Var, mut place: u64) -> i64 {
     for (lo, hi) in store.runs(x) {

@@ -10,9 +10,9 @@ use indexicals::{Atom, Var};
 use propagator::Halt;
 use propagator::team::Link;
 
-use super::{Explorer, Note, Turn};
+use super::{SearchStrategy, Turn, WorkerMessage};
 use crate::branch::Cursor;
-use crate::{Visit, Walker};
+use crate::{DepthFirstEngine, Visit};
 
 /// How many children of a node are tried between two tests of all the others.
 const PATIENCE: u64 = 4;
@@ -101,7 +101,7 @@ struct Node {
     share: f64,
 }
 
-pub(super) struct Dealer {
+pub(super) struct RoundRobin {
     order: Order,
     me: u64,
     counting: Counting,
@@ -115,10 +115,10 @@ pub(super) struct Dealer {
     stack: Vec<Node>,
 }
 
-impl Dealer {
-    pub fn new(order: Order, (me, workers): (usize, usize), depth: Option<usize>) -> Dealer {
+impl RoundRobin {
+    pub fn new(order: Order, (me, workers): (usize, usize), depth: Option<usize>) -> RoundRobin {
         let (counting, levels) = (Counting::new(workers as u64, 1, 0), depth.unwrap_or(usize::MAX));
-        Dealer {
+        RoundRobin {
             order,
             me: me as u64,
             counting,
@@ -138,18 +138,18 @@ impl Dealer {
         mine
     }
 
-    fn next_iteration(&mut self, walker: &mut Walker) -> Result<Turn, Halt> {
+    fn next_iteration(&mut self, dfs: &mut DepthFirstEngine) -> Result<Turn, Halt> {
         let k = self.iteration;
         if !self.more || k > self.levels || (k > 0 && self.order == Order::Depth) {
             return Ok(Turn::Done);
         }
-        walker.rewind();
-        if !walker.settle()? {
-            walker.counters.failures += 1;
+        dfs.rewind();
+        if !dfs.settle()? {
+            dfs.counters.failures += 1;
             return Ok(Turn::Done);
         }
         if k == 0 {
-            let sizes: Vec<u64> = walker.open_shown().map(|x| walker.store().size(x)).collect();
+            let sizes: Vec<u64> = dfs.open_shown().map(|x| dfs.store().size(x)).collect();
             self.levels = self.levels.min(sizes.len());
             self.counting =
                 Counting::new(self.counting.workers, sizes.into_iter().max().unwrap_or(1), self.levels);
@@ -159,34 +159,34 @@ impl Dealer {
         let mine = self.deal(&mut turn, count);
         (self.iteration, self.turn, self.more) = (k + 1, turn, !mine);
         if mine {
-            self.enter(walker, self.levels, k, first, 1.0)?;
+            self.enter(dfs, self.levels, k, first, 1.0)?;
         }
         Ok(Turn::Working)
     }
 
-    /// Visits the node that the walker has just moved to.
+    /// Visits the node that the depth-first engine has just moved to.
     fn enter(
         &mut self,
-        walker: &mut Walker,
+        dfs: &mut DepthFirstEngine,
         levels: usize,
         k: usize,
         turn: u64,
         share: f64,
     ) -> Result<(), Halt> {
-        walker.counters.nodes += 1;
-        walker.counters.peak_depth = walker.counters.peak_depth.max(self.stack.len() as u64);
-        let mut consistent = walker.settle()?;
-        if consistent && walker.bound.is_some() {
-            consistent = is_promising(walker, None)?;
+        dfs.counters.nodes += 1;
+        dfs.counters.peak_depth = dfs.counters.peak_depth.max(self.stack.len() as u64);
+        let mut consistent = dfs.settle()?;
+        if consistent && dfs.bound.is_some() {
+            consistent = is_promising(dfs, None)?;
         }
         if !consistent {
-            walker.counters.failures += 1;
-        } else if let Some(var) = walker.pick_shown().filter(|_| levels > 0) {
-            let share = share / walker.store().size(var) as f64;
-            let below = walker.open_shown().take(levels).count() - 1;
+            dfs.counters.failures += 1;
+        } else if let Some(var) = dfs.pick_shown().filter(|_| levels > 0) {
+            let share = share / dfs.store().size(var) as f64;
+            let below = dfs.open_shown().take(levels).count() - 1;
             self.stack.push(Node {
                 var,
-                cursor: walker.route.cursor,
+                cursor: dfs.stack.cursor,
                 value: None,
                 rank: 0,
                 k,
@@ -195,15 +195,15 @@ impl Dealer {
                 share,
             });
         } else if k == 0 && turn == self.me {
-            walker.start_here(share);
+            dfs.start_here(share);
         }
         Ok(())
     }
 
     /// The next child of `node` that has a leaf of this worker: its value, allowance and first leaf's owner.
-    fn next_child(&mut self, node: &mut Node, walker: &Walker) -> Option<(i64, usize, u64)> {
+    fn next_child(&mut self, node: &mut Node, dfs: &DepthFirstEngine) -> Option<(i64, usize, u64)> {
         loop {
-            let value = walker.value_after(node.var, node.value)?;
+            let value = dfs.value_after(node.var, node.value)?;
             let discrepancy = node.rank > 0;
             (node.value, node.rank) = (Some(value), node.rank + 1);
             let k = match self.order {
@@ -230,41 +230,41 @@ impl Dealer {
 
 /// Whether a better solution may lie below this node, where `atom` holds. The bound may prune but not narrow: it
 /// changes with time, and the tree must not.
-fn is_promising(walker: &mut Walker, atom: Option<Atom>) -> Result<bool, Halt> {
-    walker.engine.push();
-    walker.demand_better();
-    atom.into_iter().for_each(|atom| walker.decide(atom));
-    let consistent = walker.settle()?;
-    walker.engine.pop();
+fn is_promising(dfs: &mut DepthFirstEngine, atom: Option<Atom>) -> Result<bool, Halt> {
+    dfs.engine.push();
+    dfs.demand_better();
+    atom.into_iter().for_each(|atom| dfs.decide(atom));
+    let consistent = dfs.settle()?;
+    dfs.engine.pop();
     Ok(consistent)
 }
 
-impl Explorer for Dealer {
-    fn step(&mut self, walker: &mut Walker, _: &mut dyn Link<Note>) -> Result<Turn, Halt> {
-        match walker.step()? {
+impl SearchStrategy for RoundRobin {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, _: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
+        match dfs.step()? {
             Visit::Exhausted => {}
             visit => return Ok(Turn::after(visit, || Turn::Working)),
         }
         while let Some(mut node) = self.stack.pop() {
-            (self.stack.len()..walker.store().depth()).for_each(|_| walker.engine.pop());
-            walker.route.cursor = node.cursor;
+            (self.stack.len()..dfs.store().depth()).for_each(|_| dfs.engine.pop());
+            dfs.stack.cursor = node.cursor;
             let before = node.rank;
-            if let Some((value, k, turn)) = self.next_child(&mut node, walker) {
+            if let Some((value, k, turn)) = self.next_child(&mut node, dfs) {
                 // A wide domain would take for ever value by value, so now and then the rest is tried at once.
                 if before / PATIENCE != node.rank / PATIENCE {
-                    let ascends = walker.value_after(node.var, None) < Some(value);
+                    let ascends = dfs.value_after(node.var, None) < Some(value);
                     let rest = if ascends { node.var.at_least(value) } else { node.var.at_most(value) };
-                    if !is_promising(walker, Some(rest))? {
+                    if !is_promising(dfs, Some(rest))? {
                         continue;
                     }
                 }
-                walker.engine.push();
-                walker.decide(node.var.is(value));
+                dfs.engine.push();
+                dfs.decide(node.var.is(value));
                 let Node { below, share, .. } = node;
                 self.stack.push(node);
-                return self.enter(walker, below, k, turn, share).map(|()| Turn::Working);
+                return self.enter(dfs, below, k, turn, share).map(|()| Turn::Working);
             }
         }
-        self.next_iteration(walker)
+        self.next_iteration(dfs)
     }
 }

@@ -10,8 +10,8 @@ use propagator::Halt;
 use propagator::team::Link;
 
 use super::pool::{Draw, Pool};
-use super::{Explorer, Note, Turn, clear_mail, wake};
-use crate::{Path, Walker};
+use super::{SearchStrategy, Turn, WorkerMessage, discard_messages, wake};
+use crate::{DepthFirstEngine, Path};
 
 /// Paths are copied whole, so nodes deeper than this are never forked.
 const DEEPEST_FORK: usize = 256;
@@ -24,41 +24,41 @@ enum Stage {
     Searching,
 }
 
-pub(super) struct Forker {
+pub(super) struct PriorityScheduler {
     me: usize,
     pool: Arc<Pool>,
     threshold: Option<u64>,
     stage: Stage,
 }
 
-fn values_left(walker: &Walker) -> u128 {
-    walker.open_shown().map(|x| u128::from(walker.store().size(x))).sum()
+fn values_left(dfs: &DepthFirstEngine) -> u128 {
+    dfs.open_shown().map(|x| u128::from(dfs.store().size(x))).sum()
 }
 
-impl Forker {
-    pub fn new(me: usize, pool: Arc<Pool>, threshold: Option<u64>) -> Forker {
-        Forker { me, pool, threshold, stage: Stage::Drawing(None) }
+impl PriorityScheduler {
+    pub fn new(me: usize, pool: Arc<Pool>, threshold: Option<u64>) -> PriorityScheduler {
+        PriorityScheduler { me, pool, threshold, stage: Stage::Drawing(None) }
     }
 
     fn draw(
         &mut self,
         children: Option<Vec<Path>>,
-        walker: &mut Walker,
-        link: &mut dyn Link<Note>,
+        dfs: &mut DepthFirstEngine,
+        link: &mut dyn Link<WorkerMessage>,
     ) -> Result<Turn, Halt> {
-        clear_mail(link);
+        discard_messages(link);
         if self.threshold.is_none() {
-            walker.settle()?;
-            self.threshold = Some(indexicals::saturate((values_left(walker) / 2) as i128) as u64);
+            dfs.settle()?;
+            self.threshold = Some(indexicals::saturate((values_left(dfs) / 2) as i128) as u64);
         }
         let queued = children.as_ref().map_or(0, Vec::len) as u64;
         let (draw, woken) = self.pool.exchange(self.me, children);
-        walker.counters.queue_operations += queued + u64::from(matches!(draw, Draw::Task(_)));
+        dfs.counters.queue_operations += queued + u64::from(matches!(draw, Draw::Task(_)));
         wake(woken, link);
         Ok(match draw {
             Draw::Task(path) => {
                 self.stage = Stage::Fresh(path);
-                walker.counters.tasks += 1;
+                dfs.counters.tasks += 1;
                 Turn::Working
             }
             Draw::Wait => Turn::Waiting,
@@ -67,26 +67,26 @@ impl Forker {
     }
 }
 
-impl Explorer for Forker {
-    fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt> {
+impl SearchStrategy for PriorityScheduler {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         match std::mem::replace(&mut self.stage, Stage::Drawing(None)) {
-            Stage::Drawing(children) => self.draw(children, walker, link),
+            Stage::Drawing(children) => self.draw(children, dfs, link),
             Stage::Fresh(path) => {
                 let depth = path.atoms.len();
-                walker.start(path);
-                let x = if walker.propagate()? && depth < DEEPEST_FORK { walker.pick_shown() } else { None };
+                dfs.start(path);
+                let x = if dfs.propagate()? && depth < DEEPEST_FORK { dfs.pick_shown() } else { None };
                 let is_large = |x| {
-                    let others = values_left(walker) - u128::from(walker.store().size(x));
+                    let others = values_left(dfs) - u128::from(dfs.store().size(x));
                     others >= self.threshold.unwrap_or(0).max(1).into()
                 };
                 self.stage = x
                     .filter(|&x| is_large(x))
-                    .map_or(Stage::Searching, |x| Stage::Drawing(Some(walker.children(x))));
+                    .map_or(Stage::Searching, |x| Stage::Drawing(Some(dfs.children(x))));
                 Ok(Turn::Working)
             }
             Stage::Searching => {
                 self.stage = Stage::Searching;
-                Ok(Turn::after(walker.step()?, || {
+                Ok(Turn::after(dfs.step()?, || {
                     self.stage = Stage::Drawing(Some(Vec::new()));
                     Turn::Working
                 }))

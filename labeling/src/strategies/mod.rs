@@ -1,25 +1,25 @@
 //! Orders in which to explore the tree, and ways to share it among workers.
 
-mod depth_first;
 mod discrepancy;
 mod forking;
 mod ordered;
 mod pool;
+mod restarts;
 mod split;
 pub mod steal;
 mod task_list;
 
 use std::sync::Arc;
 
-pub use depth_first::Restart;
 use propagator::team::Link;
 use propagator::{Halt, Schedule};
+pub use restarts::Restart;
 pub use split::Choice;
 pub(crate) use split::split_vars;
-pub use steal::Note;
+pub use steal::WorkerMessage;
 pub use task_list::Allocation;
 
-use crate::{Goal, Path, Problem, Settings, Visit, Walker};
+use crate::{DepthFirstEngine, Goal, Path, SearchProblem, Settings, Visit};
 
 /// How the tree is explored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,16 +57,16 @@ impl Strategy {
     }
 }
 
-/// What came of an explorer's step.
+/// What came of a strategy's step.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Turn {
     /// There is more to do.
     Working,
-    /// The walker is at a solution.
+    /// The depth-first engine is at a solution.
     Solution,
     /// The values of a solution that was found earlier or elsewhere.
     Held(Vec<i64>),
-    /// Nothing can be done until a note arrives.
+    /// Nothing can be done until a message arrives.
     Waiting,
     /// A recall has gathered all the work, and no worker moves until the next step.
     Gathered {
@@ -94,13 +94,13 @@ impl Turn {
     }
 }
 
-/// One worker's part in a strategy. Threads, virtual processors and ranks all step the same explorers.
-pub trait Explorer: Send {
-    /// Takes at most one step of the walker.
-    fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt>;
+/// One worker's part in a strategy. Threads, virtual processors and ranks all step the same strategies.
+pub trait SearchStrategy: Send {
+    /// Takes at most one step of the depth-first engine.
+    fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt>;
 
     /// Asks for all the work to be gathered, and for the search to end there if `ends`. Only stealing can.
-    fn recall(&mut self, _ends: bool, _walker: &mut Walker) {}
+    fn recall(&mut self, _ends: bool, _walker: &mut DepthFirstEngine) {}
 }
 
 /// Decides the strategy, the restarts and the workers. Returns whether those join only when needed.
@@ -150,39 +150,41 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
     lazy && workers > 1
 }
 
-/// An explorer for each worker of `problem` in this process.
-pub fn explorers(problem: &Problem) -> Vec<Box<dyn Explorer>> {
+/// A strategy for each worker of `problem` in this process.
+pub fn for_workers(problem: &SearchProblem) -> Vec<Box<dyn SearchStrategy>> {
     let (settings, workers) = (&problem.settings, problem.workers());
-    let (pool, order) = (Arc::new(pool::Pool::new()), Arc::new(ordered::Order::new()));
+    let (pool, order) = (Arc::new(pool::Pool::new()), Arc::new(ordered::SegmentList::new()));
     let list = Arc::new(task_list::TaskList::default());
-    let explorer = |me: usize| -> Box<dyn Explorer> {
-        let seat = settings.shard.unwrap_or((me, workers * settings.ranks.max(1)));
+    let strategy = |me: usize| -> Box<dyn SearchStrategy> {
+        let rank = settings.shard.unwrap_or((me, workers * settings.ranks.max(1)));
         match settings.strategy {
-            Strategy::Auto | Strategy::Dfs => Box::new(depth_first::DepthFirst::new(settings.restart)),
+            Strategy::Auto | Strategy::Dfs => Box::new(restarts::Restarts::new(settings.restart)),
             Strategy::Pdfs => {
-                Box::new(discrepancy::Dealer::new(discrepancy::Order::Depth, seat, settings.depth))
+                Box::new(discrepancy::RoundRobin::new(discrepancy::Order::Depth, rank, settings.depth))
             }
             Strategy::Lds | Strategy::Plds => {
-                Box::new(discrepancy::Dealer::new(discrepancy::Order::Limited, seat, settings.depth))
+                Box::new(discrepancy::RoundRobin::new(discrepancy::Order::Limited, rank, settings.depth))
             }
             Strategy::Dds | Strategy::Pdds => {
-                Box::new(discrepancy::Dealer::new(discrepancy::Order::Bounded, seat, settings.depth))
+                Box::new(discrepancy::RoundRobin::new(discrepancy::Order::Bounded, rank, settings.depth))
             }
             Strategy::Steal if settings.deterministic => Box::new(ordered::Ordered::new(me, order.clone())),
             Strategy::Steal => Box::new(steal::Stealer::new(me, settings)),
-            Strategy::Tdfp => Box::new(forking::Forker::new(me, pool.clone(), settings.threshold)),
-            Strategy::Bfls | Strategy::Split => Box::new(task_list::Lister::new(me, list.clone(), problem)),
+            Strategy::Tdfp => Box::new(forking::PriorityScheduler::new(me, pool.clone(), settings.threshold)),
+            Strategy::Bfls | Strategy::Split => {
+                Box::new(task_list::ListScheduler::new(me, list.clone(), problem))
+            }
         }
     };
-    problem.own_workers().map(explorer).collect()
+    problem.own_workers().map(strategy).collect()
 }
 
 /// Wakes the workers in `sleepers`.
-fn wake(sleepers: impl IntoIterator<Item = usize>, link: &mut dyn Link<Note>) {
-    sleepers.into_iter().for_each(|worker| link.send(worker, &mut vec![Note::Wake]));
+fn wake(sleepers: impl IntoIterator<Item = usize>, link: &mut dyn Link<WorkerMessage>) {
+    sleepers.into_iter().for_each(|worker| link.send(worker, &mut vec![WorkerMessage::Wake]));
 }
 
-/// Empties the mailbox of a strategy whose only notes are wake-up calls.
-pub(crate) fn clear_mail(link: &mut dyn Link<Note>) {
+/// Empties the mailbox of a strategy whose only messages are wake-up calls.
+pub(crate) fn discard_messages(link: &mut dyn Link<WorkerMessage>) {
     link.receive(&mut Vec::new());
 }

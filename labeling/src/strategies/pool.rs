@@ -11,7 +11,7 @@ pub(super) enum Draw {
     Finished,
 }
 
-struct Shelves {
+struct Tasks {
     /// The tasks of each depth, the next one last.
     by_depth: Vec<Vec<Path>>,
     /// Tasks that have been drawn and not finished.
@@ -19,37 +19,37 @@ struct Shelves {
     sleepers: Vec<usize>,
 }
 
-pub(super) struct Pool(Mutex<Shelves>);
+pub(super) struct Pool(Mutex<Tasks>);
 
 impl Pool {
     /// A pool that holds the root.
     pub fn new() -> Pool {
-        Pool(Mutex::new(Shelves { by_depth: vec![vec![Path::ROOT]], busy: 0, sleepers: Vec::new() }))
+        Pool(Mutex::new(Tasks { by_depth: vec![vec![Path::ROOT]], busy: 0, sleepers: Vec::new() }))
     }
 
     /// In one critical section: finishes the worker's task by adding its `children`, if it had one, and draws
     /// the next. Also returns the workers to wake.
     pub fn exchange(&self, worker: usize, children: Option<Vec<Path>>) -> (Draw, Vec<usize>) {
-        let shelves = &mut *self.0.lock();
-        shelves.busy -= usize::from(children.is_some());
-        shelves.sleepers.retain(|&sleeper| sleeper != worker);
+        let pool = &mut *self.0.lock();
+        pool.busy -= usize::from(children.is_some());
+        pool.sleepers.retain(|&sleeper| sleeper != worker);
         let children = children.unwrap_or_default();
-        let awake = shelves.sleepers.len().saturating_sub(children.len().saturating_sub(1));
-        let woken = shelves.sleepers.split_off(awake);
+        let awake = pool.sleepers.len().saturating_sub(children.len().saturating_sub(1));
+        let woken = pool.sleepers.split_off(awake);
         for child in children.into_iter().rev() {
             let depth = child.atoms.len();
-            shelves.by_depth.resize(shelves.by_depth.len().max(depth + 1), Vec::new());
-            shelves.by_depth[depth].push(child);
+            pool.by_depth.resize(pool.by_depth.len().max(depth + 1), Vec::new());
+            pool.by_depth[depth].push(child);
         }
-        while shelves.by_depth.pop_if(|tasks| tasks.is_empty()).is_some() {}
-        let draw = match shelves.by_depth.last_mut().and_then(Vec::pop) {
+        while pool.by_depth.pop_if(|tasks| tasks.is_empty()).is_some() {}
+        let draw = match pool.by_depth.last_mut().and_then(Vec::pop) {
             Some(task) => Draw::Task(task),
-            None if shelves.busy == 0 => Draw::Finished,
+            None if pool.busy == 0 => Draw::Finished,
             None => Draw::Wait,
         };
         match draw {
-            Draw::Task(_) => shelves.busy += 1,
-            _ => shelves.sleepers.push(worker),
+            Draw::Task(_) => pool.busy += 1,
+            _ => pool.sleepers.push(worker),
         }
         (draw, woken)
     }

@@ -8,8 +8,8 @@ use indexicals::Var;
 use propagator::Halt;
 use propagator::team::Link;
 
-use super::{Explorer, Note, Strategy, Turn, clear_mail, wake};
-use crate::{Path, Problem, Walker};
+use super::{SearchStrategy, Strategy, Turn, WorkerMessage, discard_messages, wake};
+use crate::{DepthFirstEngine, Path, SearchProblem};
 
 /// How the tasks of a list go to workers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,7 +46,7 @@ struct Expansion {
 
 impl Expansion {
     /// Returns the list once it is complete.
-    fn step(&mut self, walker: &mut Walker, workers: usize) -> Result<Option<Vec<Path>>, Halt> {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, workers: usize) -> Result<Option<Vec<Path>>, Halt> {
         let deeper =
             |tasks: usize| self.depth.map_or(tasks < TASKS_PER_WORKER * workers, |depth| self.level < depth);
         let Some(path) = self.pending.pop_front() else {
@@ -58,24 +58,24 @@ impl Expansion {
             self.tasks.clear();
             return Ok(None);
         };
-        walker.start(path.clone());
-        if walker.propagate()? {
+        dfs.start(path.clone());
+        if dfs.propagate()? {
             let has_room = self.children.len() * (self.level + 1) < LARGEST_LIST;
             let x = match &self.vars {
                 _ if !deeper(0) || !has_room => None,
-                Some(vars) => vars.get(self.level).copied().filter(|&x| walker.is_open(x)),
-                None => walker.pick_shown(),
+                Some(vars) => vars.get(self.level).copied().filter(|&x| dfs.is_open(x)),
+                None => dfs.pick_shown(),
             };
             self.grew |= x.is_some() || self.vars.as_ref().is_some_and(|vars| self.level + 1 < vars.len());
-            self.children.extend(x.map_or_else(|| vec![path.clone()], |x| walker.children(x)));
+            self.children.extend(x.map_or_else(|| vec![path.clone()], |x| dfs.children(x)));
             self.tasks.push(path);
         }
-        walker.rewind();
+        dfs.rewind();
         Ok(None)
     }
 }
 
-pub(super) struct Lister {
+pub(super) struct ListScheduler {
     me: usize,
     workers: usize,
     allocation: Allocation,
@@ -85,8 +85,8 @@ pub(super) struct Lister {
     taken: usize,
 }
 
-impl Lister {
-    pub fn new(me: usize, list: Arc<TaskList>, problem: &Problem) -> Lister {
+impl ListScheduler {
+    pub fn new(me: usize, list: Arc<TaskList>, problem: &SearchProblem) -> ListScheduler {
         let settings = &problem.settings;
         let expansion = (me == 0).then(|| Expansion {
             vars: problem.split_vars.clone(),
@@ -99,11 +99,11 @@ impl Lister {
         });
         let allocation =
             if settings.strategy == Strategy::Bfls { Allocation::Dynamic } else { settings.allocation };
-        Lister { me, workers: problem.workers(), allocation, list, expansion, taken: 0 }
+        ListScheduler { me, workers: problem.workers(), allocation, list, expansion, taken: 0 }
     }
 
-    fn draw(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Turn {
-        clear_mail(link);
+    fn draw(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Turn {
+        discard_messages(link);
         let Some(tasks) = self.list.get() else { return Turn::Waiting };
         let stretch = |worker: usize| worker * tasks.len() / self.workers;
         let task = match self.allocation {
@@ -113,23 +113,23 @@ impl Lister {
         };
         let Some(task) = task else { return Turn::Done };
         self.taken += 1;
-        walker.counters.queue_operations += u64::from(self.allocation == Allocation::Dynamic);
+        dfs.counters.queue_operations += u64::from(self.allocation == Allocation::Dynamic);
         // The expansion has counted the tests of the task's own node.
-        let tests = walker.counters.tests;
-        walker.start(task.clone());
-        walker.counters.tests = tests;
+        let tests = dfs.counters.tests;
+        dfs.start(task.clone());
+        dfs.counters.tests = tests;
         Turn::Working
     }
 }
 
-impl Explorer for Lister {
-    fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt> {
+impl SearchStrategy for ListScheduler {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         let Some(expansion) = &mut self.expansion else {
-            return Ok(Turn::after(walker.step()?, || self.draw(walker, link)));
+            return Ok(Turn::after(dfs.step()?, || self.draw(dfs, link)));
         };
-        if let Some(tasks) = expansion.step(walker, self.workers)? {
+        if let Some(tasks) = expansion.step(dfs, self.workers)? {
             self.expansion = None;
-            walker.counters.tasks = tasks.len() as u64;
+            dfs.counters.tasks = tasks.len() as u64;
             self.list.get_or_init(|| tasks);
             wake(1..self.workers, link);
         }

@@ -8,3 +8,13 @@ pub mod rows;
 #[allow(unsafe_code)]
 pub mod simd;
 pub mod sum;
+pub mod wide_sum;
+
+/// What kernels have done.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    /// The indexicals that they stood for.
+    pub indexicals: u64,
+    /// Steps of roughly equal time.
+    pub work: u64,
+}

@@ -1,12 +1,12 @@
-//! Lowering binary indexicals: to rows where the network is dense, and to single actions elsewhere.
+//! Lowering binary indexicals: to rows where the network is dense, and to subscriptions elsewhere.
 
-use indexicals::{Comparison, Constraint, Cost, Event, Literal, Pair, Store, Var};
+use bitvec::prelude::{BitVec, bitvec};
+use indexicals::{Comparison, Constraint, Cost, Event, Literal, Pair, PropagatorId, Store, Var};
 
-use super::action::Action;
 use super::lower::Lowering;
-use super::{Share, Unit};
-use crate::Isa;
-use crate::kernels::rows::{Arrow, Builder, MAX_WIDTH, Rule};
+use super::subscriptions::Subscription;
+use super::{Kernel, Share};
+use crate::kernels::rows::{BinaryArc, BinaryRule, Builder, MOST_VALUES, Shape};
 use crate::lists::Lists;
 
 /// An all-different on more variables than this is placed whole, and never becomes rows.
@@ -18,41 +18,60 @@ pub(crate) fn is_split_by_target(constraint: &Constraint) -> bool {
         Constraint::Pair(pair) => pair.comparison == Comparison::Differ && pair.guard == Literal::TRUE,
         Constraint::Binary(..) => true,
         Constraint::AllDifferent(vars) => vars.len() <= LARGEST_CLIQUE,
-        _ => false,
+        Constraint::Recognised(rule) => {
+            rule.forms.len() <= LARGEST_CLIQUE && rule.forms.iter().all(is_split_by_target)
+        }
+        Constraint::Linear(_) | Constraint::Clause(_) | Constraint::Rule(_) | Constraint::Global(_) => false,
     }
 }
 
-/// The variables of a constraint that is split by target.
+/// The variables of a constraint that is split by target: a recognised rule's sources last.
 fn members(constraint: &Constraint) -> impl Iterator<Item = Var> + Clone + '_ {
-    let (two, many) = match constraint {
-        Constraint::Pair(Pair { x, y, .. }) | Constraint::Binary(x, y, _) => (Some([*x, *y]), &[][..]),
-        Constraint::AllDifferent(vars) => (None, &vars[..]),
-        _ => (None, &[][..]),
+    let (few, many, forms) = match constraint {
+        Constraint::Pair(Pair { x, y, .. }) | Constraint::Binary(x, y, _) => {
+            ([Some(*x), Some(*y)], &[][..], &[][..])
+        }
+        Constraint::AllDifferent(vars) => ([None; 2], &vars[..], &[][..]),
+        Constraint::Recognised(rule) => {
+            ([Some(Var::at(rule.indexical.target.index)), None], &[][..], &rule.forms[..])
+        }
+        Constraint::Linear(_) | Constraint::Clause(_) | Constraint::Rule(_) | Constraint::Global(_) => {
+            ([None; 2], &[][..], &[][..])
+        }
     };
-    two.into_iter().flatten().chain(many.iter().copied())
+    let sources =
+        forms.iter().filter_map(|form| if let Constraint::Pair(pair) = form { Some(pair.y) } else { None });
+    few.into_iter().flatten().chain(many.iter().copied()).chain(sources)
 }
 
-/// The indexicals of a constraint that read its variable `source`.
-fn arrows_from(constraint: &Constraint, source: Var) -> impl Iterator<Item = Arrow<'_>> + Clone {
-    let rule = match constraint {
-        Constraint::Binary(_, y, relation) => Rule::Image(relation, source == *y),
-        _ => Rule::Differ,
+/// The indexicals of a constraint that read its member `source`.
+fn arcs_from(
+    id: PropagatorId,
+    constraint: &Constraint,
+    source: Var,
+) -> impl Iterator<Item = BinaryArc<'_>> + Clone {
+    let rule = if let Constraint::Binary(_, y, relation) = constraint {
+        BinaryRule::Image(relation, source == *y)
+    } else {
+        BinaryRule::Differ
     };
-    members(constraint).filter(move |&target| target != source).map(move |target| Arrow {
-        source,
-        target,
-        rule,
-    })
+    let targets =
+        members(constraint).take(if let Constraint::Recognised(_) = constraint { 1 } else { usize::MAX });
+    targets.filter(move |&target| target != source).map(move |target| BinaryArc { id, source, target, rule })
 }
 
 /// All the indexicals of a constraint that is split by target.
-pub(crate) fn arrows_of(constraint: &Constraint) -> impl Iterator<Item = Arrow<'_>> + Clone {
-    members(constraint).flat_map(move |source| arrows_from(constraint, source))
+pub(crate) fn arcs_of(
+    id: PropagatorId,
+    constraint: &Constraint,
+) -> impl Iterator<Item = BinaryArc<'_>> + Clone {
+    members(constraint).flat_map(move |source| arcs_from(id, constraint, source))
 }
 
-/// The connected parts of the constraints at `places`, as lists of variables.
-fn components(vars: usize, constraints: &[Constraint], places: &[u32]) -> Lists<u32> {
-    let mut parents: Vec<u32> = (0..vars as u32).collect();
+/// The connected parts of the constraints at `places` among the `eligible` variables, each in the order of `order`
+/// and then of the store.
+fn components(constraints: &[Constraint], places: &[u32], eligible: &BitVec, order: &[Var]) -> Lists<u32> {
+    let mut parents: Vec<u32> = (0..eligible.len() as u32).collect();
     let root = |parents: &mut Vec<u32>, mut index: u32| {
         while parents[index as usize] != index {
             parents[index as usize] = parents[parents[index as usize] as usize];
@@ -61,93 +80,114 @@ fn components(vars: usize, constraints: &[Constraint], places: &[u32]) -> Lists<
         index
     };
     for &place in places {
-        members(&constraints[place as usize]).map(|x| x.index).reduce(|a, b| {
-            let (a, b) = (root(&mut parents, a), root(&mut parents, b));
-            parents[a.max(b) as usize] = a.min(b);
-            a.min(b)
-        });
+        members(&constraints[place as usize]).map(|x| x.index).filter(|&i| eligible[i as usize]).reduce(
+            |a, b| {
+                let (a, b) = (root(&mut parents, a), root(&mut parents, b));
+                parents[a.max(b) as usize] = a.min(b);
+                a.min(b)
+            },
+        );
     }
-    let roots: Vec<u32> = (0..vars as u32).map(|index| root(&mut parents, index)).collect();
-    Lists::new(vars, roots.iter().zip(0..).map(|(&root, index)| (root as usize, index)))
+    let mut unlisted = eligible.clone();
+    let indices = order.iter().map(|x| x.index).chain(0..eligible.len() as u32);
+    let listed: Vec<(usize, u32)> = indices
+        .filter(|&index| unlisted.replace(index as usize, false))
+        .map(|index| (root(&mut parents, index) as usize, index))
+        .collect();
+    Lists::new(eligible.len(), listed.iter().copied())
 }
 
-impl Lowering {
-    pub(super) fn binary_indexicals(&mut self, share: Share<'_>, isa: Isa) {
-        let constraints = share.constraints;
-        let split =
-            (0..constraints.len() as u32).filter(|&place| is_split_by_target(&constraints[place as usize]));
-        let store = &self.state.store;
-        let (narrow, wide): (Vec<u32>, Vec<u32>) = split
-            .partition(|&place| members(&constraints[place as usize]).all(|x| store.width(x) < MAX_WIDTH));
-        let mut in_rows = vec![false; store.var_count()];
-        if !narrow.is_empty() {
-            self.rows(share, &narrow, &store.clone(), isa, &mut in_rows);
-        }
-        let sparse = narrow
-            .iter()
-            .filter(|&&place| members(&constraints[place as usize]).all(|x| !in_rows[x.index as usize]));
-        for constraint in sparse.chain(&wide).map(|&place| &constraints[place as usize]) {
-            if let Constraint::AllDifferent(vars) = constraint {
-                self.distinct(vars, vars.iter().copied().filter(|x| (share.has_target)(x.index)).collect());
-            } else {
-                arrows_of(constraint)
-                    .filter(|arrow| (share.has_target)(arrow.target.index))
-                    .for_each(|a| self.arrow(a));
+impl Lowering<'_> {
+    pub(super) fn binary_indexicals(&mut self, share: Share<'_>) {
+        let (constraints, vars) = (share.constraints, self.state.store.var_count());
+        let is_split = |&place: &u32| is_split_by_target(&constraints[place as usize]);
+        let places: Vec<u32> = (0..constraints.len() as u32).filter(is_split).collect();
+        // Finding rows takes a pass over the store, which a small batch of constraints would not repay.
+        let uses: usize = places.iter().map(|&place| constraints[place as usize].indexical_count()).sum();
+        let has_lane = if uses >= 8 && (self.is_first || 8 * uses >= vars) {
+            self.rows(share, &places)
+        } else {
+            BitVec::new()
+        };
+        let has_lane = |x: Var| has_lane.get(x.index as usize).is_some_and(|has| *has);
+        for (id, constraint) in
+            places.iter().map(|&place| (share.id(place as usize), &constraints[place as usize]))
+        {
+            let is_own = |x: &Var| (share.has_target)(x.index);
+            match constraint {
+                _ if members(constraint).all(has_lane) => {}
+                Constraint::AllDifferent(vars) if !vars.iter().copied().any(has_lane) => {
+                    self.distinct(id, vars, vars.iter().copied().filter(is_own).collect());
+                }
+                _ => arcs_of(id, constraint)
+                    .filter(|arc| is_own(&arc.target) && !(has_lane(arc.source) && has_lane(arc.target)))
+                    .for_each(|arc| self.arc(arc)),
             }
         }
     }
 
-    /// Makes a row kernel of each component that is dense enough, and marks its variables.
-    fn rows(&mut self, share: Share<'_>, places: &[u32], store: &Store, isa: Isa, in_rows: &mut [bool]) {
-        let (constraints, vars) = (share.constraints, store.var_count());
+    /// Makes a row kernel of each component that is dense enough. Returns the variables that it has dealt with:
+    /// every indexical between two of them is lowered.
+    fn rows(&mut self, share: Share<'_>, places: &[u32]) -> BitVec {
+        let (constraints, store): (_, Store) = (share.constraints, self.state.store.clone());
+        let vars = store.var_count();
         let uses = places.iter().flat_map(|&place| {
             members(&constraints[place as usize]).map(move |x| (x.index as usize, (place, x.offset)))
         });
         let uses = Lists::new(vars, uses);
         let reading = |index: u32| {
             let all = uses.get(index as usize).iter().flat_map(move |&(place, offset)| {
-                arrows_from(&constraints[place as usize], Var { index, offset })
+                arcs_from(share.id(place as usize), &constraints[place as usize], Var { index, offset })
             });
-            all.filter(|arrow| (share.has_target)(arrow.target.index))
+            all.filter(|arc| (share.has_target)(arc.target.index))
         };
-        let components = components(vars, constraints, places);
-        let (mut lane_of, mut arrows) = (vec![0; vars], Vec::new());
+        let is_eligible =
+            |index: usize| !uses.get(index).is_empty() && store.size(Var::at(index as u32)) <= MOST_VALUES;
+        let eligible: BitVec = (0..vars).map(is_eligible).collect();
+        let components = components(constraints, places, &eligible, share.lane_order);
+        let (mut has_lane, mut lane_of, mut arcs) = (bitvec![0; vars], vec![0; vars], Vec::new());
         for component in (0..vars).map(|root| components.get(root)).filter(|component| component.len() > 1) {
-            let (targets, mut others): (Vec<u32>, Vec<u32>) =
-                component.iter().partition(|&&i| (share.has_target)(i));
-            others.retain(|&index| reading(index).next().is_some());
-            let count = component.iter().map(|&index| reading(index).count()).sum();
-            let Some(mut builder) = Builder::new(&targets, &others, count, store, isa, &mut lane_of) else {
-                continue;
-            };
-            for &index in component {
-                in_rows[index as usize] = true;
-                arrows.extend(reading(index));
-                builder.add_source(&mut arrows);
-                arrows.drain(..).for_each(|arrow| self.arrow(arrow));
+            let degrees: Vec<(u32, usize)> =
+                component.iter().map(|&index| (index, reading(index).count())).collect();
+            let Some(shape) = Shape::choose(&degrees, share.has_target, &store) else { continue };
+            let chosen =
+                || component.iter().copied().filter(|&index| shape.admits(store.size(Var::at(index))));
+            chosen().for_each(|index| has_lane.set(index as usize, true));
+            let mut builder = Builder::new(&shape, &store, self.isa, &mut lane_of);
+            for index in chosen() {
+                let is_inside = |x: Var| has_lane[x.index as usize];
+                arcs.extend(reading(index).filter(|arc| is_inside(arc.target)));
+                builder.add_source(&mut arcs);
+                arcs.drain(..).for_each(|arc| self.arc(arc));
             }
-            let (rows, unit) = (builder.finish(), self.state.units.len() as u32);
+            let first = self.state.table.end();
+            let rows = builder.finish(first);
+            rows.lane_vars().for_each(|x| self.state.table.add_row_source(x));
             let (exact, event) =
                 if rows.has_tables() { (true, Event::Domain) } else { (false, Event::Fixed) };
-            rows.vars()
-                .for_each(|(lane, x)| self.on(x, event, Action::Lane { unit, lane: lane as u32, exact }));
-            self.state.add_unit(Unit::Rows(Box::new(rows)), Cost::Small);
+            let number = self.state.queued.len() as u32;
+            for (lane, x) in rows.vars() {
+                self.on(x, event, Subscription::Lane { rows: number, lane: lane as u32, exact });
+            }
+            self.enqueue(first.with(0), Kernel::Rows(Box::new(rows)), Cost::Small);
         }
+        has_lane
     }
 
-    fn arrow(&mut self, Arrow { source, target, rule }: Arrow<'_>) {
+    pub(super) fn arc(&mut self, BinaryArc { id, source, target, rule }: BinaryArc<'_>) {
         match rule {
-            Rule::Differ => {
+            BinaryRule::Differ => {
                 let shift = i64::from(source.offset) - i64::from(target.offset);
-                self.on(source, Event::Fixed, Action::Carry { target: target.index, shift });
+                self.on(source, Event::Fixed, Subscription::Differ { id, target: target.index, shift });
             }
-            Rule::Image(shared, reversed) => {
-                let relation = self.relations.len() as u32;
-                self.relations.push(shared.clone());
+            BinaryRule::Image(shared, reversed) => {
+                let relations = &mut self.shared().relations;
+                relations.push(shared.clone());
+                let (relation, offset) = (relations.len() as u32 - 1, source.offset);
                 self.on(
                     source,
                     Event::Domain,
-                    Action::Revise { relation, reversed, offset: source.offset, target },
+                    Subscription::Image { id, relation, reversed, offset, target },
                 );
             }
         }

@@ -1,257 +1,277 @@
-//! Lowering a thread's share of the constraints to actions and units.
+//! Lowering constraints to subscriptions and queued propagators: one method for each normal form.
 
 use std::sync::Arc;
 
-use indexicals::language::Evaluator;
+use bitvec::bitvec;
 use indexicals::{
-    Atom, Cause, Comparison, Constraint, Cost, Event, Linear, Literal, Pair, Relation, Store, Trailed, Var,
+    Atom, Comparison, Constraint, Cost, Event, Global, Linear, Literal, Pair, PropagatorId, Reason, Store,
+    Var,
 };
 
-use super::action::{Action, Implication, Stake, Trigger, Wiring};
-use super::opening::Opening;
-use super::{Agenda, Conflict, Program, State, Unit, is_split_by_target};
+use super::subscriptions::{Implication, Key, Subscription, Subscriptions, TermSubscription, Trigger};
+use super::{Kernel, Program, PropagatorTable, Queued, StagedRoot, State, is_split_by_target};
 use crate::Isa;
-use crate::kernels::clauses::Clauses;
-use crate::kernels::rows::Effort;
-use crate::kernels::sum::{self, Exact, Sum};
-use crate::lists::Lists;
+use crate::kernels::pair::GuardedPair;
+use crate::kernels::sum::Sum;
+use crate::kernels::wide_sum::WideSum;
 
-/// The part of a network that one thread runs.
+/// The part of some constraints that one thread runs.
 #[derive(Clone, Copy)]
 pub(crate) struct Share<'a> {
     pub constraints: &'a [Constraint],
+    /// The id of the first of them.
+    pub first: PropagatorId,
     /// Whether it has the constraint at this place, among those that are placed whole.
     pub has_constraint: &'a dyn Fn(usize) -> bool,
     /// Whether it has the binary indexicals that write this variable.
     pub has_target: &'a dyn Fn(u32) -> bool,
+    /// Variables whose lanes are to come first, in this order.
+    pub lane_order: &'a [Var],
 }
 
-pub(super) struct Lowering {
-    pub state: State,
-    /// Each with the key of its list.
-    actions: Vec<(u32, Action)>,
-    stakes: Vec<(u32, Stake)>,
-    implications: Vec<(u32, Implication)>,
-    pub groups: Vec<Arc<[Var]>>,
-    pub relations: Vec<Arc<Relation>>,
-    scopes: Vec<Box<[u32]>>,
+impl<'a> Share<'a> {
+    pub fn whole(constraints: &'a [Constraint], first: PropagatorId) -> Share<'a> {
+        Share { constraints, first, has_constraint: &|_| true, has_target: &|_| true, lane_order: &[] }
+    }
+
+    pub fn id(&self, place: usize) -> PropagatorId {
+        PropagatorId(self.first.0 + place as u32)
+    }
+}
+
+/// One batch of constraints on its way into a program.
+pub(super) struct Lowering<'a> {
+    subscriptions: &'a mut Arc<Subscriptions>,
+    pub state: &'a mut State,
+    pub isa: Isa,
+    pub is_first: bool,
+    entries: Vec<(Key, Subscription)>,
+    terms: Vec<(Key, TermSubscription)>,
+    implications: Vec<(Key, Implication)>,
 }
 
 impl Program {
-    pub(crate) fn lower(store: Store, share: Share<'_>, isa: Isa) -> Program {
-        let state = State {
-            store,
-            units: Vec::new(),
-            agenda: Agenda::default(),
-            slacks: Trailed::default(),
-            owed_pops: 0,
-            clauses: Clauses::default(),
-            evaluator: Evaluator::default(),
-            late: Vec::new(),
-            has_late: false,
-            opening: Opening::default(),
-            settled: Cause::OTHER,
-            undo: Vec::new(),
-            marks: Vec::new(),
-            conflict: Conflict::Unknown,
-            effort: Effort::default(),
-        };
-        let mut lowering = Lowering {
-            state,
-            actions: Vec::new(),
-            stakes: Vec::new(),
-            implications: Vec::new(),
-            groups: Vec::new(),
-            relations: Vec::new(),
-            scopes: Vec::new(),
-        };
-        lowering.binary_indexicals(share, isa);
+    /// The program for a `share` of `constraints`.
+    pub(crate) fn new(
+        store: Store,
+        constraints: Arc<Vec<Constraint>>,
+        share: Share<'_>,
+        isa: Isa,
+    ) -> Program {
+        let mut state = State { store, table: PropagatorTable::new(constraints), ..State::default() };
+        let mut subscriptions = Arc::default();
+        Lowering::new(&mut subscriptions, &mut state, isa, true).lower(share);
+        state.staged_root = StagedRoot::new(&state.store, state.queued.len() as u32, &mut state.queue);
+        Program { subscriptions, state, isa }
+    }
+}
+
+/// Moves `sorted` to the end of `items`, with one subscription for each stretch that has the same key.
+fn gather<T: Copy>(
+    sorted: &[(Key, T)],
+    items: &mut Vec<T>,
+    subscription: fn(u32, u32) -> Subscription,
+) -> impl Iterator<Item = (Key, Subscription)> {
+    items.reserve(sorted.len());
+    sorted.chunk_by(|a, b| a.0 == b.0).map(move |same| {
+        items.extend(same.iter().map(|entry| entry.1));
+        (same[0].0, subscription((items.len() - same.len()) as u32, items.len() as u32))
+    })
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(
+        subscriptions: &'a mut Arc<Subscriptions>,
+        state: &'a mut State,
+        isa: Isa,
+        is_first: bool,
+    ) -> Self {
+        let (entries, terms, implications) = (Vec::new(), Vec::new(), Vec::new());
+        Lowering { subscriptions, state, isa, is_first, entries, terms, implications }
+    }
+
+    /// Lowers `share`, and returns the new subscriptions. Those that narrow have yet to run for the first time.
+    pub fn lower(mut self, share: Share<'_>) -> Vec<(Key, Subscription)> {
+        self.binary_indexicals(share);
         for (place, constraint) in share.constraints.iter().enumerate() {
             if !is_split_by_target(constraint) && (share.has_constraint)(place) {
-                lowering.constraint(constraint);
+                self.constraint(share.id(place), constraint, None);
             }
         }
-        lowering.finish()
-    }
-}
-
-fn triggers(event: Event) -> &'static [Trigger] {
-    match event {
-        Event::Domain => &[Trigger::Any],
-        Event::Bounds => &[Trigger::Min, Trigger::Max],
-        Event::Min => &[Trigger::Min],
-        Event::Max => &[Trigger::Max],
-        Event::Fixed => &[Trigger::Fixed],
-    }
-}
-
-/// The keys of the lists that run on `event`.
-fn keys(x: Var, event: Event) -> impl Iterator<Item = u32> {
-    triggers(event).iter().map(move |&trigger| 4 * x.index + trigger as u32)
-}
-
-/// The items of `sorted`, with one action for each stretch that has the same key.
-fn gather<T: Copy>(
-    sorted: Vec<(u32, T)>,
-    action: fn(u32, u32) -> Action,
-    actions: &mut Vec<(u32, Action)>,
-) -> Vec<T> {
-    let mut end = 0;
-    for same in sorted.chunk_by(|a, b| a.0 == b.0) {
-        end += same.len() as u32;
-        actions.push((same[0].0, action(end - same.len() as u32, end)));
-    }
-    sorted.into_iter().map(|entry| entry.1).collect()
-}
-
-impl Lowering {
-    fn finish(self) -> Program {
-        let Lowering {
-            mut state,
-            actions: mut entries,
-            mut stakes,
-            mut implications,
-            groups,
-            relations,
-            scopes,
-        } = self;
-        stakes.sort_by_key(|entry| entry.0);
-        implications.sort_by_key(|entry| (entry.0, entry.1.value));
-        let stakes = gather(stakes, Action::Slacks, &mut entries);
-        let implications = gather(implications, Action::Imply, &mut entries);
-        let vars = state.store.var_count();
-        state.opening = Opening::new(&state.store, state.units.len() as u32, &mut state.agenda);
-        let (mut narrows, mut is_heard) = (vec![false; vars], vec![false; vars]);
-        for (key, action) in &entries {
-            narrows[*key as usize / 4] |= action.narrows();
-            is_heard[*key as usize / 4] |= !matches!(action, Action::Lane { .. });
+        if self.entries.len() + self.terms.len() + self.implications.len() > 0 {
+            self.subscribe();
         }
-        state.clauses.atoms().iter().for_each(|atom| is_heard[atom.index as usize] = true);
-        // A variable that only its row kernel listens to may change in silence, if its lane misses nothing.
-        for (key, action) in &mut entries {
-            if let (Action::Lane { unit, lane, exact }, false) = (action, is_heard[*key as usize / 4]) {
-                state.rows(*unit).make_private(*lane as usize);
-                (*key, *exact) = (*key / 4 * 4 + Trigger::Any as u32, true);
+        self.state.divergence.resize(self.state.store.var_count() + self.subscriptions.size());
+        self.entries
+    }
+
+    fn subscribe(&mut self) {
+        let subscriptions = Arc::make_mut(self.subscriptions);
+        self.terms.sort_by_key(|entry| entry.0);
+        self.implications.sort_by_key(|entry| (entry.0, entry.1.value));
+        self.entries.extend(gather(
+            &std::mem::take(&mut self.terms),
+            &mut subscriptions.terms,
+            Subscription::Terms,
+        ));
+        let implications = std::mem::take(&mut self.implications);
+        self.entries.extend(gather(
+            &implications,
+            &mut subscriptions.implications,
+            Subscription::Implications,
+        ));
+        drop(implications);
+        if self.is_first {
+            self.make_lanes_private();
+        }
+        self.entries.sort_by_key(|entry| (entry.0, entry.1.rank()));
+        let (subscriptions, is_temporary) = (Arc::make_mut(self.subscriptions), self.state.store.depth() > 0);
+        self.entries.chunk_by(|a, b| a.0 == b.0).for_each(|same| subscriptions.append(same, is_temporary));
+    }
+
+    /// A variable that only its row kernel listens to may change in silence, if its lane misses nothing.
+    fn make_lanes_private(&mut self) {
+        let mut is_heard = bitvec![0; self.state.store.var_count()];
+        let others = self.entries.iter().filter(|entry| !matches!(entry.1, Subscription::Lane { .. }));
+        others.for_each(|entry| is_heard.set(entry.0.index() as usize, true));
+        for (key, subscription) in &mut self.entries {
+            if let Subscription::Lane { rows, lane, exact } = subscription
+                && !is_heard[key.index() as usize]
+                && !self.state.clauses.mention(key.index())
+            {
+                self.state.rows(*rows).make_private(*lane as usize);
+                (*key, *exact) = (Key::new(key.index(), Trigger::Any), true);
             }
         }
-        let mut triggers = vec![0; vars];
-        entries.iter().for_each(|(key, _)| triggers[*key as usize / 4] |= 1 << (key % 4));
-        let mut actions = Lists::new(4 * vars, entries.iter().map(|&(key, action)| (key as usize, action)));
-        actions.sort_each_by_key(Action::rank);
-        Program {
-            wiring: Arc::new(Wiring {
-                actions,
-                triggers,
-                narrows,
-                stakes,
-                implications,
-                groups,
-                relations,
-                scopes,
-            }),
-            state,
+    }
+
+    /// The lists, for adding what their entries point into.
+    pub fn shared(&mut self) -> &mut Subscriptions {
+        Arc::make_mut(self.subscriptions)
+    }
+
+    pub fn on(&mut self, x: Var, event: Event, subscription: Subscription) {
+        // A fixed variable is seen once, at the start, after which every queued propagator runs anyway.
+        if subscription.narrows() || !self.state.store.is_fixed(x) {
+            self.entries.extend(Key::all(x, event).map(|key| (key, subscription)));
         }
     }
 
-    pub fn on(&mut self, x: Var, event: Event, action: Action) {
-        // A fixed variable is seen once, at the start, after which every unit runs anyway.
-        if action.narrows() || !self.state.store.is_fixed(x) {
-            self.actions.extend(keys(x, event).map(|key| (key, action)));
-        }
+    /// Adds a queued propagator, ready to run, and returns its number.
+    pub fn enqueue(&mut self, reason: Reason, kernel: Kernel, cost: Cost) -> u32 {
+        self.state.queued.push(Queued { reason, kernel });
+        self.state.queue.add(cost);
+        self.state.queued.len() as u32 - 1
     }
 
-    fn on_guard(&mut self, guard: Literal, action: Action) {
-        if guard != Literal::TRUE {
-            self.on(guard.var(), guard.atom().event(), action);
-        }
-    }
-
-    fn constraint(&mut self, constraint: &Constraint) {
+    /// Lowers the indexicals of a constraint: all, or for the form of a recognised rule those that write its `target`.
+    fn constraint(&mut self, id: PropagatorId, constraint: &Constraint, target: Option<Var>) {
+        let wanted = |x: Var| target.is_none_or(|target| target.index == x.index);
         match constraint {
-            Constraint::Pair(pair) => self.pair(*pair),
-            Constraint::Linear(linear) => self.linear(linear),
-            Constraint::Clause(atoms) => self.clause(atoms),
-            Constraint::AllDifferent(vars) => self.distinct(vars, vars.clone()),
-            Constraint::Binary(..) => unreachable!("relations are split by target"),
+            Constraint::Pair(pair) if pair.guard != Literal::TRUE => self.guarded_pair(id, *pair),
+            Constraint::Pair(pair) => self.pair(id, *pair, wanted),
+            Constraint::Linear(linear) => self.linear(id, linear, wanted),
+            Constraint::Clause(atoms) => self.clause(id, atoms),
+            Constraint::AllDifferent(vars) => self.distinct(id, vars, vars.clone()),
+            Constraint::Binary(..) => super::arcs_of(id, constraint).for_each(|arc| self.arc(arc)),
+            Constraint::Recognised(rule) => {
+                rule.forms.iter().for_each(|form| self.constraint(id, form, Some(rule.indexical.target)));
+            }
             Constraint::Rule(rule) => {
-                let unit = self.state.add_unit(Unit::Rule(rule.clone()), Cost::Small);
-                self.wake_on(unit, rule.reads(), Some(rule.target));
+                let number = self.enqueue(id.with(0), Kernel::Rule(rule.clone()), Cost::Small);
+                rule.reads().into_iter().for_each(|(x, event)| self.on(x, event, Subscription::Wake(number)));
             }
-            Constraint::Global(global) => {
-                let unit = self.state.add_global(global.clone());
-                self.wake_on(unit, global.reads(), None);
-            }
+            Constraint::Global(global) => self.global(id, global.clone()),
         }
     }
 
-    fn wake_on(&mut self, unit: u32, reads: Vec<(Var, Event)>, target: Option<Var>) {
-        self.scopes.resize(unit as usize, Box::default());
-        self.scopes.push(reads.iter().map(|read| read.0).chain(target).map(|x| x.index).collect());
-        reads.into_iter().for_each(|(x, event)| self.on(x, event, Action::Wake(unit)));
+    fn global(&mut self, id: PropagatorId, mut global: Box<dyn Global>) {
+        global.attach(&mut self.state.store);
+        let reads = global.reads();
+        let unfixed = reads.iter().filter(|read| !self.state.store.is_fixed(read.0));
+        let mut unfixed: Vec<u32> = unfixed.map(|read| read.0.index).collect();
+        unfixed.sort_unstable();
+        let aliased = unfixed.windows(2).any(|pair| pair[0] == pair[1]);
+        let (cost, weight) = (global.cost(), u32::try_from(global.weight()).unwrap_or(u32::MAX));
+        let number = self.enqueue(id.with(0), Kernel::Global { global, weight, aliased }, cost);
+        reads.into_iter().for_each(|(x, event)| self.on(x, event, Subscription::Wake(number)));
     }
 
     /// Removes the value of each of `sources`, once fixed, from the others among `targets`.
-    pub fn distinct(&mut self, sources: &[Var], targets: Arc<[Var]>) {
-        let group = self.groups.len() as u32;
-        self.groups.push(targets);
-        sources.iter().for_each(|&x| self.on(x, Event::Fixed, Action::Distinct { group, offset: x.offset }));
+    pub fn distinct(&mut self, id: PropagatorId, sources: &[Var], targets: Arc<[Var]>) {
+        let group = self.subscriptions.groups.len() as u32;
+        self.shared().groups.push(targets);
+        for &x in sources {
+            self.on(x, Event::Fixed, Subscription::Distinct { id, group, offset: x.offset });
+        }
     }
 
-    fn pair(&mut self, pair: Pair) {
-        let Pair { x, y, comparison, guard } = pair;
-        let shift = i64::from(x.offset) - i64::from(y.offset);
-        let events = match comparison {
-            Comparison::AtMost if guard == Literal::TRUE => {
-                self.on(x, Event::Min, Action::Carry { target: y.index, shift });
-                return self.on(y, Event::Max, Action::Carry { target: x.index, shift: -shift });
+    fn pair(&mut self, id: PropagatorId, Pair { x, y, comparison, .. }: Pair, wanted: impl Fn(Var) -> bool) {
+        for (source, target, bound) in [(x, y, Event::Min), (y, x, Event::Max)] {
+            let shift = i64::from(source.offset) - i64::from(target.offset);
+            let (event, subscription) = match comparison {
+                Comparison::AtMost => (bound, Subscription::Bound { id, target: target.index, shift }),
+                Comparison::Equal => {
+                    (Event::Domain, Subscription::Equal { id, target, offset: source.offset })
+                }
+                Comparison::Differ => {
+                    (Event::Fixed, Subscription::Differ { id, target: target.index, shift })
+                }
+            };
+            if wanted(target) {
+                self.on(source, event, subscription);
             }
+        }
+    }
+
+    fn guarded_pair(&mut self, id: PropagatorId, pair: Pair) {
+        let events = match pair.comparison {
             Comparison::AtMost => (Event::Min, Event::Max),
             Comparison::Equal => (Event::Domain, Event::Domain),
             Comparison::Differ => (Event::Fixed, Event::Fixed),
         };
-        self.on(x, events.0, Action::Pair(pair));
-        self.on(y, events.1, Action::Pair(pair));
-        self.on_guard(guard, Action::Pair(pair));
+        for (x, event) in
+            [(pair.x, events.0), (pair.y, events.1), (pair.guard.var(), pair.guard.atom().event())]
+        {
+            self.on(x, event, Subscription::Guarded(id, GuardedPair::new(pair)));
+        }
     }
 
-    fn linear(&mut self, linear: &Linear) {
-        let signs: &[i64] = match linear.comparison {
-            Comparison::AtMost => &[1],
-            Comparison::Equal => &[1, -1],
-            Comparison::Differ => &[],
-        };
-        if signs.is_empty() || !sum::is_narrow(linear, &self.state.store) {
-            return self.constraint(&Constraint::Global(Box::new(Exact(Arc::new(linear.clone())))));
+    fn linear(&mut self, id: PropagatorId, linear: &Linear, wanted: impl Fn(Var) -> bool + Copy) {
+        if linear.comparison == Comparison::Differ || !linear.is_narrow(&self.state.store) {
+            return self.global(id, Box::new(WideSum(Arc::new(linear.clone()))));
         }
-        for &sign in signs {
-            let sum = Sum::new(linear, sign, &mut self.state.slacks, &self.state.store);
-            let (slack, reach, addends) = (sum.slack, sum.widest(), sum.addends.clone());
-            let (unit, is_guarded) =
-                (self.state.add_unit(Unit::Sum(sum), Cost::Small), linear.guard != Literal::TRUE);
-            for addend in addends.iter() {
-                let event = if addend.coefficient > 0 { Event::Min } else { Event::Max };
-                let stake = Stake { unit, slack, size: addend.coefficient.abs(), is_guarded };
-                self.stakes.extend(keys(Var::at(addend.index), event).map(|key| (key, stake)));
+        for (inequality, side) in linear.inequalities().zip(0..) {
+            let kernel = Sum::new(inequality, wanted, &mut self.state.slacks, &self.state.store);
+            let (slack, largest_range) = (kernel.slack, kernel.largest_range());
+            let (sum, guard) = (self.enqueue(id.with(side), Kernel::Sum(kernel), Cost::Small), linear.guard);
+            for (a, x) in inequality.terms() {
+                let term =
+                    TermSubscription { sum, slack, size: a.abs() as i64, is_guarded: guard != Literal::TRUE };
+                self.terms.push((Key::new(x.index, if a > 0 { Trigger::Min } else { Trigger::Max }), term));
             }
-            self.on_guard(linear.guard, Action::Arm { unit, slack, reach });
+            self.on(guard.var(), guard.atom().event(), Subscription::Guard { sum, slack, largest_range });
         }
     }
 
-    fn clause(&mut self, atoms: &[Atom]) {
+    fn clause(&mut self, id: PropagatorId, atoms: &[Atom]) {
         let store = &self.state.store;
         if atoms.iter().any(|atom| atom.holds(store)) {
             return;
         }
         let open: Vec<Atom> = atoms.iter().copied().filter(|atom| !atom.refuted(store)).collect();
         let mut imply = |given: Atom, then: Atom| {
-            let implication = Implication { value: given.value, then };
-            self.implications.extend(keys(given.var(), given.event()).map(|key| (key, implication)));
+            let implication = Implication { value: given.value, then, id };
+            self.implications.extend(Key::all(given.var(), given.event()).map(|key| (key, implication)));
         };
         match open[..] {
             [] => imply(Var::ZERO.is(0), atoms[0]),
             [only] => imply(Var::ZERO.is(0), only),
-            [left, right] => [(left, right), (right, left)].into_iter().for_each(|(a, b)| imply(!a, b)),
-            _ => self.state.clauses.add(&open),
+            // A later clause is watched, so that a thread's nogoods do not copy the lists that it shares.
+            [left, right] if self.is_first => {
+                [(left, right), (right, left)].into_iter().for_each(|(a, b)| imply(!a, b));
+            }
+            _ => self.state.clauses.add(id, &open),
         }
     }
 }

@@ -1,35 +1,51 @@
 //! One thread's store and its share of the constraints, lowered to kernels.
 //!
-//! The loop is driven by variables. Each change runs the [`Action`]s wired to its events: the cheapest
-//! indexicals at once, the rest by waking a [`Unit`]. Units run only when no change is left, cheapest first.
+//! The loop is driven by variables. Each change runs the [subscriptions] to its events: the cheapest indexicals at
+//! once, the rest by waking a propagator in the [queue]. Those run only when no change is left, cheapest first.
 
-mod action;
-mod agenda;
 mod binary;
-mod cycle;
-mod late;
+mod divergence;
+mod incremental;
 mod lower;
-mod opening;
+mod queue;
+mod ready_set;
+mod staged_root;
+mod subscriptions;
+mod summary;
+mod table;
+mod wake;
 
 use std::sync::Arc;
 
-use action::Wiring;
-use agenda::Agenda;
-pub(crate) use binary::{arrows_of, is_split_by_target};
-pub(crate) use cycle::Task;
+pub(crate) use binary::{arcs_of, is_split_by_target};
+use divergence::Divergence;
 use indexicals::language::{Evaluator, Indexical};
-use indexicals::{Cause, Change, Fail, Global, Outcome, Status, Store, Trailed, Var};
+use indexicals::{Change, Fail, Global, Outcome, PropagatorId, Reason, Status, Store, Trailed};
 pub(crate) use lower::Share;
+use queue::PropagationQueue;
+pub(crate) use ready_set::ReadyTask;
+use staged_root::StagedRoot;
+use subscriptions::Subscriptions;
+pub use table::{Propagator, PropagatorTable};
 
+use crate::Isa;
+use crate::kernels::Effort;
 use crate::kernels::clauses::Clauses;
-use crate::kernels::rows::{Effort, Miniature, Rows};
-use crate::kernels::sum::{REACH, Sum};
+use crate::kernels::rows::Rows;
+use crate::kernels::sum::{LARGEST_RANGE, Sum};
 
-/// Work that waits in the agenda.
+/// A propagator that waits in the queue. They are numbered apart from their ids, so that the queue's state is dense.
 #[derive(Clone)]
-enum Unit {
+struct Queued {
+    reason: Reason,
+    kernel: Kernel,
+}
+
+#[derive(Clone)]
+enum Kernel {
     Sum(Sum),
     Rows(Box<Rows>),
+    /// An indexical for the evaluator.
     Rule(Arc<Indexical>),
     /// `aliased` says that a variable stands in several places.
     Global {
@@ -39,29 +55,19 @@ enum Unit {
     },
 }
 
+/// What a pop must do beyond restoring the store.
 #[derive(Clone, Copy)]
 enum Undo {
+    /// This queued propagator is no longer entailed.
     Revive(u32),
     RestoreRows(u32),
-    /// Remove the newest unit, which was posted at this level.
+    /// Remove the newest post.
     Retract,
-    /// Remove the variables and slots past this extent of the store.
-    Shrink((u32, u32)),
-}
-
-/// Where the last failure happened.
-#[derive(Clone, Copy)]
-enum Conflict {
-    Unknown,
-    Unit(u32),
-    Clause,
-    /// An action of the first variable failed on the second.
-    Between(u32, u32),
 }
 
 /// How a bounded run ended, short of failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Progress {
+pub(crate) enum RunEnd {
     Paused,
     Fixpoint,
 }
@@ -69,36 +75,49 @@ pub(crate) enum Progress {
 /// A thread's share of a network. Clones share the constant parts.
 #[derive(Clone)]
 pub struct Program {
-    wiring: Arc<Wiring>,
+    subscriptions: Arc<Subscriptions>,
     state: State,
+    isa: Isa,
 }
 
 /// Everything that changes.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct State {
     store: Store,
-    units: Vec<Unit>,
-    agenda: Agenda,
+    table: PropagatorTable,
+    queued: Vec<Queued>,
+    queue: PropagationQueue,
     slacks: Trailed<i64>,
     /// Levels that the slacks have yet to undo. Put off until a call has begun, a team's members do that together.
     owed_pops: u32,
     clauses: Clauses,
     evaluator: Evaluator,
-    /// For each variable, the units posted after lowering that read it.
-    late: Vec<Vec<u32>>,
-    /// Whether anything was ever posted after lowering, and so may listen to any variable.
-    has_late: bool,
-    opening: opening::Opening,
-    /// The unit that ran last, if its own changes need not wake it.
-    settled: Cause,
+    /// What to return to when each incremental post is retracted.
+    posts: Vec<incremental::Extent>,
+    /// Whether there has ever been such a post, which may listen to any variable.
+    has_posts: bool,
+    staged_root: StagedRoot,
+    divergence: Divergence,
+    settled: Settled,
     undo: Vec<Undo>,
     marks: Vec<usize>,
-    conflict: Conflict,
+    /// Why this thread failed last.
+    conflict: Option<Reason>,
     effort: Effort,
 }
 
+/// The id and number of the queued propagator that ran last, if it is at its own fixed point.
+#[derive(Clone, Copy)]
+struct Settled(PropagatorId, u32);
+
+impl Default for Settled {
+    fn default() -> Settled {
+        Settled(PropagatorId::SEVERAL, u32::MAX)
+    }
+}
+
 /// How much work a queue of changes may take beyond a run's budget. Finishing it lets a thread broadcast
-/// all that a unit narrowed together.
+/// all that a propagator narrowed together.
 const OVERTIME: u64 = 1 << 14;
 
 impl Program {
@@ -108,9 +127,16 @@ impl Program {
         &self.state.store
     }
 
+    /// The domains, to be narrowed by `who`.
     #[inline]
-    pub(crate) fn store_mut(&mut self) -> &mut Store {
+    pub(crate) fn store_for(&mut self, who: PropagatorId) -> &mut Store {
+        self.state.store.blame(who.with(0));
         &mut self.state.store
+    }
+
+    /// What each id stands for.
+    pub fn table(&self) -> &PropagatorTable {
+        &self.state.table
     }
 
     /// The number of indexicals run so far. A global constraint counts as one.
@@ -130,15 +156,6 @@ impl Program {
         self.state.effort.indexicals += effort.indexicals;
     }
 
-    /// Its row kernel alone, if nothing else can act once the first fixed point is reached.
-    pub(crate) fn miniature(&self) -> Option<Miniature> {
-        let State { store, units, clauses, .. } = &self.state;
-        let [Unit::Rows(rows)] = &units[..] else { return None };
-        let acts = |(&narrows, index): (&bool, u32)| narrows && !store.is_fixed(Var::at(index));
-        (clauses.atoms().is_empty() && !self.wiring.narrows.iter().zip(0..).any(acts))
-            .then(|| rows.miniature(store))?
-    }
-
     /// Opens a level. The program must be at its fixed point.
     #[inline]
     pub(crate) fn push(&mut self) {
@@ -155,29 +172,30 @@ impl Program {
         let state = &mut self.state;
         state.store.pop();
         state.owed_pops += 1;
-        state.agenda.clear();
+        state.clauses.backtrack(state.store.depth());
+        state.queue.clear();
         let mark = state.marks.pop().unwrap_or(0);
-        while state.undo.len() > mark {
-            match state.undo.pop() {
-                Some(Undo::Revive(unit)) => state.agenda.revive(unit),
-                Some(Undo::RestoreRows(unit)) => state.rows(unit).restore(),
-                Some(Undo::Shrink(extent)) => state.store.shrink(extent),
-                _ => state.retract(),
+        while self.state.undo.len() > mark {
+            match self.state.undo.pop() {
+                Some(Undo::Revive(number)) => self.state.queue.revive(number),
+                Some(Undo::RestoreRows(number)) => self.state.rows(number).restore(),
+                Some(Undo::Retract) | None => self.retract(),
             }
         }
     }
 
     /// Whether the call that has just ended reached the whole fixed point, and not only a stage of the first.
     #[inline]
-    pub(crate) fn is_past_opening(&self) -> bool {
-        self.state.opening.is_over()
+    pub(crate) fn is_past_stages(&self) -> bool {
+        self.state.staged_root.is_over()
     }
 
-    /// Begins a call, which at first is the next stage of the opening.
+    /// Begins a call, which at first is the next stage of the root.
     #[inline]
     pub(crate) fn begin_call(&mut self) {
-        if !self.is_past_opening() {
-            self.state.opening.begin_stage();
+        self.state.divergence.begin_call(self.state.effort.work);
+        if !self.is_past_stages() {
+            self.state.staged_root.begin_stage();
         }
     }
 
@@ -194,58 +212,63 @@ impl Program {
     pub(crate) fn run<const ALONE: bool>(
         &mut self,
         budget: u64,
-        mut seen: impl FnMut(u32, Cause),
-    ) -> Result<Progress, Fail> {
-        let (wiring, state) = (&*self.wiring, &mut self.state);
-        let limit = state.effort.work + budget;
-        state.restore_slacks();
-        loop {
-            while let Some((change, cause)) = state.store.next_change() {
-                seen(change.index, cause);
-                state.visit::<true, true>(wiring, change, cause, &mut Vec::new())?;
-                if state.effort.work >= limit + OVERTIME {
-                    return Ok(Progress::Paused);
-                }
-            }
-            if state.agenda.is_empty() && state.opening.is_stage_over() {
-                return Ok(Progress::Fixpoint);
-            } else if state.effort.work >= limit {
-                return Ok(Progress::Paused);
-            } else if let Some(index) = state.opening.next_unseen() {
-                state.visit::<false, true>(
-                    wiring,
-                    Change::from_anything(index),
-                    Cause::OTHER,
-                    &mut Vec::new(),
-                )?;
-            } else if let Some(unit) = state.agenda.next() {
-                state.run_unit::<true>(unit, budget, ALONE && !state.has_late)?;
-            } else {
-                state.opening.start_more(&mut state.agenda);
-            }
-        }
+        seen: impl FnMut(u32, PropagatorId),
+    ) -> Result<RunEnd, Fail> {
+        let end = self.state.run::<ALONE>(&self.subscriptions, budget, seen);
+        self.state.noting_conflict(end)
     }
 
-    /// Calls `blame` on the variables of the constraint that failed last, if that was on this thread.
-    pub(crate) fn take_conflict(&mut self, mut blame: impl FnMut(u32)) {
-        let state = &mut self.state;
-        match std::mem::replace(&mut state.conflict, Conflict::Unknown) {
-            Conflict::Unknown => {}
-            Conflict::Between(a, b) => [a, b].into_iter().for_each(blame),
-            Conflict::Clause => state.clauses.broken().iter().for_each(|atom| blame(atom.index)),
-            Conflict::Unit(unit) => match state.units.get(unit as usize) {
-                Some(Unit::Sum(sum)) => sum.addends.iter().for_each(|addend| blame(addend.index)),
-                Some(Unit::Rows(rows)) => rows.clash().into_iter().for_each(blame),
-                Some(_) => {
-                    self.wiring.scopes.get(unit as usize).into_iter().flatten().copied().for_each(blame)
-                }
-                None => {}
-            },
-        }
+    /// Why this thread failed, once for each failure.
+    #[inline]
+    pub(crate) fn take_conflict(&mut self) -> Option<Reason> {
+        self.state.conflict.take()
     }
 }
 
 impl State {
+    #[inline(always)]
+    fn run<const ALONE: bool>(
+        &mut self,
+        subscriptions: &Subscriptions,
+        budget: u64,
+        mut seen: impl FnMut(u32, PropagatorId),
+    ) -> Result<RunEnd, Fail> {
+        let limit = self.effort.work + budget;
+        self.restore_slacks();
+        self.check_divergence()?;
+        loop {
+            while let Some((change, cause)) = self.store.next_change() {
+                seen(change.index, cause);
+                self.visit::<true, true>(subscriptions, change, cause, &mut Vec::new())?;
+                if self.effort.work >= limit + OVERTIME {
+                    return Ok(RunEnd::Paused);
+                }
+            }
+            if self.queue.is_empty() && self.staged_root.is_stage_over() {
+                return Ok(RunEnd::Fixpoint);
+            } else if self.effort.work >= limit {
+                return Ok(RunEnd::Paused);
+            } else if let Some(index) = self.staged_root.next_unseen() {
+                self.narrow_by_subscriptions(subscriptions, Change::from_anything(index))?;
+            } else if let Some(number) = self.queue.next() {
+                self.run_queued::<true>(number, budget, ALONE && !self.has_posts)?;
+            } else {
+                self.staged_root.start_more(&mut self.queue);
+            }
+        }
+    }
+
+    /// Runs the indexicals that narrow at once after `change`, and wakes nothing.
+    #[inline(never)]
+    fn narrow_by_subscriptions(&mut self, subscriptions: &Subscriptions, change: Change) -> Outcome {
+        self.visit::<false, true>(subscriptions, change, PropagatorId::SEVERAL, &mut Vec::new())
+    }
+
+    #[inline(always)]
+    fn noting_conflict<T>(&mut self, outcome: Result<T, Fail>) -> Result<T, Fail> {
+        outcome.inspect_err(|_| self.conflict = Some(self.store.reason()))
+    }
+
     #[inline]
     fn restore_slacks(&mut self) {
         while self.owed_pops > 0 {
@@ -255,58 +278,53 @@ impl State {
     }
 
     #[inline]
-    fn rows(&mut self, unit: u32) -> &mut Rows {
-        match &mut self.units[unit as usize] {
-            Unit::Rows(rows) => rows,
-            _ => unreachable!("lanes are wired only to rows"),
-        }
+    fn rows(&mut self, number: u32) -> &mut Rows {
+        let Kernel::Rows(rows) = &mut self.queued[number as usize].kernel else {
+            unreachable!("only rows have lanes")
+        };
+        rows
     }
 
-    /// Runs a unit. Unless `LEARN`, it leaves the agenda and the slacks as they are, so that threads which
-    /// run different units still agree on what is ready.
+    /// Runs a queued propagator. Unless it may `REMEMBER`, it leaves the queue and the slacks as they are, so that
+    /// threads which run different ones still agree on what is ready.
     #[inline(always)]
-    fn run_unit<const LEARN: bool>(&mut self, unit: u32, budget: u64, quiet: bool) -> Outcome {
-        self.store.blame(Cause(unit));
-        let status = self.narrow_by::<LEARN>(unit, budget, quiet);
-        self.store.blame(Cause::OTHER);
-        let status = status.inspect_err(|_| self.conflict = Conflict::Unit(unit))?;
-        self.settled = if status == Status::Unsettled { Cause::OTHER } else { Cause(unit) };
-        if LEARN && status == Status::Entailed {
-            self.agenda.retire(unit);
-            self.undo.push(Undo::Revive(unit));
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn narrow_by<const LEARN: bool>(&mut self, unit: u32, budget: u64, quiet: bool) -> Result<Status, Fail> {
-        let (store, effort) = (&mut self.store, &mut self.effort);
-        match &mut self.units[unit as usize] {
-            Unit::Sum(sum) => {
+    fn run_queued<const REMEMBER: bool>(&mut self, number: u32, budget: u64, quiet: bool) -> Outcome {
+        let (store, effort, Queued { reason, kernel }) =
+            (&mut self.store, &mut self.effort, &mut self.queued[number as usize]);
+        store.blame(*reason);
+        let status = match kernel {
+            Kernel::Sum(sum) => {
                 effort.indexicals += 1;
-                effort.work += 2 + sum.addends.len() as u64 / 2;
-                let reach = sum.run(self.slacks.get(sum.slack), store)?;
-                if LEARN {
-                    self.slacks.update(sum.slack + REACH, |_| reach);
+                effort.work += 2 + sum.arity() as u64 / 2;
+                let largest_range = sum.run(self.slacks.get(sum.slack), store)?;
+                if REMEMBER {
+                    self.slacks.update(sum.slack + LARGEST_RANGE, |_| largest_range);
                 }
-                Ok(Status::Unsettled)
+                Status::Unsettled
             }
-            Unit::Rows(rows) => {
+            Kernel::Rows(rows) => {
                 if !rows.run(store, budget, quiet, effort)? {
-                    self.agenda.wake(unit);
+                    self.queue.wake(number);
                 }
-                Ok(Status::Settled)
+                Status::Settled
             }
-            Unit::Rule(rule) => {
+            Kernel::Rule(rule) => {
                 effort.indexicals += 1;
                 effort.work += 16;
-                self.evaluator.run(rule, store).map(|()| Status::Unsettled)
+                self.evaluator.run(rule, store).map(|()| Status::Unsettled)?
             }
-            Unit::Global { global, weight, aliased } => {
+            Kernel::Global { global, weight, aliased } => {
                 effort.indexicals += 1;
                 effort.work += 4 + u64::from(*weight);
-                global.run(store).map(|status| if *aliased { Status::Unsettled } else { status })
+                global.run(store).map(|status| if *aliased { Status::Unsettled } else { status })?
             }
+        };
+        self.settled =
+            Settled(reason.propagator, if status == Status::Unsettled { u32::MAX } else { number });
+        if REMEMBER && status == Status::Entailed {
+            self.queue.retire(number);
+            self.undo.push(Undo::Revive(number));
         }
+        Ok(())
     }
 }

@@ -23,7 +23,7 @@ const CROWDED: Duration = Duration::from_millis(20);
 /// The least time between two moves to another core. On a busy machine they do not help.
 const SETTLING: Duration = Duration::from_millis(1);
 
-struct Letters<T> {
+struct Contents<T> {
     messages: Vec<T>,
     parked: bool,
     /// Where the last sender ran.
@@ -31,7 +31,7 @@ struct Letters<T> {
 }
 
 struct Mailbox<T> {
-    letters: Mutex<Letters<T>>,
+    contents: Mutex<Contents<T>>,
     /// The number of messages, readable without the lock.
     count: AtomicUsize,
     arrival: Condvar,
@@ -48,7 +48,7 @@ fn transfer<T>(from: &mut Vec<T>, to: &mut Vec<T>) {
 }
 
 /// A mailbox for each thread of a group.
-struct Post<T> {
+struct Mailboxes<T> {
     boxes: Vec<CachePadded<Mailbox<T>>>,
     counter: CachePadded<AtomicU64>,
     closed: AtomicBool,
@@ -56,7 +56,7 @@ struct Post<T> {
 
 /// One thread's end of a group of mailboxes.
 pub struct Address<T> {
-    post: Arc<Post<T>>,
+    group: Arc<Mailboxes<T>>,
     me: usize,
     /// A mailbox that this thread left over capacity.
     overfull: Option<usize>,
@@ -71,17 +71,17 @@ impl<T> Address<T> {
     /// Makes mailboxes for `threads` threads, and returns the address of the first.
     pub fn first_of(threads: usize) -> Address<T> {
         let mailbox = |_| {
-            let letters = Mutex::new(Letters { messages: Vec::new(), parked: false, core: None });
-            CachePadded::new(Mailbox { letters, count: AtomicUsize::new(0), arrival: Condvar::new() })
+            let contents = Mutex::new(Contents { messages: Vec::new(), parked: false, core: None });
+            CachePadded::new(Mailbox { contents, count: AtomicUsize::new(0), arrival: Condvar::new() })
         };
         let boxes = (0..threads).map(mailbox).collect();
-        let post = Post { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
-        Address::at(Arc::new(post), 0)
+        let group = Mailboxes { boxes, counter: CachePadded::default(), closed: AtomicBool::new(false) };
+        Address::at(Arc::new(group), 0)
     }
 
-    fn at(post: Arc<Post<T>>, me: usize) -> Address<T> {
+    fn at(group: Arc<Mailboxes<T>>, me: usize) -> Address<T> {
         Address {
-            post,
+            group,
             me,
             overfull: None,
             moved: None,
@@ -92,15 +92,15 @@ impl<T> Address<T> {
 
     /// The address of another thread of the group.
     pub fn sibling(&self, thread: usize) -> Address<T> {
-        Address::at(self.post.clone(), thread)
+        Address::at(self.group.clone(), thread)
     }
 
     /// Ends every wait, now and later.
     pub fn close(&self) {
-        self.post.closed.store(true, Ordering::Release);
-        for mailbox in &self.post.boxes {
+        self.group.closed.store(true, Ordering::Release);
+        for mailbox in &self.group.boxes {
             // Taking the lock orders this after a waiter's last look at the flag.
-            drop(lock(&mailbox.letters));
+            drop(lock(&mailbox.contents));
             mailbox.arrival.notify_one();
         }
     }
@@ -108,21 +108,21 @@ impl<T> Address<T> {
     /// Whether any thread has closed the mailboxes.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        self.post.closed.load(Ordering::Acquire)
+        self.group.closed.load(Ordering::Acquire)
     }
 
-    /// Returns once there is mail, the post is closed, or `patience` has run out.
+    /// Returns once there is a message, the mailboxes are closed, or `patience` has run out.
     pub fn wait(&self, patience: Option<Duration>) {
-        let mailbox = &self.post.boxes[self.me];
+        let mailbox = &self.group.boxes[self.me];
         if !cfg!(loom) && self.poll(mailbox) {
             return;
         }
-        let mut letters = lock(&mailbox.letters);
-        if letters.messages.is_empty() && !self.is_closed() {
-            letters.parked = true;
+        let mut contents = lock(&mailbox.contents);
+        if contents.messages.is_empty() && !self.is_closed() {
+            contents.parked = true;
             match patience {
-                Some(patience) => drop(mailbox.arrival.wait_timeout(letters, patience)),
-                None => drop(mailbox.arrival.wait(letters)),
+                Some(patience) => drop(mailbox.arrival.wait_timeout(contents, patience)),
+                None => drop(mailbox.arrival.wait(contents)),
             }
         }
     }
@@ -157,16 +157,16 @@ impl<T> Address<T> {
 
 impl<T> Link<T> for Address<T> {
     fn send(&mut self, to: usize, batch: &mut Vec<T>) {
-        let mailbox = &self.post.boxes[to];
-        let mut letters = lock(&mailbox.letters);
-        transfer(batch, &mut letters.messages);
-        mailbox.count.store(letters.messages.len(), Ordering::Relaxed);
-        if letters.messages.len() > CAPACITY {
+        let mailbox = &self.group.boxes[to];
+        let mut contents = lock(&mailbox.contents);
+        transfer(batch, &mut contents.messages);
+        mailbox.count.store(contents.messages.len(), Ordering::Relaxed);
+        if contents.messages.len() > CAPACITY {
             self.overfull = Some(to);
         }
-        letters.core = placement::current_core();
-        let parked = std::mem::take(&mut letters.parked);
-        drop(letters);
+        contents.core = placement::current_core();
+        let parked = std::mem::take(&mut contents.parked);
+        drop(contents);
         if parked {
             mailbox.arrival.notify_one();
         }
@@ -174,17 +174,18 @@ impl<T> Link<T> for Address<T> {
 
     #[inline]
     fn receive(&mut self, inbox: &mut Vec<T>) {
-        let mailbox = &self.post.boxes[self.me];
+        let mailbox = &self.group.boxes[self.me];
         // A stale zero only delays: `wait` looks again under the lock.
         if mailbox.count.load(Ordering::Relaxed) > 0 {
-            let mut letters = lock(&mailbox.letters);
-            transfer(&mut letters.messages, inbox);
+            let mut contents = lock(&mailbox.contents);
+            transfer(&mut contents.messages, inbox);
             mailbox.count.store(0, Ordering::Relaxed);
             // The first thread is the caller's own, so it is the others that give way.
-            let shared = letters.core.filter(|&core| self.me != 0 && placement::current_core() == Some(core));
-            drop(letters);
+            let shared =
+                contents.core.filter(|&core| self.me != 0 && placement::current_core() == Some(core));
+            drop(contents);
             if let Some(core) = shared.filter(|_| self.moved.is_none_or(|at| at.elapsed() > SETTLING)) {
-                placement::leave(core, self.post.boxes.len());
+                placement::leave(core, self.group.boxes.len());
                 self.moved = Some(Instant::now());
             }
         }
@@ -192,14 +193,14 @@ impl<T> Link<T> for Address<T> {
 
     fn is_congested(&mut self) -> bool {
         self.overfull =
-            self.overfull.filter(|&to| self.post.boxes[to].count.load(Ordering::Relaxed) > CAPACITY);
+            self.overfull.filter(|&to| self.group.boxes[to].count.load(Ordering::Relaxed) > CAPACITY);
         self.overfull.inspect(|_| thread::yield_now()).is_some()
     }
 
     fn claim(&mut self, floor: u64) -> u64 {
         let next = |counter: u64| Some(counter.max(floor) + 1);
         let (Ok(counter) | Err(counter)) =
-            self.post.counter.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next);
+            self.group.counter.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next);
         counter.max(floor)
     }
 }

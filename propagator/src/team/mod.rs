@@ -3,17 +3,17 @@
 //! A [`Role`] is a state machine that is stepped and speaks only through a [`Link`], so threads, virtual
 //! processors and ranks all drive the same code. Member 0 is the distinguished one: the caller's own.
 
-mod cycles;
+mod dynamic_schedule;
 mod mailbox;
-mod owners;
 #[allow(unsafe_code)]
 mod placement;
+mod static_schedule;
 mod threads;
 
-pub(crate) use cycles::DynamicRole;
+pub(crate) use dynamic_schedule::DynamicRole;
 use indexicals::Update;
 pub use mailbox::Address;
-pub(crate) use owners::StaticRole;
+pub(crate) use static_schedule::StaticRole;
 pub(crate) use threads::Threads;
 
 use crate::{Halt, Interrupt, Program};

@@ -24,7 +24,7 @@ pub struct Subject<'a> {
     pub options: Options,
     pub sequential: f64,
     pub costs: Costs,
-    alone: labeling::Problem,
+    alone: labeling::SearchProblem,
     /// The cost of a unit of work in a static and in a dynamic team.
     team_work: [OnceCell<f64>; 2],
 }
@@ -155,7 +155,7 @@ impl<'a> Harness<'a> {
     ) -> Result<Subject<'m>, Error> {
         options.count_only = true;
         let compiled = problem(model, settings(model, &options)?)?;
-        let sequential = self.measure(1, || Ok(walk(&mut compiled.walker(0), nodes)))?.y;
+        let sequential = self.measure(1, || Ok(walk(&mut compiled.depth_first(0), nodes)))?.y;
         let costs =
             self.setup.overrides.applied_to(calibrate_model(&compiled, sequential, nodes, self.machine));
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
@@ -177,10 +177,10 @@ impl<'a> Harness<'a> {
     }
 
     /// The cost of a unit of work in `team`, had the machine been as fast as when it timed `subject`.
-    fn team_work(&self, subject: &Subject<'_>, team: &labeling::Problem) -> f64 {
+    fn team_work(&self, subject: &Subject<'_>, team: &labeling::SearchProblem) -> f64 {
         let (nodes, neighbours) = (self.setup.nodes, self.setup.cores - 1);
         median((0..self.setup.repetitions.clamp(1, 3)).map(|_| {
-            let sequential = typical(|| nanos(walk(&mut subject.alone.walker(0), nodes)));
+            let sequential = typical(|| nanos(walk(&mut subject.alone.depth_first(0), nodes)));
             calibrate_team(team, neighbours, nodes, subject.costs) * subject.sequential / sequential
         }))
     }
@@ -196,9 +196,9 @@ impl<'a> Harness<'a> {
         options.threads = threads;
         configure(&mut options);
         let (compiled, mut loads) = (problem(subject.model, settings(subject.model, &options)?)?, Vec::new());
-        let mut run = |mut walker: labeling::Walker| {
-            let time = walk(&mut walker, self.setup.nodes);
-            loads = walker.engine.tallies().iter().map(|tally| tally.indexicals).collect();
+        let mut run = |mut dfs: labeling::DepthFirstEngine| {
+            let time = walk(&mut dfs, self.setup.nodes);
+            loads = dfs.engine.tallies().iter().map(|tally| tally.indexicals).collect();
             time
         };
         let work = &subject.team_work[usize::from(options.schedule == Schedule::Dynamic)];
@@ -207,12 +207,12 @@ impl<'a> Harness<'a> {
             work.get_or_init(|| self.team_work(subject, &compiled));
         }
         let time = if threads <= self.setup.cores {
-            self.measure(threads, || Ok(run(compiled.walker(0))))?
+            self.measure(threads, || Ok(run(compiled.depth_first(0))))?
         } else {
             let costs = Costs { work: work.get().copied().unwrap_or(subject.costs.work), ..subject.costs };
             let (engine, clock) =
                 virtual_engine(compiled.plan.clone(), self.setup.overrides.applied_to(costs), 0);
-            run(compiled.walker_on(engine, 0));
+            run(compiled.depth_first_on(engine, 0));
             Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
         };
         Ok(Measurement { time, loads })

@@ -47,11 +47,11 @@ fn compare(harness: &Harness<'_>, model: &Model) -> Result<[f64; 7], Error> {
     static_immediate(&mut options);
     let together = problem(model, settings(model, &options)?)?;
     let node = calibrate_model(&alone, f64::MAX, u64::MAX, harness.machine).node;
-    let time = |compiled: &labeling::Problem| {
-        let mut walker = compiled.walker(0);
+    let time = |compiled: &labeling::SearchProblem| {
+        let mut dfs = compiled.depth_first(0);
         // This lets the threads start, which is not simulated.
-        walk(&mut walker, 1);
-        typical(|| nanos(walk(&mut walker, u64::MAX)))
+        walk(&mut dfs, 1);
+        typical(|| nanos(walk(&mut dfs, u64::MAX)))
     };
     // The machine's speed drifts, so each round calibrates afresh and is judged by its own measurement.
     let round = || {
@@ -59,7 +59,7 @@ fn compare(harness: &Harness<'_>, model: &Model) -> Result<[f64; 7], Error> {
         let costs = Costs { work: calibrate_team(&together, 1, u64::MAX, traffic), node, ..traffic };
         let (engine, clock) =
             virtual_engine(together.plan.clone(), harness.setup.overrides.applied_to(costs), 0);
-        walk(&mut together.walker_on(engine, 0), u64::MAX);
+        walk(&mut together.depth_first_on(engine, 0), u64::MAX);
         let simulated = clock.lock().simulated;
         [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]
     };

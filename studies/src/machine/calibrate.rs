@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indexicals::{Comparison, Domain, Literal, Network, Var};
-use labeling::{Problem, Visit, Walker};
+use labeling::{DepthFirstEngine, SearchProblem, Visit};
 use parking_lot::Mutex;
 use propagator::{Engine, Options, Partition, Plan, Schedule};
 
@@ -88,11 +88,11 @@ pub(crate) fn calibrate_machine() -> Costs {
 }
 
 /// Walks the first `nodes` nodes of the tree depth first, and returns the real time that took.
-pub(crate) fn walk(walker: &mut Walker, nodes: u64) -> Duration {
-    let (began, end) = (Instant::now(), walker.counters.nodes.saturating_add(nodes));
-    walker.start(labeling::Path::ROOT);
-    while walker.counters.nodes < end {
-        match walker.step() {
+pub(crate) fn walk(dfs: &mut DepthFirstEngine, nodes: u64) -> Duration {
+    let (began, end) = (Instant::now(), dfs.counters.nodes.saturating_add(nodes));
+    dfs.start(labeling::Path::ROOT);
+    while dfs.counters.nodes < end {
+        match dfs.step() {
             Ok(Visit::Exhausted) | Err(_) => break,
             Ok(_) => {}
         }
@@ -102,17 +102,17 @@ pub(crate) fn walk(walker: &mut Walker, nodes: u64) -> Duration {
 
 /// `costs` with those of a node and of a unit of work, such that one virtual processor takes the `sequential`
 /// nanoseconds that a real one takes for the first `nodes` nodes of `problem`.
-pub(crate) fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
-    let mut alone = problem.walker(0);
+pub(crate) fn calibrate_model(problem: &SearchProblem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
+    let mut alone = problem.depth_first(0);
     walk(&mut alone, nodes);
     // The same walk with a crew that keeps its own time shows what the search costs outside propagation.
     let mut plan = problem.plan.clone();
     plan.options.schedule = Schedule::Dynamic;
     let node = median((0..3).map(|_| {
         let (engine, clock) = virtual_engine(plan.clone(), Costs::default(), 0);
-        let mut walker = problem.walker_on(engine, 0);
-        let whole = walk(&mut walker, nodes.min(2000));
-        nanos(whole.saturating_sub(clock.lock().real)) / walker.counters.nodes.max(1) as f64
+        let mut dfs = problem.depth_first_on(engine, 0);
+        let whole = walk(&mut dfs, nodes.min(2000));
+        nanos(whole.saturating_sub(clock.lock().real)) / dfs.counters.nodes.max(1) as f64
     }));
     let node = node.min(0.5 * sequential / alone.counters.nodes.max(1) as f64);
     let rest = sequential - node * alone.counters.nodes as f64;
@@ -124,30 +124,30 @@ pub(crate) fn calibrate_model(problem: &Problem, sequential: f64, nodes: u64, co
 
 /// The cost of a unit of work in `team`, whose members have narrower kernels than one thread has, and share the
 /// memory bus. Their steps are timed one after another, while `neighbours` other cores work on the same tables.
-pub(crate) fn calibrate_team(team: &Problem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
+pub(crate) fn calibrate_team(team: &SearchProblem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
     let (is_over, all_ahead) = (AtomicBool::new(false), Barrier::new(neighbours + 1));
     let start = || {
         let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);
-        (team.walker_on(engine, 0), clock)
+        (team.depth_first_on(engine, 0), clock)
     };
     std::thread::scope(|scope| {
         for _ in 0..neighbours {
             scope.spawn(|| {
-                let mut walker = start().0;
+                let mut dfs = start().0;
                 // In step with the timed walk, it would fetch that walk's rows into the cache.
-                walk(&mut walker, HEAD_START);
+                walk(&mut dfs, HEAD_START);
                 all_ahead.wait();
                 while !is_over.load(Ordering::Relaxed) {
-                    if matches!(walker.step(), Ok(Visit::Exhausted) | Err(_)) {
-                        walker.start(labeling::Path::ROOT);
+                    if matches!(dfs.step(), Ok(Visit::Exhausted) | Err(_)) {
+                        dfs.start(labeling::Path::ROOT);
                     }
                 }
             });
         }
-        let (mut walker, clock) = start();
+        let (mut dfs, clock) = start();
         all_ahead.wait();
         let rate = typical(|| {
-            walk(&mut walker, nodes);
+            walk(&mut dfs, nodes);
             let clock = std::mem::take(&mut *clock.lock());
             nanos(clock.stepping) / clock.work.max(1) as f64
         });

@@ -1,4 +1,4 @@
-//! Virtual processors: a deterministic discrete-event run of the real roles and explorers.
+//! Virtual processors: a deterministic discrete-event run of the real roles and strategies.
 //!
 //! Each processor has a clock. The one that is furthest behind takes a step of its real state machine, and its
 //! clock moves on by the cost of what the step did. What it sent arrives after that, plus a flight time.

@@ -1,6 +1,6 @@
 //! The workers of a search on virtual processors.
 
-use labeling::{Board, Counters, Problem, Strategy, Turn};
+use labeling::{Counters, SearchProblem, SharedState, Strategy, Turn};
 
 use super::{Costs, Machine, nanoseconds};
 
@@ -32,29 +32,29 @@ impl SearchRun {
 ///
 /// With a `group` above 1, so many processors share the forward checks of each worker's nodes, as in
 /// Natarajan and Sarkar's BFLS. Until its list of tasks is made, all processors help the first worker.
-pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -> SearchRun {
-    let (count, board, settings) = (problem.workers(), Board::new(problem), &problem.settings);
+pub fn simulate_search(problem: &SearchProblem, costs: Costs, seed: u64, group: u64) -> SearchRun {
+    let (count, shared, settings) = (problem.workers(), SharedState::new(problem), &problem.settings);
     let (mut machine, mut run) = (Machine::new(count, costs, seed, |_| false), SearchRun::default());
-    let mut workers: Vec<_> = labeling::strategies::explorers(problem)
+    let mut workers: Vec<_> = labeling::strategies::for_workers(problem)
         .into_iter()
-        .zip((0..count).map(|id| problem.walker(id)))
+        .zip((0..count).map(|id| problem.depth_first(id)))
         .collect();
     let (mut is_done, mut unfinished) = (vec![false; count], count);
     (0..count).for_each(|index| machine.schedule(index, 0));
-    while unfinished > 0 && !board.has_ended() {
+    while unfinished > 0 && !shared.has_ended() {
         let index = machine.begin_step().expect("a search never deadlocks");
         if is_done[index] {
             continue;
         }
-        let (explorer, walker) = &mut workers[index];
-        walker.bound = if settings.reads_bound() { board.best() } else { walker.bound };
-        let (before, work) = (walker.counters, walker.engine.work());
-        let turn = explorer.step(walker, &mut machine).expect("nothing interrupts a simulation");
+        let (strategy, dfs) = &mut workers[index];
+        dfs.bound = if settings.reads_bound() { shared.best() } else { dfs.bound };
+        let (before, work) = (dfs.counters, dfs.engine.work());
+        let turn = strategy.step(dfs, &mut machine).expect("nothing interrupts a simulation");
         let (after, is_listing) =
-            (walker.counters, settings.strategy == Strategy::Bfls && index == 0 && before.tasks == 0);
+            (dfs.counters, settings.strategy == Strategy::Bfls && index == 0 && before.tasks == 0);
         let tests =
             (after.tests - before.tests).div_ceil(if is_listing { group * count as u64 } else { group });
-        let useful = costs.work * (walker.engine.work() - work) as f64
+        let useful = costs.work * (dfs.engine.work() - work) as f64
             + costs.node * (after.nodes - before.nodes) as f64
             + costs.test * tests as f64;
         machine.end_step(
@@ -66,8 +66,8 @@ pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -
         run.time = run.time.max(now);
         run.takings.extend((after.tasks > before.tasks).then_some(now));
         match turn {
-            Turn::Solution if !board.only_counts() => board.offer(walker.values()),
-            Turn::Held(values) => board.offer(values),
+            Turn::Solution if !shared.only_counts() => shared.offer(dfs.values()),
+            Turn::Held(values) => shared.offer(values),
             Turn::Done => (is_done[index], unfinished) = (true, unfinished - 1),
             Turn::Complete => unfinished = 0,
             _ => {}
@@ -78,6 +78,6 @@ pub fn simulate_search(problem: &Problem, costs: Costs, seed: u64, group: u64) -
         run.shares.iter_mut().zip(times).for_each(|(share, time)| *share += nanoseconds(time) / count as f64);
     }
     run.workers = workers.iter().map(|worker| worker.1.counters).collect();
-    run.solutions = std::iter::from_fn(|| board.take()).collect();
+    run.solutions = std::iter::from_fn(|| shared.take()).collect();
     run
 }

@@ -4,26 +4,26 @@
 use std::collections::VecDeque;
 
 use super::tree::DEPARTURE_PARTS;
-use super::{MASTER, Note, Outbox};
+use super::{MASTER, Outbox, WorkerMessage};
 use crate::{Path, Turn};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Business {
+enum Activity {
     None,
     Surveying,
     /// A victim has been asked to feed this worker.
     Stealing(usize),
-    /// Looking for an heir for this leaver.
-    Plucking(usize),
+    /// Looking for a successor for this leaver.
+    DetachingLeaf(usize),
     /// Waiting for this many parts of a change to the tree.
     Reshaping(usize),
 }
 
 pub(super) struct Master {
-    business: Business,
-    hungry: VecDeque<usize>,
+    activity: Activity,
+    thieves: VecDeque<usize>,
     /// Requests to join and to leave.
-    changes: VecDeque<Note>,
+    changes: VecDeque<WorkerMessage>,
     /// Subproblems that belong to nobody.
     pool: Vec<Path>,
     /// Subproblems that workers hold. A thief reports a theft before it can report the end of it.
@@ -38,10 +38,10 @@ pub(super) struct Master {
 
 impl Master {
     pub fn new(pool: Vec<Path>) -> Master {
-        let (hungry, changes) = (VecDeque::new(), VecDeque::new());
+        let (thieves, changes) = (VecDeque::new(), VecDeque::new());
         Master {
-            business: Business::None,
-            hungry,
+            activity: Activity::None,
+            thieves,
             changes,
             pool,
             outstanding: 0,
@@ -52,87 +52,95 @@ impl Master {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.outstanding == 0 && self.pool.is_empty() && self.business == Business::None
+        self.outstanding == 0 && self.pool.is_empty() && self.activity == Activity::None
     }
 
     /// Once a recall has gathered everything: the open subproblems, and the solutions outside them. Unless the
-    /// search ends there, work goes out again with the notes left in `outbox`.
+    /// search ends there, work goes out again with the messages left in `outbox`.
     pub fn gathered(&mut self, bound: Option<i64>, outbox: &mut Outbox) -> Option<Turn> {
-        let ends = self.recall.filter(|_| self.outstanding == 0 && self.business == Business::None)?;
+        let ends = self.recall.filter(|_| self.outstanding == 0 && self.activity == Activity::None)?;
         let turn = Turn::Gathered { frontier: self.pool.clone(), solutions: self.solutions, ends };
         if !ends {
             self.recall = None;
-            self.take_up_business(bound, outbox);
+            self.begin_activity(bound, outbox);
         }
         Some(turn)
     }
 
-    pub fn handle(&mut self, note: Note, bound: Option<i64>, outbox: &mut Outbox) {
-        match (note, self.business) {
-            (Note::Hungry(worker), _) => self.hungry.push_back(worker),
-            (Note::Recall(ends), _) => self.recall = self.recall.max(Some(ends)),
-            (Note::Finished(paths, solutions), _) => {
+    pub fn handle(&mut self, message: WorkerMessage, bound: Option<i64>, outbox: &mut Outbox) {
+        match (message, self.activity) {
+            (WorkerMessage::Request(worker), _) => self.thieves.push_back(worker),
+            (WorkerMessage::Recall(ends), _) => self.recall = self.recall.max(Some(ends)),
+            (WorkerMessage::Finished(paths, solutions), _) => {
                 self.solutions += solutions;
                 self.outstanding -= 1;
                 self.pool.extend(paths);
             }
-            (Note::Available, _) => self.promising = true,
-            (note @ Note::Join(_), _) => self.changes.push_back(note),
-            (Note::Leave(worker), _) => {
-                self.hungry.retain(|&hungry| hungry != worker);
-                self.changes.push_back(Note::Leave(worker));
+            (WorkerMessage::Available, _) => self.promising = true,
+            (message @ WorkerMessage::Join(_), _) => self.changes.push_back(message),
+            (WorkerMessage::Leave(worker), _) => {
+                self.thieves.retain(|&thieves| thieves != worker);
+                self.changes.push_back(WorkerMessage::Leave(worker));
             }
-            (Note::Surveyed(best), _) => {
+            (WorkerMessage::Surveyed(best), _) => {
                 self.promising |= best.is_some();
-                self.business = Business::None;
+                self.activity = Activity::None;
                 if let Some(((victim, _), &thief)) =
-                    best.zip(self.hungry.front()).filter(|_| self.recall.is_none())
+                    best.zip(self.thieves.front()).filter(|_| self.recall.is_none())
                 {
-                    outbox.push((victim, Note::Share(thief)));
-                    self.business = Business::Stealing(thief);
+                    outbox.push((victim, WorkerMessage::Share(thief)));
+                    self.activity = Activity::Stealing(thief);
                 }
             }
-            (Note::Served(fed), Business::Stealing(thief)) => {
-                self.hungry.retain(|&hungry| !fed || hungry != thief);
+            (WorkerMessage::Served(fed), Activity::Stealing(thief)) => {
+                self.thieves.retain(|&thieves| !fed || thieves != thief);
                 self.outstanding += usize::from(fed);
-                self.business = Business::None;
+                self.activity = Activity::None;
             }
-            (Note::Plucked(heir), Business::Plucking(leaver)) => {
-                outbox.push((leaver, Note::Dismiss(heir)));
-                self.business = Business::Reshaping(DEPARTURE_PARTS);
+            (WorkerMessage::LeafDetached(successor), Activity::DetachingLeaf(leaver)) => {
+                outbox.push((leaver, WorkerMessage::Dismiss(successor)));
+                self.activity = Activity::Reshaping(DEPARTURE_PARTS);
             }
-            (Note::Settled, Business::Reshaping(1)) => self.business = Business::None,
-            (Note::Settled, Business::Reshaping(parts)) => self.business = Business::Reshaping(parts - 1),
-            (note, _) => unreachable!("the master did not expect {note:?}"),
+            (WorkerMessage::Settled, Activity::Reshaping(1)) => self.activity = Activity::None,
+            (WorkerMessage::Settled, Activity::Reshaping(parts)) => {
+                self.activity = Activity::Reshaping(parts - 1)
+            }
+            (message, _) => unreachable!("the master did not expect {message:?}"),
         }
-        if self.business == Business::None {
-            self.take_up_business(bound, outbox);
+        if self.activity == Activity::None {
+            self.begin_activity(bound, outbox);
         }
     }
 
-    fn take_up_business(&mut self, bound: Option<i64>, outbox: &mut Outbox) {
-        while !self.hungry.is_empty()
+    fn begin_activity(&mut self, bound: Option<i64>, outbox: &mut Outbox) {
+        while !self.thieves.is_empty()
             && self.recall.is_none()
             && let Some(path) = self.pool.pop()
         {
             self.outstanding += 1;
             self.promising = true;
             outbox.extend(
-                self.hungry.pop_front().map(|worker| (worker, Note::Work { path, stolen: false, bound })),
+                self.thieves
+                    .pop_front()
+                    .map(|worker| (worker, WorkerMessage::Work { path, stolen: false, bound })),
             );
         }
-        let (business, note) = match self.changes.pop_front() {
-            Some(Note::Join(worker)) => (Business::Reshaping(1), Note::Insert(worker)),
-            Some(Note::Leave(worker)) => (Business::Plucking(worker), Note::Pluck),
+        let (activity, message) = match self.changes.pop_front() {
+            Some(WorkerMessage::Join(worker)) => (Activity::Reshaping(1), WorkerMessage::Insert(worker)),
+            Some(WorkerMessage::Leave(worker)) => {
+                (Activity::DetachingLeaf(worker), WorkerMessage::DetachLeaf)
+            }
             // Work that was on its way when a recall went round needs another round.
-            _ if self.recall.is_some() && self.outstanding > 0 => (Business::Surveying, Note::Survey(true)),
-            _ if self.hungry.is_empty() || self.outstanding == 0 || !self.promising => return,
+            _ if self.recall.is_some() && self.outstanding > 0 => {
+                (Activity::Surveying, WorkerMessage::Survey(true))
+            }
+            _ if self.thieves.is_empty() || self.outstanding == 0 || !self.promising => return,
             _ => {
                 self.promising = false;
-                (Business::Surveying, Note::Survey(false))
+                (Activity::Surveying, WorkerMessage::Survey(false))
             }
         };
-        self.business = business;
-        outbox.push((MASTER, note));
+        self.activity = activity;
+        outbox.push((MASTER, message));
     }
 }

@@ -1,29 +1,29 @@
 //! Greedy work stealing, after Jaffar, Santosa, Yap and Zhu, "Scalable Distributed Depth-First Search with
-//! Greedy Work Stealing". Workers share nothing but notes, so any transport can carry it.
+//! Greedy Work Stealing". Workers share nothing but messages, so any transport can carry it.
 //!
-//! The workers form a weight-balanced binary tree, and its root, worker 0, is also the [`master`]. For a hungry
+//! The workers form a weight-balanced binary tree, and its root, worker 0, is also the [`master`]. For an idle
 //! worker the master surveys the tree, and has the worker with the largest estimate give its oldest open node.
 
 mod master;
-mod note;
+mod message;
 mod tree;
 
 use master::Master;
-pub use note::Note;
+pub use message::WorkerMessage;
 use propagator::Halt;
 use propagator::team::Link;
-use tree::Place;
+use tree::TreeNode;
 
-use super::{Explorer, Turn};
-use crate::{Path, Settings, Visit, Walker};
+use super::{SearchStrategy, Turn};
+use crate::{DepthFirstEngine, Path, Settings, Visit};
 
 const MASTER: usize = 0;
 
-/// Notes to send, each with its receiver.
-type Outbox = Vec<(usize, Note)>;
+/// Messages to send, each with its receiver.
+type Outbox = Vec<(usize, WorkerMessage)>;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Standing {
+enum Membership {
     Outside,
     Joining,
     Member,
@@ -40,8 +40,8 @@ struct Survey {
 /// One worker of the stealing protocol.
 pub struct Stealer {
     me: usize,
-    standing: Standing,
-    place: Place,
+    membership: Membership,
+    place: TreeNode,
     master: Option<Master>,
     cutoff: usize,
     shares_bounds: bool,
@@ -52,9 +52,9 @@ pub struct Stealer {
     survey: Survey,
     /// Whether it had nothing to give when last asked, and so must say when it has.
     owes_notice: bool,
-    inbox: Vec<Note>,
+    inbox: Vec<WorkerMessage>,
     outbox: Outbox,
-    batch: Vec<Note>,
+    batch: Vec<WorkerMessage>,
 }
 
 impl Stealer {
@@ -65,8 +65,8 @@ impl Stealer {
         };
         Stealer {
             me,
-            standing: Standing::Outside,
-            place: Place::default(),
+            membership: Membership::Outside,
+            place: TreeNode::default(),
             master: (me == MASTER).then(|| Master::new(frontier())),
             cutoff: settings.depth.unwrap_or(usize::MAX),
             shares_bounds: !settings.private_bounds,
@@ -82,12 +82,12 @@ impl Stealer {
 
     /// Hands its work back and asks to leave. It must be stepped until it is `Done`. Returns false, and does
     /// nothing, for the master and for a worker that is not a member.
-    pub fn leave(&mut self, walker: &mut Walker) -> bool {
-        let may = self.me != MASTER && self.standing == Standing::Member;
+    pub fn leave(&mut self, dfs: &mut DepthFirstEngine) -> bool {
+        let may = self.me != MASTER && self.membership == Membership::Member;
         if may {
-            self.standing = Standing::Leaving;
-            self.hand_back(walker);
-            self.outbox.push((MASTER, Note::Leave(self.me)));
+            self.membership = Membership::Leaving;
+            self.hand_back(dfs);
+            self.outbox.push((MASTER, WorkerMessage::Leave(self.me)));
         }
         may
     }
@@ -97,26 +97,26 @@ impl Stealer {
         self.place.children.iter().flatten().copied()
     }
 
-    fn hand_back(&mut self, walker: &mut Walker) {
+    fn hand_back(&mut self, dfs: &mut DepthFirstEngine) {
         if std::mem::take(&mut self.has_work) {
             let solutions =
-                walker.counters.solutions - std::mem::replace(&mut self.reported, walker.counters.solutions);
-            self.outbox.push((MASTER, Note::Finished(walker.surrender(), solutions)));
+                dfs.counters.solutions - std::mem::replace(&mut self.reported, dfs.counters.solutions);
+            self.outbox.push((MASTER, WorkerMessage::Finished(dfs.surrender(), solutions)));
         }
     }
 
     /// Hands back what is left of its subproblem, and asks for another if it is staying.
-    fn finish(&mut self, walker: &mut Walker) {
-        self.hand_back(walker);
-        if self.standing == Standing::Member {
-            self.outbox.push((MASTER, Note::Hungry(self.me)));
+    fn finish(&mut self, dfs: &mut DepthFirstEngine) {
+        self.hand_back(dfs);
+        if self.membership == Membership::Member {
+            self.outbox.push((MASTER, WorkerMessage::Request(self.me)));
         }
     }
 
     fn flood(&mut self, cost: i64, except: Option<usize>) {
         let neighbours =
             self.place.neighbours().filter(|&worker| Some(worker) != except && self.shares_bounds);
-        self.outbox.extend(neighbours.map(|worker| (worker, Note::Bound { cost, from: self.me })));
+        self.outbox.extend(neighbours.map(|worker| (worker, WorkerMessage::Bound { cost, from: self.me })));
     }
 
     fn answer_survey(&mut self, estimate: Option<(usize, f64)>) {
@@ -126,78 +126,85 @@ impl Stealer {
         if survey.awaited == 0 {
             let best = survey.best.take();
             self.outbox.push(
-                self.place.parent.map_or((MASTER, Note::Surveyed(best)), |up| (up, Note::Estimate(best))),
+                self.place.parent.map_or((MASTER, WorkerMessage::Surveyed(best)), |up| {
+                    (up, WorkerMessage::Estimate(best))
+                }),
             );
         }
     }
 
-    fn handle(&mut self, note: Note, walker: &mut Walker) {
-        match note {
-            Note::Wake => {}
-            Note::Bound { cost, from } => {
-                if walker.bound.is_none_or(|bound| cost < bound) {
-                    walker.bound = Some(cost);
+    fn handle(&mut self, message: WorkerMessage, dfs: &mut DepthFirstEngine) {
+        match message {
+            WorkerMessage::Wake => {}
+            WorkerMessage::Bound { cost, from } => {
+                if dfs.bound.is_none_or(|bound| cost < bound) {
+                    dfs.bound = Some(cost);
                     self.flood(cost, Some(from));
                 }
             }
-            Note::Survey(recalls) => {
+            WorkerMessage::Survey(recalls) => {
                 if recalls && self.has_work {
-                    self.finish(walker);
+                    self.finish(dfs);
                 }
                 self.survey.awaited = 1 + self.children().count();
                 self.outbox.extend(
-                    self.place.children.iter().flatten().map(|child| (child.0, Note::Survey(recalls))),
+                    self.place
+                        .children
+                        .iter()
+                        .flatten()
+                        .map(|child| (child.0, WorkerMessage::Survey(recalls))),
                 );
-                let own = walker.route.spare(self.cutoff).map(|share| (self.me, share));
+                let own = dfs.stack.spare(self.cutoff).map(|share| (self.me, share));
                 self.owes_notice = own.is_none();
                 self.answer_survey(own);
             }
-            Note::Estimate(estimate) => self.answer_survey(estimate),
-            Note::Share(thief) => self.outbox.push(match walker.route.give(self.cutoff) {
-                Some(path) => (thief, Note::Work { path, stolen: true, bound: walker.bound }),
-                None => (MASTER, Note::Served(false)),
+            WorkerMessage::Estimate(estimate) => self.answer_survey(estimate),
+            WorkerMessage::Share(thief) => self.outbox.push(match dfs.stack.give(self.cutoff) {
+                Some(path) => (thief, WorkerMessage::Work { path, stolen: true, bound: dfs.bound }),
+                None => (MASTER, WorkerMessage::Served(false)),
             }),
-            Note::Work { path, stolen, bound } => {
+            WorkerMessage::Work { path, stolen, bound } => {
                 // A bound can be lost while the tree changes shape, so work carries its sender's.
-                walker.bound = walker.bound.into_iter().chain(bound.filter(|_| self.shares_bounds)).min();
-                walker.counters.tasks += u64::from(stolen);
-                walker.start(path);
+                dfs.bound = dfs.bound.into_iter().chain(bound.filter(|_| self.shares_bounds)).min();
+                dfs.counters.tasks += u64::from(stolen);
+                dfs.start(path);
                 self.has_work = true;
-                self.outbox.extend(stolen.then_some((MASTER, Note::Served(true))));
-                if self.standing == Standing::Leaving {
-                    self.hand_back(walker);
+                self.outbox.extend(stolen.then_some((MASTER, WorkerMessage::Served(true))));
+                if self.membership == Membership::Leaving {
+                    self.hand_back(dfs);
                 }
             }
-            Note::Welcome(parent) => {
-                (self.standing, self.place.parent) = (Standing::Member, Some(parent));
-                self.outbox.extend([(MASTER, Note::Settled), (MASTER, Note::Hungry(self.me))]);
+            WorkerMessage::Welcome(parent) => {
+                (self.membership, self.place.parent) = (Membership::Member, Some(parent));
+                self.outbox
+                    .extend([(MASTER, WorkerMessage::Settled), (MASTER, WorkerMessage::Request(self.me))]);
             }
-            Note::Dismiss(heir) => {
-                self.standing = Standing::Gone;
-                self.place.bequeath(self.me, heir, &mut self.outbox);
+            WorkerMessage::Dismiss(successor) => {
+                self.membership = Membership::Gone;
+                self.place.hand_over(self.me, successor, &mut self.outbox);
             }
-            Note::Insert(_)
-            | Note::Pluck
-            | Note::Inherit { .. }
-            | Note::Replace { .. }
-            | Note::Reparent(_) => {
-                self.place.reshape(self.me, note, &mut self.outbox);
+            WorkerMessage::Insert(_)
+            | WorkerMessage::DetachLeaf
+            | WorkerMessage::Inherit { .. }
+            | WorkerMessage::Replace { .. }
+            | WorkerMessage::Reparent(_) => {
+                self.place.reshape(self.me, message, &mut self.outbox);
             }
             _ => self
                 .master
                 .iter_mut()
-                .for_each(|master| master.handle(note.clone(), walker.bound, &mut self.outbox)),
+                .for_each(|master| master.handle(message.clone(), dfs.bound, &mut self.outbox)),
         }
     }
 
-    /// Sends its notes, and handles those that are for itself.
-    fn deliver(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) {
+    /// Sends its messages, and handles those that are for itself.
+    fn deliver(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) {
         while !self.outbox.is_empty() {
-            for (to, note) in std::mem::take(&mut self.outbox) {
+            for (to, message) in std::mem::take(&mut self.outbox) {
                 if to == self.me {
-                    self.handle(note, walker);
+                    self.handle(message, dfs);
                 } else {
-                    self.batch.push(note);
+                    self.batch.push(message);
                     link.send(to, &mut self.batch);
                 }
             }
@@ -205,42 +212,45 @@ impl Stealer {
     }
 }
 
-impl Explorer for Stealer {
-    fn recall(&mut self, ends: bool, walker: &mut Walker) {
-        self.outbox.push((MASTER, Note::Recall(ends)));
+impl SearchStrategy for Stealer {
+    fn recall(&mut self, ends: bool, dfs: &mut DepthFirstEngine) {
+        self.outbox.push((MASTER, WorkerMessage::Recall(ends)));
         if self.has_work {
-            self.finish(walker);
+            self.finish(dfs);
         }
     }
 
-    fn step(&mut self, walker: &mut Walker, link: &mut dyn Link<Note>) -> Result<Turn, Halt> {
-        if self.standing == Standing::Outside {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
+        if self.membership == Membership::Outside {
             let is_master = self.me == MASTER;
-            self.standing = if is_master { Standing::Member } else { Standing::Joining };
-            self.outbox.push((MASTER, if is_master { Note::Hungry(MASTER) } else { Note::Join(self.me) }));
+            self.membership = if is_master { Membership::Member } else { Membership::Joining };
+            self.outbox.push((
+                MASTER,
+                if is_master { WorkerMessage::Request(MASTER) } else { WorkerMessage::Join(self.me) },
+            ));
         }
         link.receive(&mut self.inbox);
         if !self.inbox.is_empty() {
-            std::mem::take(&mut self.inbox).into_iter().for_each(|note| self.handle(note, walker));
+            std::mem::take(&mut self.inbox).into_iter().for_each(|message| self.handle(message, dfs));
         }
-        self.deliver(walker, link);
+        self.deliver(dfs, link);
         if !self.has_work {
             return Ok(match &mut self.master {
                 Some(master) if master.is_finished() => Turn::Complete,
-                Some(master) => master.gathered(walker.bound, &mut self.outbox).unwrap_or(Turn::Waiting),
-                None if self.standing == Standing::Gone => Turn::Done,
+                Some(master) => master.gathered(dfs.bound, &mut self.outbox).unwrap_or(Turn::Waiting),
+                None if self.membership == Membership::Gone => Turn::Done,
                 None => Turn::Waiting,
             });
         }
-        let visit = walker.step()?;
+        let visit = dfs.step()?;
         match visit {
-            Visit::Solution => walker.bound.into_iter().for_each(|cost| self.flood(cost, None)),
-            Visit::Exhausted => self.finish(walker),
+            Visit::Solution => dfs.bound.into_iter().for_each(|cost| self.flood(cost, None)),
+            Visit::Exhausted => self.finish(dfs),
             _ => {}
         }
-        if self.owes_notice && walker.route.spare(self.cutoff).is_some() {
+        if self.owes_notice && dfs.stack.spare(self.cutoff).is_some() {
             self.owes_notice = false;
-            self.outbox.push((MASTER, Note::Available));
+            self.outbox.push((MASTER, WorkerMessage::Available));
         }
         Ok(Turn::after(visit, || Turn::Working))
     }

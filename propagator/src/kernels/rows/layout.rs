@@ -1,48 +1,52 @@
 //! The constant part of a row kernel, which all its copies share, and how it is built.
 
-use indexicals::{Relation, Store, Var};
+use std::sync::Arc;
 
-use super::Rows;
+use indexicals::{PropagatorId, Ranks, Relation, Store, Var};
+
+use super::{MOST_VALUES, Rows, Shape};
 use crate::kernels::pages;
 use crate::kernels::simd::{Block, Isa};
 
-pub(super) const MAX_PLANES: usize = 8;
-/// The most values that a lane can span.
-pub const MAX_WIDTH: u64 = 32 * MAX_PLANES as u64;
 /// The most disequalities between two lanes.
-const MAX_LAYERS: usize = 8;
-/// The most memory for one kernel's tables, in blocks: 1 GiB.
-const MAX_TABLE_BLOCKS: usize = 1 << 24;
+const MOST_LAYERS: usize = 8;
+/// The most memory for one kernel's tables and shifts, in blocks: 1 GiB.
+const MOST_BLOCKS: usize = 1 << 24;
 /// A shift that clears no bit of any plane.
 const NO_SHIFT: u32 = 1 << 20;
 
 /// A binary indexical.
 #[derive(Clone, Copy)]
-pub struct Arrow<'a> {
+pub struct BinaryArc<'a> {
+    /// The constraint that it is part of.
+    pub id: PropagatorId,
     pub source: Var,
     pub target: Var,
-    pub rule: Rule<'a>,
+    pub rule: BinaryRule<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub enum Rule<'a> {
+pub enum BinaryRule<'a> {
     /// `target in -{val(source)}`
     Differ,
     /// `target in image(dom(source))`, through the relation reversed if the flag is set.
-    Image(&'a std::sync::Arc<Relation>, bool),
+    Image(&'a Arc<Relation>, bool),
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lane {
     /// The variable, or 0 for a lane that only pads a group.
     pub index: u32,
-    /// The value of bit 0 of plane 0.
+    /// The value of rank 0, which is bit 0 of plane 0.
     pub base: i64,
     /// With more values than this it supports every value of every target, so its table need not run.
     pub prunes_up_to: u32,
     /// Where its table and its shifts start, in groups.
     pub table: u32,
     pub shifts: u32,
+    /// How much further on the shifts start for each rank of its value: 0 if they serve all ranks.
+    pub shift_stride: u32,
+    /// The most disequalities that it has with one target.
     pub layers: u32,
     /// How many indexicals of each kind its rows stand for.
     pub relations: u32,
@@ -51,6 +55,8 @@ pub(super) struct Lane {
 
 pub(super) struct Layout {
     pub isa: Isa,
+    /// The id of lane 0 as a row source. The other lanes follow.
+    pub first_id: PropagatorId,
     pub planes: usize,
     /// The groups of lanes that rows write. Lanes that are only read come after them.
     pub groups: usize,
@@ -59,11 +65,14 @@ pub(super) struct Layout {
     /// Whether it runs in [rounds](super::rounds).
     pub in_rounds: bool,
     pub lanes: Vec<Lane>,
+    /// What the bits of each lane stand for: listed values in all lanes, or in none.
+    pub ranks: Vec<Ranks>,
+    pub is_listed: bool,
     /// For each group, the lanes that have a table.
     pub tabled: Vec<u64>,
-    /// Supported values, by source, value, group and plane.
+    /// Supported values, by source, rank, group and plane.
     pub tables: Vec<Block>,
-    /// What to add to the source's bit to get the bit that it forbids, by source, group and layer.
+    /// What to add to the source's rank to get the rank that it forbids, by source, group and layer.
     pub shifts: Vec<Block>,
 }
 
@@ -76,17 +85,10 @@ pub struct Builder<'a> {
     taken: Vec<bool>,
 }
 
-/// Groups and blocks in each that hold `targets` lanes with the least padding.
-fn shape(targets: usize) -> (usize, usize) {
-    let blocks = targets.div_ceil(16).max(1);
-    let groups = blocks.div_ceil(4);
-    (groups, blocks.div_ceil(groups))
-}
-
 /// The fewest of `words` that have any one of the bits of `among`.
 fn fewest_with_a_bit(words: impl Iterator<Item = u32>, mut among: u32) -> u32 {
     // The 32 counts are added side by side: `digits[i]` has the binary digit `i` of each.
-    let mut digits = [0u32; MAX_WIDTH.ilog2() as usize + 1];
+    let mut digits = [0u32; MOST_VALUES.ilog2() as usize + 1];
     for mut carry in words {
         digits.iter_mut().for_each(|digit| (*digit, carry) = (*digit ^ carry, *digit & carry));
     }
@@ -98,138 +100,170 @@ fn fewest_with_a_bit(words: impl Iterator<Item = u32>, mut among: u32) -> u32 {
 }
 
 impl<'a> Builder<'a> {
-    /// Starts a kernel that writes `targets` and also reads `others`, if `arrows` indexicals make that pay.
-    pub fn new(
-        targets: &[u32],
-        others: &[u32],
-        arrows: usize,
-        store: &'a Store,
-        isa: Isa,
-        lane_of: &'a mut [u32],
-    ) -> Option<Builder<'a>> {
-        let widest = targets.iter().chain(others).map(|&index| store.width(Var::at(index))).max()?;
-        let (planes, (groups, blocks)) = (widest as usize / 32 + 1, shape(targets.len()));
-        // A block costs about as much as one indexical, and a visit to the kernel as much as four.
-        if arrows < (targets.len() + others.len()) * (groups * blocks * planes).max(4) {
-            return None;
-        }
-        let mut lanes = vec![Lane::default(); 64 * (groups + others.len().div_ceil(64))];
+    /// Starts a kernel of this shape. `lane_of` is scratch space, with a word for each variable of the store.
+    pub fn new(shape: &Shape, store: &'a Store, isa: Isa, lane_of: &'a mut [u32]) -> Builder<'a> {
+        let Shape { planes, groups, blocks, ref targets, ref sources } = *shape;
+        let mut lanes = vec![Lane::default(); 64 * (groups + sources.len().div_ceil(64))];
+        let mut ranks = vec![Ranks::default(); lanes.len()];
         let written = (0..).map(|i| i / (16 * blocks) * 64 + i % (16 * blocks));
-        for (&index, lane) in targets.iter().zip(written).chain(others.iter().zip(64 * groups..)) {
-            lanes[lane] = Lane { index, base: store.min(Var::at(index)), ..Lane::default() };
-            lane_of[index as usize] = lane as u32;
+        let places = targets.iter().zip(written).chain(sources.iter().zip(64 * groups..));
+        for ((&index, lane), own) in places.zip(shape.ranks(store)) {
+            lanes[lane] = Lane { index, base: own.value(0), ..Lane::default() };
+            (ranks[lane], lane_of[index as usize]) = (own, lane as u32);
         }
-        let (tabled, taken) = (vec![0; lanes.len() / 64], vec![false; 64 * groups]);
         let layout = Layout {
             isa,
+            first_id: PropagatorId(0),
             planes,
             groups,
             blocks,
             in_rounds: false,
+            is_listed: ranks[0].consecutive_base().is_none(),
+            tabled: vec![0; lanes.len() / 64],
             lanes,
-            tabled,
+            ranks,
             tables: Vec::new(),
             shifts: Vec::new(),
         };
-        Some(Builder { layout, store, lane_of, taken })
+        Builder { layout, store, lane_of, taken: vec![false; 64 * groups] }
     }
 
-    /// Makes rows of the indexicals that read one variable, and leaves in `arrows` those it does not take.
-    pub fn add_source(&mut self, arrows: &mut Vec<Arrow<'_>>) {
-        let Some(first) = arrows.first() else { return };
-        let lane = self.lane_of[first.source.index as usize] as usize;
-        let Layout { groups, blocks, planes, .. } = self.layout;
-        let relations = arrows.iter().filter(|arrow| matches!(arrow.rule, Rule::Image(..))).count();
-        let disequalities = arrows.len() - relations;
-        let values = self.store.width(first.source) as usize + 1;
-        let row = groups * planes * blocks;
-        if relations >= row && self.layout.tables.len() + values * row <= MAX_TABLE_BLOCKS {
-            self.add_table(lane, values, arrows);
+    /// The lane of `x`, and the ranks of its values as `x` shifts them.
+    fn place(&self, x: Var) -> (usize, Ranks) {
+        let lane = self.lane_of[x.index as usize] as usize;
+        (lane, self.layout.ranks[lane].shifted(x.offset.into()))
+    }
+
+    /// Makes rows of the indexicals that read one variable, and leaves in `arcs` those it does not take.
+    pub fn add_source(&mut self, arcs: &mut Vec<BinaryArc<'_>>) {
+        let Some(first) = arcs.first() else { return };
+        let (x, Layout { groups, blocks, planes, .. }) = (Var::at(first.source.index), &self.layout);
+        let (row, (lane, ranks)) = (groups * planes * blocks, self.place(x));
+        let present: Vec<usize> = self.store.values(x).map(|value| ranks.below(value)).collect();
+        let relations = arcs.iter().filter(|arc| matches!(arc.rule, BinaryRule::Image(..))).count();
+        let disequalities = arcs.len() - relations;
+        let size = self.layout.tables.len() + self.layout.shifts.len() + MOST_VALUES as usize * row;
+        if relations >= row && size <= MOST_BLOCKS {
+            self.add_table(lane, &present, arcs);
         }
-        if 2 * disequalities >= row {
-            self.add_shifts(lane, arrows);
+        if 2 * disequalities >= row && size <= MOST_BLOCKS {
+            self.add_shifts(lane, &present, arcs);
         }
     }
 
-    fn add_table(&mut self, lane: usize, values: usize, arrows: &mut Vec<Arrow<'_>>) {
-        let (layout, store) = (&mut self.layout, self.store);
-        let (start, row) = (layout.tables.len(), layout.groups * layout.planes * layout.blocks);
+    /// `present` has the ranks of the source's values.
+    fn add_table(&mut self, lane: usize, present: &[usize], arcs: &mut Vec<BinaryArc<'_>>) {
+        let (&Layout { groups, planes, blocks, .. }, store) = (&self.layout, self.store);
+        let (start, row, values) =
+            (self.layout.tables.len(), groups * planes * blocks, present[present.len() - 1] + 1);
         if start == 0 {
-            let values: usize = layout
-                .lanes
-                .iter()
-                .filter(|lane| lane.index != 0)
-                .map(|lane| store.width(Var::at(lane.index)) as usize + 1)
-                .sum();
-            pages::reserve(&mut layout.tables, (values * row).min(MAX_TABLE_BLOCKS));
+            let lanes = self.layout.lanes.iter().zip(&self.layout.ranks).filter(|entry| entry.0.index != 0);
+            let values: usize =
+                lanes.map(|(lane, ranks)| ranks.below(store.max(Var::at(lane.index))) + 1).sum();
+            pages::reserve(&mut self.layout.tables, (values * row).min(MOST_BLOCKS));
         }
-        layout.tables.resize(start + values * row, Block([u32::MAX; 16]));
-        let (mut relations, mut prunes_up_to) = (0, 0);
-        let x = Var::at(layout.lanes[lane].index);
-        let present: Vec<usize> = store.values(x).map(|value| (value - store.min(x)) as usize).collect();
-        let mut words = vec![0; values * layout.planes];
+        self.layout.tables.resize(start + values * row, Block([u32::MAX; 16]));
+        let (mut relations, mut prunes_up_to, mut words) = (0, 0, vec![0; values * planes]);
         self.taken.fill(false);
-        arrows.retain(|arrow| {
-            let target = self.lane_of[arrow.target.index as usize] as usize;
+        arcs.retain(|arc| {
+            let (target, to) = self.place(arc.target);
             // Two relations in one lane would be their intersection, which removes more than each does.
-            let (Rule::Image(relation, reversed), false) = (arrow.rule, self.taken[target]) else {
+            let (BinaryRule::Image(relation, reversed), false) = (arc.rule, self.taken[target]) else {
                 return true;
             };
             self.taken[target] = true;
-            let (from, to) = (store.min(arrow.source), store.min(arrow.target));
-            relation.fill(reversed, from, to, layout.planes, &mut words);
-            for plane in 0..layout.planes {
-                let block = start + (target / 64 * layout.planes + plane) * layout.blocks + target / 16 % 4;
-                let word = |value: &usize| words[value * layout.planes + plane];
+            relation.fill(reversed, &self.place(arc.source).1, &to, planes, &mut words);
+            let mut targets = [0; MOST_VALUES as usize / 64];
+            store.read_ranks(arc.target, &to, &mut targets[..planes.div_ceil(2)]);
+            for plane in 0..planes {
+                let block = start + (target / 64 * planes + plane) * blocks + target / 16 % 4;
+                let word = |rank: &usize| words[rank * planes + plane];
                 present
                     .iter()
-                    .for_each(|value| layout.tables[block + value * row].0[target % 16] = word(value));
-                let targets = store.window(arrow.target, to + 32 * plane as i64) as u32;
-                let fewest = fewest_with_a_bit(present.iter().map(word), targets);
+                    .for_each(|rank| self.layout.tables[block + rank * row].0[target % 16] = word(rank));
+                let fewest = fewest_with_a_bit(
+                    present.iter().map(word),
+                    (targets[plane / 2] >> (32 * (plane % 2))) as u32,
+                );
                 prunes_up_to = prunes_up_to.max((present.len() as u32).saturating_sub(fewest));
             }
             relations += 1;
             false
         });
-        layout.tabled[lane / 64] |= 1 << (lane % 64);
-        layout.lanes[lane] =
-            Lane { table: (start / layout.blocks) as u32, relations, prunes_up_to, ..layout.lanes[lane] };
+        self.layout.tabled[lane / 64] |= 1 << (lane % 64);
+        let source = &mut self.layout.lanes[lane];
+        *source = Lane { table: (start / blocks) as u32, relations, prunes_up_to, ..*source };
     }
 
-    fn add_shifts(&mut self, lane: usize, arrows: &mut Vec<Arrow<'_>>) {
-        let (layout, store) = (&mut self.layout, self.store);
-        let mut layers: Vec<Vec<u32>> = Vec::new();
-        let mut disequalities = 0;
-        arrows.retain(|arrow| {
-            let Rule::Differ = arrow.rule else { return true };
-            let target = self.lane_of[arrow.target.index as usize] as usize;
-            let (from, to) = (store.min(arrow.source), store.min(arrow.target));
-            if from.abs_diff(to) >= MAX_WIDTH {
-                return false;
+    /// What a disequality adds to each rank of its source to get the rank that it forbids: once, if that is the same
+    /// for all the `present` ones.
+    fn shifts_of(&self, arc: &BinaryArc<'_>, present: &[usize], shifts: &mut Vec<u32>) {
+        let ((_, from), (_, to)) = (self.place(arc.source), self.place(arc.target));
+        shifts.clear();
+        if let Some((from, to)) = from.consecutive_base().zip(to.consecutive_base()) {
+            return shifts.push(if from.abs_diff(to) < MOST_VALUES { (from - to) as u32 } else { NO_SHIFT });
+        }
+        let forbidden =
+            |rank: usize| Some(from.value(rank)).filter(|&value| self.store.contains(arc.target, value));
+        let shift = |rank: usize| Some(to.below(forbidden(rank)?).wrapping_sub(rank) as u32);
+        let common = present.iter().find_map(|&rank| shift(rank)).unwrap_or(NO_SHIFT);
+        let is_harmless = |rank: usize| {
+            let hit = (rank as u32).wrapping_add(common) as usize;
+            hit > to.below(self.store.max(arc.target)) || !self.store.contains(arc.target, to.value(hit))
+        };
+        if present.iter().all(|&rank| shift(rank).map_or_else(|| is_harmless(rank), |own| own == common)) {
+            return shifts.push(common);
+        }
+        shifts.extend((0..=present[present.len() - 1]).map(|rank| shift(rank).unwrap_or(NO_SHIFT)));
+    }
+
+    fn add_shifts(&mut self, lane: usize, present: &[usize], arcs: &mut Vec<BinaryArc<'_>>) {
+        let (&Layout { groups, blocks, .. }, mut shifts) = (&self.layout, Vec::new());
+        let is_differ = |arc: &&BinaryArc<'_>| matches!(arc.rule, BinaryRule::Differ);
+        let varies = self.layout.is_listed
+            && arcs.iter().filter(is_differ).any(|arc| {
+                self.shifts_of(arc, present, &mut shifts);
+                shifts.len() > 1
+            });
+        let variants = if varies { present[present.len() - 1] + 1 } else { 1 };
+        // By layer, target and variant.
+        let (mut layers, mut disequalities): (Vec<Vec<u32>>, u32) = (Vec::new(), 0);
+        arcs.retain(|arc| {
+            if !is_differ(&arc) {
+                return true;
             }
-            let shift = (from - to) as u32;
-            match layers.iter().position(|layer| layer[target] == NO_SHIFT || layer[target] == shift) {
-                Some(layer) => layers[layer][target] = shift,
-                None if layers.len() == MAX_LAYERS => return true,
-                None => layers.push(
-                    (0..64 * layout.groups).map(|i| if i == target { shift } else { NO_SHIFT }).collect(),
-                ),
+            self.shifts_of(arc, present, &mut shifts);
+            shifts.resize(variants, shifts[0]);
+            let start = self.lane_of[arc.target.index as usize] as usize * variants;
+            let is_free = |own: &[u32]| own == shifts || own.iter().all(|&shift| shift == NO_SHIFT);
+            let layer =
+                layers.iter().position(|layer| is_free(&layer[start..][..variants])).unwrap_or(layers.len());
+            if shifts.iter().all(|&shift| shift == NO_SHIFT) || layer == MOST_LAYERS {
+                return layer == MOST_LAYERS;
             }
+            layers.resize_with(layers.len().max(layer + 1), || vec![NO_SHIFT; 64 * groups * variants]);
+            layers[layer][start..][..variants].copy_from_slice(&shifts);
             disequalities += 1;
             false
         });
-        let shifts = (layout.shifts.len() / layout.blocks) as u32;
-        for group in 0..layout.groups {
-            for layer in &layers {
-                let blocks = layer[64 * group..].as_chunks::<16>().0.iter().take(layout.blocks);
-                layout.shifts.extend(blocks.map(|&lanes| Block(lanes)));
+        let first = (self.layout.shifts.len() / blocks) as u32;
+        for (variant, group) in
+            (0..variants).flat_map(|variant| (0..groups).map(move |group| (variant, group)))
+        {
+            for (layer, block) in layers.iter().flat_map(|layer| (0..blocks).map(move |block| (layer, block)))
+            {
+                let shift = |lane: usize| layer[(64 * group + 16 * block + lane) * variants + variant];
+                self.layout.shifts.push(Block(std::array::from_fn(shift)));
             }
         }
-        layout.lanes[lane] =
-            Lane { shifts, layers: layers.len() as u32, disequalities, ..layout.lanes[lane] };
+        let (source, layers) = (&mut self.layout.lanes[lane], layers.len() as u32);
+        let shift_stride = if varies { groups as u32 * layers } else { 0 };
+        *source = Lane { shifts: first, shift_stride, layers, disequalities, ..*source };
     }
 
-    pub fn finish(mut self) -> Rows {
+    /// The kernel, whose lanes are the row sources that have the ids from `first_id` on.
+    pub fn finish(mut self, first_id: PropagatorId) -> Rows {
+        self.layout.first_id = first_id;
         self.layout.consider_rounds();
         Rows::new(self.layout, self.store)
     }

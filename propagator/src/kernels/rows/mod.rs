@@ -1,24 +1,34 @@
 //! The row kernel: all binary indexicals that read a variable, as one vector operation.
 //!
-//! The kernel keeps its own copy of its variables' domains side by side, one lane each, 32 values to a plane.
-//! When a source changes, the rows of its remaining values are ORed together and ANDed into the lanes. When it
-//! becomes fixed, each of its disequalities clears one bit. Lanes go back to the store only when a run ends.
+//! The kernel keeps its own copy of its variables' domains side by side: one lane each, a bit for each rank, 32 to a
+//! plane. For all targets `x` of a source `y` at once,
+//!
+//! - `dom(x) &= OR of table[y][v] over v in dom(y)` stands for each `x in image(dom(y))`, and
+//! - `dom(x) &= !(1 << (rank(val(y)) + shift[y][x]))` stands for each `x in -{val(y) + c}`.
+//!
+//! That is the bitwise revision of Lecoutre and Vion, "Enforcing Arc Consistency using Bitwise Operations", turned so
+//! that a vector holds many targets. A revision costs `|dom(y)| * lanes * planes / 16` vector operations.
+//!
+//! Invariant: between runs a lane is a superset of its domain, and equal to it if the kernel has tables.
 
+mod lane_store;
 mod layout;
-mod miniature;
 mod rounds;
+mod shape;
 mod sweep;
 
 use std::sync::Arc;
 
-use indexicals::{Fail, Outcome, Store, Var, ones};
-pub use layout::{Arrow, Builder, MAX_WIDTH, Rule};
-use layout::{Layout, MAX_PLANES};
-
-pub use miniature::Miniature;
+use indexicals::{Fail, Outcome, PropagatorId, Store, Var, ones};
+pub use lane_store::LaneStore;
+use layout::Layout;
+pub use layout::{BinaryArc, BinaryRule, Builder};
 use rounds::Rounds;
+use shape::MOST_PLANES;
+pub use shape::{MOST_VALUES, Shape};
 use sweep::{Job, Sweep};
 
+use super::Effort;
 use super::simd::Block;
 
 /// One plane of 64 lanes, of which a row may use fewer.
@@ -35,11 +45,11 @@ struct Marks {
     dirty: u64,
 }
 
-/// What a run did.
-#[derive(Clone, Copy, Default)]
-pub struct Effort {
-    pub indexicals: u64,
-    pub work: u64,
+/// A lane that became empty, and the lane whose rows emptied it.
+#[derive(Clone, Copy)]
+struct Clash {
+    source: usize,
+    emptied: usize,
 }
 
 #[derive(Clone)]
@@ -57,8 +67,6 @@ pub struct Rows {
     /// Copies of `lanes`, each from before the first change at the depth in `depths`.
     saved: Vec<Group>,
     depths: Vec<usize>,
-    /// The source whose row emptied a lane last, and that lane. In rounds, that lane twice.
-    clash: [usize; 2],
 }
 
 impl Rows {
@@ -73,21 +81,20 @@ impl Rows {
             expected: None,
             saved: Vec::new(),
             depths: Vec::new(),
-            clash: [0; 2],
         };
         let used: Vec<(usize, Var)> = rows.vars().collect();
         used.into_iter().for_each(|(lane, _)| _ = rows.refresh(lane, store, true));
         rows
     }
 
+    /// The variable of each lane: the constant where a lane only pads its group.
+    pub fn lane_vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.layout.lanes.iter().map(|lane| Var::at(lane.index))
+    }
+
     /// Each lane in use, with its variable.
     pub fn vars(&self) -> impl Iterator<Item = (usize, Var)> + '_ {
-        self.layout
-            .lanes
-            .iter()
-            .map(|lane| Var::at(lane.index))
-            .enumerate()
-            .filter(|lane| lane.1 != Var::ZERO)
+        self.lane_vars().enumerate().filter(|lane| lane.1 != Var::ZERO)
     }
 
     /// Whether any change matters. Disequalities alone need only hear of fixed variables.
@@ -100,8 +107,12 @@ impl Rows {
         self.private[lane / 64] |= 1 << (lane % 64);
     }
 
-    pub fn clash(&self) -> [u32; 2] {
-        self.clash.map(|lane| self.layout.lanes[lane].index)
+    /// Its size, for a log.
+    pub fn describe(&self) -> String {
+        let Layout { planes, in_rounds, is_listed, .. } = *self.layout;
+        let (ranks, order) =
+            (if is_listed { " by rank" } else { "" }, if in_rounds { ", in registers" } else { "" });
+        format!("{} lanes of {} values{ranks}{order}", self.vars().count(), 32 * planes)
     }
 
     /// Saves the lanes before their first change at `depth`. If so, the caller must arrange a `restore`.
@@ -142,9 +153,12 @@ impl Rows {
             let slot = &mut self.lanes[group * layout.planes + plane][lane / 16 % 4].0[lane % 16];
             differs |= std::mem::replace(slot, word as u32) != word as u32;
         };
-        match layout.planes {
-            1 => copy(0, store.word(x.index, base)),
-            planes => (0..planes).for_each(|plane| copy(plane, store.window(x, base + 32 * plane as i64))),
+        if layout.planes == 1 && !layout.is_listed {
+            copy(0, store.word(x.index, base));
+        } else {
+            let mut words = [0; MOST_PLANES / 2];
+            store.read_ranks(x, &layout.ranks[lane], &mut words[..layout.planes.div_ceil(2)]);
+            (0..layout.planes).for_each(|plane| copy(plane, words[plane / 2] >> (32 * (plane % 2))));
         }
         let marks = &mut self.marks[group];
         if differs {
@@ -199,15 +213,31 @@ impl Rows {
         if self.layout.in_rounds {
             return self.layout.isa.run(Rounds { rows: self, store, quiet, effort }).map(|()| true);
         }
-        self.layout.isa.run(Sweep { rows: self, job: Job::Settle(store, budget, quiet), effort })
+        let settled = self.layout.isa.run(Sweep { rows: self, job: Job::Settle(budget), effort });
+        let settled = settled.map_err(|clash| self.fail(clash, store))?;
+        self.flush(store, quiet).map(|()| settled)
     }
 
     /// Runs one lane and wakes nothing. What it narrows stays in the lanes until `flush`.
-    pub fn run_lane(&mut self, lane: usize, next: Option<usize>, effort: &mut Effort) -> Outcome {
+    pub fn run_lane(
+        &mut self,
+        lane: usize,
+        next: Option<usize>,
+        store: &mut Store,
+        effort: &mut Effort,
+    ) -> Outcome {
         self.expected = next;
         let outcome = self.layout.isa.run(Sweep { rows: self, job: Job::Lane(lane), effort });
         self.expected = None;
-        outcome.map(|_| ())
+        outcome.map(drop).map_err(|clash| self.fail(clash, store))
+    }
+
+    #[inline]
+    fn fail(&self, Clash { source, emptied }: Clash, store: &mut Store) -> Fail {
+        store.blame(
+            PropagatorId(self.layout.first_id.0 + source as u32).with(self.layout.lanes[emptied].index),
+        );
+        Fail
     }
 
     /// Writes the narrowed lanes to the store: if `quiet`, the private ones without queueing a change.
@@ -218,7 +248,7 @@ impl Rows {
             heard |= self.marks[group].dirty & !self.private[group];
             self.flush_group(group, self.layout.planes, store, quiet)?;
         }
-        // A unit starts with an empty queue, so all that is in it now is private.
+        // A queued propagator starts with no change pending, so all changes are private.
         if quiet && heard == 0 {
             store.forget_changes();
         }
@@ -230,7 +260,7 @@ impl Rows {
         let (lanes, planes) =
             (&self.layout.lanes[64 * group..][..64], &self.lanes[group * planes..][..planes]);
         let mut dirty = std::mem::take(&mut self.marks[group].dirty);
-        if let ([plane], true) = (planes, quiet) {
+        if let ([plane], true) = (planes, quiet && !self.layout.is_listed) {
             let private = dirty & self.private[group];
             store.overwrite(private, |bit| (lanes[bit].index, lanes[bit].base, plane[bit / 16].0[bit % 16]));
             dirty ^= private;
@@ -238,15 +268,19 @@ impl Rows {
         for bit in ones(dirty) {
             let (x, base) = (Var::at(lanes[bit].index), lanes[bit].base);
             let word = |plane: &Group| u64::from(plane[bit / 16].0[bit % 16]);
-            if let [plane] = planes {
+            if let ([plane], false) = (planes, self.layout.is_listed) {
                 store.keep_word(x, base, word(plane))?;
             } else {
-                let mut words = [0; MAX_PLANES / 2];
+                let mut words = [0; MOST_PLANES / 2];
                 planes
                     .iter()
                     .enumerate()
                     .for_each(|(i, plane)| words[i / 2] |= word(plane) << (32 * (i % 2)));
-                store.keep_words(x, base, &words[..planes.len().div_ceil(2)])?;
+                store.keep_ranks(
+                    x,
+                    &self.layout.ranks[64 * group + bit],
+                    &words[..planes.len().div_ceil(2)],
+                )?;
             }
         }
         Ok(())

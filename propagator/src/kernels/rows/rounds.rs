@@ -3,10 +3,10 @@
 //! Such a source costs less to apply than to choose. So the lanes stay in registers, and each round applies all
 //! the ready sources together, with no branch on their values.
 
-use indexicals::{Fail, Outcome, Store, ones};
+use indexicals::{Outcome, Store, ones};
 
 use super::layout::Layout;
-use super::{Effort, Group, Rows};
+use super::{Clash, Effort, Group, Rows};
 use crate::kernels::simd::{Block, Simd, Vectorised};
 
 /// The most values that a source can have left and still prune.
@@ -81,8 +81,10 @@ impl Layout {
                 effort.indexicals += u64::from(sources[lane].relations);
             }
             for lane in ones(fixed) {
-                let layers = &shifts[sources[lane].shifts as usize..][..sources[lane].layers as usize];
-                clear_forbidden(simd, &mut next, layers, group[lane / 16].0[lane % 16]);
+                let (source, rank) = (&sources[lane], group[lane / 16].0[lane % 16].trailing_zeros());
+                let layers = &shifts[(source.shifts + rank * source.shift_stride) as usize..]
+                    [..source.layers as usize];
+                clear_forbidden(simd, &mut next, layers, rank);
                 effort.indexicals += u64::from(sources[lane].disequalities);
             }
             let (mut changed, mut filled) = (0, 0);
@@ -124,9 +126,9 @@ fn clear_forbidden<S: Simd, const N: usize>(
     simd: S,
     lanes: &mut Lanes<S, N>,
     layers: &[[Block; N]],
-    value: u32,
+    rank: u32,
 ) {
-    let place = simd.splat(value.trailing_zeros());
+    let place = simd.splat(rank);
     for shifts in layers {
         for block in 0..N {
             let forbidden = simd.bit(simd.add(place, simd.load(&shifts[block])));
@@ -135,7 +137,7 @@ fn clear_forbidden<S: Simd, const N: usize>(
     }
 }
 
-/// One run of such a kernel, as a unit among others.
+/// One run of such a kernel, as a propagator among others.
 pub(super) struct Rounds<'a> {
     pub rows: &'a mut Rows,
     pub store: &'a mut Store,
@@ -158,7 +160,8 @@ impl Vectorised for Rounds<'_> {
             _ => layout.settle::<S, 4>(simd, load(simd, group), ready, group, effort),
         };
         // The sources of a round act together, so only the emptied lane is to blame.
-        marks.dirty |= outcome.inspect_err(|&emptied| rows.clash = [emptied; 2]).or(Err(Fail))?;
+        rows.marks[0].dirty |=
+            outcome.map_err(|emptied| rows.fail(Clash { source: emptied, emptied }, store))?;
         rows.flush_group(0, 1, store, quiet)
     }
 }

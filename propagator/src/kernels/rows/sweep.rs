@@ -1,13 +1,14 @@
 //! The row kernel at any size: one ready source at a time, each seeing what those before it removed.
+//!
+//! Invariant: a lane that has narrowed since its rows last ran is marked ready. Fixed lanes run first.
 
-use indexicals::{Fail, Outcome, Store, ones};
+use indexicals::ones;
 
-use super::layout::MAX_PLANES;
-use super::{Effort, Rows};
+use super::{Clash, Effort, MOST_PLANES, Rows};
 use crate::kernels::simd::{Block, Simd, Vectorised};
 
 /// Tables of fewer blocks than this, 4 MiB, are as good as always in a cache.
-const CACHED_BLOCKS: usize = 1 << 16;
+pub(super) const CACHED_BLOCKS: usize = 1 << 16;
 
 impl Rows {
     /// The table of the lane that will probably run next, and its values, if the tables are too large to be cached.
@@ -30,10 +31,10 @@ impl Rows {
         lane: usize,
         wake: u64,
         effort: &mut Effort,
-    ) -> Outcome {
+    ) -> Result<(), Clash> {
         let layout = &*self.layout;
         let source = &layout.lanes[lane];
-        let (mut own, mut size, mut value) = ([0u32; MAX_PLANES], 0, 0);
+        let (mut own, mut size, mut value) = ([0u32; MOST_PLANES], 0, 0);
         for (plane, word) in own[..planes].iter_mut().enumerate() {
             *word = self.lanes[lane / 64 * planes + plane][lane / 16 % 4].0[lane % 16];
             size += word.count_ones();
@@ -46,7 +47,8 @@ impl Rows {
         }
         let stride = layout.groups * planes;
         let table = &layout.tables.as_chunks::<N>().0[source.table as usize..];
-        let shifts = &layout.shifts.as_chunks::<N>().0[source.shifts as usize..];
+        let shifts =
+            &layout.shifts.as_chunks::<N>().0[(source.shifts + value * source.shift_stride) as usize..];
         effort.indexicals += u64::from(if by_table { source.relations } else { 0 });
         effort.indexicals += u64::from(if layers > 0 { source.disequalities } else { 0 });
         effort.work += (4 + stride * N * (layers + if by_table { size as usize } else { 0 })) as u64 / 2;
@@ -95,8 +97,10 @@ impl Rows {
                 several |= u64::from(simd.nonzero(second[block])) << (16 * block);
             }
             if changed & !filled != 0 {
-                self.clash = [lane, 64 * group + (changed & !filled).trailing_zeros() as usize];
-                return Err(Fail);
+                return Err(Clash {
+                    source: lane,
+                    emptied: 64 * group + (changed & !filled).trailing_zeros() as usize,
+                });
             }
             marks.dirty |= changed;
             marks.fixed |= changed & !several & wake;
@@ -106,14 +110,16 @@ impl Rows {
     }
 }
 
-pub(super) enum Job<'a> {
-    Settle(&'a mut Store, u64, bool),
+pub(super) enum Job {
+    /// Run ready lanes for about this much work.
+    Settle(u64),
+    /// Run this lane, and make none ready.
     Lane(usize),
 }
 
 pub(super) struct Sweep<'a> {
     pub rows: &'a mut Rows,
-    pub job: Job<'a>,
+    pub job: Job,
     pub effort: &'a mut Effort,
 }
 
@@ -123,13 +129,11 @@ const LEAST_RUN: u32 = 32;
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Fail> {
+    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Clash> {
         let Sweep { rows, job, effort } = self;
-        let (mut next, store, wake, limit) = match job {
-            Job::Settle(store, budget, quiet) => {
-                (rows.next_ready(), Some((store, quiet)), u64::MAX, effort.work + budget)
-            }
-            Job::Lane(lane) => (Some(lane), None, 0, 0),
+        let (mut next, wake, limit) = match job {
+            Job::Settle(budget) => (rows.next_ready(), u64::MAX, effort.work.saturating_add(budget)),
+            Job::Lane(lane) => (Some(lane), 0, 0),
         };
         let (mut count, mut settled) = (0, true);
         while let Some(lane) = next {
@@ -141,18 +145,15 @@ impl Sweep<'_> {
             }
             next = rows.next_ready();
         }
-        if let Some((store, quiet)) = store {
-            rows.flush(store, quiet)?;
-        }
         Ok(settled)
     }
 }
 
 impl Vectorised for Sweep<'_> {
-    type Output = Result<bool, Fail>;
+    type Output = Result<bool, Clash>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Result<bool, Fail> {
+    fn run<S: Simd>(self, simd: S) -> Result<bool, Clash> {
         // A constant single plane lets the compiler drop the loops over planes.
         match (self.rows.layout.blocks, self.rows.layout.planes) {
             (1, 1) => self.shaped::<S, 1>(simd, 1),

@@ -10,7 +10,7 @@ use parking_lot::{Condvar, Mutex};
 use propagator::Halt;
 use propagator::team::Tally;
 
-use crate::{Counters, Goal, Path, Problem};
+use crate::{Counters, Goal, Path, SearchProblem};
 
 /// Workers pause while more values than this wait for the caller.
 const BACKLOG: usize = 1 << 20;
@@ -62,7 +62,7 @@ pub struct Progress {
 }
 
 #[derive(Default)]
-struct Notes {
+struct Guarded {
     best: Option<Vec<i64>>,
     accepted: u64,
     waiting: VecDeque<Vec<i64>>,
@@ -74,7 +74,7 @@ struct Notes {
 }
 
 /// The state that the workers and the caller share.
-pub struct Board {
+pub struct SharedState {
     goal: Goal,
     limit: Option<u64>,
     only_counts: bool,
@@ -82,12 +82,14 @@ pub struct Board {
     /// The shown variables, if leaves that agree on them must be told apart.
     distinguishing: Option<Vec<Var>>,
     workers: usize,
+    /// The size of the team that the first worker of each process has until the others join, if it has one.
+    first_team: Option<usize>,
     /// Set once the search has ended. It interrupts every engine.
     pub(crate) stop: Arc<AtomicBool>,
     has_news: AtomicBool,
     best: AtomicI64,
-    notes: Mutex<Notes>,
-    room: Condvar,
+    guarded: Mutex<Guarded>,
+    caught_up: Condvar,
 }
 
 /// The value of `x`, given that of every variable of the store.
@@ -95,9 +97,9 @@ pub fn value_in(values: &[i64], x: Var) -> i64 {
     values[x.index as usize] + i64::from(x.offset)
 }
 
-impl Board {
-    /// An empty board for `problem`.
-    pub fn new(problem: &Problem) -> Board {
+impl SharedState {
+    /// An empty shared state for `problem`.
+    pub fn new(problem: &SearchProblem) -> SharedState {
         let (settings, ranks) = (&problem.settings, problem.settings.ranks.max(1));
         let Progress { solutions, best, seen, .. } = settings.resume.clone().unwrap_or_default();
         let cost = best.as_ref().and_then(|values| settings.goal.cost(|x| value_in(values, x)));
@@ -108,31 +110,32 @@ impl Board {
         // Another process only gathers solutions for the first, which judges them.
         let is_judge = settings.rank == 0;
         let keeps_values = !settings.count_only || !is_judge;
-        let notes = Notes {
+        let guarded = Guarded {
             accepted: solutions,
             waiting: best.iter().filter(|_| keeps_values).cloned().collect(),
             best,
             seen: seen.into_iter().collect(),
             figures: vec![Default::default(); ranks * problem.workers()],
-            ..Notes::default()
+            ..Guarded::default()
         };
-        let board = Board {
+        let shared = SharedState {
             goal: settings.goal,
             limit: settings.limit.filter(|_| is_judge),
             only_counts,
             keeps_values,
             distinguishing: (problem.may_repeat && is_judge).then(|| settings.shown.clone()),
             workers: problem.workers() * if is_judge { ranks } else { 1 },
+            first_team: problem.lazy.then(|| problem.workers()),
             stop: Arc::default(),
             has_news: AtomicBool::new(true),
             best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
-            notes: Mutex::new(notes),
-            room: Condvar::new(),
+            guarded: Mutex::new(guarded),
+            caught_up: Condvar::new(),
         };
-        if board.limit.is_some_and(|limit| solutions >= limit) {
-            board.finish(End::Enough);
+        if shared.limit.is_some_and(|limit| solutions >= limit) {
+            shared.finish(End::Enough);
         }
-        board
+        shared
     }
 
     /// Whether solutions need not be offered at all, because the workers' own counts are the answer.
@@ -143,9 +146,14 @@ impl Board {
 
     /// The progress of a search whose workers all stand still, having counted `counted` solutions.
     pub(crate) fn progress(&self, frontier: Vec<Path>, counted: u64) -> Progress {
-        let notes = self.notes.lock();
-        let solutions = notes.accepted + if self.only_counts { counted } else { 0 };
-        Progress { frontier, solutions, best: notes.best.clone(), seen: notes.seen.iter().cloned().collect() }
+        let guarded = self.guarded.lock();
+        let solutions = guarded.accepted + if self.only_counts { counted } else { 0 };
+        Progress {
+            frontier,
+            solutions,
+            best: guarded.best.clone(),
+            seen: guarded.seen.iter().cloned().collect(),
+        }
     }
 
     /// The cost of the best solution accepted.
@@ -157,34 +165,34 @@ impl Board {
     /// Accepts a solution unless it is late, a repeat, or no improvement.
     pub fn offer(&self, values: Vec<i64>) {
         let value = |x: Var| value_in(&values, x);
-        let (mut notes, cost) = (self.notes.lock(), self.goal.cost(value));
+        let (mut guarded, cost) = (self.guarded.lock(), self.goal.cost(value));
         let is_worse = cost.zip(self.best()).is_some_and(|(cost, best)| cost >= best);
         let shown = self.distinguishing.as_ref().map(|shown| shown.iter().copied().map(value).collect());
-        if self.limit.is_some_and(|limit| notes.accepted >= limit)
+        if self.limit.is_some_and(|limit| guarded.accepted >= limit)
             || is_worse
-            || shown.is_some_and(|shown| !notes.seen.insert(shown))
+            || shown.is_some_and(|shown| !guarded.seen.insert(shown))
         {
             return;
         }
         self.best.store(cost.unwrap_or(i64::MAX), Ordering::Relaxed);
-        notes.accepted += 1;
-        notes.best = cost.map(|_| values.clone());
+        guarded.accepted += 1;
+        guarded.best = cost.map(|_| values.clone());
         if self.keeps_values {
-            notes.waiting.push_back(values);
+            guarded.waiting.push_back(values);
             self.has_news.store(true, Ordering::Relaxed);
         }
-        if Some(notes.accepted) == self.limit {
-            self.conclude(&mut notes, End::Enough);
+        if Some(guarded.accepted) == self.limit {
+            self.conclude(&mut guarded, End::Enough);
         }
     }
 
     /// Waits until the caller has caught up with the solutions. Not for the caller's own thread.
-    pub(crate) fn await_room(&self) {
-        let is_full = |notes: &mut Notes| {
-            notes.end.is_none()
-                && notes.waiting.front().is_some_and(|first| first.len() * notes.waiting.len() > BACKLOG)
+    pub(crate) fn await_caller(&self) {
+        let is_full = |guarded: &mut Guarded| {
+            guarded.end.is_none()
+                && guarded.waiting.front().is_some_and(|first| first.len() * guarded.waiting.len() > BACKLOG)
         };
-        self.room.wait_while(&mut self.notes.lock(), is_full);
+        self.caught_up.wait_while(&mut self.guarded.lock(), is_full);
     }
 
     /// The oldest solution that the caller has not had.
@@ -193,32 +201,32 @@ impl Board {
         if !self.has_news.load(Ordering::Relaxed) {
             return None;
         }
-        let mut notes = self.notes.lock();
-        let solution = notes.waiting.pop_front();
-        self.has_news.store(!notes.waiting.is_empty(), Ordering::Relaxed);
-        self.room.notify_all();
+        let mut guarded = self.guarded.lock();
+        let solution = guarded.waiting.pop_front();
+        self.has_news.store(!guarded.waiting.is_empty(), Ordering::Relaxed);
+        self.caught_up.notify_all();
         solution
     }
 
     /// Ends the search, unless it has ended already.
     pub fn finish(&self, end: End) {
-        self.conclude(&mut self.notes.lock(), end);
+        self.conclude(&mut self.guarded.lock(), end);
     }
 
-    fn conclude(&self, notes: &mut Notes, end: End) {
-        if notes.end.is_none() || matches!(end, End::Broken(_)) {
-            notes.end = Some(end);
+    fn conclude(&self, guarded: &mut Guarded, end: End) {
+        if guarded.end.is_none() || matches!(end, End::Broken(_)) {
+            guarded.end = Some(end);
         }
         self.stop.store(true, Ordering::Relaxed);
-        self.room.notify_all();
+        self.caught_up.notify_all();
     }
 
     /// Records that `count` workers have finished their parts. The last one ends the search.
     pub(crate) fn retire(&self, count: usize) {
-        let mut notes = self.notes.lock();
-        notes.done += count;
-        if notes.done == self.workers {
-            self.conclude(&mut notes, End::Exhausted);
+        let mut guarded = self.guarded.lock();
+        guarded.done += count;
+        if guarded.done == self.workers {
+            self.conclude(&mut guarded, End::Exhausted);
         }
     }
 
@@ -230,29 +238,48 @@ impl Board {
 
     /// How the search ended, if it has.
     pub fn end(&self) -> Option<End> {
-        self.notes.lock().end.clone()
+        self.guarded.lock().end.clone()
     }
 
     /// Shows a worker's figures.
     pub fn publish(&self, worker: usize, counters: Counters, tallies: Vec<Tally>) {
-        self.notes.lock().figures[worker] = (counters, tallies);
+        self.guarded.lock().figures[worker] = (counters, tallies);
     }
 
     /// The figures that a worker last showed.
     pub(crate) fn figures(&self, worker: usize) -> (Counters, Vec<Tally>) {
-        self.notes.lock().figures[worker].clone()
+        self.guarded.lock().figures[worker].clone()
+    }
+
+    /// One tally for each thread. A worker that joins later takes over the thread of one member of the first team.
+    fn thread_tallies(&self, figures: &[(Counters, Vec<Tally>)]) -> Vec<Tally> {
+        let Some(size) = self.first_team else {
+            return figures.iter().flat_map(|own| own.1.clone()).collect();
+        };
+        let of_process = |workers: &[(Counters, Vec<Tally>)]| {
+            let mut threads = workers[0].1.clone();
+            let started = workers.iter().rposition(|own| !own.1.is_empty()).map_or(0, |last| last + 1);
+            threads.resize(threads.len().max(started), Tally::default());
+            threads
+                .iter_mut()
+                .zip(workers)
+                .skip(1)
+                .for_each(|(thread, own)| *thread += own.1.first().copied().unwrap_or_default());
+            threads
+        };
+        figures.chunks(size).flat_map(of_process).collect()
     }
 
     /// The figures as last published.
     pub fn snapshot(&self) -> Snapshot {
-        let notes = self.notes.lock();
-        let workers: Vec<Counters> = notes.figures.iter().map(|figures| figures.0).collect();
+        let guarded = self.guarded.lock();
+        let workers: Vec<Counters> = guarded.figures.iter().map(|figures| figures.0).collect();
         Snapshot {
-            solutions: notes.accepted
+            solutions: guarded.accepted
                 + workers.iter().filter(|_| self.only_counts).map(|worker| worker.solutions).sum::<u64>(),
             objective: self.best().map(|cost| self.goal.objective(cost)),
             workers,
-            threads: notes.figures.iter().flat_map(|figures| figures.1.iter().copied()).collect(),
+            threads: self.thread_tallies(&guarded.figures),
         }
     }
 }

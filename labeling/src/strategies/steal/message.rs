@@ -6,14 +6,14 @@ use crate::Path;
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum Note {
-    /// Look at the shared state again. The only note of strategies that share memory.
+pub enum WorkerMessage {
+    /// Look at the shared state again. The only message of strategies that share memory.
     Wake,
     /// A better solution exists. Passed on to every neighbour in the tree but the sender.
     Bound { cost: i64, from: usize },
 
     /// To the master: this worker wants work.
-    Hungry(usize),
+    Request(usize),
     /// To the master: a subproblem is over, apart from these pieces, and had this many solutions.
     Finished(Vec<Path>, u64),
     /// To the master: gather all the work, and then end the search if the flag is set.
@@ -42,15 +42,15 @@ pub enum Note {
     /// To the master: this worker wants to leave.
     Leave(usize),
     /// Down the heavier edges: detach a leaf.
-    Pluck,
+    DetachLeaf,
     /// To the master: this leaf is detached.
-    Plucked(usize),
+    LeafDetached(usize),
     /// To a leaver: give your place to this worker, unless it is you, and go.
     Dismiss(usize),
-    /// To an heir: the leaver's place.
+    /// To a successor: the leaver's place.
     Inherit { leaver: usize, parent: usize, children: [Option<(usize, usize)>; 2] },
-    /// To the leaver's parent: the heir is your child instead.
-    Replace { leaver: usize, heir: usize },
+    /// To the leaver's parent: the successor is your child instead.
+    Replace { leaver: usize, successor: usize },
     /// To the leaver's children: this is your parent now.
     Reparent(usize),
     /// To the master: one part of a change to the tree is done.

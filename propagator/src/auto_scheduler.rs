@@ -17,7 +17,7 @@ const GAIN: f64 = 1.1;
 /// The clock is read once in this much work.
 const STRIDE: u64 = 1 << 14;
 
-pub(crate) struct Pilot {
+pub(crate) struct AutoScheduler {
     team: bool,
     /// During a trial, the mean call before it.
     rival: Option<f64>,
@@ -31,10 +31,19 @@ pub(crate) struct Pilot {
     pub reason: String,
 }
 
-impl Pilot {
-    pub fn new() -> Pilot {
+impl AutoScheduler {
+    pub fn new() -> AutoScheduler {
         let reason = format!("one thread: the run ended before its first {WINDOW:?} were measured");
-        Pilot { team: false, rival: None, wait: 0, backoff: 8, began: None, calls: 0, next_look: 0, reason }
+        AutoScheduler {
+            team: false,
+            rival: None,
+            wait: 0,
+            backoff: 8,
+            began: None,
+            calls: 0,
+            next_look: 0,
+            reason,
+        }
     }
 
     /// Whether the next call should have a team, given the work done so far.
@@ -93,10 +102,10 @@ mod tests {
 
     /// The share of 1,000 windows spent in a team, when calls take these times alone and together.
     fn team_share(alone: f64, together: f64) -> f64 {
-        let mut pilot = Pilot::new();
+        let mut scheduler = AutoScheduler::new();
         let in_team = (0..1000).filter(|_| {
-            pilot.judge(if pilot.team { together } else { alone });
-            pilot.team
+            scheduler.judge(if scheduler.team { together } else { alone });
+            scheduler.team
         });
         in_team.count() as f64 / 1000.0
     }

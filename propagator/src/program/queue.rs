@@ -1,4 +1,6 @@
-//! The units that are ready to run: one queue for each cost.
+//! The propagation queue: the numbers of the propagators that are ready to run, in one ring for each cost.
+//!
+//! Invariant: a propagator is in its ring at most once, and never while it is retired.
 
 use indexicals::Cost;
 
@@ -6,28 +8,28 @@ const QUEUES: u8 = 3;
 const QUEUED: u8 = 4;
 const RETIRED: u8 = 8;
 
-/// A queue with more room than it has units, so that it can be written to before deciding whether to grow.
+/// A ring with more places than it has members, so that it can be written to before deciding whether to grow.
 #[derive(Clone)]
 struct Ring {
     /// Its length is a power of two.
     items: Vec<u32>,
     head: usize,
     tail: usize,
-    /// How many units have this cost.
-    units: usize,
+    /// How many propagators have this cost.
+    members: usize,
 }
 
 impl Default for Ring {
     fn default() -> Ring {
-        Ring { items: vec![0], head: 0, tail: 0, units: 0 }
+        Ring { items: vec![0], head: 0, tail: 0, members: 0 }
     }
 }
 
 impl Ring {
     #[inline]
-    fn push(&mut self, unit: u32) {
+    fn push(&mut self, number: u32) {
         let mask = self.items.len() - 1;
-        self.items[self.tail & mask] = unit;
+        self.items[self.tail & mask] = number;
         self.tail += 1;
     }
 
@@ -40,8 +42,8 @@ impl Ring {
     }
 
     fn admit_one(&mut self) {
-        self.units += 1;
-        if self.units == self.items.len() {
+        self.members += 1;
+        if self.members == self.items.len() {
             // Two copies end to end keep every position valid under the longer mask.
             self.items.extend_from_within(..);
         }
@@ -49,37 +51,37 @@ impl Ring {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Agenda {
-    /// Each unit's queue, plus the flags above.
+pub(super) struct PropagationQueue {
+    /// Each propagator's ring, plus the flags above.
     states: Vec<u8>,
     queues: [Ring; QUEUES as usize],
 }
 
-impl Agenda {
-    /// Adds a unit, ready to run.
+impl PropagationQueue {
+    /// Adds a propagator, ready to run.
     pub fn add(&mut self, cost: Cost) {
         self.states.push(cost as u8);
         self.queues[cost as usize].admit_one();
         self.wake(self.states.len() as u32 - 1);
     }
 
-    /// Removes the newest unit. The queues must be empty.
+    /// Removes the newest propagator. The queues must be empty.
     pub fn remove_newest(&mut self) {
-        self.states.pop().into_iter().for_each(|state| self.queues[usize::from(state % QUEUED)].units -= 1);
+        self.states.pop().into_iter().for_each(|state| self.queues[usize::from(state % QUEUED)].members -= 1);
     }
 
     #[inline]
-    pub fn wake(&mut self, unit: u32) {
-        let state = &mut self.states[unit as usize];
+    pub fn wake(&mut self, number: u32) {
+        let state = &mut self.states[number as usize];
         if *state < QUEUES {
-            self.queues[*state as usize].push(unit);
+            self.queues[*state as usize].push(number);
             *state |= QUEUED;
         }
     }
 
-    /// The queue of the smallest cost, ready to take several units in a row.
+    /// The queue of the smallest cost, ready to take several propagators in a row.
     #[inline(always)]
-    pub fn small(&mut self) -> Waker<'_> {
+    pub fn cheapest(&mut self) -> Waker<'_> {
         let Ring { items, tail, .. } = &mut self.queues[Cost::Small as usize];
         Waker { states: &mut self.states, items, next: *tail, tail }
     }
@@ -91,27 +93,27 @@ impl Agenda {
 
     #[inline]
     pub fn next(&mut self) -> Option<u32> {
-        let unit = self.queues.iter_mut().find_map(Ring::pop)?;
-        self.states[unit as usize] &= !QUEUED;
-        Some(unit)
+        let number = self.queues.iter_mut().find_map(Ring::pop)?;
+        self.states[number as usize] &= !QUEUED;
+        Some(number)
     }
 
-    /// The length of the cheapest queue that has units.
+    /// The length of the cheapest queue that is not empty.
     pub fn cheapest_count(&self) -> usize {
         self.queues.iter().map(|queue| queue.tail - queue.head).find(|&len| len > 0).unwrap_or(0)
     }
 
-    pub fn is_heavy(&self, unit: u32) -> bool {
-        self.states[unit as usize] % QUEUED == Cost::Heavy as u8
+    pub fn is_heavy(&self, number: u32) -> bool {
+        self.states[number as usize] % QUEUED == Cost::Heavy as u8
     }
 
-    /// Keeps a unit from waking until it is revived.
-    pub fn retire(&mut self, unit: u32) {
-        self.states[unit as usize] |= RETIRED;
+    /// Keeps a propagator from waking until it is revived.
+    pub fn retire(&mut self, number: u32) {
+        self.states[number as usize] |= RETIRED;
     }
 
-    pub fn revive(&mut self, unit: u32) {
-        self.states[unit as usize] &= !RETIRED;
+    pub fn revive(&mut self, number: u32) {
+        self.states[number as usize] &= !RETIRED;
     }
 
     #[inline]
@@ -128,13 +130,13 @@ pub(super) struct Waker<'a> {
 }
 
 impl Waker<'_> {
-    /// Wakes `unit` if `condition` holds, without a branch to mispredict.
+    /// Wakes `number` if `condition` holds, without a branch to mispredict.
     #[inline(always)]
-    pub fn wake_if(&mut self, unit: u32, condition: bool) {
-        let state = &mut self.states[unit as usize];
+    pub fn wake_if(&mut self, number: u32, condition: bool) {
+        let state = &mut self.states[number as usize];
         let wakes = condition & (*state == Cost::Small as u8);
         *state |= u8::from(wakes) * QUEUED;
-        self.items[self.next & (self.items.len() - 1)] = unit;
+        self.items[self.next & (self.items.len() - 1)] = number;
         self.next += usize::from(wakes);
     }
 }

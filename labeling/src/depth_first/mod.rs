@@ -1,19 +1,25 @@
-//! Moves one engine through the search tree. Every strategy is built from these moves.
+//! The depth-first engine: moves one propagation engine through the tree. Every strategy is built from its moves.
 
 mod counters;
 mod in_lanes;
-mod route;
+mod in_store;
+mod probing;
+mod stack;
+mod visit;
 
 pub use counters::Counters;
-use in_lanes::{InLanes, Stride};
+use in_lanes::{LaneSearch, LaneStep};
+use in_store::InStore;
 use indexicals::{Atom, Store, Test, Var};
+use probing::Probing;
 use propagator::{Engine, Halt};
-pub use route::Path;
-use route::Route;
+use stack::DecisionStack;
+pub(crate) use stack::Frame;
+pub use stack::Path;
 
 use crate::branch::Brancher;
 use crate::forward::Forward;
-use crate::{Goal, Problem};
+use crate::{Goal, SearchProblem};
 
 /// A domain with more values than this is divided in halves rather than into tasks of one value.
 const MOST_CHILDREN: u64 = 256;
@@ -25,7 +31,7 @@ pub enum Visit {
     Inner,
     /// A node that fails.
     Failure,
-    /// A solution, whose values the walker has until the next move.
+    /// A solution, whose values the depth-first engine has until the next move.
     Solution,
     /// The subproblem has no node left.
     Exhausted,
@@ -38,11 +44,13 @@ enum Next {
     /// The node has been propagated and not branched on.
     Branch,
     Backtrack,
+    /// As `Backtrack`, after a solution while the objective is being probed.
+    Improve,
     Nothing,
 }
 
-/// A depth-first walk with its own engine.
-pub struct Walker {
+/// A depth-first search with its own propagation engine.
+pub struct DepthFirstEngine {
     /// The engine.
     pub engine: Engine,
     /// What it has done.
@@ -53,24 +61,35 @@ pub struct Walker {
     forward: Option<Forward>,
     pub(crate) goal: Goal,
     hidden: u32,
-    pub(crate) route: Route,
-    in_lanes: Option<InLanes>,
+    pub(crate) stack: DecisionStack,
+    /// Its search in lanes, or why it has none.
+    lanes: Result<LaneSearch, &'static str>,
+    probing: Probing,
+    /// The bytes of trail past which nodes are recomputed.
+    pub trail_budget: usize,
     next: Next,
 }
 
-impl Walker {
-    pub(crate) fn new(problem: &Problem, mut engine: Engine, brancher: Brancher) -> Walker {
+impl DepthFirstEngine {
+    pub(crate) fn new(problem: &SearchProblem, mut engine: Engine, brancher: Brancher) -> DepthFirstEngine {
         // An engine that has failed already takes no narrowing, and needs no checks either.
         let (goal, hidden, mut forward) = (problem.settings.goal, problem.hidden, None);
         engine.narrow(|store| {
             problem.forward.clone().map_or(Ok(()), |checks| forward.insert(checks).attach(store))
         });
-        let is_plain = goal == Goal::Satisfy && problem.settings.restart.is_none() && !brancher.has_memory();
-        let in_lanes = is_plain.then(|| InLanes::new(&engine, brancher.phases())).flatten();
-        if in_lanes.is_some() {
+        let lanes = match () {
+            _ if goal != Goal::Satisfy => Err("the search optimises"),
+            _ if problem.settings.restart.is_some() || brancher.has_memory() => {
+                Err("the search learns or restarts")
+            }
+            _ => LaneSearch::new(&engine, brancher.phases()),
+        };
+        if lanes.is_ok() {
             engine.go_alone();
         }
-        Walker {
+        let probing = Probing::new(goal, engine.store(), !problem.settings.phases.is_empty());
+        DepthFirstEngine {
+            trail_budget: Self::default_trail_budget(engine.store().var_count()),
             engine,
             counters: Counters::default(),
             bound: None,
@@ -78,8 +97,9 @@ impl Walker {
             forward,
             goal,
             hidden,
-            route: Route::new(if goal == Goal::Satisfy { hidden } else { u32::MAX }),
-            in_lanes,
+            stack: DecisionStack::new(if goal == Goal::Satisfy { hidden } else { u32::MAX }),
+            lanes,
+            probing,
             next: Next::Nothing,
         }
     }
@@ -92,7 +112,7 @@ impl Walker {
 
     /// The value of every variable, at a solution.
     pub fn values(&self) -> Vec<i64> {
-        let lanes = self.in_lanes.as_ref().filter(|lanes| lanes.is_current);
+        let lanes = self.lanes.as_ref().ok().filter(|lanes| lanes.is_current);
         let value = |x: Var| lanes.and_then(|lanes| lanes.value(x)).unwrap_or_else(|| self.store().min(x));
         (0..self.store().var_count() as u32).map(Var::at).map(value).collect()
     }
@@ -105,7 +125,7 @@ impl Walker {
     /// Drops its subproblem and returns to the root.
     pub(crate) fn rewind(&mut self) {
         (0..self.store().depth()).for_each(|_| self.engine.pop());
-        self.route.clear();
+        self.stack.clear();
         self.stop();
     }
 
@@ -122,13 +142,14 @@ impl Walker {
             self.counters.tests = tests;
             self.decide(atom);
         }
-        (self.route.base, self.route.share, self.next) = (path.atoms, path.share, Next::Propagate);
+        (self.stack.base, self.stack.share, self.next) = (path.atoms, path.share, Next::Propagate);
     }
 
     /// Makes the current node, already propagated, the root of a subproblem.
     pub(crate) fn start_here(&mut self, share: f64) {
+        self.stack.depth = self.store().depth() as u64;
         self.engine.push();
-        (self.route.share, self.next) =
+        (self.stack.share, self.next) =
             (share, if self.bound.is_some() { Next::Propagate } else { Next::Branch });
     }
 
@@ -173,16 +194,16 @@ impl Walker {
         self.brancher.catch_up(&mut self.engine);
         let store = self.engine.store();
         match &self.forward {
-            None => self.brancher.pick(store, &mut self.route.cursor, |x| !store.is_fixed(x)),
+            None => self.brancher.pick(store, &mut self.stack.cursor, |x| !store.is_fixed(x)),
             Some(forward) => {
-                self.brancher.pick(store, &mut self.route.cursor, |x| !forward.is_assigned(store, x))
+                self.brancher.pick(store, &mut self.stack.cursor, |x| !forward.is_assigned(store, x))
             }
         }
     }
 
     /// As `pick`, but none once only hidden variables are left.
     pub(crate) fn pick_shown(&mut self) -> Option<Var> {
-        self.pick().filter(|_| self.route.cursor.phase < self.hidden)
+        self.pick().filter(|_| self.stack.cursor.phase < self.hidden)
     }
 
     /// The open variables of the phases before the hidden ones.
@@ -205,16 +226,16 @@ impl Walker {
                 atoms.reverse();
             }
         }
-        let share = self.route.share / atoms.len() as f64;
+        let share = self.stack.share / atoms.len() as f64;
         atoms
             .into_iter()
-            .map(|atom| Path { atoms: [&self.route.base[..], &[atom]].concat(), share })
+            .map(|atom| Path { atoms: [&self.stack.base[..], &[atom]].concat(), share })
             .collect()
     }
 
     /// The values of `x` in the order that the current phase prefers, given the one before.
     pub(crate) fn value_after(&self, x: Var, before: Option<i64>) -> Option<i64> {
-        let phase = self.brancher.phases().get(self.route.cursor.phase as usize);
+        let phase = self.brancher.phases().get(self.stack.cursor.phase as usize);
         if phase.is_some_and(|phase| phase.split.descends()) {
             self.store().previous(x, before.map_or(i64::MAX, |value| value - 1))
         } else {
@@ -222,102 +243,94 @@ impl Walker {
         }
     }
 
-    /// Visits the next node of the subproblem, depth first. In lanes it visits a few, up to a solution.
+    /// Visits the next node of the subproblem. In lanes it visits a few, up to a solution.
     #[inline]
     pub fn step(&mut self) -> Result<Visit, Halt> {
-        if self.next == Next::Nothing {
-            return Ok(Visit::Exhausted);
-        } else if self.in_lanes.as_ref().is_some_and(|lanes| lanes.is_current) {
-            return Ok(self.stride());
-        } else if self.next == Next::Backtrack {
-            let Some(atom) = self.route.turn_back(|| self.engine.pop()) else { return Ok(self.finish()) };
-            self.decide(atom);
-            self.next = Next::Propagate;
+        let visit = match &self.lanes {
+            _ if self.next == Next::Nothing => return Ok(Visit::Exhausted),
+            Ok(lanes) if lanes.is_current => self.engine.isa().run(LaneStep(self))?,
+            Ok(_) => self.move_to_lanes()?,
+            Err(_) => {
+                if self.next == Next::Improve {
+                    self.return_to_probe();
+                }
+                self.visit(InStore)?
+            }
+        };
+        match visit {
+            Visit::Solution => self.solve(),
+            Visit::Exhausted => self.finish(),
+            Visit::Inner | Visit::Failure => {}
         }
-        if self.next != Next::Branch && !self.propagate()? {
+        Ok(visit)
+    }
+
+    /// Starts again from the oldest probe, since the branches left below it could each gain only a little.
+    fn return_to_probe(&mut self) {
+        let place = self.goal.var().and_then(|x| self.stack.oldest_bound_on(x));
+        let levels = place.and_then(|place| self.stack.cut(place));
+        (0..levels.unwrap_or(0)).for_each(|_| self.engine.pop());
+        self.next = if levels.is_some() { Next::Propagate } else { Next::Backtrack };
+    }
+
+    /// Visits the root of a subproblem that is to be searched in lanes.
+    fn move_to_lanes(&mut self) -> Result<Visit, Halt> {
+        if self.next == Next::Backtrack {
+            return Ok(Visit::Exhausted);
+        } else if self.next == Next::Propagate && !self.propagate()? {
             return Ok(Visit::Failure);
         }
-        let Some(x) = self.pick() else { return Ok(self.solve()) };
-        match &mut self.in_lanes {
-            Some(lanes) => lanes.enter(self.engine.store()),
-            None => self.branch(x),
-        }
+        self.lanes.iter_mut().for_each(|lanes| lanes.take_over(self.engine.store()));
         Ok(Visit::Inner)
     }
 
-    fn stride(&mut self) -> Visit {
-        match self.engine.isa().run(Stride(self)) {
-            Visit::Solution => self.solve(),
-            Visit::Exhausted => self.finish(),
-            visit => visit,
-        }
+    /// Why it does not search in lanes, unless it does.
+    pub fn obstacle_to_lanes(&self) -> Option<&'static str> {
+        self.lanes.as_ref().err().copied()
     }
 
     /// Propagates the current node and stops short of branching. Returns whether it is consistent.
-    #[inline]
     pub(crate) fn propagate(&mut self) -> Result<bool, Halt> {
-        self.demand_better();
-        let consistent = self.settle()?;
-        self.counters.nodes += 1;
-        let decided = self.route.newest().and_then(|(atom, cursor)| Some((atom.var(), cursor?)));
-        self.brancher.observe(&mut self.engine, decided, !consistent);
-        self.next = Next::Branch;
-        if !consistent {
-            self.counters.failures += 1;
-            self.close();
-        }
-        Ok(consistent)
+        self.enter(InStore)
     }
 
     #[inline]
     fn close(&mut self) {
-        self.counters.covered += self.route.share;
+        self.counters.covered += self.stack.share;
         self.next = Next::Backtrack;
     }
 
     #[inline]
-    fn solve(&mut self) -> Visit {
+    fn solve(&mut self) {
         self.counters.solutions += 1;
         if let Some(cost) = self.goal.cost(|x| self.store().min(x)) {
             self.bound = Some(cost);
             self.brancher.follow(self.engine.store());
+            self.probing.note_solution(cost, self.counters.failures, self.stack.depth);
         }
-        self.route.drop_witnesses();
+        self.stack.drop_witnesses();
         self.close();
-        Visit::Solution
-    }
-
-    #[inline]
-    fn branch(&mut self, x: Var) {
-        let store = self.engine.store();
-        let atom = match self.forward {
-            None => self.brancher.split(store, x, self.route.cursor),
-            Some(_) => x.is(self.value_after(x, None).unwrap_or_default()),
-        };
-        self.route.descend(atom, store.size(x));
-        self.engine.push();
-        self.counters.peak_depth = self.counters.peak_depth.max(self.store().depth() as u64 - 1);
-        self.decide(atom);
-        self.next = Next::Propagate;
+        if self.probing.is_on() {
+            self.next = Next::Improve;
+        }
     }
 
     /// Leaves a subproblem that has no node left.
-    fn finish(&mut self) -> Visit {
+    fn finish(&mut self) {
         if self.store().depth() > 0 {
             self.engine.pop();
         }
         self.stop();
-        Visit::Exhausted
     }
 
     fn stop(&mut self) {
-        self.in_lanes.iter_mut().for_each(|lanes| lanes.is_current = false);
+        self.lanes.iter_mut().for_each(|lanes| lanes.is_current = false);
         self.next = Next::Nothing;
     }
 
     /// Gives away all that is left of its subproblem, deepest part last.
     pub(crate) fn surrender(&mut self) -> Vec<Path> {
-        let paths = self.route.give_all(matches!(self.next, Next::Backtrack | Next::Nothing));
+        let paths = self.stack.give_all(matches!(self.next, Next::Backtrack | Next::Improve | Next::Nothing));
         self.rewind();
         paths
     }

@@ -4,8 +4,8 @@ use indexicals::{Constraint, Extension};
 use propagator::Halt;
 use propagator::team::Link;
 
-use super::{Explorer, Note, Turn};
-use crate::{Goal, Path, Visit, Walker};
+use super::{SearchStrategy, Turn, WorkerMessage};
+use crate::{DepthFirstEngine, Goal, Path, Visit};
 
 /// How many failures each run may have before the search starts again from the root.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +48,7 @@ impl Restart {
 /// Nogoods of more decisions than this are dropped: they would almost never prune.
 const LONGEST_NOGOOD: usize = 128;
 
-pub(super) struct DepthFirst {
+pub(super) struct Restarts {
     restart: Restart,
     /// The failure count at which this run ends, once it has begun.
     cutoff: Option<u64>,
@@ -56,44 +56,43 @@ pub(super) struct DepthFirst {
     stretch: u64,
 }
 
-impl DepthFirst {
-    pub fn new(restart: Option<Restart>) -> DepthFirst {
-        DepthFirst { restart: restart.unwrap_or(Restart::Never), cutoff: None, stretch: 1 }
+impl Restarts {
+    pub fn new(restart: Option<Restart>) -> Restarts {
+        Restarts { restart: restart.unwrap_or(Restart::Never), cutoff: None, stretch: 1 }
     }
 
-    fn begin(&mut self, walker: &mut Walker) {
-        let allowance =
-            self.restart.allowance(walker.counters.restarts + 1).max(1).saturating_mul(self.stretch);
-        self.cutoff = Some(walker.counters.failures.saturating_add(allowance));
-        walker.counters.covered = 0.0;
-        walker.start(Path::ROOT);
+    fn begin(&mut self, dfs: &mut DepthFirstEngine) {
+        let allowance = self.restart.allowance(dfs.counters.restarts + 1).max(1).saturating_mul(self.stretch);
+        self.cutoff = Some(dfs.counters.failures.saturating_add(allowance));
+        dfs.counters.covered = 0.0;
+        dfs.start(Path::ROOT);
     }
 
-    fn start_again(&mut self, walker: &mut Walker) {
-        let nogoods = walker.route.nogoods(LONGEST_NOGOOD);
+    fn start_again(&mut self, dfs: &mut DepthFirstEngine) {
+        let nogoods = dfs.stack.nogoods(LONGEST_NOGOOD);
         if nogoods.is_empty() {
             self.stretch = self.stretch.saturating_mul(2);
         }
-        walker.counters.restarts += 1;
-        walker.counters.nogoods += nogoods.len() as u64;
-        walker.rewind();
-        walker.demand_better();
+        dfs.counters.restarts += 1;
+        dfs.counters.nogoods += nogoods.len() as u64;
+        dfs.rewind();
+        dfs.demand_better();
         let constraints = nogoods.into_iter().map(|atoms| Constraint::Clause(atoms.into())).collect();
-        walker.engine.extend(&Extension { constraints, ..Extension::default() });
-        self.begin(walker);
+        dfs.engine.extend(&Extension { constraints, ..Extension::default() });
+        self.begin(dfs);
     }
 }
 
-impl Explorer for DepthFirst {
-    fn step(&mut self, walker: &mut Walker, _: &mut dyn Link<Note>) -> Result<Turn, Halt> {
+impl SearchStrategy for Restarts {
+    fn step(&mut self, dfs: &mut DepthFirstEngine, _: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         if self.cutoff.is_none() {
-            self.begin(walker);
+            self.begin(dfs);
         }
-        let visit = walker.step()?;
+        let visit = dfs.step()?;
         match visit {
             // An enumeration that restarted after a solution could find it again.
-            Visit::Solution if walker.goal == Goal::Satisfy => self.cutoff = Some(u64::MAX),
-            Visit::Inner if Some(walker.counters.failures) >= self.cutoff => self.start_again(walker),
+            Visit::Solution if dfs.goal == Goal::Satisfy => self.cutoff = Some(u64::MAX),
+            Visit::Inner if Some(dfs.counters.failures) >= self.cutoff => self.start_again(dfs),
             _ => {}
         }
         Ok(Turn::after(visit, || Turn::Complete))

@@ -1,6 +1,6 @@
-//! Where a walker is in the tree, and which branches it has left behind. This knows nothing of domains.
+//! Where a search is in the tree, and which branches it has left behind. This knows nothing of domains.
 
-use indexicals::{Atom, Test};
+use indexicals::{Atom, Test, Var};
 
 use crate::branch::Cursor;
 
@@ -29,18 +29,28 @@ enum Side {
     Second,
 }
 
+/// A decision on the way to the current node.
 #[derive(Clone, Copy)]
-struct Frame {
-    /// The decision taken.
-    atom: Atom,
+pub(crate) struct Frame {
+    pub atom: Atom,
     side: Side,
-    cursor: Cursor,
+    /// Whether a level was opened just before it.
+    has_level: bool,
+    pub cursor: Cursor,
     /// The share of the second branch.
     share: f64,
 }
 
+impl Frame {
+    #[inline]
+    pub fn is_second_branch(&self) -> bool {
+        self.side == Side::Second
+    }
+}
+
 /// The decisions from the root to the current node. They are on the heap, so depth is no limit.
-pub(crate) struct Route {
+#[derive(Default)]
+pub(crate) struct DecisionStack {
     /// The decisions above the subproblem.
     pub base: Vec<Atom>,
     frames: Vec<Frame>,
@@ -48,67 +58,111 @@ pub(crate) struct Route {
     oldest: usize,
     /// From this phase on, the search is for one witness and must stop at the first that it finds.
     witness: u32,
+    /// How many frames have a level.
+    levels: usize,
+    /// Whether the newest level still holds a decision that has been taken back.
+    needs_replay: bool,
+    /// The first branches on the way to the current node.
+    pub depth: u64,
     pub cursor: Cursor,
     /// The share of the current node.
     pub share: f64,
 }
 
-impl Route {
-    pub fn new(witness: u32) -> Route {
-        Route {
-            base: Vec::new(),
-            frames: Vec::new(),
-            oldest: 0,
-            witness,
-            cursor: Cursor::default(),
-            share: 0.0,
-        }
+impl DecisionStack {
+    pub fn new(witness: u32) -> DecisionStack {
+        DecisionStack { witness, ..DecisionStack::default() }
     }
 
     pub fn clear(&mut self) {
         self.frames.clear();
-        (self.cursor, self.oldest) = (Cursor::default(), 0);
+        (self.cursor, self.oldest, self.levels, self.depth) = (Cursor::default(), 0, 0, 0);
+        self.needs_replay = false;
     }
 
-    /// The last decision within the subproblem, and its cursor if it is a first branch.
+    /// The last decision within the subproblem.
     #[inline(always)]
-    pub fn newest(&self) -> Option<(Atom, Option<Cursor>)> {
-        self.frames.last().map(|frame| (frame.atom, (frame.side != Side::Second).then_some(frame.cursor)))
+    pub fn newest(&self) -> Option<Frame> {
+        self.frames.last().copied()
     }
 
-    /// Takes the first branch `atom` on a domain of `size` values. The caller opens a level for it.
+    /// Whether any decision has a level.
+    #[inline]
+    pub fn has_level(&self) -> bool {
+        self.levels > 0
+    }
+
+    /// Takes the first branch `atom` on a domain of `size` values.
     #[inline(always)]
-    pub fn descend(&mut self, atom: Atom, size: u64) {
+    pub fn descend(&mut self, atom: Atom, size: u64, has_level: bool) {
         let whole = self.share;
         self.share /= f64::from(size.min(64) as u32);
         let side = if size > 1 { Side::First } else { Side::Only };
-        self.frames.push(Frame { atom, side, cursor: self.cursor, share: whole - self.share });
+        self.frames.push(Frame { atom, side, has_level, cursor: self.cursor, share: whole - self.share });
+        (self.levels, self.depth) = (self.levels + usize::from(has_level), self.depth + 1);
     }
 
-    /// Moves to the newest second branch and returns its decision. Calls `pop` for each level that it leaves.
+    /// Moves to the newest second branch. Returns the number of levels that it leaves, and whether there is one.
     #[inline(always)]
-    pub fn turn_back(&mut self, mut pop: impl FnMut()) -> Option<Atom> {
+    pub fn backtrack(&mut self) -> (usize, bool) {
+        let before = self.levels;
         while let Some(frame) = self.frames.pop() {
-            if frame.side != Side::Second {
-                pop();
-            }
+            self.levels -= usize::from(frame.has_level);
+            self.depth -= u64::from(frame.side != Side::Second);
             if frame.side == Side::First {
                 let atom = !frame.atom;
                 // A bound makes the same bound just before it needless.
                 let outdated = |last: &mut Frame| {
-                    last.side == Side::Second && (last.atom.index, last.atom.test) == (atom.index, atom.test)
+                    (last.side, last.has_level, last.atom.index, last.atom.test)
+                        == (Side::Second, false, atom.index, atom.test)
                 };
                 if matches!(atom.test, Test::AtLeast | Test::AtMost) {
                     self.frames.pop_if(outdated);
                 }
                 self.oldest = self.oldest.min(self.frames.len());
-                self.frames.push(Frame { atom, side: Side::Second, ..frame });
-                (self.cursor, self.share) = (frame.cursor, frame.share);
-                return Some(atom);
+                self.frames.push(Frame { atom, side: Side::Second, has_level: false, ..frame });
+                (self.cursor, self.share, self.needs_replay) = (frame.cursor, frame.share, !frame.has_level);
+                return (before - self.levels, true);
             }
         }
         self.oldest = 0;
-        None
+        (before, false)
+    }
+
+    /// Takes back the decisions from `place` on without trying their second branches, if the first of them has a
+    /// level. Returns the number of levels that it leaves.
+    pub fn cut(&mut self, place: usize) -> Option<usize> {
+        let (first, before) = (*self.frames.get(place).filter(|frame| frame.has_level)?, self.levels);
+        for frame in self.frames.drain(place..) {
+            self.levels -= usize::from(frame.has_level);
+            self.depth -= u64::from(frame.side != Side::Second);
+            self.share += if frame.side == Side::First { frame.share } else { 0.0 };
+        }
+        (self.cursor, self.oldest) = (first.cursor, self.oldest.min(place));
+        Some(before - self.levels)
+    }
+
+    /// The place of the oldest decision whose first branch bounds `x`, and whose second is still to do.
+    pub fn oldest_bound_on(&self, x: Var) -> Option<usize> {
+        self.frames.iter().position(|frame| frame.atom.index == x.index && frame.side == Side::First)
+    }
+
+    /// Whether the decision that was taken back had no level of its own.
+    #[inline]
+    pub fn needs_replay(&self) -> bool {
+        self.needs_replay
+    }
+
+    /// The decisions of the newest level before the newest one, each with whether it is now to have a level.
+    pub fn replay(&mut self) -> Vec<(Atom, bool)> {
+        let (last, first) = (self.frames.len() - 1, self.frames.iter().rposition(|frame| frame.has_level));
+        let first = first.expect("the first decision has a level");
+        for place in (first + 1..last).filter(|place| (last - place).is_power_of_two()) {
+            self.frames[place].has_level = true;
+            self.levels += 1;
+        }
+        self.needs_replay = false;
+        self.frames[first..last].iter().map(|frame| (frame.atom, frame.has_level)).collect()
     }
 
     /// At a solution, drops the branches that could only lead to other witnesses of it.

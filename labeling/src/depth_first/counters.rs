@@ -1,6 +1,6 @@
 //! The figures of one worker.
 
-/// What a walker has done.
+/// What a depth-first engine has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

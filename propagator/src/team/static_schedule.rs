@@ -9,11 +9,11 @@
 
 use std::sync::Arc;
 
-use indexicals::{Cause, Outcome};
+use indexicals::{Outcome, PropagatorId};
 
 use super::{Body, Link, Message, Role, Step, Tally};
 use crate::lists::Lists;
-use crate::program::Progress;
+use crate::program::RunEnd;
 use crate::{Broadcast, Kernels, Options, Program};
 
 pub(crate) struct StaticRole {
@@ -60,7 +60,7 @@ impl StaticRole {
         self.balances.fill(0);
     }
 
-    fn post(&mut self, to: usize, body: Body) {
+    fn queue_message(&mut self, to: usize, body: Body) {
         self.outboxes[to].push(Message { epoch: self.epoch, body });
     }
 
@@ -85,7 +85,7 @@ impl StaticRole {
         }
     }
 
-    fn read_mail(&mut self, program: &mut Program, link: &mut dyn Link) -> Outcome {
+    fn read_messages(&mut self, program: &mut Program, link: &mut dyn Link) -> Outcome {
         let mut inbox = std::mem::take(&mut self.inbox);
         link.receive(&mut inbox);
         // Starts go first, since another member's updates may overtake them.
@@ -96,8 +96,7 @@ impl StaticRole {
                 self.balances[self.me] -= 1;
             }
         }
-        let (store, mut outcome) = (program.store_mut(), Ok(()));
-        store.blame(Cause::REMOTE);
+        let (store, mut outcome) = (program.store_for(PropagatorId::REMOTE), Ok(()));
         inbox.retain(|message| {
             match message.body {
                 _ if message.epoch != self.epoch || !self.running => {}
@@ -112,7 +111,6 @@ impl StaticRole {
             }
             message.epoch > self.epoch
         });
-        store.blame(Cause::OTHER);
         self.inbox = inbox;
         outcome
     }
@@ -121,8 +119,10 @@ impl StaticRole {
         for member in 0..self.balances.len() {
             match std::mem::take(&mut self.balances[member]) {
                 0 => {}
-                count if member == self.me => self.post(0, Body::Idle(member as u32, count.unsigned_abs())),
-                count => self.post(0, Body::Sent(member as u32, count.unsigned_abs())),
+                count if member == self.me => {
+                    self.queue_message(0, Body::Idle(member as u32, count.unsigned_abs()))
+                }
+                count => self.queue_message(0, Body::Sent(member as u32, count.unsigned_abs())),
             }
         }
     }
@@ -136,39 +136,39 @@ impl Role for StaticRole {
     fn start(&mut self, program: &mut Program, floor: usize, link: &mut dyn Link) {
         self.begin(self.epoch + 1);
         for to in 1..self.outboxes.len() {
-            self.post(to, Body::Start(floor as u32, program.store().depth() as u32));
+            self.queue_message(to, Body::Start(floor as u32, program.store().depth() as u32));
             self.balances[to] += 1;
         }
         // The decision goes out with the start, and is marked so that it does not go out twice.
         self.unsent
             .extend(program.store().changed().filter(|&index| (index as usize) < self.is_unsent.len()));
-        program.store_mut().blame_queue(Cause::REMOTE);
+        program.store_for(PropagatorId::REMOTE).blame_queue(PropagatorId::REMOTE);
         self.publish(program);
         self.send(link);
     }
 
     fn step(&mut self, program: &mut Program, link: &mut dyn Link) -> Step {
-        let mail = self.read_mail(program, link);
+        let read = self.read_messages(program, link);
         if !self.running {
             return self.stopped();
         }
         // A congested member goes on reading, so two full mailboxes cannot hold each other up.
-        if mail.is_ok() && link.is_congested() {
+        if read.is_ok() && link.is_congested() {
             return Step::Working;
         }
-        let note = |index: u32, cause: Cause| {
+        let note = |index: u32, cause: PropagatorId| {
             // A variable that was added after the partition is this member's alone.
-            if cause != Cause::REMOTE
+            if cause != PropagatorId::REMOTE
                 && self.is_unsent.get_mut(index as usize).is_some_and(|is| !std::mem::replace(is, true))
             {
                 self.unsent.push(index);
             }
         };
-        let Ok(progress) = mail.and_then(|()| program.run::<false>(self.slice, note)) else {
+        let Ok(progress) = read.and_then(|()| program.run::<false>(self.slice, note)) else {
             self.abandon(link);
             return self.stopped();
         };
-        let idle = progress == Progress::Fixpoint;
+        let idle = progress == RunEnd::Fixpoint;
         if idle || self.broadcast == Broadcast::Immediate {
             self.publish(program);
         }
@@ -188,7 +188,7 @@ impl Role for StaticRole {
     fn abandon(&mut self, link: &mut dyn Link) {
         self.running = false;
         let me = self.me;
-        (0..self.outboxes.len()).filter(|&to| to != me).for_each(|to| self.post(to, Body::Failed));
+        (0..self.outboxes.len()).filter(|&to| to != me).for_each(|to| self.queue_message(to, Body::Failed));
         self.send(link);
     }
 

@@ -4,10 +4,10 @@
 //! others followed by `Done`, or `Failed`. Having heard from all the others is the barrier, so no member is
 //! ever more than one cycle ahead. A call opens with a cycle that only publishes the decision.
 
-use indexicals::{Outcome, Update};
+use indexicals::{Outcome, PropagatorId, Update};
 
 use super::{Body, Link, Message, Role, Step, Tally};
-use crate::program::Task;
+use crate::program::ReadyTask;
 use crate::{Dispatch, Options, Program};
 
 /// The work between two looks at the mailbox.
@@ -17,7 +17,7 @@ const SLICE: u64 = 2048;
 const FIRST_LANES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Phase {
+enum CycleStage {
     BetweenCalls,
     Running,
     AtBarrier,
@@ -27,11 +27,11 @@ pub(crate) struct DynamicRole {
     me: usize,
     threads: usize,
     dispatch: Dispatch,
-    phase: Phase,
+    stage: CycleStage,
     epoch: u64,
     /// The epoch at which the current call began.
     first_epoch: u64,
-    ready: Vec<Task>,
+    ready: Vec<ReadyTask>,
     kernels: Vec<u32>,
     /// The next task of an even share.
     cursor: usize,
@@ -53,7 +53,7 @@ impl DynamicRole {
             me,
             threads: options.threads,
             dispatch: options.dispatch,
-            phase: Phase::BetweenCalls,
+            stage: CycleStage::BetweenCalls,
             epoch: 0,
             first_epoch: 0,
             ready: Vec::new(),
@@ -71,7 +71,7 @@ impl DynamicRole {
     }
 
     /// Takes this cycle's messages from the inbox, and returns the start of a call if one is among them.
-    fn read_mail(&mut self, link: &mut dyn Link) -> Option<(u32, u32)> {
+    fn read_messages(&mut self, link: &mut dyn Link) -> Option<(u32, u32)> {
         let mut start = None;
         link.receive(&mut self.inbox);
         self.inbox.retain(|message| {
@@ -87,7 +87,7 @@ impl DynamicRole {
         start
     }
 
-    fn next_task(&mut self, link: &mut dyn Link) -> Option<Task> {
+    fn next_task(&mut self, link: &mut dyn Link) -> Option<ReadyTask> {
         let place = match self.dispatch {
             Dispatch::Even => std::mem::replace(&mut self.cursor, 0),
             Dispatch::Shared => (link.claim(self.first_claim) - self.first_claim) as usize,
@@ -123,12 +123,12 @@ impl DynamicRole {
             link.send(to, &mut self.outbox);
         }
         self.own.clear();
-        self.phase = Phase::AtBarrier;
+        self.stage = CycleStage::AtBarrier;
     }
 
     fn merge(&mut self, program: &mut Program) -> Outcome {
         indexicals::ensure(!self.failed)?;
-        self.updates.iter().try_for_each(|&update| program.store_mut().apply(update))
+        self.updates.iter().try_for_each(|&update| program.store_for(PropagatorId::REMOTE).apply(update))
     }
 
     /// Leaves the barrier for the next cycle, or for the end of the call.
@@ -143,11 +143,11 @@ impl DynamicRole {
             program.derive(lanes, &mut self.ready, &mut self.kernels);
             if !self.ready.is_empty() {
                 self.tally.cycles += 1;
-                self.phase = Phase::Running;
+                self.stage = CycleStage::Running;
                 return Step::Working;
             }
         }
-        self.phase = Phase::BetweenCalls;
+        self.stage = CycleStage::BetweenCalls;
         // The next start may be in the inbox already.
         if self.me == 0 { Step::Finished(merged.is_ok()) } else { Step::Working }
     }
@@ -164,18 +164,18 @@ impl Role for DynamicRole {
     }
 
     fn step(&mut self, program: &mut Program, link: &mut dyn Link) -> Step {
-        if let Some((floor, depth)) = self.read_mail(link) {
+        if let Some((floor, depth)) = self.read_messages(link) {
             program.join_call(floor as usize, depth as usize);
             self.first_epoch = self.epoch;
             self.arrive(Some(program), link);
         }
-        if self.phase == Phase::Running {
+        if self.stage == CycleStage::Running {
             match indexicals::ensure(!self.failed).and_then(|()| self.run_share(program, link)) {
                 Ok(false) => return Step::Working,
                 outcome => self.arrive(outcome.is_ok().then_some(&*program), link),
             }
         }
-        if self.phase == Phase::AtBarrier && self.arrived == self.threads - 1 {
+        if self.stage == CycleStage::AtBarrier && self.arrived == self.threads - 1 {
             self.depart(program)
         } else {
             Step::Waiting
@@ -184,7 +184,7 @@ impl Role for DynamicRole {
 
     fn abandon(&mut self, link: &mut dyn Link) {
         // At a barrier it has had its say in this cycle, and the caller asks again in the next.
-        if self.phase == Phase::Running {
+        if self.stage == CycleStage::Running {
             self.arrive(None, link);
         }
     }

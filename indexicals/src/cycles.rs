@@ -1,0 +1,160 @@
+//! Refuting a cycle of inequalities, round which bounds would otherwise creep until a domain is empty.
+//!
+//! With its other terms at their least, an inequality gives `a * x + b * y <= k` for two of its terms: an edge of
+//! length `-k` from the lower bound of `a * x` to that of `-b * y`. Propagation diverges on a cycle of positive
+//! length, so failing at once leaves the fixed point as it is. The search is Bellman and Ford's, with a budget.
+
+use std::collections::VecDeque;
+
+use hashbrown::HashMap;
+
+use crate::language::{Evaluator, Range, floor_div};
+use crate::linear::gcd;
+use crate::{Constraint, Inequality, Store, Var};
+
+/// The domains that take part. A narrower one empties soon anyway, and a wider one is left to the time limit.
+const WIDTHS: std::ops::Range<u64> = 1 << 8..1 << 60;
+/// The most moving terms on either side of one inequality.
+const MOST_MOVING: usize = 8;
+/// The most variables of a constraint whose indexicals are written out to look for inequalities.
+const LARGEST_SCOPE: usize = 64;
+/// How often the search may relax each edge, on average.
+const BUDGET: usize = 32;
+
+struct Edge {
+    to: usize,
+    length: i128,
+    constraint: usize,
+}
+
+struct Graph<'a> {
+    store: &'a Store,
+    before: &'a [(i64, i64)],
+    /// The node of each `a * x`, and each node's lower bound and edges.
+    nodes: HashMap<(i128, Var), usize>,
+    bounds: Vec<i128>,
+    edges: Vec<Vec<Edge>>,
+}
+
+/// The numbers of some of `constraints` that form a cycle of positive length, among the bounds that have moved
+/// since they were as in `before`.
+pub fn diverging_cycle<'a>(
+    constraints: impl Iterator<Item = (usize, &'a Constraint)>,
+    store: &Store,
+    before: &[(i64, i64)],
+) -> Option<Vec<usize>> {
+    let mut graph = Graph { store, before, nodes: HashMap::new(), bounds: Vec::new(), edges: Vec::new() };
+    (0..before.len() as u32).filter(|&index| graph.has_moved(Var::at(index))).nth(1)?;
+    constraints.for_each(|(number, constraint)| graph.add_constraint(number, constraint));
+    graph.positive_cycle()
+}
+
+impl Graph<'_> {
+    /// Whether the lower bound of `a * x` has risen.
+    fn has_risen(&self, a: i128, x: Var) -> bool {
+        let (Some(before), now) = (self.before.get(x.index as usize), self.store.bounds(Var::at(x.index)))
+        else {
+            return false;
+        };
+        WIDTHS.contains(&self.store.width(x)) && if a > 0 { now.0 != before.0 } else { now.1 != before.1 }
+    }
+
+    fn has_moved(&self, x: Var) -> bool {
+        self.has_risen(1, x) || self.has_risen(-1, x)
+    }
+
+    fn least(&self, a: i128, x: Var) -> i128 {
+        a * i128::from(if a > 0 { self.store.min(x) } else { self.store.max(x) })
+    }
+
+    fn node(&mut self, a: i128, x: Var) -> usize {
+        let least = self.least(a, x);
+        *self.nodes.entry((a, x)).or_insert_with(|| {
+            self.bounds.push(least);
+            self.edges.push(Vec::new());
+            self.edges.len() - 1
+        })
+    }
+
+    fn add_constraint(&mut self, number: usize, constraint: &Constraint) {
+        let (mut arity, mut moving) = (0, 0);
+        constraint.for_each_var(|x| (arity, moving) = (arity + 1, moving + usize::from(self.has_moved(x))));
+        if moving < 2 {
+        } else if let Constraint::Linear(_) | Constraint::Pair(_) = constraint {
+            self.add_form(number, constraint, None);
+        } else if arity <= LARGEST_SCOPE {
+            for rule in constraint.indexicals(&|x| self.has_moved(x)).into_iter().flatten() {
+                let range: Option<&Range> = Evaluator::default().active(&rule.range, self.store);
+                let forms = range.and_then(|range| range.forms(rule.target, self.store));
+                forms.iter().flatten().for_each(|form| self.add_form(number, form, Some(rule.target)));
+            }
+        }
+    }
+
+    /// Adds the edges of a pair or a linear constraint, or only those that narrow `target`.
+    fn add_form(&mut self, number: usize, form: &Constraint, target: Option<Var>) {
+        if let Some(linear) = form.as_linear().filter(|linear| linear.guard.truth(self.store) == Some(true)) {
+            linear.inequalities().for_each(|inequality| self.add_inequality(number, inequality, target));
+        }
+    }
+
+    fn add_inequality(&mut self, constraint: usize, inequality: Inequality<'_>, target: Option<Var>) {
+        let graph = &*self;
+        let moving = |sign: i128| inequality.terms().filter(move |&(a, x)| graph.has_risen(sign * a, x));
+        let sources: Vec<(i128, Var)> = moving(1).take(MOST_MOVING).collect();
+        let targets = moving(-1).filter(|term| target.is_none_or(|target| target.index == term.1.index));
+        let (targets, slack): (Vec<_>, _) =
+            (targets.take(MOST_MOVING).collect(), inequality.slack(self.store));
+        for &(a, x) in &sources {
+            for &(b, y) in targets.iter().filter(|term| term.1 != x) {
+                let divisor = gcd(a.unsigned_abs(), b.unsigned_abs()) as i128;
+                let length = -floor_div(slack + self.least(a, x) + self.least(b, y), divisor);
+                let (from, to) = (self.node(a / divisor, x), self.node(-b / divisor, y));
+                self.edges[from].push(Edge { to, length, constraint });
+            }
+        }
+    }
+
+    fn positive_cycle(mut self) -> Option<Vec<usize>> {
+        let count = self.edges.len();
+        let mut parents: Vec<Option<(usize, usize)>> = vec![None; count];
+        let (mut queue, mut is_queued): (VecDeque<usize>, _) = ((0..count).collect(), vec![true; count]);
+        let (mut budget, mut steps) = (BUDGET * (count + self.edges.iter().map(Vec::len).sum::<usize>()), 0);
+        while let Some(from) = queue.pop_front() {
+            is_queued[from] = false;
+            budget = budget.checked_sub(1 + self.edges[from].len())?;
+            for &Edge { to, length, constraint } in &self.edges[from] {
+                let bound = self.bounds[from].checked_add(length)?;
+                if bound > self.bounds[to] {
+                    (self.bounds[to], parents[to]) = (bound, Some((from, constraint)));
+                    queue.extend((!std::mem::replace(&mut is_queued[to], true)).then_some(to));
+                }
+            }
+            steps += 1;
+            // Only a positive cycle can close a cycle of the edges that last raised each bound.
+            if steps % count == 0
+                && let Some(cycle) = cycle_of(&parents)
+            {
+                return Some(cycle);
+            }
+        }
+        None
+    }
+}
+
+/// The labels on a cycle of a graph in which each node has at most one labelled parent.
+fn cycle_of(parents: &[Option<(usize, usize)>]) -> Option<Vec<usize>> {
+    let mut first_reached_from = vec![usize::MAX; parents.len()];
+    let above = |node: usize| std::iter::successors(parents[node], |&(parent, _)| parents[parent]);
+    let on_cycle = (0..parents.len()).find_map(|start| {
+        let is_reached = |&node: &usize| {
+            first_reached_from[node] != usize::MAX || {
+                first_reached_from[node] = start;
+                false
+            }
+        };
+        above(start).map(|edge| edge.0).find(is_reached).filter(|&node| first_reached_from[node] == start)
+    })?;
+    let length = above(on_cycle).position(|edge| edge.0 == on_cycle)? + 1;
+    Some(above(on_cycle).take(length).map(|edge| edge.1).collect())
+}

@@ -1,0 +1,135 @@
+//! Searching in a [`LaneStore`] instead of the engine's store.
+
+use indexicals::{Atom, Store, Var};
+use propagator::{Engine, Halt, LaneStore, Simd, Vectorised};
+
+use super::visit::State;
+use super::{DepthFirstEngine, Visit};
+use crate::branch::Cursor;
+use crate::{Phase, Pick, Split};
+
+/// The most nodes of one step: a few microseconds.
+const NODES_PER_STEP: usize = 32;
+
+/// A phase in terms of lanes.
+struct LanePhase {
+    number: u32,
+    /// A bit for each of its lanes.
+    lanes: Vec<u64>,
+    is_first_fail: bool,
+    descends: bool,
+}
+
+pub(super) struct LaneSearch {
+    store: LaneStore,
+    phases: Vec<LanePhase>,
+    /// Whether the lanes have the current node, and the engine only the root of the subproblem.
+    pub is_current: bool,
+}
+
+impl LaneSearch {
+    /// A search by `phases` in the engine's lanes, or why there can be none.
+    pub fn new(engine: &Engine, phases: &[Phase]) -> Result<LaneSearch, &'static str> {
+        let store = engine.lane_store()?;
+        let in_lanes = |(phase, number): (&Phase, u32)| {
+            let order: Vec<usize> = phase.vars.iter().filter_map(|&x| store.lane(x)).collect();
+            let mut lanes = vec![0; store.groups()];
+            order.iter().for_each(|lane| lanes[lane / 64] |= 1 << (lane % 64));
+            let is_plain = matches!(phase.pick, Pick::InputOrder | Pick::FirstFail)
+                && matches!(phase.split, Split::Min | Split::Max | Split::Auto);
+            let (is_first_fail, descends) = (phase.pick == Pick::FirstFail, phase.split.descends());
+            (is_plain && order.is_sorted()).then_some(LanePhase { number, lanes, is_first_fail, descends })
+        };
+        let filled = phases.iter().zip(0..).filter(|(phase, _)| !phase.vars.is_empty());
+        let phases = filled.map(in_lanes).collect::<Option<_>>();
+        let phases = phases
+            .ok_or("lanes choose only by first-fail or input order, and the least or greatest value")?;
+        Ok(LaneSearch { store, phases, is_current: false })
+    }
+
+    /// Takes over from the engine at the root of a subproblem.
+    pub fn take_over(&mut self, store: &Store) {
+        self.store.copy(store);
+        self.is_current = true;
+    }
+
+    /// The value of `x` at a solution, if it has a lane.
+    #[inline]
+    pub fn value(&self, x: Var) -> Option<i64> {
+        Some(self.store.end(self.store.lane(x)?, false, self.store.blocks_in_registers() > 0).1)
+    }
+}
+
+/// The state of a search whose lanes are current, with `N` blocks in registers.
+#[derive(Clone, Copy)]
+struct InLanes<S, const N: usize>(S);
+
+#[inline(always)]
+fn lanes<'a>(search: &'a mut Result<LaneSearch, &'static str>) -> &'a mut LaneSearch {
+    search.as_mut().expect("the lanes are current")
+}
+
+impl<S: Simd, const N: usize> State for InLanes<S, N> {
+    #[inline(always)]
+    fn push(self, search: &mut DepthFirstEngine) -> bool {
+        lanes(&mut search.lanes).store.push::<N>();
+        true
+    }
+
+    #[inline(always)]
+    fn pop(self, search: &mut DepthFirstEngine) {
+        lanes(&mut search.lanes).store.pop::<N>();
+    }
+
+    #[inline(always)]
+    fn propagate(self, search: &mut DepthFirstEngine) -> Result<bool, Halt> {
+        let Some(decision) = search.stack.newest() else { return Ok(true) };
+        Ok(lanes(&mut search.lanes).store.narrow::<S, N>(self.0, decision.atom))
+    }
+
+    #[inline(always)]
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
+        let LaneSearch { store, phases, .. } = lanes(&mut search.lanes);
+        for phase in phases {
+            if let Some(lane) = store.first::<S, N>(self.0, &phase.lanes, phase.is_first_fail) {
+                let (x, value, size) = store.end(lane, phase.descends, N > 0);
+                search.stack.cursor = Cursor::start_of(phase.number);
+                return Some((if phase.descends { x.at_least(value) } else { x.at_most(value) }, size));
+            }
+        }
+        None
+    }
+}
+
+/// One step of a search whose lanes are current: to the next solution, or a few nodes on.
+pub(super) struct LaneStep<'a>(pub &'a mut DepthFirstEngine);
+
+impl LaneStep<'_> {
+    #[inline(always)]
+    fn visit(self, state: impl State) -> Result<Visit, Halt> {
+        let (search, mut last) = (self.0, Visit::Inner);
+        for _ in 0..NODES_PER_STEP {
+            if let visit @ (Visit::Solution | Visit::Exhausted) = search.visit(state)? {
+                last = visit;
+                break;
+            }
+        }
+        search.engine.count_effort_of(&mut lanes(&mut search.lanes).store);
+        Ok(last)
+    }
+}
+
+impl Vectorised for LaneStep<'_> {
+    type Output = Result<Visit, Halt>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Result<Visit, Halt> {
+        match lanes(&mut self.0.lanes).store.blocks_in_registers() {
+            0 => self.visit(InLanes::<S, 0>(simd)),
+            1 => self.visit(InLanes::<S, 1>(simd)),
+            2 => self.visit(InLanes::<S, 2>(simd)),
+            3 => self.visit(InLanes::<S, 3>(simd)),
+            _ => self.visit(InLanes::<S, 4>(simd)),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The atoms that clauses mention, each with a number and a truth value that follows the domains.
+//!
+//! Invariant: an atom marked true holds in the store. Once the queue of changes is empty, so does the converse.
+
+use std::ops::Not;
+
+use indexicals::{Atom, Change, Store, Test, Var};
+use smallvec::SmallVec;
+
+/// An atom's number. `x >= v` and `x = v` have even ones, and their negations the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct AtomId(pub u32);
+
+impl AtomId {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Not for AtomId {
+    type Output = AtomId;
+
+    #[inline(always)]
+    fn not(self) -> AtomId {
+        AtomId(self.0 ^ 1)
+    }
+}
+
+/// Atoms on one variable, sorted by their value.
+type ByValue = SmallVec<[(i64, AtomId); 1]>;
+
+#[derive(Clone, Default)]
+struct OnVariable {
+    at_least: ByValue,
+    is: ByValue,
+}
+
+impl OnVariable {
+    fn list(&mut self, test: Test) -> &mut ByValue {
+        if test == Test::AtLeast { &mut self.at_least } else { &mut self.is }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Atoms {
+    atoms: Vec<Atom>,
+    on_variable: Vec<OnVariable>,
+    truth: Truth,
+}
+
+#[derive(Clone, Default)]
+struct Truth {
+    /// For each atom: 1 if true, -1 if false, else 0.
+    values: Vec<i8>,
+    /// The true atoms, each with the depth at which it became so. Depths never decrease.
+    trail: Vec<(AtomId, u32)>,
+    /// How many of those have had their watches visited.
+    visited: usize,
+}
+
+impl Truth {
+    #[inline(always)]
+    fn set(&mut self, atom: AtomId, depth: u32) {
+        if self.values[atom.index()] == 0 {
+            (self.values[atom.index()], self.values[(!atom).index()]) = (1, -1);
+            self.trail.push((atom, depth));
+        }
+    }
+}
+
+/// The atoms of `list` whose values lie from `first` to `last`.
+#[inline(always)]
+fn within(list: &[(i64, AtomId)], first: i64, last: i64) -> impl Iterator<Item = &(i64, AtomId)> {
+    let skipped = if list.len() > 1 { list.partition_point(|entry| entry.0 < first) } else { 0 };
+    list[skipped..].iter().take_while(move |entry| first <= entry.0 && entry.0 <= last)
+}
+
+impl Atoms {
+    /// How many numbers are in use.
+    pub fn count(&self) -> usize {
+        self.atoms.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, atom: AtomId) -> Atom {
+        self.atoms[atom.index()]
+    }
+
+    /// 1 if `atom` is true, -1 if it is false, else 0.
+    #[inline(always)]
+    pub fn value(&self, atom: AtomId) -> i8 {
+        self.truth.values[atom.index()]
+    }
+
+    /// Whether any atom is on the variable at `index`.
+    #[inline(always)]
+    pub fn mention(&self, index: u32) -> bool {
+        self.on_variable.get(index as usize).is_some_and(|on| !on.at_least.is_empty() || !on.is.is_empty())
+    }
+
+    /// The number of `atom`. A new one starts undecided.
+    pub fn intern(&mut self, atom: Atom) -> AtomId {
+        if let Test::AtMost | Test::IsNot = atom.test {
+            return !self.intern(!atom);
+        }
+        if self.on_variable.len() <= atom.index as usize {
+            self.on_variable.resize(atom.index as usize + 1, OnVariable::default());
+        }
+        let list = self.on_variable[atom.index as usize].list(atom.test);
+        let place = list.partition_point(|entry| entry.0 < atom.value);
+        if list.get(place).is_none_or(|entry| entry.0 != atom.value) {
+            list.insert(place, (atom.value, AtomId(self.atoms.len() as u32)));
+            self.atoms.extend([atom, !atom]);
+            self.truth.values.extend([0, 0]);
+        }
+        list[place].1
+    }
+
+    /// Forgets the atoms numbered from `count` on, which must be undecided.
+    pub fn truncate(&mut self, count: usize) {
+        for atom in self.atoms.drain(count..).step_by(2) {
+            let list = self.on_variable[atom.index as usize].list(atom.test);
+            list.remove(list.partition_point(|entry| entry.0 < atom.value));
+        }
+        self.truth.values.truncate(count);
+    }
+
+    /// Marks `atom` as true from `depth` on.
+    #[inline(always)]
+    pub fn set(&mut self, atom: AtomId, depth: usize) {
+        self.truth.set(atom, depth as u32);
+    }
+
+    /// Marks the atoms that `change` has decided.
+    #[inline]
+    pub fn catch_up(&mut self, change: Change, store: &Store) {
+        let (x, on, depth) =
+            (Var::at(change.index), &self.on_variable[change.index as usize], store.depth() as u32);
+        let (lo, hi) = store.bounds(x);
+        if lo != change.lo {
+            within(&on.at_least, change.lo + 1, lo).for_each(|entry| self.truth.set(entry.1, depth));
+        }
+        if hi != change.hi {
+            within(&on.at_least, hi + 1, change.hi).for_each(|entry| self.truth.set(!entry.1, depth));
+        }
+        for &(value, atom) in within(&on.is, change.lo, change.hi) {
+            if self.truth.values[atom.index()] != 0 {
+            } else if !store.contains(x, value) {
+                self.truth.set(!atom, depth);
+            } else if lo == hi {
+                self.truth.set(atom, depth);
+            }
+        }
+    }
+
+    /// Takes the oldest true atom whose watches have not been visited.
+    #[inline(always)]
+    pub fn next_unvisited(&mut self) -> Option<AtomId> {
+        let &(atom, _) = self.truth.trail.get(self.truth.visited)?;
+        self.truth.visited += 1;
+        Some(atom)
+    }
+
+    /// Unmarks what became true below `depth`.
+    #[inline]
+    pub fn backtrack(&mut self, depth: usize) {
+        let Truth { values, trail, visited } = &mut self.truth;
+        while let Some((atom, _)) = trail.pop_if(|entry| entry.1 as usize > depth) {
+            (values[atom.index()], values[(!atom).index()], *visited) = (0, 0, trail.len());
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! A linear constraint computed from scratch in 128 bits, in one pass over its terms: an inequality too large for
+//! [`Sum`](super::sum::Sum), or a disequality, which prunes only its last unfixed variable.
+
+use std::sync::Arc;
+
+use indexicals::language::floor_div;
+use indexicals::{
+    Comparison, Event, Fail, Global, Inequality, Linear, Outcome, Status, Store, Var, saturate,
+};
+
+#[derive(Clone)]
+pub struct WideSum(pub Arc<Linear>);
+
+fn at_most(inequality: Inequality<'_>, store: &mut Store) -> Outcome {
+    let (slack, guard) = (inequality.slack(store), inequality.linear.guard);
+    if slack < 0 {
+        return (!guard).enforce(store);
+    }
+    for (a, x) in inequality.terms() {
+        let (lo, hi) = store.bounds(x);
+        if guard.truth(store) == Some(true) && a.abs() * i128::from(hi.abs_diff(lo)) > slack {
+            let bound = saturate(i128::from(if a > 0 { lo } else { hi }) + slack / a);
+            if a > 0 { store.set_max(x, bound) } else { store.set_min(x, bound) }?;
+        }
+    }
+    Ok(())
+}
+
+fn differ(Linear { terms, constant, guard, .. }: &Linear, store: &mut Store) -> Result<Status, Fail> {
+    let (mut rest, mut free) = (*constant, None);
+    for &(a, x) in terms {
+        match store.value(x) {
+            Some(value) => rest -= i128::from(a) * i128::from(value),
+            None if free.replace((i128::from(a), x)).is_some() => return Ok(Status::Settled),
+            None => {}
+        }
+    }
+    match free {
+        None if rest == 0 => (!*guard).enforce(store)?,
+        Some(_) if guard.truth(store) != Some(true) => return Ok(Status::Settled),
+        Some((a, x)) if floor_div(rest, a) * a == rest => store.remove(x, saturate(floor_div(rest, a)))?,
+        Some(_) | None => {}
+    }
+    Ok(Status::Entailed)
+}
+
+impl Global for WideSum {
+    fn name(&self) -> &str {
+        "linear"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        let event = if self.0.comparison == Comparison::Differ { Event::Fixed } else { Event::Bounds };
+        self.0.terms.iter().map(|term| (term.1, event)).chain([(self.0.guard.var(), Event::Fixed)]).collect()
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        if self.0.guard.truth(store) == Some(false) {
+            return Ok(Status::Entailed);
+        }
+        self.0.inequalities().try_for_each(|inequality| at_most(inequality, store))?;
+        match self.0.comparison {
+            Comparison::AtMost => Ok(Status::Settled),
+            Comparison::Equal => Ok(Status::Unsettled),
+            Comparison::Differ => differ(&self.0, store),
+        }
+    }
+}
