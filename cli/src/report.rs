@@ -9,11 +9,11 @@ use crate::stream::log;
 
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
 
-pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
+pub fn closing(solver: &Solver, scale: &flatzinc::Scale, flags: &Flags, init_time: Duration) -> String {
     let (figures, mut text) = (solver.statistics(), String::new());
     if flags.extra.count {
         text += &format!("% solutions: {}\n", figures.solutions);
-        text.extend(figures.objective.map(|objective| format!("% objective: {objective}\n")));
+        text.extend(figures.objective.map(|objective| format!("% objective: {}\n", scale.show(objective))));
         if solver.status() == Status::Interrupted {
             log(format_args!("warning: the search was stopped before its end, so the count is partial"));
         }
@@ -38,7 +38,7 @@ pub fn closing(solver: &Solver, flags: &Flags, init_time: Duration) -> String {
     };
     if flags.statistics {
         text.extend(
-            statistics(&figures, init_time)
+            statistics(&figures, scale, init_time)
                 .iter()
                 .map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")),
         );
@@ -62,7 +62,11 @@ fn peak_memory() -> Option<f64> {
     Some(kilobytes / 1024.0)
 }
 
-fn statistics(figures: &Statistics, init_time: Duration) -> Vec<(&'static str, String)> {
+fn statistics(
+    figures: &Statistics,
+    scale: &flatzinc::Scale,
+    init_time: Duration,
+) -> Vec<(&'static str, String)> {
     let threads = &figures.threads[..];
     let counts = [
         ("nSolutions", figures.solutions),
@@ -81,7 +85,7 @@ fn statistics(figures: &Statistics, init_time: Duration) -> Vec<(&'static str, S
     ];
     let mut all: Vec<(&str, String)> =
         counts.iter().map(|&(name, count)| (name, count.to_string())).collect();
-    all.extend(figures.objective.map(|objective| ("objective", objective.to_string())));
+    all.extend(figures.objective.map(|objective| ("objective", scale.show(objective))));
     if threads.len() > 1 {
         let runs = || threads.iter().map(|thread| thread.propagations);
         let each = |show: fn(&ThreadStatistics) -> String| quoted_list(threads, show);

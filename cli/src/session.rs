@@ -199,7 +199,7 @@ impl Session<'_> {
             log(format_args!("{}", solver.describe()));
         }
         stream.finish(&if outcome.is_ok() {
-            report::closing(&solver, flags, init_time)
+            report::closing(&solver, &instance.output.objective, flags, init_time)
         } else {
             String::new()
         });

@@ -1,6 +1,6 @@
 //! Variables that differ by a constant become one variable, so `bool2int` and `y = x + 1` cost nothing.
 
-use arcwise::{Domain, Model, Var};
+use arcwise::{Domain, Expr, Model, Var};
 
 use crate::syntax::{Fault, Item, Value, Variable};
 
@@ -11,6 +11,12 @@ pub struct Binding {
     pub var: Var,
     /// The constant.
     pub offset: i64,
+}
+
+impl From<Binding> for Expr {
+    fn from(x: Binding) -> Expr {
+        x.var + x.offset
+    }
 }
 
 /// The `(x, y, c)` for which `item` says `x = y + c`.

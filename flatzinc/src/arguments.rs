@@ -3,7 +3,7 @@
 use arcwise::{Condition, Domain, Expr};
 
 use crate::aliases::Binding;
-use crate::syntax::Value;
+use crate::syntax::{Item, Value};
 
 pub const UNSUPPORTED: &str = "this constraint is not supported, or not with this many arguments";
 
@@ -13,16 +13,46 @@ pub struct Arguments<'a> {
     pub bindings: &'a [Binding],
 }
 
+/// The Boolean that a half-reified or reified constraint has for its last argument.
+pub enum Control {
+    None,
+    Implies(Expr),
+    Iff(Expr),
+}
+
+impl Control {
+    /// What the constraint says, if its plain form says `inner`.
+    pub fn over(&self, inner: Condition) -> Condition {
+        match self {
+            Control::None => inner,
+            Control::Implies(control) => control.clone().at_least(1).implies(inner),
+            Control::Iff(control) => control.clone().at_least(1).iff(inner),
+        }
+    }
+}
+
 pub fn expr(value: &Value, bindings: &[Binding]) -> Option<Expr> {
     match *value {
         Value::Int(constant) => Some(constant.into()),
-        Value::Var(x) => Some(bindings[x as usize].var + bindings[x as usize].offset),
+        Value::Var(x) => Some(bindings[x as usize].into()),
         _ => None,
     }
 }
 
 impl<'a> Arguments<'a> {
-    fn get<T>(
+    /// The arguments of `item`, apart from the Boolean that controls it.
+    pub fn of(item: &'a Item, bindings: &'a [Binding]) -> Result<(Arguments<'a>, Control), String> {
+        let (all, last) =
+            (Arguments { values: &item.arguments, bindings }, item.arguments.len().saturating_sub(1));
+        let but_last = Arguments { values: &item.arguments[..last], bindings };
+        Ok(match item.base_name().1 {
+            "" => (all, Control::None),
+            "_imp" => (but_last, Control::Implies(all.var(last)?)),
+            _ => (but_last, Control::Iff(all.var(last)?)),
+        })
+    }
+
+    pub fn get<T>(
         self,
         place: usize,
         wanted: &str,
@@ -39,11 +69,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn float(self, place: usize) -> Result<f64, String> {
-        self.get(place, "a number", |value| match *value {
-            Value::Float(float) => Some(float),
-            Value::Int(int) => Some(int as f64),
-            _ => None,
-        })
+        self.get(place, "a number", Value::float)
     }
 
     pub fn ints(self, place: usize) -> Result<&'a [i64], String> {

@@ -9,14 +9,11 @@ use crate::globals;
 use crate::syntax::Item;
 
 pub fn post(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<(), String> {
-    let all = Arguments { values: &item.arguments, bindings };
-    let (name, last) = (&*item.name, item.arguments.len().saturating_sub(1));
-    let (base, is_half) =
-        name.strip_suffix("_imp").map_or((name.strip_suffix("_reif"), false), |base| (Some(base), true));
+    let (all, control) = Arguments::of(item, bindings)?;
+    let ((name, ending), last) = (item.base_name(), item.arguments.len().saturating_sub(1));
     let but_last = Arguments { values: &item.arguments[..last], bindings };
-    let constraint = if let Some(base) = base {
-        let (inner, control) = (condition(base, but_last)?.ok_or(UNSUPPORTED)?, all.truth(last)?);
-        Constraint::from(if is_half { control.implies(inner) } else { control.iff(inner) })
+    let constraint = if !ending.is_empty() {
+        Constraint::from(control.over(condition(name, all)?.ok_or(UNSUPPORTED)?))
     } else if let ("bool_and" | "bool_or" | "bool_xor", 2) | ("array_bool_and" | "array_bool_or", 1) =
         (name, last)
     {

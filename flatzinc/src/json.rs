@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
-use crate::syntax::{Fault, Item, Program, Shown, Solve, Value, Variable, strength, unsupported};
+use crate::syntax::{Fault, Intervals, Item, Kind, Program, Shown, Solve, Value, strength};
 
 #[derive(Deserialize)]
 struct File<'a> {
@@ -23,6 +23,12 @@ struct File<'a> {
     output: Vec<&'a RawValue>,
     #[serde(borrow)]
     solve: &'a RawValue,
+}
+
+/// As much of a variable as tells its type.
+#[derive(Deserialize)]
+struct Typed {
+    r#type: String,
 }
 
 /// What a name stands for.
@@ -58,10 +64,18 @@ pub fn parse(text: &str) -> Result<Program, Fault> {
     let mut variables: Vec<(&String, &&RawValue)> = file.variables.iter().collect();
     variables.sort_by_key(|(_, raw)| raw.get().as_ptr());
     // One variable may be defined as another that comes later, so all get their names first.
-    for (&(name, _), place) in variables.iter().zip(0..) {
+    let mut counts = [0; 3];
+    for &(name, raw) in &variables {
+        let (count, variable): (_, fn(u32) -> Value) =
+            match serde_json::from_str(raw.get()).as_ref().map(|typed: &Typed| &*typed.r#type) {
+                Ok("set of int") => (&mut counts[0], Value::SetVar),
+                Ok("float") => (&mut counts[1], Value::FloatVar),
+                _ => (&mut counts[2], Value::Var),
+            };
         reader
             .names
-            .insert(name.clone(), Named { value: Value::Var(place), is_bool: false, dimensions: Vec::new() });
+            .insert(name.clone(), Named { value: variable(*count), is_bool: false, dimensions: Vec::new() });
+        *count += 1;
     }
     for (name, raw) in variables {
         reader.item(raw, |reader, json, at| reader.variable(name, json, at))?;
@@ -94,6 +108,13 @@ fn set(json: &Json) -> Result<Domain, String> {
     Ok(ranges(json)?.into_iter().map(|(lo, hi)| lo..=hi).collect())
 }
 
+fn intervals(json: &Json) -> Result<Intervals, String> {
+    let interval = |interval: &Json| interval[0].as_f64().zip(interval[1].as_f64());
+    json.as_array()
+        .and_then(|all| all.iter().map(interval).collect())
+        .ok_or("expected a list of [low, high] numbers".into())
+}
+
 impl Reader<'_> {
     fn item(
         &mut self,
@@ -124,7 +145,8 @@ impl Reader<'_> {
             },
             Json::Array(_) => Value::array(self.values(json, in_annotation)?),
             Json::Object(fields) if fields.contains_key("set") => {
-                set(&json["set"]).map_or(Value::Float(f64::NAN), |set| Value::Set(Rc::new(set)))
+                let floats = |_| intervals(&json["set"]).map(|floats| Value::Intervals(Rc::new(floats)));
+                set(&json["set"]).map(|set| Value::Set(Rc::new(set))).or_else(floats).unwrap_or(Value::Text)
             }
             _ => match json["id"].as_str() {
                 Some(name) => call(name, self.values(&json["args"], true)?),
@@ -135,16 +157,24 @@ impl Reader<'_> {
     }
 
     fn variable(&mut self, name: &str, json: &Json, at: usize) -> Result<(), String> {
-        let (is_bool, whole): (bool, Domain) = match json["type"].as_str() {
-            Some("bool") => (true, (0..=1).into()),
-            Some("int") => (false, (..).into()),
-            Some(kind @ ("float" | "set of int")) => return Err(unsupported(kind, name)),
-            _ => return Err(format!("`{name}` needs the type \"int\" or \"bool\"")),
+        let domain = json.get("domain").filter(|domain| !domain.is_null());
+        let within = |whole: Domain| {
+            domain.map_or(Ok(whole.clone()), |domain| set(domain).map(|set| set.intersection(&whole)))
         };
-        let domain =
-            if json["domain"].is_null() { whole } else { set(&json["domain"])?.intersection(&whole) };
+        let kind = match json["type"].as_str() {
+            Some("bool") => Kind::Bool(within((0..=1).into())?),
+            Some("int") => Kind::Int(within((..).into())?),
+            Some("set of int") => Kind::Set(domain.map(set).transpose()?),
+            Some("float") => Kind::Float(domain.map(intervals).transpose()?),
+            _ => {
+                return Err(format!(
+                    "`{name}` needs the type \"int\", \"bool\", \"set of int\" or \"float\""
+                ));
+            }
+        };
+        let is_bool = matches!(kind, Kind::Bool(_));
         let same_as = json.get("rhs").map(|other| self.value(other, false)).transpose()?;
-        self.program.declare(Variable { name: name.into(), domain, is_bool, at }, same_as);
+        self.program.declare(name, kind, json["defined"] == true, same_as, at);
         self.names.get_mut(name).into_iter().for_each(|named| named.is_bool = is_bool);
         Ok(())
     }

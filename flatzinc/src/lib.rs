@@ -5,7 +5,9 @@
 mod aliases;
 mod arguments;
 mod builtins;
+mod definitions;
 mod fingerprint;
+mod floats;
 mod globals;
 mod json;
 mod lexer;
@@ -13,12 +15,15 @@ pub mod minizinc;
 mod output;
 mod parser;
 mod search;
+mod sets;
 mod syntax;
 pub mod text;
 
 pub use aliases::Binding;
 use arcwise::Model;
+pub use floats::Scale;
 pub use output::Output;
+use sets::Sets;
 use syntax::{Fault, Program};
 
 /// Why a file could not be read.
@@ -76,17 +81,29 @@ fn parse_then<T>(bytes: &[u8], then: fn(Program) -> Result<T, Fault>) -> Result<
     program.and_then(then).map_err(|Fault(at, message)| ReadError::at(&text, at, message))
 }
 
-fn build(program: Program) -> Result<Instance, Fault> {
-    let Program { variables, mut constraints, outputs, solve } = program;
+/// What the variables of the file have become.
+#[derive(Clone, Copy)]
+struct Lowered<'a> {
+    bindings: &'a [Binding],
+    sets: &'a Sets,
+    floats: &'a floats::Floats,
+}
+
+fn build(mut program: Program) -> Result<Instance, Fault> {
+    let floats = floats::lower(&mut program)?;
+    let sets = Sets::declare(&mut program)?;
+    let Program { variables, mut constraints, outputs, solve, .. } = program;
     let mut model = Model::new();
     let bindings = aliases::bind(&mut model, &variables, &mut constraints)?;
+    let on_sets: Vec<_> = constraints.extract_if(.., |item| sets::concerns(item)).collect();
     for item in constraints {
-        builtins::post(&mut model, &item, &bindings)
-            .map_err(|cause| Fault(item.at, format!("{}: {cause}", item.name)))?;
+        builtins::post(&mut model, &item, &bindings).map_err(|cause| item.fault(cause))?;
     }
+    sets.post(&mut model, &on_sets, &variables, &bindings)?;
     let located = |cause: String| Fault(solve.at, cause);
-    let warnings = search::apply(&mut model, &solve, &bindings).map_err(located)?;
-    let output = Output::new(outputs, &bindings).map_err(located)?;
+    let lowered = Lowered { bindings: &bindings, sets: &sets, floats: &floats };
+    let warnings = search::apply(&mut model, &solve, lowered).map_err(located)?;
+    let output = Output::new(outputs, &solve, lowered).map_err(located)?;
     model.project(output.vars()).map_err(|error| located(error.to_string()))?;
     let variables = variables.into_iter().map(|variable| variable.name).zip(bindings).collect();
     Ok(Instance { model, variables, output, optimises: solve.objective.is_some(), warnings })

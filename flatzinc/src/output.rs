@@ -1,45 +1,59 @@
 //! Printing solutions as MiniZinc expects them.
 
-use arcwise::{Solution, Var};
+use arcwise::{Domain, Solution, Var};
 
-use crate::aliases::Binding;
-use crate::syntax::{Shown, Value};
+use crate::Lowered;
+use crate::floats::Scale;
+use crate::sets::Set;
+use crate::syntax::{Shown, Solve, Value};
 
-/// A number to print: a constant, plus a variable if there is one.
-type Cell = (i64, Option<Var>);
+/// A constant, plus a variable if there is one.
+type Number = (i64, Option<Var>);
+
+/// A value to print.
+enum Cell {
+    Int(Number),
+    Bool(Number),
+    Float(Number, Scale),
+    /// Each value of a set's universe, and whether it is a member.
+    Set(Vec<i64>, Vec<Number>),
+    Text(String),
+}
 
 struct Entry {
     /// The text before the first value and after the last.
     opening: String,
     closing: &'static str,
     cells: Vec<Cell>,
-    is_bool: bool,
 }
 
 /// The variables and arrays that a solution shows.
 #[derive(Default)]
 pub struct Output {
     entries: Vec<Entry>,
+    /// What the file's objective is, given the model's.
+    pub objective: Scale,
 }
 
 impl Output {
-    pub(crate) fn new(shown: Vec<Shown>, bindings: &[Binding]) -> Result<Output, String> {
-        let mut output = Output::default();
+    pub(crate) fn new(shown: Vec<Shown>, solve: &Solve, lowered: Lowered<'_>) -> Result<Output, String> {
+        let objective = solve.objective.as_ref().and_then(|(objective, _)| lowered.floats.get(objective));
+        let objective = objective.map(|float| float.scale()).unwrap_or_default();
+        let mut output = Output { entries: Vec::new(), objective };
         for Shown { name, value, is_bool, dimensions } in shown {
-            let cell = |value: Value| match value {
-                Value::Int(constant) => Ok((constant, None)),
-                Value::Var(x) => Ok((bindings[x as usize].offset, Some(bindings[x as usize].var))),
-                _ => Err(format!("`{name}` cannot be shown: it is not an integer or a Boolean")),
+            let cell = |value: Value| {
+                Cell::new(&value, is_bool, lowered).ok_or_else(|| {
+                    format!("`{name}` cannot be shown: it is not a number, a Boolean or a set of integers")
+                })
             };
             match value.items() {
                 Some(items) => {
-                    output.add_array(&name, &dimensions, items.map(cell).collect::<Result<_, _>>()?, is_bool)
+                    output.add_array(&name, &dimensions, items.map(cell).collect::<Result<_, _>>()?)
                 }
                 None => output.entries.push(Entry {
                     opening: format!("{name} = "),
                     closing: ";\n",
                     cells: vec![cell(value.clone())?],
-                    is_bool,
                 }),
             }
         }
@@ -49,25 +63,21 @@ impl Output {
     /// The output of one array of integer variables.
     pub fn of_array(name: &str, vars: &[Var]) -> Output {
         let mut output = Output::default();
-        output.add_array(name, &[], vars.iter().map(|&x| (0, Some(x))).collect(), false);
+        output.add_array(name, &[], vars.iter().map(|&x| Cell::Int((0, Some(x)))).collect());
         output
     }
 
-    fn add_array(&mut self, name: &str, dimensions: &[(i64, i64)], cells: Vec<Cell>, is_bool: bool) {
+    fn add_array(&mut self, name: &str, dimensions: &[(i64, i64)], cells: Vec<Cell>) {
         let flat = [(1, cells.len() as i64)];
         let dimensions = if dimensions.is_empty() { &flat } else { dimensions };
         let ranges: String = dimensions.iter().map(|(lo, hi)| format!("{lo}..{hi}, ")).collect();
-        self.entries.push(Entry {
-            opening: format!("{name} = array{}d({ranges}[", dimensions.len()),
-            closing: "]);\n",
-            cells,
-            is_bool,
-        });
+        let opening = format!("{name} = array{}d({ranges}[", dimensions.len());
+        self.entries.push(Entry { opening, closing: "]);\n", cells });
     }
 
-    /// Each number that is shown: a constant, plus a variable if there is one.
+    /// Each integer that what is shown depends on: a constant, plus a variable if there is one.
     pub fn cells(&self) -> impl Iterator<Item = (i64, Option<Var>)> + '_ {
-        self.entries.iter().flat_map(|entry| entry.cells.iter().copied())
+        self.entries.iter().flat_map(|entry| &entry.cells).flat_map(Cell::numbers).copied()
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + '_ {
@@ -76,21 +86,83 @@ impl Output {
 
     /// Appends `solution`, with its line of dashes.
     pub fn write(&self, solution: &Solution, text: &mut Vec<u8>) {
-        let mut digits = itoa::Buffer::new();
         for entry in &self.entries {
             text.extend(entry.opening.as_bytes());
-            for (place, &(constant, x)) in entry.cells.iter().enumerate() {
+            for (place, cell) in entry.cells.iter().enumerate() {
                 if place > 0 {
                     text.extend(b", ");
                 }
-                match constant + x.map_or(0, |x| solution[x]) {
-                    value if entry.is_bool => text.extend(if value == 0 { &b"false"[..] } else { b"true" }),
-                    value @ 0..10 => text.push(b'0' + value as u8),
-                    value => text.extend(digits.format(value).as_bytes()),
-                }
+                cell.write(solution, text);
             }
             text.extend(entry.closing.as_bytes());
         }
         text.extend(b"----------\n");
+    }
+}
+
+impl Cell {
+    fn new(value: &Value, is_bool: bool, Lowered { bindings, sets, floats }: Lowered<'_>) -> Option<Cell> {
+        let variable = |x: u32| (bindings[x as usize].offset, Some(bindings[x as usize].var));
+        let number = |value: &Value| match *value {
+            Value::Int(constant) => Some((constant, None)),
+            Value::Var(x) => Some(variable(x)),
+            _ => None,
+        };
+        Some(match (sets.get(value), floats.get(value)) {
+            (Some(Set::Constant(set)), _) => Cell::Text(set_literal(&set)),
+            (Some(set), _) => {
+                let (values, members) =
+                    set.members().map(|(value, member)| (value, variable(member))).unzip();
+                Cell::Set(values, members)
+            }
+            (_, Some(float)) => Cell::Float(number(&float.integer)?, float.scale()),
+            _ if is_bool => Cell::Bool(number(value)?),
+            _ => Cell::Int(number(value)?),
+        })
+    }
+
+    fn numbers(&self) -> &[Number] {
+        match self {
+            Cell::Int(number) | Cell::Bool(number) | Cell::Float(number, _) => std::slice::from_ref(number),
+            Cell::Set(_, members) => members,
+            Cell::Text(_) => &[],
+        }
+    }
+
+    #[inline]
+    fn write(&self, solution: &Solution, text: &mut Vec<u8>) {
+        let value = |&(constant, x): &Number| constant + x.map_or(0, |x| solution[x]);
+        match self {
+            Cell::Int(number) => write_int(value(number), text),
+            Cell::Bool(number) => text.extend(if value(number) == 0 { &b"false"[..] } else { b"true" }),
+            Cell::Float(number, scale) => text.extend(scale.show(value(number)).as_bytes()),
+            Cell::Set(values, members) => {
+                text.push(b'{');
+                let chosen = values.iter().zip(members).filter(|(_, member)| value(member) != 0);
+                for (place, (&chosen, _)) in chosen.enumerate() {
+                    text.extend((place > 0).then_some(b','));
+                    write_int(chosen, text);
+                }
+                text.push(b'}');
+            }
+            Cell::Text(constant) => text.extend(constant.as_bytes()),
+        }
+    }
+}
+
+#[inline]
+fn write_int(value: i64, text: &mut Vec<u8>) {
+    match value {
+        0..10 => text.push(b'0' + value as u8),
+        _ => text.extend(itoa::Buffer::new().format(value).as_bytes()),
+    }
+}
+
+/// A constant set by its members, or by its ranges where those are long.
+fn set_literal(set: &Domain) -> String {
+    if set.size() <= 64 * set.ranges().count() as u64 {
+        format!("{{{}}}", set.values().map(|value| value.to_string()).collect::<Vec<_>>().join(","))
+    } else {
+        set.ranges().map(|run| format!("{}..{}", run.start(), run.end())).collect::<Vec<_>>().join(" union ")
     }
 }

@@ -2,17 +2,19 @@
 
 use std::rc::Rc;
 
-use arcwise::Domain;
 use hashbrown::{HashMap, HashSet};
 
 use crate::lexer::{Lexer, Token};
-use crate::syntax::{DEEPEST, Fault, Item, Program, Shown, Solve, Value, Variable, strength, unsupported};
+use crate::syntax::{DEEPEST, Fault, Item, Kind, Program, Shown, Solve, Value, strength};
 
-enum Kind {
-    Bool,
-    Int(Domain),
-    /// A float or a set, which only a parameter may be.
-    Other(&'static str),
+/// Where a value stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Context {
+    Plain,
+    /// In an annotation, where names need no declaration.
+    Annotation,
+    /// In `output_array`, where the bounds of a range matter even when it is empty.
+    IndexSets,
 }
 
 struct Parser<'a> {
@@ -73,6 +75,15 @@ impl<'a> Parser<'a> {
         self.lexer.advance().map(|_| value)
     }
 
+    fn float(&mut self) -> Result<f64, Fault> {
+        let value = match self.lexer.token {
+            Token::Float(value) => value,
+            Token::Int(value) => value as f64,
+            _ => return Err(self.lexer.expected("a number")),
+        };
+        self.lexer.advance().map(|_| value)
+    }
+
     /// Calls `item` for each member of a list, up to and including its closing mark.
     #[inline]
     fn list(&mut self, close: u8, mut item: impl FnMut(&mut Self) -> Result<(), Fault>) -> Result<(), Fault> {
@@ -85,19 +96,19 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn values(&mut self, close: u8, depth: usize, in_annotation: bool) -> Result<Vec<Value>, Fault> {
+    fn values(&mut self, close: u8, depth: usize, context: Context) -> Result<Vec<Value>, Fault> {
         let mut values = Vec::new();
-        self.list(close, |parser| parser.value(depth + 1, in_annotation).map(|value| values.push(value)))?;
+        self.list(close, |parser| parser.value(depth + 1, context).map(|value| values.push(value)))?;
         Ok(values)
     }
 
-    fn array(&mut self, depth: usize, in_annotation: bool) -> Result<Value, Fault> {
+    fn array(&mut self, depth: usize, context: Context) -> Result<Value, Fault> {
         let (mut ints, mut values) = (Vec::new(), Vec::new());
         self.list(b']', |parser| {
             if values.is_empty() {
                 parser.lexer.take_plain_ints(&mut ints)?;
             }
-            match parser.value(depth + 1, in_annotation)? {
+            match parser.value(depth + 1, context)? {
                 Value::Int(value) if values.is_empty() => ints.push(value),
                 value => values.extend(ints.drain(..).map(Value::Int).chain([value])),
             }
@@ -109,22 +120,21 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn value(&mut self, depth: usize, in_annotation: bool) -> Result<Value, Fault> {
-        let Token::Int(lo) = self.lexer.token else { return self.other_value(depth, in_annotation) };
+    fn value(&mut self, depth: usize, context: Context) -> Result<Value, Fault> {
+        let Token::Int(lo) = self.lexer.token else { return self.other_value(depth, context) };
         self.lexer.advance()?;
         if !self.accept(Token::Dots)? {
             return Ok(Value::Int(lo));
         }
         let hi = self.int()?;
-        // An annotation's range may be an index set, whose bounds matter even when it is empty.
-        Ok(if in_annotation {
+        Ok(if context == Context::IndexSets {
             Value::Ints(Rc::new(vec![lo, hi]))
         } else {
             Value::Set(Rc::new((lo..=hi).into()))
         })
     }
 
-    fn other_value(&mut self, depth: usize, in_annotation: bool) -> Result<Value, Fault> {
+    fn other_value(&mut self, depth: usize, context: Context) -> Result<Value, Fault> {
         if depth > DEEPEST {
             return Err(self.lexer.fault(format!("arrays and annotations may nest {DEEPEST} deep at most")));
         }
@@ -138,29 +148,33 @@ impl<'a> Parser<'a> {
         Ok(match self.lexer.advance()? {
             Token::Word("true") => Value::Int(1),
             Token::Word("false") => Value::Int(0),
-            Token::Word(name) => self.named(name, at, depth, in_annotation)?,
-            Token::Float(value) => {
-                if self.accept(Token::Dots)? {
-                    self.lexer.advance()?;
-                }
-                Value::Float(value)
+            Token::Word(name) => self.named(name, at, depth, context)?,
+            Token::Float(lo) if self.accept(Token::Dots)? => {
+                let hi = self.float()?;
+                Value::Intervals(Rc::new(vec![(lo, hi)]))
             }
-            Token::Mark(b'[') => self.array(depth, in_annotation)?,
-            Token::Mark(_) => match self.values(b'}', depth, false).map(Value::array)? {
+            Token::Float(value) => Value::Float(value),
+            Token::Mark(b'[') => self.array(depth, context)?,
+            Token::Mark(_) => match self.values(b'}', depth, Context::Plain).map(Value::array)? {
                 Value::Ints(members) => Value::Set(Rc::new(members.iter().copied().collect())),
-                _ => Value::Float(f64::NAN),
+                members => {
+                    let points = members.scalars().iter().map(|member| member.float().map(|x| (x, x)));
+                    points
+                        .collect::<Option<_>>()
+                        .map_or(Value::Text, |points| Value::Intervals(Rc::new(points)))
+                }
             },
             _ => Value::Text,
         })
     }
 
-    fn named(&mut self, name: &'a str, at: usize, depth: usize, in_annotation: bool) -> Result<Value, Fault> {
-        if in_annotation && self.accept(Token::Mark(b'('))? {
-            return Ok(Value::Call(Rc::new((name.into(), self.values(b')', depth, true)?))));
+    fn named(&mut self, name: &'a str, at: usize, depth: usize, context: Context) -> Result<Value, Fault> {
+        if context != Context::Plain && self.accept(Token::Mark(b'('))? {
+            return Ok(Value::Call(Rc::new((name.into(), self.values(b')', depth, Context::Annotation)?))));
         }
         let Some(value) = self.names.get(name).cloned() else {
             let unknown = || Fault(at, format!("`{name}` is not declared"));
-            return in_annotation
+            return (context != Context::Plain)
                 .then(|| Value::Call(Rc::new((name.into(), Vec::new()))))
                 .ok_or_else(unknown);
         };
@@ -190,8 +204,9 @@ impl<'a> Parser<'a> {
             }
             let (name, mut arguments) = (self.word()?, Vec::new());
             if self.accept(Token::Mark(b'('))? {
+                let context = if name == "output_array" { Context::IndexSets } else { Context::Annotation };
                 self.list(b')', |parser| {
-                    parser.value(1, true).map(|value| arguments.extend(wanted(name).then_some(value)))
+                    parser.value(1, context).map(|value| arguments.extend(wanted(name).then_some(value)))
                 })?;
             }
             seen(name, arguments);
@@ -201,22 +216,26 @@ impl<'a> Parser<'a> {
 
     fn kind(&mut self) -> Result<Kind, Fault> {
         let kind = match self.lexer.token {
-            Token::Word("bool") => Kind::Bool,
+            Token::Word("bool") => Kind::Bool((0..=1).into()),
             Token::Word("int") => Kind::Int((..).into()),
-            Token::Word("float") => Kind::Other("float"),
+            Token::Word("float") => Kind::Float(None),
             Token::Word("set") => {
                 self.lexer.advance()?;
                 if !self.accept(Token::Word("of"))? || self.lexer.token == Token::Word("set") {
                     return Err(self.lexer.expected("`of` and a type of integers"));
                 }
-                return self.kind().map(|_| Kind::Other("set"));
+                let is_unbounded = self.lexer.token == Token::Word("int");
+                return Ok(match self.kind()? {
+                    Kind::Int(universe) | Kind::Bool(universe) if !is_unbounded => Kind::Set(Some(universe)),
+                    _ => Kind::Set(None),
+                });
             }
             Token::Int(_) | Token::Float(_) | Token::Mark(b'{') => {
                 let at = self.lexer.start;
-                return match self.value(0, false)? {
+                return match self.value(0, Context::Plain)? {
                     Value::Set(domain) => Ok(Kind::Int(Rc::unwrap_or_clone(domain))),
-                    Value::Float(_) => Ok(Kind::Other("float")),
-                    _ => Err(Fault(at, "expected a type, found a number".into())),
+                    Value::Intervals(domain) => Ok(Kind::Float(Some(Rc::unwrap_or_clone(domain)))),
+                    _ => Err(Fault(at, "expected a type, found a value".into())),
                 };
             }
             _ => return Err(self.lexer.expected("a declaration, a constraint or a solve item")),
@@ -242,41 +261,28 @@ impl<'a> Parser<'a> {
         let at = self.lexer.start;
         let (length, is_var, kind) = (self.array_length()?, self.accept(Token::Word("var"))?, self.kind()?);
         self.expect(b':')?;
-        let (name, mut shown) = (self.word()?, None);
+        let (name, mut shown, mut is_defined) = (self.word()?, None, false);
         self.annotations(
             |name| name == "output_array",
             |name, arguments| {
                 if name == "output_var" || name == "output_array" {
                     shown = Some(arguments);
                 }
+                is_defined |= name == "is_defined_var";
             },
         )?;
-        let given = if self.accept(Token::Mark(b'='))? { Some(self.value(0, false)?) } else { None };
+        let given = if self.accept(Token::Mark(b'='))? { Some(self.value(0, Context::Plain)?) } else { None };
         self.expect(b';')?;
         let fault = |message: String| Fault(at, message);
-        let is_bool = matches!(kind, Kind::Bool);
-        let domain = match kind {
-            Kind::Other(kind) if is_var && length != Some(0) => return Err(fault(unsupported(kind, name))),
-            Kind::Int(domain) => domain,
-            _ => (0..=1).into(),
-        };
+        let is_bool = matches!(kind, Kind::Bool(_));
         let value = match (length, given) {
-            (None, given) if is_var => {
-                self.program.declare(Variable { name: name.into(), domain, is_bool, at }, given)
-            }
+            (None, given) if is_var => self.program.declare(name, kind, is_defined, given, at),
             (Some(length), Some(array)) => {
                 let items = array.items().filter(|items| items.len() as u64 == length);
                 let items =
                     items.ok_or_else(|| fault(format!("`{name}` needs an array of {length} elements")))?;
-                if is_var && !is_bool && domain != (..).into() {
-                    let set = Value::Set(Rc::new(domain));
-                    let confine = |x: Value| Item {
-                        name: "set_in".into(),
-                        arguments: vec![x, set.clone()],
-                        strength: None,
-                        at,
-                    };
-                    self.program.constraints.extend(items.map(confine));
+                if is_var {
+                    self.program.confine(items, kind, at);
                 }
                 array.clone()
             }
@@ -302,7 +308,7 @@ impl<'a> Parser<'a> {
         let (at, name) = (self.lexer.start, self.word()?);
         let name = self.predicates.get_or_insert_with(name, |name| name.into()).clone();
         self.expect(b'(')?;
-        let mut item = Item { name, arguments: self.values(b')', 0, false)?, strength: None, at };
+        let mut item = Item { name, arguments: self.values(b')', 0, Context::Plain)?, strength: None, at };
         self.annotations(|_| false, |name, _| item.strength = strength(name).or(item.strength))?;
         self.program.constraints.push(item);
         self.expect(b';')
@@ -320,7 +326,7 @@ impl<'a> Parser<'a> {
             if !maximises && !self.accept(Token::Word("minimize"))? {
                 return Err(self.lexer.expected("`satisfy`, `minimize` or `maximize`"));
             }
-            solve.objective = Some((self.value(0, false)?, maximises));
+            solve.objective = Some((self.value(0, Context::Plain)?, maximises));
         }
         self.program.solve = solve;
         self.expect(b';')

@@ -1,6 +1,8 @@
 //! Reading FlatZinc.
 
-use crate::{encodings, run, run_with};
+mod compiled;
+
+use crate::{encodings, run, run_with, statistic};
 
 const TEXT: &str = include_str!("../samples/plan.fzn");
 const JSON: &str = include_str!("../samples/plan.fzn.json");
@@ -78,7 +80,7 @@ fn errors_name_their_cause_and_place() {
         ("constraint int_lin_le([1,2],[3],4); solve satisfy;", "there are 2 coefficients for 1 variables"),
         ("constraint set_in(3, 4); solve satisfy;", "set_in: argument 2 must be a set of integers"),
         ("var 0.0..1.0: share; solve satisfy;", "`share` is a float variable"),
-        ("var set of 1..3: s; solve satisfy;", "`s` is a set variable"),
+        ("var set of int: s; solve satisfy;", "`s` needs a finite universe"),
         ("int: k = 99999999999999999999; solve satisfy;", ":1:10: this integer does not fit in 64 bits"),
         (
             "array [1..9999999999] of int: a = [1]; solve satisfy;",
@@ -100,6 +102,15 @@ fn errors_name_their_cause_and_place() {
     run("bench pbcsp --vars 99999999").fails_with("a benchmark can have");
     run("model.mzn --show-indexicals").fails_with("need FlatZinc");
     run("bench sudoku --size 7").fails_with("is a square");
+}
+
+#[test]
+fn a_float_objective_is_reported_as_a_float() {
+    let model = "var 0..7: a; var float: f; var float: cost :: output_var; constraint int2float(a, f);
+        constraint float_lin_eq([0.1, 1.0], [f, cost], 1.05); solve minimize cost;";
+    let out = run_with("- -s", model).ok();
+    assert!(out.starts_with("cost = 0.35;\n----------\n==========\n"), "{out}");
+    assert_eq!(statistic(&out, "objective"), "0.35");
 }
 
 #[test]

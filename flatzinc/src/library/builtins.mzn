@@ -2,7 +2,6 @@
 
 %%% redefinitions.mzn
 include "arcwise.mzn";
-include "nosets.mzn";
 predicate int_eq_imp(var int: x, var int: y, var bool: b);
 predicate int_ne_imp(var int: x, var int: y, var bool: b);
 predicate int_le_imp(var int: x, var int: y, var bool: b);
@@ -11,6 +10,11 @@ predicate int_lin_eq_imp(array[int] of int: as, array[int] of var int: xs, int: 
 predicate int_lin_ne_imp(array[int] of int: as, array[int] of var int: xs, int: y, var bool: b);
 predicate int_lin_le_imp(array[int] of int: as, array[int] of var int: xs, int: y, var bool: b);
 predicate set_in_imp(var int: x, set of int: s, var bool: b);
+predicate set_in_imp(var int: x, var set of int: s, var bool: b);
+predicate set_eq_imp(var set of int: s, var set of int: t, var bool: b);
+predicate set_ne_imp(var set of int: s, var set of int: t, var bool: b);
+predicate set_subset_imp(var set of int: s, var set of int: t, var bool: b);
+predicate set_superset_imp(var set of int: s, var set of int: t, var bool: b);
 predicate array_bool_and_imp(array[int] of var bool: xs, var bool: b);
 predicate array_bool_or_imp(array[int] of var bool: xs, var bool: b);
 predicate bool_clause_imp(array[int] of var bool: xs, array[int] of var bool: ys, var bool: b);
@@ -19,7 +23,6 @@ predicate bool_clause_imp(array[int] of var bool: xs, array[int] of var bool: ys
 predicate bool_clause_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: b);
 predicate array_int_maximum(var int: m, array[int] of var int: xs);
 predicate array_int_minimum(var int: m, array[int] of var int: xs);
-% Left whole, so that the executable can name the float variable.
 predicate array_float_maximum(var float: m, array[int] of var float: xs);
 predicate array_float_minimum(var float: m, array[int] of var float: xs);
 
@@ -47,3 +50,26 @@ predicate array_var_float_element2d_nonshifted(var int: idx1, var int: idx2, arr
 predicate array_var_set_element2d_nonshifted(var int: idx1, var int: idx2, array[int, int] of var set of int: xs,
                                              var set of int: y) =
   array_var_set_element(arcwise_place(idx1, index_set_1of2(xs), idx2, index_set_2of2(xs)), array1d(xs), y);
+
+%%% fzn_all_disjoint.mzn
+predicate fzn_all_disjoint(array[int] of var set of int: xs);
+
+%%% fzn_partition_set.mzn
+predicate fzn_partition_set(array[int] of var set of int: xs, set of int: universe);
+
+%%% fzn_sum_set_reif.mzn
+% The standard one looks for the indices of `values` in the set, where it should look for the values.
+predicate fzn_sum_set_reif(array[int] of int: values, array[int] of int: weights, var set of int: selected,
+                           var int: total, var bool: b);
+
+%%% fzn_if_then_else_var_float.mzn
+% As an element, the result is a function of integers, which the executable needs of every float.
+include "fzn_if_then_else_int.mzn";
+predicate fzn_if_then_else_var_float(array[int] of var bool: c, array[int] of var float: x, var float: y) =
+  let { var 1..length(x): branch } in
+  fzn_if_then_else_int(array1d(c), [i | i in 1..length(x)], branch) /\ array_var_float_element(branch, array1d(x), y);
+
+%%% fzn_if_then_else_float.mzn
+include "fzn_if_then_else_var_float.mzn";
+predicate fzn_if_then_else_float(array[int] of var bool: c, array[int] of float: x, var float: y) =
+  fzn_if_then_else_var_float(c, x, y);
