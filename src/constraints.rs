@@ -15,7 +15,7 @@ fn one(item: impl Into<Expr>) -> Vec<Expr> {
     vec![item.into()]
 }
 
-fn same_length(lengths: &[usize]) -> Result<(), PostError> {
+pub(crate) fn same_length(lengths: &[usize]) -> Result<(), PostError> {
     let same = lengths.iter().all(|&length| length == lengths[0]);
     same.then_some(()).ok_or(PostError::Argument("the arrays of this constraint must have the same length"))
 }

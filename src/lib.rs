@@ -23,6 +23,7 @@ mod domain;
 mod engine;
 mod error;
 mod expr;
+mod globals;
 pub mod indexical;
 mod model;
 mod names;
@@ -53,6 +54,7 @@ struct Manual;
 /// For the project's own front ends and tests. Nothing here is stable.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::globals::*;
     pub use crate::model::{from_bits, network, place, to_bits};
     pub use crate::names::{Named, shard};
     pub use crate::options::settings;

@@ -11,6 +11,7 @@ const LIBRARY: &[&str] = &[
     include_str!("library/extensional.mzn"),
     include_str!("library/globals.mzn"),
     include_str!("library/ordering.mzn"),
+    include_str!("library/packing.mzn"),
     include_str!("library/permutations.mzn"),
     include_str!("library/scheduling.mzn"),
 ];

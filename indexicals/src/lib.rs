@@ -20,7 +20,7 @@ pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::diverging_cycle;
 pub use domain::Domain;
 pub use global::{Cost, Global, Status};
-pub use globals::{Automaton, Strength, Task};
+pub use globals::{Automaton, Strength, Task, Transition};
 pub use linear::{Inequality, Linear};
 pub use network::{Extension, Network, PostError};
 pub use ranks::Ranks;

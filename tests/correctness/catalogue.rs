@@ -131,6 +131,30 @@ fn packing(a: Values) -> bool {
         && (a[1][0]..).zip(&a[0]).all(|(bin, &load)| weight(bin) == load)
 }
 
+fn cumulatives(a: Values) -> bool {
+    let [starts, durations, demands, machines, first, bounds] = a else { unreachable!() };
+    let fits = |time: i64, machine: i64| {
+        let runs =
+            |&i: &usize| machines[i] == machine && starts[i] <= time && time < starts[i] + durations[i];
+        let load = (0..starts.len()).filter(runs).map(|i| i128::from(demands[i])).reduce(|sum, r| sum + r);
+        at(bounds, machine - first[0]).is_some_and(|bound| load.is_none_or(|load| load <= bound.into()))
+    };
+    (0..starts.len())
+        .all(|i| durations[i] >= 0 && (0..=durations[i]).all(|t| fits(starts[i] + t, machines[i])))
+}
+
+fn precedes(earlier: i64, later: i64, xs: &[i64]) -> bool {
+    (0..xs.len()).all(|i| xs[i] != later || xs[..i].contains(&earlier))
+}
+
+fn chain(a: Values) -> bool {
+    a[0].windows(2).all(|pair| precedes(pair[0], pair[1], &a[1]))
+}
+
+fn sort(a: Values) -> bool {
+    a[1].is_sorted() && a[0].iter().all(|&v| tally(&a[0], |x| x == v) == tally(&a[1], |x| x == v))
+}
+
 use Claim::{Bounds, Domain, Nothing};
 
 #[rustfmt::skip]
@@ -189,6 +213,7 @@ pub const ALL: &[Entry] = &[
     plain("arcwise_all_different domain", "X", Domain, different),
     plain("arcwise_all_different_except", "XS", Nothing, |a| each_pair(a[0].len(), |i, j| a[0][i] != a[0][j] || a[1].contains(&a[0][i]))),
     plain("arcwise_table", "+XT", Domain, |a| a[1].chunks(a[0].len()).any(|row| row == a[0])),
+    plain("arcwise_in_table", "+XTb", Domain, |a| a[1].chunks(a[0].len()).any(|row| row == a[0]) == (a[2] == [1])),
     plain("arcwise_regular", "NwDwS", Domain, regular),
     plain("arcwise_arg_min", "Xfp", Nothing, |a| first_place(a, a[0].iter().min())),
     plain("arcwise_arg_max", "Xfp", Nothing, |a| first_place(a, a[0].iter().max())),
@@ -204,10 +229,19 @@ pub const ALL: &[Entry] = &[
     plain("arcwise_lex_less", "X|X", Domain, |a| a[0] < a[1]),
     plain("arcwise_lex_lesseq", "NN", Domain, |a| a[0] <= a[1]),
     plain("arcwise_lex_lesseq", "X|X", Domain, |a| a[0] <= a[1]),
-    plain("arcwise_value_precede", "wkN", Domain, |a| (0..a[2].len()).all(|i| a[2][i] != a[1][0] || a[2][..i].contains(&a[0][0]))),
+    plain("arcwise_value_precede", "wkN", Domain, |a| precedes(a[0][0], a[1][0], &a[2])),
+    plain("arcwise_value_precede_chain", "W|N", Domain, chain),
+    plain("arcwise_value_precede_chain", "KX", Domain, chain),
+    plain("arcwise_seq_precede_chain", "N", Domain, |a| a[0].iter().all(|&v| v <= 1 || precedes(v - 1, v, &a[0]))),
+    plain("arcwise_sort", "NN", Bounds, sort),
+    plain("arcwise_sort", "II", Bounds, sort),
+    plain("arcwise_sort", "XX", Bounds, sort),
     plain("arcwise_increasing", "X", Domain, |a| a[0].is_sorted()),
     plain("arcwise_cumulative", "XNNn", Nothing, cumulative),
     plain("arcwise_cumulative", "IWWn", Nothing, cumulative),
+    plain("arcwise_cumulatives", "IWWPf+N", Nothing, cumulatives),
+    plain("arcwise_cumulatives", "INXPf+X", Nothing, cumulatives),
+    plain("arcwise_cumulatives", "NNKPfK", Nothing, cumulatives),
     plain("arcwise_disjunctive", "IN", Nothing, |a| {
         a[1].iter().all(|&d| d >= 0) && each_pair(a[0].len(), |i, j| a[1][i] == 0 || a[1][j] == 0 || apart(&a[0], &a[1], i, j))
     }),

@@ -2,6 +2,7 @@
 
 mod cases;
 mod compiler;
+mod names;
 mod overrides;
 
 use std::process::Command;

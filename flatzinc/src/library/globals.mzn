@@ -37,6 +37,21 @@ predicate arcwise_diffn(array[int] of var int: xs, array[int] of var int: ys, ar
                         array[int] of var int: heights);
 predicate arcwise_bin_packing_load(array[int] of var int: loads, int: first, array[int] of var int: bins,
                                    array[int] of int: weights);
+predicate arcwise_sort(array[int] of var int: xs, array[int] of var int: sorted);
+predicate arcwise_value_precede_chain(array[int] of int: chain, array[int] of var int: xs);
+predicate arcwise_seq_precede_chain(array[int] of var int: xs);
+predicate arcwise_in_table(array[int] of var int: xs, array[int] of int: rows, var bool: verdict);
+predicate arcwise_cost_regular(array[int] of var int: xs, int: symbols, array[int] of int: transitions, int: start,
+                               set of int: accepting, array[int] of int: costs, var int: total);
+predicate arcwise_regular_nfa(array[int] of var int: xs, int: symbols, array[int] of set of int: transitions,
+                              int: start, set of int: accepting);
+predicate arcwise_cost_mdd(array[int] of var int: xs, array[int] of int: levels, array[int] of int: from,
+                           array[int] of set of int: labels, array[int] of int: to, array[int] of int: costs,
+                           var int: total);
+predicate arcwise_cumulatives(array[int] of var int: starts, array[int] of var int: durations,
+                              array[int] of var int: demands, array[int] of var int: machines, int: first,
+                              array[int] of var int: bounds);
+predicate arcwise_diffn_k(int: dimensions, array[int] of var int: starts, array[int] of var int: sizes);
 
 function int: arcwise_first(set of int: indices) = if card(indices) = 0 then 1 else min(indices) endif;
 

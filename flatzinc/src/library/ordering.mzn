@@ -58,6 +58,37 @@ predicate fzn_value_precede_int_reif(int: before, int: after, array[int] of var 
        arcwise_arg_max([x = after | x in xs] ++ [true], 1, late) /\
        (b <-> early < late \/ late > length(xs));
 
+%%% fzn_value_precede_chain_int.mzn
+predicate fzn_value_precede_chain_int(array[int] of int: order, array[int] of var int: xs) =
+  arcwise_value_precede_chain(order, xs);
+
+%%% fzn_value_precede_chain_int_reif.mzn
+include "value_precede.mzn";
+predicate fzn_value_precede_chain_int_reif(array[int] of int: order, array[int] of var int: xs, var bool: b) =
+  b <-> forall(i in index_set(order) where i + 1 in index_set(order))(value_precede(order[i], order[i + 1], xs));
+
+%%% fzn_seq_precede_chain_int.mzn
+predicate fzn_seq_precede_chain_int(array[int] of var int: xs) = arcwise_seq_precede_chain(xs);
+
+%%% fzn_seq_precede_chain_int_reif.mzn
+predicate fzn_seq_precede_chain_int_reif(array[int] of var int: xs, var bool: b) =
+  let {
+    array[int] of var int: x = array1d(xs);
+    array[0..length(x)] of var 0..length(x): highest;
+  } in highest[0] = 0 /\
+       forall(i in index_set(x))(highest[i] = max(highest[i - 1], min(x[i], length(x)))) /\
+       (b <-> forall(i in index_set(x))(x[i] <= highest[i - 1] + 1));
+
+%%% fzn_sort.mzn
+predicate fzn_sort(array[int] of var int: xs, array[int] of var int: ys) = arcwise_sort(xs, ys);
+
+%%% fzn_sort_reif.mzn
+predicate fzn_sort_reif(array[int] of var int: xs, array[int] of var int: ys, var bool: b) =
+  if length(xs) = 0 then b else
+    let { array[index_set(ys)] of var dom_array(xs): sorted } in
+    arcwise_sort(xs, sorted) /\ (b <-> forall(i in index_set(ys))(ys[i] = sorted[i]))
+  endif;
+
 %%% fzn_increasing_int.mzn
 predicate fzn_increasing_int(array[int] of var int: xs) = arcwise_increasing(xs);
 

@@ -1,4 +1,4 @@
-% Scheduling and packing. `globals.mzn` gives this file's format.
+% Tasks that share resources. `globals.mzn` gives this file's format.
 
 %%% fzn_cumulative.mzn
 predicate fzn_cumulative(array[int] of var int: start, array[int] of var int: duration,
@@ -23,30 +23,54 @@ predicate fzn_disjunctive(array[int] of var int: start, array[int] of var int: d
 predicate fzn_disjunctive_strict(array[int] of var int: start, array[int] of var int: duration) =
   arcwise_disjunctive_strict(start, duration);
 
-%%% fzn_diffn.mzn
-predicate fzn_diffn(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx,
-                    array[int] of var int: dy) =
-  arcwise_diffn(x, y, dx, dy);
+%%% fzn_cumulative_opt.mzn
+% An absent task demands nothing.
+predicate fzn_cumulative_opt(array[int] of var opt int: start, array[int] of var int: duration,
+                             array[int] of var int: resource, var int: capacity) =
+  arcwise_cumulative(deopt(start), duration, [resource[i] * occurs(start[i]) | i in index_set(start)], capacity);
 
-%%% fzn_bin_packing_load.mzn
-predicate fzn_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: weight) =
-  arcwise_bin_packing_load(load, arcwise_first(index_set(load)), bin, weight);
+%%% fzn_cumulative_opt_reif.mzn
+include "fzn_cumulative_reif.mzn";
+predicate fzn_cumulative_opt_reif(array[int] of var opt int: start, array[int] of var int: duration,
+                                  array[int] of var int: resource, var int: capacity, var bool: bb) =
+  fzn_cumulative_reif([deopt(s) | s in start], array1d(duration),
+                      [resource[i] * occurs(start[i]) | i in index_set(start)], capacity, bb);
 
-%%% fzn_bin_packing_capa.mzn
-predicate fzn_bin_packing_capa(array[int] of int: capacity, array[int] of var int: bin, array[int] of int: weight) =
-  arcwise_bin_packing_load([let { var 0..most: load } in load | most in capacity], arcwise_first(index_set(capacity)),
-                           bin, weight);
+%%% fzn_disjunctive_opt.mzn
+predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  arcwise_cumulative(deopt(start), duration, [occurs(s) | s in start], 1);
 
-%%% fzn_bin_packing.mzn
-% Where most bins must stay empty, a load for each would be waste: a bin is then a time and an item a task.
-predicate fzn_bin_packing(int: capacity, array[int] of var int: bin, array[int] of int: weight) =
-  if arcwise_spans_at_most(bin, 4 * length(bin)) then
-    arcwise_bin_packing_load([let { var 0..capacity: load } in load | j in lb_array(bin)..ub_array(bin)],
-                             lb_array(bin), bin, weight)
-  else arcwise_cumulative(bin, [1 | w in weight], weight, capacity)
+%%% fzn_disjunctive_strict_opt.mzn
+% Tasks that may last no time are also rectangles, in row 0 if present and else each in a row of its own.
+include "fzn_disjunctive_opt.mzn";
+predicate fzn_disjunctive_strict_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  fzn_disjunctive_opt(start, duration) /\
+  if exists(d in duration)(lb(d) <= 0) then
+    arcwise_diffn(deopt(start), [i * absent(array1d(start)[i]) | i in 1..length(start)], duration, [1 | d in duration])
   endif;
 
-%%% fzn_bin_packing_reif.mzn
-include "fzn_cumulative_reif.mzn";
-predicate fzn_bin_packing_reif(int: capacity, array[int] of var int: bin, array[int] of int: weight, var bool: b) =
-  fzn_cumulative_reif(array1d(bin), [1 | w in weight], array1d(weight), capacity, b);
+%%% fzn_cumulatives.mzn
+predicate fzn_cumulatives(array[int] of var int: start, array[int] of var int: duration,
+                          array[int] of var int: resource, array[int] of var int: machine,
+                          array[int] of var int: bound, bool: is_upper_bound, int: min_machine) =
+  let { int: sign = if is_upper_bound then 1 else -1 endif } in
+  arcwise_cumulatives(start, duration, [sign * r | r in resource], machine, min_machine, [sign * most | most in bound]);
+% A load changes only where a task starts or ends.
+predicate fzn_cumulatives_reif(array[int] of var int: start, array[int] of var int: duration,
+                               array[int] of var int: resource, array[int] of var int: machine,
+                               array[int] of var int: bound, bool: is_upper_bound, int: min_machine, var bool: b) =
+  b <-> forall(j in index_set(start), t in [start[j], start[j] + duration[j]])(
+    let {
+      array[int] of var bool: runs =
+        [machine[i] = machine[j] /\ start[i] <= t /\ t < start[i] + duration[i] | i in index_set(start)];
+      var int: load = sum(i in index_set(runs))(array1d(resource)[i] * runs[i]);
+    } in exists(runs) -> if is_upper_bound then load <= bound[machine[j]] else load >= bound[machine[j]] endif);
+
+%%% fzn_cumulatives_opt.mzn
+% An absent task lasts no time.
+include "fzn_cumulatives.mzn";
+predicate fzn_cumulatives_opt(array[int] of var opt int: start, array[int] of var int: duration,
+                              array[int] of var int: resource, array[int] of var int: machine,
+                              array[int] of var int: bound, bool: is_upper_bound, int: min_machine) =
+  fzn_cumulatives([deopt(s) | s in start], [duration[i] * occurs(start[i]) | i in index_set(start)], array1d(resource),
+                  array1d(machine), bound, is_upper_bound, min_machine);

@@ -2,10 +2,13 @@
 
 mod all_different;
 mod bin_packing;
+mod boxes;
 mod circuit;
 mod components;
 mod counting;
 mod cumulative;
+mod cumulatives;
+mod diagram;
 mod edge_finding;
 mod element;
 mod equation;
@@ -15,10 +18,13 @@ mod matching;
 mod no_overlap;
 mod ordering;
 mod parity;
+mod precede_chain;
 mod regular;
+mod sort;
 mod table;
 
 pub use cumulative::Task;
+pub use diagram::Transition;
 pub use regular::Automaton;
 pub(crate) use table::Tuples;
 

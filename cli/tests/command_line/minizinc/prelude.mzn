@@ -22,3 +22,14 @@ function array[int] of var opt int: optional(array[int] of var int: a, int: leas
   } in o;
 
 array[int] of int: automaton = [2, 0, 1, 3, 3, 2];
+array[int] of int: costs = [1, 5, -2, 0, 3, 1];
+array[int] of set of int: choices = [{1, 2}, {}, {3}, {1}, {}, {2, 3}];
+
+% The edges of a diagram on three variables. The last one makes it nondeterministic.
+array[int] of int: levels = [1, 2, 2, 3, 3];
+array[int] of int: sources = [1, 1, 2, 2, 3, 4, 5, 1];
+array[int] of set of int: labels = [{-1, 1}, {0}, {0}, 1..2, -1..0, {2}, {-1, 0}, {1}];
+array[int] of int: targets = [2, 3, 4, 5, 5, 0, 0, 3];
+
+% Enough other values to make an array long.
+array[int] of int: padding = [i | i in 10..50];
