@@ -24,9 +24,7 @@ impl Network {
             .iter()
             .flat_map(|task| [task.duration, task.demand, capacity])
             .for_each(|x| self.clause([x.at_least(0)]));
-        let can_use = |task: &&Task| {
-            is_strict || (self.store.max(task.duration) > 0 && self.store.max(task.demand) > 0)
-        };
+        let can_use = |task: &&Task| is_strict || task.may_use(&self.store);
         let tasks: Arc<[Task]> = tasks.iter().filter(can_use).copied().collect();
         if !tasks.is_empty() {
             self.global(TimeTable::new(tasks.clone(), capacity));

@@ -14,7 +14,14 @@ pub struct Task {
 }
 
 impl Task {
+    /// Whether it may yet use some of the resource.
+    #[inline]
+    pub(crate) fn may_use(&self, store: &Store) -> bool {
+        store.max(self.demand) > 0 && store.max(self.duration) > 0
+    }
+
     /// Whether it may yet use nothing.
+    #[inline]
     pub(crate) fn is_optional(&self, store: &Store) -> bool {
         store.min(self.duration) == 0 || store.min(self.demand) == 0
     }

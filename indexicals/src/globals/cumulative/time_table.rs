@@ -10,11 +10,23 @@ use super::task::{Task, reads};
 use crate::{Event, Fail, Global, Outcome, Status, Store, Var, ensure};
 
 /// The part of a task that is certain: from its latest start to its earliest end, at its least demand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct CompulsoryPart {
     from: i64,
     until: i64,
     height: i64,
+}
+
+impl CompulsoryPart {
+    #[inline]
+    fn of(store: &Store, task: &Task) -> CompulsoryPart {
+        let ((earliest, from), height) = (store.bounds(task.start), store.min(task.demand));
+        CompulsoryPart { from, until: earliest.saturating_add(store.min(task.duration)), height }
+    }
+
+    fn is_empty(self) -> bool {
+        self.from >= self.until || self.height == 0
+    }
 }
 
 #[derive(Clone)]
@@ -23,7 +35,8 @@ pub(super) struct TimeTable {
     capacity: Var,
     /// The profile: each time at which it changes, with its height from then on.
     steps: Vec<(i64, i64)>,
-    parts: Vec<CompulsoryPart>,
+    /// The tasks that may yet be pruned, by their places, with the parts that the profile has for them.
+    open: Vec<(usize, CompulsoryPart)>,
 }
 
 /// What the other tasks leave to one task, from its earliest start on.
@@ -49,7 +62,7 @@ impl Slacks<'_> {
     fn longest_stay(self, demand: i64, starts: (i64, i64), longest: i64) -> i64 {
         let (mut start, mut best) = (starts.0, 0);
         for (from, until) in self.blocked(demand, starts.1.saturating_add(longest)) {
-            (start, best) = (until, best.max(from.saturating_sub(start)));
+            (start, best) = (start.max(until), best.max(from.saturating_sub(start)));
             if start > starts.1 || best >= longest {
                 return best.min(longest);
             }
@@ -58,7 +71,11 @@ impl Slacks<'_> {
     }
 
     fn prune(self, store: &mut Store, task: &Task) -> Outcome {
-        let (starts, durations) = (store.bounds(task.start), store.bounds(task.duration));
+        let durations = store.bounds(task.duration);
+        if self.own.height > 0 && durations.0 > 0 && !store.is_fixed(task.start) {
+            self.remove_starts(store, task.start, durations.0)?;
+        }
+        let starts = store.bounds(task.start);
         let (mut fitting, mut most) = (self.own.height, store.max(task.demand));
         if durations.0 > 0 && fitting < most {
             let fits = |demand| self.longest_stay(demand, starts, durations.0) == durations.0;
@@ -71,9 +88,6 @@ impl Slacks<'_> {
         }
         if self.own.height > 0 && durations.0 < durations.1 {
             store.set_max(task.duration, self.longest_stay(self.own.height, starts, durations.1))?;
-        }
-        if self.own.height > 0 && durations.0 > 0 && starts.0 < starts.1 {
-            self.remove_starts(store, task.start, durations.0)?;
         }
         Ok(())
     }
@@ -95,19 +109,20 @@ impl Slacks<'_> {
 
 impl TimeTable {
     pub fn new(tasks: Arc<[Task]>, capacity: Var) -> TimeTable {
-        TimeTable { tasks, capacity, steps: Vec::new(), parts: Vec::new() }
+        TimeTable { tasks, capacity, steps: Vec::new(), open: Vec::new() }
     }
 
     /// Builds the profile and returns its peak.
     fn profile(&mut self, store: &Store, capacity: i64) -> Result<i64, Fail> {
-        self.parts.clear();
+        self.open.clear();
         self.steps.clear();
-        for task in self.tasks.iter() {
-            let ((earliest, from), height) = (store.bounds(task.start), store.min(task.demand));
-            let until = earliest.saturating_add(store.min(task.duration));
-            self.parts.push(CompulsoryPart { from, until, height });
-            if from < until && height > 0 {
-                self.steps.extend([(from, height), (until, -height)]);
+        for (place, task) in self.tasks.iter().enumerate().filter(|(_, task)| store.max(task.demand) > 0) {
+            let part = CompulsoryPart::of(store, task);
+            if !part.is_empty() {
+                self.steps.extend([(part.from, part.height), (part.until, -part.height)]);
+            }
+            if store.width(task.start) | store.width(task.duration) | store.width(task.demand) != 0 {
+                self.open.push((place, part));
             }
         }
         // At equal times the falls come first, so no partial sum is too high.
@@ -140,7 +155,9 @@ impl Global for TimeTable {
         let capacity = store.max(self.capacity);
         let peak = self.profile(store, capacity)?;
         store.set_min(self.capacity, peak)?;
-        for (task, &own) in self.tasks.iter().zip(&self.parts) {
+        let mut status = if self.open.is_empty() { Status::Entailed } else { Status::Settled };
+        for &(place, own) in &self.open {
+            let task = &self.tasks[place];
             if own.height > capacity {
                 store.set_max(task.duration, 0)?;
                 continue;
@@ -148,13 +165,16 @@ impl Global for TimeTable {
                 store.set_max(task.demand, capacity)?;
                 store.set_min(self.capacity, own.height)?;
             }
-            let is_placed = [task.start, task.duration, task.demand].iter().all(|&x| store.is_fixed(x));
-            if !is_placed && store.max(task.demand) > capacity - peak {
+            if store.max(task.demand) > capacity - peak {
                 let earliest = store.min(task.start);
                 let passed = self.steps.partition_point(|step| step.0 <= earliest).saturating_sub(1);
                 Slacks { steps: &self.steps[passed..], own, capacity }.prune(store, task)?;
+                let part = CompulsoryPart::of(store, task);
+                if part != own && !part.is_empty() {
+                    status = Status::Unsettled;
+                }
             }
         }
-        Ok(Status::Unsettled)
+        Ok(status)
     }
 }

@@ -6,7 +6,7 @@
 //! its least duration and demand above zero, is switched off.
 
 use super::{MOST_TASKS, Resource};
-use crate::globals::cumulative::task::reads;
+use crate::globals::cumulative::task::{Task, reads};
 use crate::{Cost, Event, Fail, Global, Status, Store, Var, ensure};
 
 /// Below every envelope, even with all energies added.
@@ -65,11 +65,11 @@ impl Overload {
     fn load(&mut self, store: &Store, capacity: i64) {
         self.leaves.clear();
         let (mut total, mut extra) = (0, 0);
-        for task in self.resource.tasks.iter() {
-            let switch = match (store.bounds(task.duration), store.bounds(task.demand)) {
-                ((_, 0), _) | (_, (_, 0)) | ((0, _), (0, _)) => continue,
-                ((0, _), _) => Some(task.duration),
-                (_, (0, _)) => Some(task.demand),
+        for task in self.resource.tasks.iter().filter(|task| task.may_use(store)) {
+            let switch = match (store.min(task.duration), store.min(task.demand)) {
+                (0, 0) => continue,
+                (0, _) => Some(task.duration),
+                (_, 0) => Some(task.demand),
                 _ => None,
             };
             let least = |x: Var| store.next(x, 1).unwrap_or(0);
@@ -122,6 +122,10 @@ impl Global for Overload {
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let is_undecided = |task: &Task| task.is_optional(store) && task.may_use(store);
+        if self.resource.tasks.len() <= MOST_TASKS && !self.resource.tasks.iter().any(is_undecided) {
+            return Ok(Status::Entailed);
+        }
         let capacity = self.resource.capacity(store);
         self.load(store, capacity);
         for rank in 0..self.leaves.len() {
@@ -144,6 +148,6 @@ impl Global for Overload {
                 self.set(culprit, Node::EMPTY);
             }
         }
-        Ok(Status::Unsettled)
+        Ok(Status::Settled)
     }
 }
