@@ -26,7 +26,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Event, Fail, Global, Status, Store, Var};
+use indexicals::{Event, Explanation, Fail, Global, Status, Store, Var};
 
 use crate::constraints::list;
 use crate::{Constraint, Expr};
@@ -44,6 +44,13 @@ pub trait Propagator: Send + Sync + 'static {
     /// Narrows `domains`. It need not reach its own fixed point, and a long computation should not try to:
     /// limits and cancellation take effect between runs.
     fn propagate(&self, domains: &mut Domains<'_>) -> Result<(), Inconsistent>;
+
+    /// Names facts about the domains of `conflict` under which the constraint has no solution, and returns whether
+    /// it did. A search that learns asks this after a failure, and about a removal with the removed values as their
+    /// variable's domain. Fewer facts make better clauses. Without an answer, the facts are all the domains.
+    fn explain(&self, _conflict: &mut Conflict<'_, '_>) -> bool {
+        false
+    }
 }
 
 /// The constraint that `propagator` enforces on `xs`.
@@ -79,6 +86,11 @@ impl Global for Custom {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let outcome = self.propagator.propagate(&mut Domains { store, vars: &self.vars });
         outcome.map(|()| Status::Unsettled).map_err(|Inconsistent| Fail)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let mut conflict = Conflict { why, vars: &self.vars, is_true: true };
+        self.propagator.explain(&mut conflict) && conflict.is_true
     }
 }
 
@@ -144,5 +156,71 @@ impl Domains<'_> {
     /// Removes `value`.
     pub fn remove(&mut self, position: usize, value: i64) -> Result<(), Inconsistent> {
         self.store.remove(self.vars[position], value).map_err(|Fail| Inconsistent)
+    }
+}
+
+/// Past domains in which a [`Propagator`]'s constraint has no solution, by position as in [`Domains`].
+///
+/// An explanation that names a fact which is false of them is disregarded.
+///
+/// ```
+/// # use arcwise::custom::{Conflict, Domains, Inconsistent, Propagator};
+/// # struct Leads;
+/// # impl Propagator for Leads {
+/// # fn propagate(&self, _: &mut Domains<'_>) -> Result<(), Inconsistent> { Ok(()) }
+/// // The first variable cannot be the largest, because of one other.
+/// fn explain(&self, conflict: &mut Conflict<'_, '_>) -> bool {
+///     let most = conflict.max(0);
+///     let Some(other) = (1..conflict.count()).find(|&other| conflict.min(other) >= most) else { return false };
+///     conflict.at_most(0, most);
+///     conflict.at_least(other, most);
+///     true
+/// }
+/// # }
+/// ```
+pub struct Conflict<'a, 'b> {
+    why: &'a mut Explanation<'b>,
+    vars: &'a [Var],
+    is_true: bool,
+}
+
+impl Conflict<'_, '_> {
+    /// The number of variables.
+    pub fn count(&self) -> usize {
+        self.vars.len()
+    }
+
+    /// The smallest value.
+    pub fn min(&self, position: usize) -> i64 {
+        self.why.domain(self.vars[position]).min()
+    }
+
+    /// The largest value.
+    pub fn max(&self, position: usize) -> i64 {
+        self.why.domain(self.vars[position]).max()
+    }
+
+    /// Whether `value` is in the domain.
+    pub fn contains(&self, position: usize, value: i64) -> bool {
+        (self.min(position)..=self.max(position)).contains(&value)
+            && self.why.domain(self.vars[position]).contains(value)
+    }
+
+    /// Names the fact that the variable is at least `value`.
+    pub fn at_least(&mut self, position: usize, value: i64) {
+        self.is_true &= self.min(position) >= value;
+        self.why.at_least(self.vars[position], value);
+    }
+
+    /// Names the fact that the variable is at most `value`.
+    pub fn at_most(&mut self, position: usize, value: i64) {
+        self.is_true &= self.max(position) <= value;
+        self.why.at_most(self.vars[position], value);
+    }
+
+    /// Names the fact that the variable is not `value`.
+    pub fn is_not(&mut self, position: usize, value: i64) {
+        self.is_true &= !self.contains(position, value);
+        self.why.absent(self.vars[position], value, value);
     }
 }

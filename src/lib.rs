@@ -39,7 +39,7 @@ pub use engine::Engine;
 pub use error::Error;
 pub use expr::{Expr, Var};
 pub use indexicals::Strength;
-pub use labeling::{Allocation, Choice, Consistency, Pick, Restart, Split, Strategy};
+pub use labeling::{Allocation, Choice, Consistency, Learning, Pick, Restart, Split, Strategy};
 pub use model::Model;
 pub use options::{Cancel, Options};
 pub use propagator::{Broadcast, Dispatch, Kernels, Partition, Schedule};
@@ -55,7 +55,7 @@ struct Manual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::globals::*;
-    pub use crate::model::{from_bits, network, place, to_bits};
+    pub use crate::model::{from_bits, network, place, relax_and_reconstruct, to_bits};
     pub use crate::names::{Named, shard};
     pub use crate::options::settings;
     pub use crate::solver::{problem, solver};

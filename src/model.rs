@@ -24,6 +24,7 @@ pub struct Model {
     pub(crate) phases: Vec<Phase>,
     pub(crate) warm_start: Vec<(indexicals::Var, i64)>,
     pub(crate) restart: Option<Restart>,
+    pub(crate) relaxation: Option<(Vec<indexicals::Var>, f64)>,
 }
 
 impl Default for Model {
@@ -41,6 +42,13 @@ impl std::fmt::Debug for Model {
 /// The network of a model.
 pub fn network(model: &Model) -> &Network {
     &model.network
+}
+
+/// Makes an optimisation search neighbourhoods that keep about `percent` of `xs` as they are in the best solution.
+pub fn relax_and_reconstruct(model: &mut Model, xs: &[Expr], percent: i64) -> Result<(), Error> {
+    let vars = xs.iter().map(|x| model.poster().var(x)).collect::<Result<_, _>>()?;
+    model.relaxation = Some((vars, 1.0 - percent.clamp(0, 99) as f64 / 100.0));
+    Ok(())
 }
 
 /// The place of a variable in the store.
@@ -71,6 +79,7 @@ impl Model {
             phases: Vec::new(),
             warm_start: Vec::new(),
             restart: None,
+            relaxation: None,
         }
     }
 

@@ -4,8 +4,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::{
-    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Options, Partition, Pick, Schedule,
-    Split, Strategy, Strength,
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Options, Partition, Pick,
+    Schedule, Split, Strategy, Strength,
 };
 
 /// A choice whose alternatives have names.
@@ -38,7 +38,8 @@ names! {
     Broadcast { "immediate": Immediate, "fixpoint": Fixpoint }
     Dispatch { "even": Even, "shared": Shared }
     Strength { "value": Value, "bounds": Bounds, "domain": Domain }
-    Consistency { "arc": Arc, "forward": Forward }
+    Consistency { "arc": Arc, "forward": Forward, "singleton": Singleton }
+    Learning { "auto": Auto, "on": On, "off": Off }
     Strategy {
         "auto": Auto, "dfs": Dfs, "lds": Lds, "dds": Dds, "pdfs": Pdfs, "plds": Plds, "pdds": Pdds,
         "steal": Steal, "tdfp": Tdfp, "bfls": Bfls, "split": Split
@@ -98,6 +99,9 @@ impl Options {
             "seed" => self.seed = parsed(value)?,
             "strategy" => self.strategy = Named::named(value)?,
             "consistency" => self.consistency = Named::named(value)?,
+            "probe" => self.probe = parsed(value)?,
+            "learning" => self.learning = Named::named(value)?,
+            "gap" => self.gap = Some(parsed(value)?),
             "workers" => self.workers = Some(parsed(value)?),
             "depth" => self.depth = Some(parsed(value)?),
             "threshold" => self.threshold = Some(parsed(value)?),

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use labeling::Settings;
+use labeling::{Goal, Settings};
 use propagator::Interrupt;
 
 use crate::{
-    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Model, Partition, Schedule,
-    Strategy,
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Model, Partition,
+    Schedule, Strategy,
 };
 
 /// The most threads or workers.
@@ -58,6 +58,10 @@ pub struct Options {
     pub broadcast: Broadcast,
     /// How the dynamic schedule shares out its work.
     pub dispatch: Dispatch,
+    /// How much is propagated after each decision. An engine takes `Forward` for `Arc`.
+    pub consistency: Consistency,
+    /// Reach singleton consistency once, at the root.
+    pub probe: bool,
     /// Stop this long after the solver was asked for, or after a call of the engine began.
     pub time_limit: Option<Duration>,
     /// Stop once this is cancelled.
@@ -73,8 +77,6 @@ pub struct Options {
     pub seed: u64,
     /// How the tree is explored.
     pub strategy: Strategy,
-    /// How much is propagated after each decision.
-    pub consistency: Consistency,
     /// The number of workers in the tree, among which the threads are shared. By default, one for each thread.
     pub workers: Option<usize>,
     /// For `Steal`, the depth below which nothing is stolen. For `Bfls` and `Split`, the level of the tasks. For
@@ -90,11 +92,17 @@ pub struct Options {
     pub shard: Option<(usize, usize)>,
     /// Yield exactly what one thread would, in its order.
     pub deterministic: bool,
+    /// Whether the search learns clauses from its failures.
+    pub learning: Learning,
+    /// Stop once the [gap](crate::Statistics::gap) is at most this.
+    pub gap: Option<f64>,
 }
 
 impl Options {
     pub(crate) fn propagation(&self) -> Result<propagator::Options, Error> {
         let Options { threads, schedule, kernels, partition, broadcast, dispatch, .. } = *self;
+        // Probes need threads that each have the whole network.
+        let schedule = if self.probe && schedule == Schedule::Static { Schedule::Dynamic } else { schedule };
         if threads.max(self.workers.unwrap_or(1)) > MOST_THREADS {
             return Err(Error::TooLarge(format!("there can be {MOST_THREADS} threads at most")));
         }
@@ -105,7 +113,8 @@ impl Options {
             partition,
             broadcast,
             dispatch,
-            only_member: None,
+            is_singleton: self.consistency == Consistency::Singleton,
+            ..propagator::Options::default()
         })
     }
 
@@ -123,10 +132,20 @@ pub fn settings(model: &Model, options: &Options) -> Result<Settings, Error> {
             "a shard is I of N, with I from 0 to N - 1 and N below 2^32".into(),
         ));
     }
-    let annotated = !options.free_search;
+    if options.gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
+        return Err(Error::InvalidArgument("a gap is a share of the objective, 0 or more".into()));
+    }
+    // Neighbourhoods are one search of a portfolio, in which the model's phases are another.
+    let relaxes =
+        model.relaxation.is_some() && model.goal != Goal::Satisfy && options.learning == Learning::Auto;
+    let annotated = !options.free_search && !relaxes;
     Ok(Settings {
         goal: model.goal,
         phases: if annotated { model.phases.clone() } else { Vec::new() },
+        advice: if annotated { Vec::new() } else { model.phases.clone() },
+        learning: options.learning,
+        relaxation: model.relaxation.clone(),
+        gap: options.gap,
         shown: model.projection.as_ref().unwrap_or(&model.vars).clone(),
         warm_start: model.warm_start.clone(),
         restart: model.restart.filter(|_| annotated),
@@ -136,6 +155,7 @@ pub fn settings(model: &Model, options: &Options) -> Result<Settings, Error> {
         interrupt: options.interrupt(),
         propagation: options.propagation()?,
         consistency: options.consistency,
+        probed_root: options.probe.then(Arc::default),
         strategy: options.strategy,
         workers: options.workers,
         depth: options.depth,

@@ -25,7 +25,7 @@ pub enum Status {
     /// As `Complete`, but only among the values that the engine can hold. A variable is unbounded, and the
     /// constraints were not shown to keep it within them.
     Unproved,
-    /// The limit on solutions was reached.
+    /// The limit on solutions, or the gap, was reached.
     LimitReached,
     /// The time ran out, it was cancelled, or a worker broke.
     Interrupted,
@@ -116,14 +116,16 @@ impl Solver {
     /// Its figures so far.
     pub fn statistics(&self) -> Statistics {
         let (quality, network) = (self.search.problem().plan.quality, &self.network);
+        let figures = Statistics::of(self.search.snapshot());
         Statistics {
+            objective_bound: figures.objective_bound.filter(|_| self.status != Status::Unproved),
             variables: network.store().var_count() - 1,
             constraints: network.constraints().len(),
             init_time: self.init_time,
             solve_time: self.solve_time.or(self.began.map(|began| began.elapsed())).unwrap_or_default(),
             balance: quality.map(|quality| quality.balance),
             shared_variables: quality.map(|quality| quality.shared_variables),
-            ..Statistics::of(self.search.snapshot())
+            ..figures
         }
     }
 

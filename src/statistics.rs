@@ -13,14 +13,20 @@ pub struct Statistics {
     pub solutions: u64,
     /// The best objective found.
     pub objective: Option<i64>,
+    /// No solution has a better objective than this.
+    pub objective_bound: Option<i64>,
     /// Nodes visited.
     pub nodes: u64,
     /// Nodes that failed.
     pub failures: u64,
     /// Restarts.
     pub restarts: u64,
-    /// Clauses recorded at restarts.
+    /// Clauses learned from failures, or recorded at restarts.
     pub nogoods: u64,
+    /// Failures after which learning took back more than one decision.
+    pub backjumps: u64,
+    /// The learned clauses that are in store now.
+    pub clauses: u64,
     /// The most open decisions at any node.
     pub peak_depth: u64,
     /// Subproblems stolen, or made for a list or queue.
@@ -62,13 +68,15 @@ pub struct ThreadStatistics {
 }
 
 /// The counts that other languages look up by name.
-pub fn counts(figures: &Statistics) -> [(&'static str, u64); 12] {
+pub fn counts(figures: &Statistics) -> [(&'static str, u64); 14] {
     [
         ("solutions", figures.solutions),
         ("nodes", figures.nodes),
         ("failures", figures.failures),
         ("restarts", figures.restarts),
         ("nogoods", figures.nogoods),
+        ("backjumps", figures.backjumps),
+        ("clauses", figures.clauses),
         ("peak_depth", figures.peak_depth),
         ("tasks", figures.tasks),
         ("tests", figures.tests),
@@ -80,6 +88,11 @@ pub fn counts(figures: &Statistics) -> [(&'static str, u64); 12] {
 }
 
 impl Statistics {
+    /// How far from optimal the best solution can be: `|objective - objective_bound| / max(|objective|, 1)`.
+    pub fn gap(&self) -> Option<f64> {
+        Some(labeling::relative_gap(self.objective?, self.objective_bound?))
+    }
+
     /// Indexicals run by all threads.
     pub fn propagations(&self) -> u64 {
         self.threads.iter().map(|thread| thread.propagations).sum()
@@ -102,10 +115,13 @@ impl Statistics {
         Statistics {
             solutions: snapshot.solutions,
             objective: snapshot.objective,
+            objective_bound: snapshot.objective_bound,
             nodes: total.nodes,
             failures: total.failures,
             restarts: total.restarts,
             nogoods: total.nogoods,
+            backjumps: total.backjumps,
+            clauses: total.clauses,
             peak_depth: total.peak_depth,
             tasks: total.tasks,
             tests: total.tests,

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use arcwise::internal::{Named, shard};
 use arcwise::{
-    Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Options, Partition, Schedule, Strategy,
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Learning, Options, Partition, Schedule,
+    Strategy,
 };
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args};
+use labeling::Member;
 
 /// A parser of the names in `choices`.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -93,7 +95,7 @@ pub struct ExtraFlags {
     /// How threads share one propagation
     #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(Schedule::NAMES))]
     schedule: Schedule,
-    /// Fused with vector instructions, fused without, or one indexical at a time
+    /// Fused with the widest vectors, fused with portable ones, or one indexical at a time
     #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(Kernels::NAMES))]
     kernels: Kernels,
     /// How the static schedule divides the constraints
@@ -105,13 +107,29 @@ pub struct ExtraFlags {
     /// How the dynamic schedule shares out a cycle
     #[arg(long, help_heading = "Propagation", default_value = "even", value_parser = one_of(Dispatch::NAMES))]
     dispatch: Dispatch,
-    /// Propagate to the fixed point, or only check forward
+    /// Propagate to the fixed point, only check forward, or also probe each value
     #[arg(long, help_heading = "Propagation", default_value = "arc", value_parser = one_of(Consistency::NAMES))]
     consistency: Consistency,
+    /// Probe each value once, at the root
+    #[arg(long, help_heading = "Propagation")]
+    probe: bool,
 
     /// How the tree is explored and shared
     #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Strategy::NAMES))]
     search: Strategy,
+    /// Learn clauses from failures: in free search, always, or never
+    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Learning::NAMES))]
+    learning: Learning,
+    /// Leave these searches out of the portfolio of free search
+    #[arg(long, help_heading = "Search", value_name = "SEARCHES", value_delimiter = ',', value_parser = one_of(&[
+        ("weighted", Member::Weighted), ("depth-first", Member::Systematic), ("annealing", Member::Annealing),
+        ("learning", Member::Learning), ("neighbourhoods", Member::Neighbourhoods), ("cores", Member::Cores),
+        ("relaxation", Member::Relaxation),
+    ]))]
+    pub without: Vec<Member>,
+    /// Stop once the best objective is within this share of its bound: 0.01 is one percent
+    #[arg(long, help_heading = "Search", value_name = "SHARE")]
+    gap: Option<f64>,
     /// The number of workers in the tree, which share the threads equally
     #[arg(long, help_heading = "Search", value_name = "N")]
     workers: Option<usize>,
@@ -161,7 +179,10 @@ impl Flags {
         options.broadcast = extra.broadcast;
         options.dispatch = extra.dispatch;
         options.consistency = extra.consistency;
+        options.probe = extra.probe;
         options.strategy = extra.search;
+        options.learning = extra.learning;
+        options.gap = extra.gap;
         options.workers = extra.workers;
         options.depth = extra.depth;
         options.threshold = extra.threshold;

@@ -67,8 +67,9 @@ fn user_solvers() -> Result<PathBuf> {
 /// Our own flags, as their parser defines them.
 fn extra_flags() -> Vec<ExtraFlag> {
     let describe = |flag: &clap::Arg| {
-        let choices: Vec<String> =
-            flag.get_possible_values().iter().map(|choice| choice.get_name().into()).collect();
+        // MiniZinc has no kind for a list of choices.
+        let choices = flag.get_possible_values().into_iter().filter(|_| flag.get_value_delimiter().is_none());
+        let choices: Vec<String> = choices.map(|choice| choice.get_name().into()).collect();
         let kind = match flag.get_value_names() {
             _ if !flag.get_action().takes_values() => "bool".into(),
             _ if !choices.is_empty() => format!("opt:{}", choices.join(":")),

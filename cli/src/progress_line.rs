@@ -38,8 +38,12 @@ impl ProgressLine {
                 let figures = monitor.statistics();
                 let rate = (figures.nodes - last.1) as f64 / last.0.elapsed().as_secs_f64();
                 last = (Instant::now(), figures.nodes);
-                let best =
-                    figures.objective.map(|objective| format!(", best {objective}")).unwrap_or_default();
+                let parts = [
+                    figures.objective.map(|objective| format!(", best {objective}")),
+                    figures.objective_bound.map(|bound| format!(", bound {bound}")),
+                    figures.gap().map(|gap| format!(", gap {:.2}%", 100.0 * gap)),
+                ];
+                let best: String = parts.into_iter().flatten().collect();
                 let (rate, solutions, share) =
                     (HumanCount(rate as u64), HumanCount(figures.solutions), 100.0 * figures.explored);
                 bar.set_message(format!(

@@ -74,6 +74,8 @@ fn statistics(
         ("failures", figures.failures),
         ("restarts", figures.restarts),
         ("nogoods", figures.nogoods),
+        ("backjumps", figures.backjumps),
+        ("learnedClauses", figures.clauses),
         ("peakDepth", figures.peak_depth),
         ("tasks", figures.tasks),
         ("tests", figures.tests),
@@ -86,6 +88,8 @@ fn statistics(
     let mut all: Vec<(&str, String)> =
         counts.iter().map(|&(name, count)| (name, count.to_string())).collect();
     all.extend(figures.objective.map(|objective| ("objective", scale.show(objective))));
+    all.extend(figures.objective_bound.map(|bound| ("objectiveBound", scale.show(bound))));
+    all.extend(figures.gap().map(|gap| ("gap", format!("{gap:.6}"))));
     if threads.len() > 1 {
         let runs = || threads.iter().map(|thread| thread.propagations);
         let each = |show: fn(&ThreadStatistics) -> String| quoted_list(threads, show);

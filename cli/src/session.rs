@@ -117,9 +117,19 @@ impl Session<'_> {
         options.cancel = self.stop.cancel.clone();
         let mut settings = Settings {
             ranks: 1,
+            without: self.flags.extra.without.clone(),
             gather_now: self.saves.clone().unwrap_or_default(),
             ..settings(&instance.model, &options)?
         };
+        if self.flags.verbose {
+            let (began, shown) =
+                (self.began, |value: Option<i64>| value.map_or("none".into(), |value| value.to_string()));
+            settings.observer = Some(Arc::new(move |objective, bound, name| {
+                let (seconds, objective, bound) =
+                    (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
+                log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
+            }));
+        }
         let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
         let parts = match &self.cluster {
             Some(cluster) => cluster.compile(&instance.model, settings)?,

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use arcwise::internal::Named;
+use arcwise::internal::{Named, relax_and_reconstruct};
 use arcwise::{Expr, Model, Pick, Restart, Split};
 
 use crate::Lowered;
@@ -66,6 +66,14 @@ impl Reader<'_> {
             }
             "warm_start" => {
                 a.list(0)?.iter().zip(&a.list(1)?).try_for_each(|(x, value)| self.hint(x, value))?
+            }
+            "relax_and_reconstruct" => {
+                let vars = a.vars(0)?;
+                relax_and_reconstruct(self.model, &vars, a.int(1)?).map_err(|error| error.to_string())?;
+                // A third argument is a first solution.
+                if let Ok(values) = a.list(2) {
+                    a.list(0)?.iter().zip(&values).try_for_each(|(x, value)| self.hint(x, value))?;
+                }
             }
             "restart_none" => self.model.restart(Restart::Never),
             "restart_constant" => self.model.restart(Restart::Constant(scale(0)?)),

@@ -3,7 +3,7 @@
 use dyn_clone::DynClone;
 
 use crate::language::Indexical;
-use crate::{Event, Fail, Store, Var};
+use crate::{Event, Explanation, Fail, Linear, Network, PostError, Store, Var};
 
 /// How a run of a [`Global`] ended. When a variable stands in several places, only `Unsettled` is believed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,11 @@ pub trait Global: DynClone + Send + Sync {
         self.reads().len()
     }
 
+    /// The steps that it has taken beyond its weight since the last call, where those vary too much to estimate.
+    fn extra_work(&mut self) -> u64 {
+        0
+    }
+
     /// Reserves its slots in the store that it will run on.
     fn attach(&mut self, _store: &mut Store) {}
 
@@ -58,6 +63,28 @@ pub trait Global: DynClone + Send + Sync {
     /// which is not wanted may be left out.
     fn indexicals(&self, _wanted: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
         None
+    }
+
+    /// Gives premises that contradict the constraint, where it has failed or removed the assumed values. Returns
+    /// whether it did. If not, the premises are all its domains.
+    fn explain(&self, _why: &mut Explanation<'_>) -> bool {
+        false
+    }
+
+    /// Linear constraints that it implies within `store`.
+    fn relaxation(&self, _store: &Store) -> Vec<Linear> {
+        Vec::new()
+    }
+
+    /// Whether it only strengthens other constraints. A search that learns leaves it out below the root.
+    fn is_redundant(&self) -> bool {
+        false
+    }
+
+    /// Posts what a search that learns should run in its place, and returns whether it did. The solutions must stay
+    /// the same on the old variables.
+    fn decompose(&self, _network: &mut Network) -> Result<bool, PostError> {
+        Ok(false)
     }
 }
 

@@ -5,6 +5,7 @@
 mod constraint;
 mod cycles;
 mod domain;
+mod explanation;
 mod global;
 mod globals;
 pub mod language;
@@ -12,6 +13,7 @@ mod linear;
 mod network;
 mod ranks;
 mod relation;
+mod relaxation;
 mod store;
 mod trailed;
 mod var;
@@ -19,13 +21,17 @@ mod var;
 pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::diverging_cycle;
 pub use domain::Domain;
+pub use explanation::{Absence, Explanation};
 pub use global::{Cost, Global, Status};
 pub use globals::{Automaton, Strength, Task, Transition};
 pub use linear::{Inequality, Linear};
 pub use network::{Extension, Network, PostError};
 pub use ranks::Ranks;
 pub use relation::{Matrix, Relation};
-pub use store::{Change, Loss, PropagatorId, RANK_WORDS, Reason, Slot, Store, Update, members};
+pub use relaxation::{Relaxation, Suggestion};
+pub use store::{
+    Change, Loss, Narrowing, Position, PropagatorId, RANK_WORDS, Reason, Slot, Store, Update, View, members,
+};
 pub use trailed::{Edits, Trailed};
 pub use var::{Atom, Event, Literal, Test, Var};
 

@@ -4,7 +4,7 @@
 //! `a_i * x_i <= min(a_i * x_i) + slack` for each term.
 
 use crate::language::{Bounds, INFINITY, ceil_div, floor_div};
-use crate::{Comparison, Literal, Store, Var};
+use crate::{Comparison, Literal, Outcome, Store, Var, saturate};
 
 /// `guard -> sum of terms comparison constant`, on distinct variables without offsets. Bounds consistent.
 #[derive(Clone, Debug)]
@@ -29,6 +29,16 @@ pub struct Inequality<'a> {
 }
 
 impl Linear {
+    /// `sum of terms <= constant`. Unlike those of a network, its variables may repeat.
+    pub fn at_most(terms: impl IntoIterator<Item = (i64, Var)>, mut constant: i128) -> Linear {
+        let unshifted = |(a, x): (i64, Var)| {
+            constant -= i128::from(a) * i128::from(x.offset);
+            (a, Var::at(x.index))
+        };
+        let terms = terms.into_iter().map(unshifted).collect();
+        Linear { terms, comparison: Comparison::AtMost, constant, guard: Literal::TRUE }
+    }
+
     /// The inequalities that it consists of: none for a disequality.
     pub fn inequalities(&self) -> impl Iterator<Item = Inequality<'_>> {
         let signs: &[i64] = match self.comparison {
@@ -73,6 +83,22 @@ impl<'a> Inequality<'a> {
     #[inline]
     pub fn slack(self, store: &Store) -> i128 {
         self.finite_slack(Bounds { store, open: false })
+    }
+
+    /// Narrows each term to a range within the slack if the guard is true, and refutes the guard if `slack < 0`.
+    pub fn enforce(self, store: &mut Store) -> Outcome {
+        let (slack, guard) = (self.slack(store), self.linear.guard);
+        if slack < 0 {
+            return (!guard).enforce(store);
+        }
+        for (a, x) in self.terms() {
+            let (lo, hi) = store.bounds(x);
+            if guard.truth(store) == Some(true) && a.abs() * i128::from(hi.abs_diff(lo)) > slack {
+                let bound = saturate(i128::from(if a > 0 { lo } else { hi }) + slack / a);
+                if a > 0 { store.set_max(x, bound) } else { store.set_min(x, bound) }?;
+            }
+        }
+        Ok(())
     }
 
     /// The slack, leaving out the terms that have no least value.

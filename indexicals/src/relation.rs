@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
-use crate::{Outcome, RANK_WORDS, Ranks, Store, Var, members};
+use crate::{Explanation, Outcome, RANK_WORDS, Ranks, Store, Var, members};
 
 /// For each value of a source variable, the values of a target variable that go with it.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -68,6 +68,25 @@ impl Matrix {
             image.iter_mut().zip(self.row(value)).for_each(|(sum, word)| *sum |= word);
         }
         store.keep_ranks(target, &self.targets, &image[..self.stride])
+    }
+
+    /// Names why no value of `source` goes with one of `target`: it is absent itself, or all its supports are.
+    pub(crate) fn explain(&self, source: Var, target: Var, why: &mut Explanation<'_>) -> bool {
+        let (own, other, mut lost, mut absent) =
+            (why.domain(source), why.domain(target), [0; RANK_WORDS], Vec::new());
+        for value in why.root(source).values() {
+            if own.contains(value) {
+                lost.iter_mut().zip(self.row(value)).for_each(|(sum, word)| *sum |= word);
+            } else if !self.row(value).is_empty() {
+                absent.push(value);
+            }
+        }
+        // An absent value needs no premise if its supports are named anyway.
+        absent.retain(|&value| self.row(value).iter().zip(&lost).any(|(word, lost)| word & !lost != 0));
+        let supports = members(&lost).map(|rank| self.targets.value(rank));
+        why.none_of(source, absent);
+        why.none_of(target, supports);
+        members(&lost).all(|rank| !other.contains(self.targets.value(rank)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use crate::{Outcome, Store};
+use crate::{Outcome, Store, View};
 
 /// A variable of the store plus a constant offset, so `x + 3` needs no variable of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -106,12 +106,28 @@ impl Atom {
     /// Whether every remaining value satisfies the atom.
     #[inline]
     pub fn holds(self, store: &Store) -> bool {
-        let x = self.var();
+        self.holds_in(store.view(self.var()))
+    }
+
+    /// Whether every value of `domain` satisfies the atom.
+    #[inline(always)]
+    pub fn holds_in(self, domain: View<'_>) -> bool {
         match self.test {
-            Test::AtLeast => store.min(x) >= self.value,
-            Test::AtMost => store.max(x) <= self.value,
-            Test::Is => store.value(x) == Some(self.value),
-            Test::IsNot => !store.contains(x, self.value),
+            Test::AtLeast => domain.min() >= self.value,
+            Test::AtMost => domain.max() <= self.value,
+            Test::Is => domain.value() == Some(self.value),
+            Test::IsNot => !domain.contains(self.value),
+        }
+    }
+
+    /// Whether the atom is true of this value of its variable.
+    #[inline]
+    pub fn accepts(self, value: i64) -> bool {
+        match self.test {
+            Test::AtLeast => value >= self.value,
+            Test::AtMost => value <= self.value,
+            Test::Is => value == self.value,
+            Test::IsNot => value != self.value,
         }
     }
 

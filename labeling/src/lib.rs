@@ -7,6 +7,7 @@
 
 mod branch;
 mod depth_first;
+mod exchange;
 mod forward;
 mod problem;
 mod search;
@@ -16,9 +17,9 @@ mod transport;
 mod worker;
 
 pub use branch::{Phase, Pick, Split};
-pub use depth_first::{Counters, DepthFirstEngine, Path, Visit};
-pub use problem::{Consistency, Goal, Keeper, SearchProblem, Settings};
+pub use depth_first::{Counters, DepthFirstEngine, Path, ProbedRoot, Visit};
+pub use problem::{Consistency, Goal, Keeper, Learning, SearchProblem, Settings};
 pub use search::Search;
-pub use shared_state::{End, Progress, SharedState, Snapshot, value_in};
-pub use strategies::{Allocation, Choice, Restart, SearchStrategy, Strategy, Turn};
+pub use shared_state::{End, Progress, SharedState, Snapshot, relative_gap, value_in};
+pub use strategies::{Allocation, Choice, Member, Restart, SearchStrategy, Strategy, Turn};
 pub use transport::{RankMessage, Transport};

@@ -5,11 +5,14 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use indexicals::{Atom, LIMIT, Network, Store, Var};
-use propagator::{Engine, Interrupt, Options, Plan, PlanError, Schedule};
+use parking_lot::Mutex;
+use propagator::{Engine, Halt, Interrupt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
+use crate::depth_first::ProbedRoot;
+use crate::exchange::ClauseExchange;
 use crate::forward::Forward;
-use crate::strategies::{self, Allocation, Choice, Restart, Strategy};
+use crate::strategies::{self, Allocation, Choice, Member, Recipe, Restart, Strategy};
 use crate::{DepthFirstEngine, Phase, Pick, Progress, Split};
 
 /// What makes a solution worth reporting.
@@ -77,7 +80,26 @@ pub enum Consistency {
     Arc,
     /// Forward checking: only constraints with one unassigned variable, once.
     Forward,
+    /// Singleton arc consistency: a value stays only if propagation does not refute it. Of a domain with more than
+    /// 256 values, only the bounds are tried. The threads of a worker share these probes.
+    Singleton,
 }
+
+/// Whether the search learns clauses from its failures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learning {
+    /// In free search, taking turns with searches that do not. A search that the model prescribes does not learn.
+    #[default]
+    Auto,
+    /// Wherever the strategy allows it.
+    On,
+    /// Never.
+    Off,
+}
+
+/// Takes the best objective, the bound on it, and the name of the search that has just improved one of them.
+pub type Observer = Arc<dyn Fn(Option<i64>, Option<i64>, &str) + Send + Sync>;
 
 /// Takes a search's progress. Every solution that it counts has been handed to the caller before.
 pub type Keeper = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -89,6 +111,15 @@ pub struct Settings {
     pub goal: Goal,
     /// The user's phases. Without any, the search learns from failures and restarts.
     pub phases: Vec<Phase>,
+    /// The model's phases, when the search is free to disregard them.
+    pub advice: Vec<Phase>,
+    pub learning: Learning,
+    /// The variables for neighbourhood search to relax, and the share of them to begin with.
+    pub relaxation: Option<(Vec<Var>, f64)>,
+    /// Stop once the best objective is within this share of its own size from the bound.
+    pub gap: Option<f64>,
+    /// Who is told of each better solution and bound.
+    pub observer: Option<Observer>,
     /// The variables that tell solutions apart. For the others, one consistent value is enough.
     pub shown: Vec<Var>,
     pub warm_start: Vec<(Var, i64)>,
@@ -102,6 +133,12 @@ pub struct Settings {
     /// How to propagate. Its threads are all the threads, which the workers share equally.
     pub propagation: Options,
     pub consistency: Consistency,
+    /// If the root is to be made singleton consistent: its domains then, once an engine has found them.
+    pub probed_root: Option<Arc<ProbedRoot>>,
+    /// The searches that a portfolio is to do without.
+    pub without: Vec<Member>,
+    /// The work of a portfolio's shortest turn, where a test wants every member to run on a small problem.
+    pub shortest_turn: Option<u64>,
     pub strategy: Strategy,
     /// The number of workers in the tree, if not the strategy's own choice.
     pub workers: Option<usize>,
@@ -132,6 +169,26 @@ impl Settings {
     /// Whether more than one solution of a satisfaction problem is wanted.
     pub(crate) fn enumerates(&self) -> bool {
         self.goal == Goal::Satisfy && self.limit != Some(1)
+    }
+
+    /// Whether the tree must be divided by shown variables first, because its parts may each be enumerated.
+    pub(crate) fn divides_solutions(&self) -> bool {
+        self.enumerates() || (self.goal == Goal::Satisfy && self.strategy == Strategy::Steal)
+    }
+
+    /// The model's phases, where free search may follow them: they may branch on variables that are not shown.
+    pub(crate) fn usable_advice(&self) -> Option<&[Phase]> {
+        Some(&self.advice[..]).filter(|advice| !advice.is_empty() && !self.divides_solutions())
+    }
+
+    /// Whether its engines could learn: a team's updates carry no reasons, and other strategies need a fixed tree.
+    pub(crate) fn allows_learning(&self) -> bool {
+        let is_team = matches!(self.propagation.schedule, Schedule::Static | Schedule::Dynamic)
+            && self.propagation.threads > 1;
+        matches!(self.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
+            && self.consistency == Consistency::Arc
+            && self.shard.is_none()
+            && !is_team
     }
 
     /// Whether workers that never talk must all see one tree, so that nothing may depend on what each has seen.
@@ -177,29 +234,56 @@ pub struct SearchProblem {
     /// The variables that `Strategy::Split` fixes, unless it leaves that to the phases.
     pub(crate) split_vars: Option<Arc<[Var]>>,
     pub(crate) forward: Option<Forward>,
+    /// The number of variables before any decomposition.
+    pub(crate) model_vars: usize,
+    /// Whether the phases are the model's advice to a free search.
+    pub(crate) is_advised: bool,
+    /// An engine on the model as it was posted, if this problem is decomposed.
+    pub(crate) checker: Option<Arc<Mutex<Engine>>>,
+    pub(crate) exchange: Arc<ClauseExchange>,
+    /// What other searches take turns with this one.
+    pub(crate) recipe: Option<Arc<Recipe>>,
 }
 
 impl SearchProblem {
     /// Compiles `network`.
-    pub fn new(network: &Network, mut settings: Settings) -> Result<SearchProblem, PlanError> {
+    pub fn new(model: &Network, mut settings: Settings) -> Result<SearchProblem, PlanError> {
+        let is_free = settings.phases.is_empty();
+        let may_learn = settings.allows_learning()
+            && (settings.learning == Learning::On || (settings.learning == Learning::Auto && is_free));
+        let is_random = |phase: &Phase| phase.pick.learns() || phase.split.is_random();
+        let has_memory =
+            may_learn || is_free || !settings.warm_start.is_empty() || settings.phases.iter().any(is_random);
+        let lazy = strategies::resolve(&mut settings, has_memory);
+        // A portfolio's members cannot be divided or saved, so a search that must be is one of them alone.
+        let takes_turns =
+            may_learn && settings.learning == Learning::Auto && settings.strategy == Strategy::Dfs;
+        let learns =
+            may_learn && !takes_turns && (settings.learning == Learning::On || !settings.enumerates());
+        let (decomposed, checker) = learns.then(|| for_learning(model, &settings)).transpose()?.unzip();
+        let checker = checker.flatten().map(|engine| Arc::new(Mutex::new(engine)));
+        let network = decomposed.as_ref().unwrap_or(model);
         let store = network.bounded_store();
         let mut degrees = vec![0; store.var_count()];
         network
             .constraints()
             .iter()
             .for_each(|constraint| constraint.for_each_var(|x| degrees[x.index as usize] += 1));
-        let (phases, hidden, may_repeat) = phases(&store, &settings);
+        let advice = settings.usable_advice().filter(|_| learns && is_free);
+        let is_advised = advice.is_some();
+        let (phases, hidden, may_repeat) = phases(&store, advice.unwrap_or(&settings.phases), &settings);
         let isa = settings.propagation.kernels.isa();
         let warm_start = if settings.needs_one_tree() { &[] } else { &settings.warm_start[..] };
-        let brancher = Brancher::new(phases, degrees, settings.goal, warm_start, isa);
-        let lazy = strategies::resolve(&mut settings, brancher.has_memory());
+        let mut brancher = Brancher::new(phases, degrees, settings.goal, warm_start, isa);
+        brancher.follows |= learns && is_free;
         let mut options = settings.propagation;
         if !lazy {
             options.threads /= settings.workers.unwrap_or(1);
         }
-        if settings.deterministic && brancher.has_memory() {
+        (options.learns, options.is_singleton) = (learns, settings.consistency == Consistency::Singleton);
+        if learns || (settings.deterministic && has_memory) {
             // Which constraint fails first differs between schedules, and these heuristics learn from that.
-            options.schedule = Schedule::Sequential;
+            (options.probers, options.schedule) = (options.threads, Schedule::Sequential);
         }
         let forward =
             (settings.consistency == Consistency::Forward).then(|| Forward::new(network)).transpose()?;
@@ -209,7 +293,26 @@ impl SearchProblem {
         let unconstrained = forward.as_ref().map(|_| network.unconstrained());
         let plan = Plan::with_isa(unconstrained.as_ref().unwrap_or(network), options, isa, &lane_order)?;
         let split_vars = strategies::split_vars(network, &settings);
-        Ok(SearchProblem { settings, plan, lazy, brancher, hidden, may_repeat, split_vars, forward })
+        let recipe = takes_turns.then(|| Arc::new(Recipe::new(model, &settings)));
+        let exchange = Arc::new(ClauseExchange::with(
+            settings.resume.as_ref().map_or(&[], |progress| &progress.clauses),
+        ));
+        let model_vars = model.store().var_count();
+        Ok(SearchProblem {
+            settings,
+            plan,
+            lazy,
+            brancher,
+            hidden,
+            may_repeat,
+            split_vars,
+            forward,
+            model_vars,
+            is_advised,
+            checker,
+            exchange,
+            recipe,
+        })
     }
 
     /// The numbers, among all processes, of the workers in this one.
@@ -239,10 +342,26 @@ impl SearchProblem {
     }
 }
 
-/// The user's phases followed by those that fix every other variable; the first hidden phase; and whether the
+/// The network for a search that learns: decomposed, on the domains that the whole constraints leave at the root.
+/// With it comes the engine that found those, unless it stopped short.
+fn for_learning(network: &Network, settings: &Settings) -> Result<(Network, Option<Engine>), PlanError> {
+    let mut engine = Engine::new(Plan::new(network, Options { threads: 1, ..settings.propagation })?);
+    engine.interrupt = settings.interrupt.clone();
+    // An interrupt leaves valid domains, and the search then meets it too.
+    let outcome = engine.propagate();
+    let decomposed = outcome.is_ok().then(|| network.for_learning(engine.store()).ok()).flatten();
+    let mut network = decomposed.unwrap_or_else(|| network.clone());
+    if outcome == Err(Halt::Failed) {
+        network.fail();
+    }
+    engine.interrupt = Interrupt::default();
+    Ok((network, outcome.is_ok().then_some(engine)))
+}
+
+/// The `given` phases followed by those that fix every other variable; the first hidden phase; and whether the
 /// user's phases branch on a variable that is not shown.
-fn phases(store: &Store, settings: &Settings) -> (Vec<Phase>, u32, bool) {
-    let mut phases = settings.phases.clone();
+fn phases(store: &Store, given: &[Phase], settings: &Settings) -> (Vec<Phase>, u32, bool) {
+    let mut phases = given.to_vec();
     let (pick, split) =
         if phases.is_empty() { (Pick::Auto, Split::Auto) } else { (Pick::FirstFail, Split::Auto) };
     let mut covered: Vec<bool> =

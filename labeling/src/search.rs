@@ -173,9 +173,7 @@ impl Search {
             };
             match thread::Builder::new().name(format!("arcwise-worker-{id}")).spawn(body) {
                 Ok(handle) => self.threads.push(handle),
-                Err(error) => {
-                    self.first.shared.finish(End::Broken(format!("could not start a thread: {error}").into()))
-                }
+                Err(error) => self.first.shared.finish(Halt::from_spawn(error).into()),
             }
         }
     }
@@ -219,7 +217,9 @@ impl Search {
                 self.problem.workers()
             )
         });
-        shared.or(self.first.dfs.engine.reason().map(str::to_owned))
+        let parts =
+            [shared.or(self.first.dfs.engine.reason().map(str::to_owned)), self.first.strategy.describe()];
+        parts.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
     }
 }
 

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 
 use hashbrown::HashSet;
-use indexicals::Var;
+use indexicals::{Atom, LIMIT, Var};
 use parking_lot::{Condvar, Mutex};
 use propagator::Halt;
 use propagator::team::Tally;
 
-use crate::{Counters, Goal, Path, SearchProblem};
+use crate::problem::Observer;
+use crate::{Counters, Goal, Path, SearchProblem, Strategy};
 
 /// Workers pause while more values than this wait for the caller.
 const BACKLOG: usize = 1 << 20;
@@ -21,7 +22,7 @@ const BACKLOG: usize = 1 << 20;
 pub enum End {
     /// The whole tree, or the whole shard, has been explored.
     Exhausted,
-    /// The limit on solutions was reached.
+    /// The limit on solutions, or the gap, was reached.
     Enough,
     /// The interrupt came due.
     Interrupted,
@@ -42,6 +43,8 @@ pub struct Snapshot {
     pub solutions: u64,
     /// The best objective.
     pub objective: Option<i64>,
+    /// No solution has a better objective than this.
+    pub objective_bound: Option<i64>,
     /// Each worker's counters.
     pub workers: Vec<Counters>,
     /// Each thread's tally, worker by worker.
@@ -59,6 +62,8 @@ pub struct Progress {
     pub best: Option<Vec<i64>>,
     /// The shown values of the solutions so far, when leaves can repeat them.
     pub seen: Vec<Box<[i64]>>,
+    /// Learned clauses, which hold of every solution that is better than the best.
+    pub clauses: Vec<Vec<Atom>>,
 }
 
 #[derive(Default)]
@@ -88,6 +93,12 @@ pub struct SharedState {
     pub(crate) stop: Arc<AtomicBool>,
     has_news: AtomicBool,
     best: AtomicI64,
+    /// No solution that is better than the best costs less.
+    lower_bound: AtomicI64,
+    gap: Option<f64>,
+    observer: Option<Observer>,
+    /// Whether the end of the search proves the best solution optimal.
+    is_whole: bool,
     guarded: Mutex<Guarded>,
     caught_up: Condvar,
 }
@@ -95,6 +106,11 @@ pub struct SharedState {
 /// The value of `x`, given that of every variable of the store.
 pub fn value_in(values: &[i64], x: Var) -> i64 {
     values[x.index as usize] + i64::from(x.offset)
+}
+
+/// The distance from an objective to its bound, as a share of the objective's size or of 1.
+pub fn relative_gap(objective: i64, bound: i64) -> f64 {
+    objective.abs_diff(bound) as f64 / objective.unsigned_abs().max(1) as f64
 }
 
 impl SharedState {
@@ -124,10 +140,16 @@ impl SharedState {
             only_counts,
             keeps_values,
             distinguishing: (problem.may_repeat && is_judge).then(|| settings.shown.clone()),
-            workers: problem.workers() * if is_judge { ranks } else { 1 },
+            // Each process of a race searches the whole tree, so the first to finish ends it.
+            workers: problem.workers()
+                * if is_judge && settings.strategy != Strategy::Dfs { ranks } else { 1 },
             first_team: problem.lazy.then(|| problem.workers()),
             stop: Arc::default(),
             has_news: AtomicBool::new(true),
+            lower_bound: AtomicI64::new(i64::MIN),
+            gap: settings.gap.filter(|_| is_judge),
+            observer: settings.observer.clone(),
+            is_whole: settings.shard.is_none(),
             best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
             guarded: Mutex::new(guarded),
             caught_up: Condvar::new(),
@@ -153,6 +175,7 @@ impl SharedState {
             solutions,
             best: guarded.best.clone(),
             seen: guarded.seen.iter().cloned().collect(),
+            clauses: Vec::new(),
         }
     }
 
@@ -162,8 +185,41 @@ impl SharedState {
         Some(self.best.load(Ordering::Relaxed)).filter(|&cost| cost != i64::MAX)
     }
 
-    /// Accepts a solution unless it is late, a repeat, or no improvement.
-    pub fn offer(&self, values: Vec<i64>) {
+    /// The best objective, and the bound on it unless that is only the limit on values.
+    fn objectives(&self, end: Option<&End>) -> (Option<i64>, Option<i64>) {
+        let is_proved = self.is_whole && end == Some(&End::Exhausted);
+        let lower = if is_proved { i64::MAX } else { self.lower_bound.load(Ordering::Relaxed) };
+        let lower = Some(lower.min(self.best.load(Ordering::Relaxed)))
+            .filter(|cost| cost.unsigned_abs() < (LIMIT - i64::from(i32::MAX)) as u64);
+        [self.best(), lower].map(|cost| cost.map(|cost| self.goal.objective(cost))).into()
+    }
+
+    /// Accepts a lower bound on the cost of solutions better than the best, which the search called `name` found.
+    #[inline]
+    pub(crate) fn raise_lower_bound(&self, cost: i64, name: &str) {
+        if cost > self.lower_bound.load(Ordering::Relaxed)
+            && cost > self.lower_bound.fetch_max(cost, Ordering::Relaxed)
+        {
+            self.note_progress(&mut self.guarded.lock(), name);
+        }
+    }
+
+    fn note_progress(&self, guarded: &mut Guarded, name: &str) {
+        let (objective, bound) = self.objectives(None);
+        if let Some(observer) = self.observer.as_ref().filter(|_| objective.or(bound).is_some()) {
+            observer(objective, bound, name);
+        }
+        // A closed gap is a proof, which the search is about to report itself.
+        if objective
+            .zip(bound)
+            .is_some_and(|(a, b)| a != b && self.gap.is_some_and(|gap| relative_gap(a, b) <= gap))
+        {
+            self.conclude(guarded, End::Enough);
+        }
+    }
+
+    /// Accepts a solution of the search called `name`, unless it is late, a repeat, or no improvement.
+    pub fn offer(&self, values: Vec<i64>, name: &str) {
         let value = |x: Var| value_in(&values, x);
         let (mut guarded, cost) = (self.guarded.lock(), self.goal.cost(value));
         let is_worse = cost.zip(self.best()).is_some_and(|(cost, best)| cost >= best);
@@ -180,6 +236,9 @@ impl SharedState {
         if self.keeps_values {
             guarded.waiting.push_back(values);
             self.has_news.store(true, Ordering::Relaxed);
+        }
+        if cost.is_some() {
+            self.note_progress(&mut guarded, name);
         }
         if Some(guarded.accepted) == self.limit {
             self.conclude(&mut guarded, End::Enough);
@@ -274,10 +333,12 @@ impl SharedState {
     pub fn snapshot(&self) -> Snapshot {
         let guarded = self.guarded.lock();
         let workers: Vec<Counters> = guarded.figures.iter().map(|figures| figures.0).collect();
+        let (objective, objective_bound) = self.objectives(guarded.end.as_ref());
         Snapshot {
             solutions: guarded.accepted
                 + workers.iter().filter(|_| self.only_counts).map(|worker| worker.solutions).sum::<u64>(),
-            objective: self.best().map(|cost| self.goal.objective(cost)),
+            objective,
+            objective_bound,
             workers,
             threads: self.thread_tallies(&guarded.figures),
         }

@@ -76,7 +76,7 @@ impl Gateway {
         for message in std::mem::take(&mut self.messages) {
             match message {
                 RankMessage::ToWorker(to, message) => self.link.send(to, &mut vec![message]),
-                RankMessage::Solution(values) => shared.offer(values),
+                RankMessage::Solution(values) => shared.offer(values, "another rank"),
                 RankMessage::Figures(worker, counters, tallies) => shared.publish(worker, counters, tallies),
                 RankMessage::Ended(end) => {
                     self.awaited -= 1;

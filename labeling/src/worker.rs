@@ -149,11 +149,15 @@ impl Worker {
             match self.strategy.step(&mut self.dfs, &mut self.link)? {
                 Turn::Working => continue,
                 Turn::Solution | Turn::Held(_) if self.shared.only_counts() => continue,
-                Turn::Solution => self.shared.offer(self.dfs.values()),
-                Turn::Held(values) => self.shared.offer(values),
+                Turn::Solution => self.shared.offer(self.dfs.values(), self.dfs.name),
+                Turn::Held(values) => self.shared.offer(values, self.dfs.name),
                 Turn::Waiting => return self.end_batch(Pause::Idle),
                 Turn::Gathered { frontier, solutions, ends } => {
-                    return Ok(Pause::Gathered(self.shared.progress(frontier, solutions), ends));
+                    let progress = Progress {
+                        clauses: self.dfs.best_clauses(),
+                        ..self.shared.progress(frontier, solutions)
+                    };
+                    return Ok(Pause::Gathered(progress, ends));
                 }
                 Turn::Done => {
                     self.retired = true;
@@ -167,6 +171,7 @@ impl Worker {
     }
 
     fn end_batch(&mut self, pause: Pause) -> Result<Pause, Halt> {
+        self.shared.raise_lower_bound(self.dfs.lower_bound, self.dfs.name);
         let now = Instant::now();
         self.batch =
             if now - self.began > BATCH_TIME { 1.max(self.batch / 4) } else { BATCH.min(2 * self.batch) };
@@ -183,6 +188,8 @@ impl Worker {
     }
 
     pub fn publish(&self) {
-        self.shared.publish(self.id, self.dfs.counters, self.dfs.engine.tallies());
+        let mut figures = self.dfs.others.clone();
+        self.dfs.add_figures(&mut figures);
+        self.shared.publish(self.id, figures.0, figures.1);
     }
 }

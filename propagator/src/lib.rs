@@ -6,19 +6,23 @@
 
 mod auto_scheduler;
 mod engine;
+mod halt;
 mod interrupt;
 mod kernels;
+mod learning;
 mod lists;
 mod options;
 mod plan;
+mod probing;
 mod program;
 pub mod team;
 
-pub use engine::{Engine, Halt};
+pub use engine::Engine;
+pub use halt::Halt;
 pub use interrupt::Interrupt;
 pub use kernels::rows::LaneStore;
 pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};
-pub use program::{Program, Propagator, PropagatorTable};
+pub use program::{Lesson, Program, Propagator, PropagatorTable};

@@ -26,7 +26,7 @@ pub enum Kernels {
     /// Fused, with the widest vector instructions that the processor has.
     #[default]
     Auto,
-    /// Fused, in portable code.
+    /// Fused, with the 128-bit vectors that every processor has.
     Scalar,
     /// One indexical at a time.
     Plain,
@@ -73,6 +73,12 @@ pub struct Options {
     pub partition: Partition,
     pub broadcast: Broadcast,
     pub dispatch: Dispatch,
+    /// Whether to lower for an engine that learns, which has one thread.
+    pub learns: bool,
+    /// Whether every call reaches singleton consistency. The threads then share the probes, and form no team.
+    pub is_singleton: bool,
+    /// The threads for probes, if more than `threads`.
+    pub probers: usize,
     /// Lower only this member's share of a static partition, because the others are in other processes.
     pub only_member: Option<usize>,
 }

@@ -55,7 +55,10 @@ impl Plan {
         isa: Isa,
         lane_order: &[Var],
     ) -> Result<Plan, PlanError> {
-        if options.threads <= 1 || options.schedule == Schedule::Sequential {
+        if options.is_singleton && options.schedule != Schedule::Sequential {
+            options.probers = options.threads;
+        }
+        if options.threads <= 1 || options.schedule == Schedule::Sequential || options.is_singleton {
             (options.threads, options.schedule) = (1, Schedule::Sequential);
         }
         let (store, failed) = (network.bounded_store(), network.has_failed() || network.is_infeasible());
@@ -64,7 +67,8 @@ impl Plan {
             Kernels::Plain => Arc::new(unfused(network.constraints())?),
             Kernels::Auto | Kernels::Scalar => network.constraints().clone(),
         };
-        let everything = Share { lane_order, ..Share::whole(&table, PropagatorId(0)) };
+        let everything =
+            Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
         let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
         if options.schedule != Schedule::Static {
             plan.programs.push(Program::new(store, table.clone(), everything, isa));

@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use arcwise::constraints::{all_different, element, maximum, rem, table};
-use arcwise::custom::{Domains, Inconsistent, Propagator, custom};
+use arcwise::custom::{Conflict, Domains, Inconsistent, Propagator, custom};
 use arcwise::indexical::{Range, Term, indexical};
 use arcwise::{Condition, Constraint, Engine, Error, Model, Options, Schedule, Solver, Var};
 use fastrand::Rng;
@@ -23,6 +23,14 @@ impl Propagator for Ascends {
     fn propagate(&self, domains: &mut Domains<'_>) -> Result<(), Inconsistent> {
         domains.set_min(1, domains.min(0))?;
         domains.set_max(0, domains.max(1))
+    }
+
+    /// One time in three it claims more than is true, which must do no harm.
+    fn explain(&self, conflict: &mut Conflict<'_, '_>) -> bool {
+        let (least, most) = (conflict.min(0), conflict.max(1));
+        conflict.at_least(0, if least % 3 == 0 { least + 1 } else { most + 1 });
+        conflict.at_most(1, most);
+        true
     }
 }
 
@@ -172,6 +180,16 @@ fn users_constraints_hold_under_every_schedule() {
             solver.map(|found| vars.iter().map(|&x| found.as_ref().unwrap()[x]).collect()).collect();
         found.sort();
         assert_eq!(found, points(&predicates));
+    });
+}
+
+#[test]
+fn users_constraints_explain_themselves() {
+    for_seeds(1500, |rng, context| {
+        let (mut model, vars, _) = setting(rng);
+        model.post(constraint(rng, &vars).0).unwrap();
+        *context = model.indexicals(|x| format!("{x:?}")).collect::<Vec<_>>().join("\n");
+        crate::explanations::check_model(&model, rng);
     });
 }
 

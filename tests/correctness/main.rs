@@ -5,10 +5,14 @@
 mod catalogue;
 mod configurations;
 mod embedding;
+mod explanations;
 mod filtering;
 mod harness;
 mod lanes;
+mod learning;
 mod models;
+mod portfolio;
+mod probing;
 mod random;
 mod recomputation;
 mod schedules;

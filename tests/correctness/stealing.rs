@@ -77,7 +77,7 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
             match stealer.step(dfs, &mut wires).unwrap() {
                 Turn::Solution => {
                     assert_eq!(afterwards, 0);
-                    shared.offer(dfs.values());
+                    shared.offer(dfs.values(), "");
                 }
                 Turn::Done => *slot = None,
                 Turn::Complete => afterwards += 1,

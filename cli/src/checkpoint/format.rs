@@ -1,4 +1,4 @@
-//! The checkpoint file, version 1. `docs/clusters.md` describes it.
+//! The checkpoint file, version 2, which is version 1 with learned clauses. `docs/clusters.md` describes it.
 //!
 //! It speaks only of the variables of the FlatZinc file, by their place in it, so that it outlives any change
 //! in how models are compiled.
@@ -11,7 +11,7 @@ use labeling::Path;
 use xxhash_rust::xxh3::xxh3_64;
 
 const TITLE: &str = "arcwise checkpoint";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const TESTS: [(&str, Test); 4] =
     [(">=", Test::AtLeast), ("<=", Test::AtMost), ("!=", Test::IsNot), ("=", Test::Is)];
 
@@ -25,6 +25,8 @@ pub struct Checkpoint {
     /// The shown variables' values in the solutions so far, if the search can meet them again.
     pub seen: Vec<Vec<i64>>,
     pub frontier: Vec<Path>,
+    /// Clauses that hold of every solution better than the best.
+    pub clauses: Vec<Vec<Atom>>,
 }
 
 /// The checksum of the words of `text`, so that line ends and spacing may change on the way.
@@ -49,9 +51,10 @@ impl Checkpoint {
             let _ = write!(text, "\n{key}");
             values.iter().for_each(|value| _ = write!(text, " {value}"));
         }
-        for path in &self.frontier {
-            let _ = write!(text, "\nopen {:e}", path.share);
-            for Atom { index, test, value } in &path.atoms {
+        let open = self.frontier.iter().map(|path| (format!("open {:e}", path.share), &path.atoms));
+        for (opening, atoms) in open.chain(self.clauses.iter().map(|atoms| ("clause".into(), atoms))) {
+            let _ = write!(text, "\n{opening}");
+            for Atom { index, test, value } in atoms {
                 let _ = write!(
                     text,
                     " {index}{}{value}",
@@ -70,8 +73,8 @@ impl Checkpoint {
         let first = lines.next().map(|words| words.collect::<Vec<_>>().join(" ")).unwrap_or_default();
         let version = first.strip_prefix(TITLE).context("it is not an Arcwise checkpoint")?.trim();
         ensure!(
-            version == VERSION.to_string(),
-            "its format is version {version:?}, and this Arcwise reads version {VERSION}"
+            (1..=VERSION).any(|known| version == known.to_string()),
+            "its format is version {version:?}, and this Arcwise reads versions 1 to {VERSION}"
         );
         let (body, sum) =
             text.rsplit_once("checksum").context("it is damaged: it ends before its checksum")?;
@@ -100,6 +103,7 @@ impl Checkpoint {
                 let share = words.next()?.parse().ok().filter(|share: &f64| share.is_finite())?;
                 self.frontier.push(Path { share, atoms: words.map(atom).collect::<Option<_>>()? });
             }
+            "clause" => self.clauses.push(words.map(atom).collect::<Option<_>>()?),
             "checksum" => {}
             _ => return None,
         }

@@ -38,11 +38,11 @@ impl Naming {
         Naming { model, in_store, in_file, shown }
     }
 
-    fn export(&self, Progress { mut frontier, solutions, best, seen }: Progress) -> Checkpoint {
+    fn export(&self, Progress { mut frontier, solutions, best, seen, clauses }: Progress) -> Checkpoint {
         // Only an optimisation gives away decisions on the compiler's variables. Without them a subproblem is
         // larger than it need be, which costs time and loses nothing.
         let in_file = |atom: &Atom| {
-            let index = self.in_file[atom.index as usize]?;
+            let index = (*self.in_file.get(atom.index as usize)?)?;
             Some(Atom { index, value: atom.value.saturating_add(self.in_store[index as usize].1), ..*atom })
         };
         frontier.iter_mut().for_each(|path| path.atoms = path.atoms.iter().filter_map(in_file).collect());
@@ -52,14 +52,18 @@ impl Naming {
         let seen = seen
             .iter()
             .map(|values| values.iter().zip(&self.shown).map(|(value, offset)| value + offset).collect());
-        Checkpoint { model: self.model, solutions, best, seen: seen.collect(), frontier }
+        let clauses = clauses.iter().filter_map(|atoms| atoms.iter().map(in_file).collect()).collect();
+        Checkpoint { model: self.model, solutions, best, seen: seen.collect(), frontier, clauses }
     }
 
-    fn import(&self, Checkpoint { solutions, best, seen, mut frontier, .. }: Checkpoint) -> Option<Progress> {
+    fn import(
+        &self,
+        Checkpoint { solutions, best, seen, mut frontier, mut clauses, .. }: Checkpoint,
+    ) -> Option<Progress> {
         let unshifted = |value: i64, offset: i64| {
             value.checked_sub(offset).filter(|value| value.unsigned_abs() <= LIMIT as u64 + 1)
         };
-        for atom in frontier.iter_mut().flat_map(|path| &mut path.atoms) {
+        for atom in frontier.iter_mut().flat_map(|path| &mut path.atoms).chain(clauses.iter_mut().flatten()) {
             let &(index, offset) = self.in_store.get(atom.index as usize)?;
             (atom.index, atom.value) = (index, unshifted(atom.value, offset)?);
         }
@@ -72,7 +76,7 @@ impl Naming {
         };
         let seen = seen.iter().map(shown).collect::<Option<_>>()?;
         let is_whole = best.as_ref().is_none_or(|best| best.len() == self.in_store.len());
-        is_whole.then(|| Progress { frontier, solutions, best: best.map(|_| values), seen })
+        is_whole.then(|| Progress { frontier, solutions, best: best.map(|_| values), seen, clauses })
     }
 
     /// The progress saved at `path`.

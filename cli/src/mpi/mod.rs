@@ -101,8 +101,10 @@ impl Cluster {
     /// The search of this rank. A rank that only propagates has none, and returns when the search is over.
     pub fn compile(&self, model: &Model, mut settings: Settings) -> Result<Option<SearchParts>> {
         let (rank, ranks) = (self.rank(), self.ranks());
-        let splits_constraints =
-            settings.propagation.schedule == Schedule::Static && settings.workers.is_none() && ranks > 1;
+        let splits_constraints = settings.propagation.schedule == Schedule::Static
+            && settings.workers.is_none()
+            && ranks > 1
+            && !settings.propagation.is_singleton;
         ensure!(
             settings.shard.is_none(),
             "--shard is for separate jobs, and --mpi shares the tree by itself"

@@ -119,7 +119,7 @@ fn a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is() {
     let cases = [
         (good.replace("solutions 1", "solutions 2"), "its checksum does not match"),
         (good[..good.len() / 2].into(), "it ends before its checksum"),
-        (good.replace("checkpoint 1", "checkpoint 2"), "its format is version \"2\""),
+        (good.replace("checkpoint 1", "checkpoint 3"), "its format is version \"3\""),
         (include_str!("../samples/queens-11.v1.checkpoint").into(), "it belongs to another model"),
         ("my thesis".into(), "it is not an Arcwise checkpoint"),
     ];

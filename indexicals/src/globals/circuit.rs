@@ -7,7 +7,9 @@
 use super::Strength;
 use super::components::Components;
 use crate::global::on;
-use crate::{Cost, Event, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
+use crate::{
+    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, View, ensure,
+};
 
 /// Connectivity is checked once the graph has no more edges than this, beyond one for each node.
 const MOST_EDGES: u64 = 1 << 22;
@@ -21,14 +23,15 @@ impl Network {
             next.iter().zip(0..).for_each(|(x, node)| self.clause([!x.is(node)]));
         }
         self.all_different(next, Strength::Bounds);
-        self.global(Circuit { next: next.to_vec(), may_skip, ..Circuit::default() });
+        self.global(Circuit { next: next.to_vec(), orders_components: !may_skip, ..Circuit::default() });
     }
 }
 
 #[derive(Clone, Default)]
 struct Circuit {
     next: Vec<Var>,
-    may_skip: bool,
+    /// Whether it reasons on the order of the components, which only a circuit can and nothing explains.
+    orders_components: bool,
     is_entered: Vec<bool>,
     /// For each component, how many of its nodes have an edge to the next component, and one of those.
     exits: Vec<(usize, usize)>,
@@ -157,11 +160,61 @@ impl Global for Circuit {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.keep_chains_open(store)?;
         let is_large = self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES;
-        match (is_large, self.may_skip) {
+        match (is_large, self.orders_components) {
             (true, _) => self.keep_one_cycle(store)?,
-            (false, true) => self.keep_connected(store)?,
-            (false, false) => self.keep_path(store)?,
+            (false, false) => self.keep_connected(store)?,
+            (false, true) => self.keep_path(store)?,
         }
         Ok(Status::Unsettled)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.global(Circuit { orders_components: false, ..self.clone() });
+        Ok(true)
+    }
+
+    /// A node that must be in the cycle cannot reach another such (Francis and Stuckey, "Explaining Circuit
+    /// Propagation").
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (domains, mut graph): (Vec<View<'_>>, _) =
+            (self.next.iter().map(|&x| why.domain(x)).collect(), Components::default());
+        if domains.iter().map(|domain| domain.size()).sum::<u64>() > MOST_EDGES {
+            return false;
+        }
+        graph.clear();
+        domains.iter().for_each(|domain| graph.add_node(domain.values().map(|node| node as u32)));
+        graph.find();
+        // Each with the node whose successor shows it: itself, or the one that is fixed to it.
+        let leaving = (0..domains.len()).filter(|&node| !domains[node].contains(node as i64));
+        let entered = leaving.clone().filter_map(|node| Some((domains[node].value()? as usize, node)));
+        let needed = leaving.map(|node| (node, node)).chain(entered);
+        let Some(inside) = needed.clone().min_by_key(|entry| graph.of(entry.0)) else { return false };
+        let (mut reached, mut is_reached) = (vec![inside.0], vec![false; domains.len()]);
+        while let Some(node) = reached.pop() {
+            if !std::mem::replace(&mut is_reached[node], true) {
+                reached.extend(graph.successors(node).iter().map(|&next| next as usize));
+            }
+        }
+        let outside = needed.filter(|entry| !is_reached[entry.0]);
+        let Some(outside) = outside.min_by_key(|entry| why.root(self.next[entry.0]).contains(entry.0 as i64))
+        else {
+            return false;
+        };
+        for (node, witness) in [inside, outside] {
+            if node == witness {
+                why.absent(self.next[node], node as i64, node as i64)
+            } else {
+                why.bounds(self.next[witness])
+            }
+        }
+        for node in (0..domains.len()).filter(|&node| is_reached[node]) {
+            let beyond = (0..domains.len()).filter(|&other| !is_reached[other]).map(|other| other as i64);
+            if domains[node].is_fixed() {
+                why.bounds(self.next[node])
+            } else {
+                why.none_of(self.next[node], beyond)
+            }
+        }
+        true
     }
 }

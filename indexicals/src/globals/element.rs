@@ -5,12 +5,19 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::global::on;
 use crate::language::{Condition, Indexical, Range};
-use crate::{Cost, Domain, Event, Fail, Global, Network, PostError, Status, Store, Var, ones};
+use crate::{
+    Cost, Domain, Event, Explanation, Fail, Global, Linear, Network, PostError, Status, Store, Var, View,
+    ones,
+};
 
 /// An array of constants up to this long, and with values this close, is posted as a binary table.
 const TABULATED: u64 = 64;
+/// In a search that learns, a result with more values than this follows only the bounds of an array of variables.
+const WIDEST_WITH_HOLES: u64 = 100;
 
 impl Network {
     /// Posts `array[index] = result`.
@@ -21,7 +28,13 @@ impl Network {
         }
         let store = &self.store;
         let Some(values) = array.iter().map(|&x| store.value(x)).collect::<Option<Vec<i64>>>() else {
-            self.global(Element { index, array: array.into(), result, union: Domain::default() });
+            self.global(Element {
+                index,
+                array: array.into(),
+                result,
+                union: Domain::default(),
+                on_bounds: false,
+            });
             return Ok(());
         };
         let reachable: Vec<[i64; 2]> = store.values(index).map(|i| [i, values[i as usize]]).collect();
@@ -88,6 +101,25 @@ struct Element {
     array: Arc<[Var]>,
     result: Var,
     union: Domain,
+    /// Whether it compares only the bounds of the entries and the result.
+    on_bounds: bool,
+}
+
+impl Element {
+    fn run_on_bounds(&self, store: &mut Store) -> Result<Status, Fail> {
+        let ((lo, hi), mut hull) = (store.bounds(self.result), (i64::MAX, i64::MIN));
+        sift(store, self.index, |store, i| {
+            let (least, most) = store.bounds(self.array[i]);
+            let meets = least <= hi && lo <= most;
+            hull = if meets { (hull.0.min(least), hull.1.max(most)) } else { hull };
+            meets
+        })?;
+        store.set_bounds(self.result, hull.0, hull.1)?;
+        if let Some(chosen) = store.value(self.index) {
+            store.set_bounds(self.array[chosen as usize], store.min(self.result), store.max(self.result))?;
+        }
+        Ok(Status::Unsettled)
+    }
 }
 
 impl Global for Element {
@@ -96,7 +128,8 @@ impl Global for Element {
     }
 
     fn reads(&self) -> Vec<(Var, Event)> {
-        on(Event::Domain, &self.array).chain(on(Event::Domain, &[self.index, self.result])).collect()
+        let event = if self.on_bounds { Event::Bounds } else { Event::Domain };
+        on(event, &self.array).chain([(self.index, Event::Domain), (self.result, event)]).collect()
     }
 
     fn cost(&self) -> Cost {
@@ -104,6 +137,9 @@ impl Global for Element {
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        if self.on_bounds {
+            return self.run_on_bounds(store);
+        }
         let (index, result, array) = (self.index, self.result, &*self.array);
         if !store.is_fixed(index) {
             let (lo, hi) = store.bounds(result);
@@ -142,6 +178,52 @@ impl Global for Element {
         };
         rules.extend((0..).zip(self.array.iter()).map(chosen));
         Some(rules)
+    }
+
+    /// The holes of a wide domain make long explanations, and seldom matter.
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let is_wide = network.store().size(self.result) > WIDEST_WITH_HOLES;
+        if is_wide {
+            network.global(Element { on_bounds: true, ..self.clone() });
+        }
+        Ok(is_wide)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (index, result) = (why.domain(self.index), self.result);
+        let overlap = |a: View<'_>, b: View<'_>| {
+            a.between(b.min(), b.max())
+                .is_some_and(|a| a.runs().any(|(lo, hi)| b.next(lo).is_some_and(|value| value <= hi)))
+        };
+        let entry = |place: i64| self.array[place as usize];
+        if index.values().any(|place| overlap(why.domain(entry(place)), why.domain(result))) {
+            return false;
+        }
+        index.values().for_each(|place| why.disjoint(entry(place), result));
+        let lost = |&place: &i64| !index.contains(place) && overlap(why.root(entry(place)), why.root(result));
+        let lost: SmallVec<[i64; 32]> = why.root(self.index).values().filter(lost).collect();
+        if index.is_fixed() && lost.len() > 2 {
+            why.bounds(self.index)
+        } else {
+            why.none_of(self.index, lost)
+        }
+        true
+    }
+
+    /// Of two entries, the result is the chosen one and within a constant of the other.
+    fn relaxation(&self, store: &Store) -> Vec<Linear> {
+        let first = store.min(self.index);
+        let side = |(place, sign): (i64, i64)| {
+            let (entry, (lo, hi)) = (self.array[place as usize], store.bounds(self.result));
+            let gap =
+                if sign > 0 { hi.checked_sub(store.min(entry)) } else { store.max(entry).checked_sub(lo) }?
+                    .max(0);
+            let away = if place == first { gap } else { -gap };
+            let terms = [(sign, self.result), (-sign, entry), (-away, self.index)];
+            (gap < 1 << 40).then(|| Linear::at_most(terms, -i128::from(away) * i128::from(place)))
+        };
+        let sides = [(first, 1), (first, -1), (first + 1, 1), (first + 1, -1)];
+        sides.into_iter().filter(|_| store.width(self.index) == 1).filter_map(side).collect()
     }
 }
 
@@ -192,5 +274,26 @@ impl Global for Lookup {
     fn indexicals(&self, _: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
         let entry = |&rank: &u32| Range::Set(self.values.get(rank as usize).copied().into_iter().collect());
         Some(definition(self.index, self.ranks.iter().map(entry), self.result))
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (index, result, root) = (why.domain(self.index), why.domain(self.result), why.root(self.result));
+        let entry = |place: i64| self.values[self.ranks[place as usize] as usize];
+        let mut entries: SmallVec<[i64; 32]> = index.values().map(entry).collect();
+        if entries.iter().any(|&value| result.contains(value)) {
+            return false;
+        }
+        entries.sort_unstable();
+        entries.dedup();
+        // The nearest entries beyond the result's bounds give bounds, which also rule out the positions beyond them.
+        let lo = entries.iter().rfind(|&&value| value < result.min()).map_or(i64::MIN, |value| value + 1);
+        let hi = entries.iter().find(|&&value| value > result.max()).map_or(i64::MAX, |value| value - 1);
+        why.within(self.result, (lo, hi));
+        let is_open = |value: i64| {
+            (lo..=hi).contains(&value) && root.contains(value) && entries.binary_search(&value).is_err()
+        };
+        why.none_of(self.index, why.root(self.index).values().filter(|&place| is_open(entry(place))));
+        why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
+        true
     }
 }

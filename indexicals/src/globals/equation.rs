@@ -148,4 +148,8 @@ impl Global for PartialSums {
         }
         Ok(Status::Settled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }

@@ -7,7 +7,10 @@
 use super::Axis;
 use crate::global::on;
 use crate::language::{Bounds, Condition, Indexical, Range, Term};
-use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var};
+use crate::{
+    Comparison, Cost, Event, Explanation, Fail, Global, Linear, Literal, Network, PostError, Status, Store,
+    Var,
+};
 
 /// The indexicals of one propagator grow with the square of its variables, and are written out for unbounded ones.
 const MOST_UNBOUNDED: usize = 16;
@@ -130,6 +133,35 @@ impl Global for Extremum {
         }
         Some(rules)
     }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (axis, result) = (self.axis, self.result);
+        let bounds = |why: &Explanation<'_>, x: Var| axis.oriented(why.domain(x).bounds());
+        let below = |why: &mut Explanation<'_>, x: Var, cut: i64| {
+            if axis.mirrored { why.at_least(x, -cut) } else { why.at_most(x, cut) }
+        };
+        let above = |why: &mut Explanation<'_>, x: Var, cut: i64| {
+            if axis.mirrored { why.at_most(x, -cut - 1) } else { why.at_least(x, cut + 1) }
+        };
+        // Either one variable lies above the result, or all lie below it. The assumed side of the cut is free.
+        let (floor, ceiling) = bounds(why, result);
+        if let Some(&x) = self.vars.iter().find(|&&x| bounds(why, x).0 > ceiling) {
+            let cut = if why.is_assumed(x) { bounds(why, x).0 - 1 } else { ceiling };
+            above(why, x, cut);
+            below(why, result, cut);
+            return true;
+        }
+        let highest = self.vars.iter().map(|&x| bounds(why, x).1).max().unwrap_or(floor);
+        let cut = if why.is_assumed(result) { floor - 1 } else { highest };
+        self.vars.iter().for_each(|&x| below(why, x, cut));
+        above(why, result, cut);
+        highest < floor
+    }
+
+    fn relaxation(&self, _: &Store) -> Vec<Linear> {
+        let sign = if self.axis.mirrored { -1 } else { 1 };
+        self.vars.iter().map(|&x| Linear::at_most([(sign, x), (-sign, self.result)], 0)).collect()
+    }
 }
 
 /// What the reified comparisons with the extreme value miss while the place is open.
@@ -165,5 +197,9 @@ impl Global for ArgExtremum {
             axis.set_max(store, x, ceiling.0 - i64::from(-place > ceiling.1))?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn is_redundant(&self) -> bool {
+        true
     }
 }

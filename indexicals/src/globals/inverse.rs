@@ -68,4 +68,9 @@ impl Global for Inverse {
         }
         Ok(Status::Unsettled)
     }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let (f, g) = self.vars.split_at(self.vars.len() / 2);
+        Ok(network.decompose_inverse(f, g))
+    }
 }

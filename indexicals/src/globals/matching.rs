@@ -205,4 +205,8 @@ impl Global for Matching {
         ensure(self.graph.match_all(store, is_tight) == 0)?;
         self.graph.prune(store).map(|()| Status::Unsettled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }

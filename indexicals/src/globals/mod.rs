@@ -8,6 +8,7 @@ mod components;
 mod counting;
 mod cumulative;
 mod cumulatives;
+mod decompositions;
 mod diagram;
 mod edge_finding;
 mod element;
@@ -28,7 +29,7 @@ pub use diagram::Transition;
 pub use regular::Automaton;
 pub(crate) use table::Tuples;
 
-use crate::{Network, Outcome, Store, Var};
+use crate::{Network, Outcome, Store, Var, full_words};
 
 /// How much a constraint removes, where there is a choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,7 +55,11 @@ impl Axis {
 
     #[inline]
     fn bounds(self, store: &Store, x: Var) -> (i64, i64) {
-        let (lo, hi) = store.bounds(x);
+        self.oriented(store.bounds(x))
+    }
+
+    #[inline]
+    fn oriented(self, (lo, hi): (i64, i64)) -> (i64, i64) {
         if self.mirrored { (-hi, -lo) } else { (lo, hi) }
     }
 
@@ -67,11 +72,6 @@ impl Axis {
     fn set_max(self, store: &mut Store, x: Var, value: i64) -> Outcome {
         if self.mirrored { store.set_min(x, -value) } else { store.set_max(x, value) }
     }
-}
-
-/// The words of a bit set that holds 0 to `count - 1`.
-fn full_words(count: usize) -> impl Iterator<Item = u64> {
-    (0..count.div_ceil(64)).map(move |word| u64::MAX >> (64 - (count - 64 * word).min(64)))
 }
 
 impl Network {

@@ -120,4 +120,8 @@ impl<const D: usize> Global for NoOverlap<D> {
         }
         Ok(Status::Unsettled)
     }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_boxes(&self.boxes)
+    }
 }

@@ -6,7 +6,7 @@
 //!   take it if no other can before the later one occurs (Law and Lee, 2004).
 
 use crate::global::on;
-use crate::{Event, Fail, Global, Network, Status, Store, Var, ensure};
+use crate::{Event, Fail, Global, Network, PostError, Status, Store, Var, ensure};
 
 impl Network {
     /// Posts that `left` is lexicographically at most `right`, or below it if `strict`.
@@ -58,6 +58,10 @@ impl Global for Lex {
         }
         ensure(!self.strict).map(|()| Status::Entailed)
     }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_lex(&self.pairs, self.strict)
+    }
 }
 
 #[derive(Clone)]
@@ -90,5 +94,9 @@ impl Global for Precede {
             store.fix(first, self.earlier)?;
         }
         Ok(if store.value(first) == Some(self.earlier) { Status::Entailed } else { Status::Settled })
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        Ok(network.decompose_precedence(&[self.earlier, self.later], &self.vars))
     }
 }

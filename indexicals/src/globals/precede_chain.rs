@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::global::on;
-use crate::{Domain, Event, Fail, Global, Network, Status, Store, Var};
+use crate::{Domain, Event, Fail, Global, Network, PostError, Status, Store, Var};
 
 impl Network {
     /// Posts that each value of `chain` but the first occurs in `vars` only after the one before it has.
@@ -110,5 +110,9 @@ impl Global for PrecedeChain {
         }
         let is_decided = self.vars[..self.highest.len()].iter().all(|&x| store.is_fixed(x));
         Ok(if is_decided { Status::Entailed } else { Status::Settled })
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        Ok(network.decompose_precedence(&self.chain, &self.vars))
     }
 }

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use super::full_words;
 use crate::global::on;
-use crate::{Cost, Domain, Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ensure, ones};
+use crate::{
+    Cost, Domain, Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ensure, members, ones,
+};
 
 /// A deterministic automaton on the symbols `1..=symbols`. States count from 1, and state 0 rejects.
 #[derive(Clone, Debug)]
@@ -91,6 +93,9 @@ impl Regular {
     fn revise(&mut self, store: &mut Store, position: usize) -> Result<(), Fail> {
         let (x, words) = (self.vars[position], self.reached.len());
         let (before, after) = (self.live.plus(position * words), self.live.plus((position + 1) * words));
+        if words == 1 && self.used.len() == 1 {
+            return self.revise_in_words(store, position);
+        }
         self.reached.fill(0);
         self.used.fill(0);
         self.values.clear();
@@ -120,6 +125,33 @@ impl Regular {
         }
         self.is_due[position] = false;
         store.keep_words(x, 0, &self.used)?;
+        store.save(self.sizes.plus(position), store.size(x));
+        Ok(())
+    }
+
+    /// As `revise`, where the states and the symbols each fit one word.
+    fn revise_in_words(&mut self, store: &mut Store, position: usize) -> Result<(), Fail> {
+        let (x, sides) = (self.vars[position], [self.live.plus(position), self.live.plus(position + 1)]);
+        let (symbols, before, after) = (store.window(x, 0), store.load(sides[0]), store.load(sides[1]));
+        let (mut kept, mut reached, mut used) = (0, 0, 0);
+        for symbol in ones(symbols) {
+            let mut targets = 0;
+            for state in ones(before) {
+                let target = after & 1 << self.next[state * self.symbols + symbol];
+                (targets, kept) = (targets | target, kept | u64::from(target != 0) << state);
+            }
+            (reached, used) = (reached | targets, used | u64::from(targets != 0) << symbol);
+        }
+        if kept != before {
+            store.save(sides[0], kept);
+            self.is_due[position.saturating_sub(1)] = true;
+        }
+        if reached != after {
+            store.save(sides[1], reached);
+            self.is_due[(position + 1).min(self.vars.len() - 1)] = true;
+        }
+        self.is_due[position] = false;
+        store.keep_word(x, 0, used)?;
         store.save(self.sizes.plus(position), store.size(x));
         Ok(())
     }
@@ -161,5 +193,14 @@ impl Global for Regular {
             }
         }
         Ok(Status::Settled)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let states = |bits: &[u64]| members(bits).map(|state| state as i64).collect();
+        network.decompose_automaton(
+            &self.vars,
+            (&self.next, self.symbols),
+            [states(&self.ends[0]), states(&self.ends[2])],
+        )
     }
 }

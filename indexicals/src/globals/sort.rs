@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::Axis;
 use crate::global::on;
-use crate::{Cost, Event, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
+use crate::{Cost, Event, Explanation, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
 
 impl Network {
     /// Posts that `sorted`, which is as long as `vars`, holds their values in increasing order.
@@ -141,6 +141,11 @@ impl Global for Sort {
 
     fn weight(&self) -> usize {
         32 * self.vars.len()
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.vars.iter().chain(&*self.sorted).for_each(|&x| why.bounds(x));
+        true
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {

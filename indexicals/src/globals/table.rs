@@ -10,12 +10,12 @@ use smallvec::SmallVec;
 use super::full_words;
 use crate::global::on;
 use crate::{
-    Constraint, Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Relation, Slot, Status,
-    Store, Var, ensure, ones,
+    Constraint, Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, RANK_WORDS,
+    Ranks, Relation, Slot, Status, Store, Var, View, ensure, members, ones,
 };
 
-/// A column whose values span more than this keeps its values, not a bit set of rows for each.
-const INDEXED_WIDTH: u64 = 256;
+/// A column of more ranks than this keeps its values, not a bit set of rows for each.
+const MOST_RANKS: usize = 64 * RANK_WORDS;
 
 impl Network {
     /// Posts that `vars` take one of the rows, which are given end to end.
@@ -104,10 +104,33 @@ fn first_places(vars: &[Var]) -> SmallVec<[usize; 2]> {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Column {
-    /// For `base + i`, the rows that have it: the `i`th stretch of `supports`.
-    Indexed { base: i64, width: usize, supports: Vec<u64> },
+    /// For the value of rank `i`, the rows that have it: the `i`th stretch of `supports`.
+    Indexed { ranks: Ranks, width: usize, supports: Vec<u64> },
     /// The value in each row.
     Listed(Vec<i64>),
+}
+
+impl Column {
+    /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any.
+    fn drop_rows(&self, live: &mut [u64], domain: View<'_>, mut used: impl FnMut(i64)) {
+        match self {
+            Column::Indexed { ranks, supports, .. } => {
+                for (rank, rows) in supports.chunks(live.len()).enumerate() {
+                    if !domain.contains(ranks.value(rank)) && rows.iter().zip(&*live).any(|(a, b)| a & b != 0)
+                    {
+                        live.iter_mut().zip(rows).for_each(|(live, rows)| *live &= !rows);
+                        used(ranks.value(rank));
+                    }
+                }
+            }
+            Column::Listed(values) => {
+                for row in members(&live.to_vec()).filter(|&row| !domain.contains(values[row])) {
+                    live[row / 64] &= !(1 << (row % 64));
+                    used(values[row]);
+                }
+            }
+        }
+    }
 }
 
 /// The rows of a table by column. Constraints with equal rows share one.
@@ -122,17 +145,18 @@ impl Tuples {
         let rows = cells.len() / arity;
         let column = |i: usize| {
             let values = cells.iter().skip(i).step_by(arity).copied();
-            let (base, top) =
-                values.clone().fold((i64::MAX, i64::MIN), |all, v| (all.0.min(v), all.1.max(v)));
-            if top.abs_diff(base) >= INDEXED_WIDTH {
+            let distinct: Vec<i64> = values.clone().collect::<Domain>().values().collect();
+            let (top, dense) = (distinct[distinct.len() - 1], Ranks::of(&distinct));
+            let ranks = if dense.below(top) < MOST_RANKS { dense } else { Ranks::listed(&distinct) };
+            let (width, words) = (ranks.below(top) + 1, rows.div_ceil(64));
+            if width > MOST_RANKS {
                 return Column::Listed(values.collect());
             }
-            let (width, words) = ((top - base + 1) as usize, rows.div_ceil(64));
             let mut supports = vec![0; width * words];
             for (row, value) in values.enumerate() {
-                supports[(value - base) as usize * words + row / 64] |= 1 << (row % 64);
+                supports[ranks.below(value) * words + row / 64] |= 1 << (row % 64);
             }
-            Column::Indexed { base, width, supports }
+            Column::Indexed { ranks, width, supports }
         };
         Tuples { rows, columns: (0..arity).map(column).collect() }
     }
@@ -179,10 +203,11 @@ struct Table {
     vars: Vec<Var>,
     tuples: Arc<Tuples>,
     live: LiveRows,
-    /// For each column, the domain that the live rows reflect: as windows if indexed, else as its size.
+    /// For each column, the domain that the live rows reflect: as ranks if indexed, else as its size.
     known: Vec<Slot>,
     /// For each value of an indexed column, the word that last supported it.
     residues: Vec<Vec<u32>>,
+    present: [u64; RANK_WORDS],
     stretches: Vec<usize>,
     image: Domain,
 }
@@ -200,6 +225,7 @@ impl Table {
             known: Vec::new(),
             residues: residues.collect(),
             tuples,
+            present: [0; RANK_WORDS],
             stretches: Vec::new(),
             image: Domain::default(),
         }
@@ -220,10 +246,10 @@ impl Table {
                     allowed.fold(0, |kept, bit| kept | 1 << bit)
                 })?;
             }
-            Column::Indexed { base, width, supports } => {
-                let windows = 0..width.div_ceil(64);
-                let now = |store: &Store, w: usize| store.window(x, base + 64 * w as i64);
-                let gone = |store: &Store, w: usize| store.load(known.plus(w)) & !now(store, w);
+            Column::Indexed { ranks, width, supports } => {
+                let (windows, now) = (0..width.div_ceil(64), &mut self.present);
+                store.read_ranks(x, ranks, &mut now[windows.clone()]);
+                let gone = |store: &Store, w: usize| store.load(known.plus(w)) & !now[w];
                 if windows.clone().all(|w| gone(store, w) == 0) {
                     return Ok(false);
                 }
@@ -233,9 +259,9 @@ impl Table {
                 let words = self.live.order.len();
                 self.stretches.clear();
                 for w in windows {
-                    let values = if by_removed { gone(store, w) } else { now(store, w) };
+                    let values = if by_removed { gone(store, w) } else { now[w] };
                     self.stretches.extend(ones(values).map(|bit| (64 * w + bit) * words));
-                    store.save(known.plus(w), now(store, w));
+                    store.save(known.plus(w), now[w]);
                 }
                 let flip = if by_removed { u64::MAX } else { 0 };
                 self.live.filter(store, |_, i, word| {
@@ -260,8 +286,8 @@ impl Table {
                 store.intersect(x, &self.image)?;
                 store.save(known, store.size(x));
             }
-            Column::Indexed { base, width, supports } => {
-                let words = live.order.len();
+            Column::Indexed { ranks, width, supports } => {
+                let (words, mut has_lost) = (live.order.len(), false);
                 for w in 0..width.div_ceil(64) {
                     let (present, mut gone) = (store.load(known.plus(w)), 0);
                     for bit in ones(present) {
@@ -276,10 +302,14 @@ impl Table {
                             }
                         }
                     }
+                    self.present[w] = present & !gone;
                     if gone != 0 {
-                        store.remove_window(x, base + 64 * w as i64, gone)?;
                         store.save(known.plus(w), present & !gone);
+                        has_lost = true;
                     }
+                }
+                if has_lost {
+                    store.keep_ranks(x, ranks, &self.present[..width.div_ceil(64)])?;
                 }
             }
         }
@@ -331,5 +361,22 @@ impl Global for Table {
             free += usize::from(!store.is_fixed(self.vars[i]));
         }
         Ok(if free <= 1 { Status::Entailed } else { Status::Settled })
+    }
+
+    /// Names absent values until each row has one. Small domains go first, since their absences rule out most.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let mut live: SmallVec<[u64; 16]> = full_words(self.tuples.rows).collect();
+        let mut columns: SmallVec<[(Var, &Column); 8]> =
+            self.vars.iter().copied().zip(&self.tuples.columns).collect();
+        columns.iter().for_each(|&(x, column)| column.drop_rows(&mut live, why.root(x), |_| {}));
+        columns.sort_by_key(|&(x, _)| why.domain(x).size());
+        for (x, column) in columns {
+            let mut absent: SmallVec<[i64; 32]> = SmallVec::new();
+            column.drop_rows(&mut live, why.domain(x), |value| absent.push(value));
+            absent.sort_unstable();
+            absent.dedup();
+            if why.domain(x).is_fixed() && absent.len() > 2 { why.bounds(x) } else { why.none_of(x, absent) }
+        }
+        live.iter().all(|&word| word == 0)
     }
 }

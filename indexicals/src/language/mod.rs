@@ -5,6 +5,7 @@
 
 mod analysis;
 mod evaluate;
+mod explain;
 mod hull;
 mod notation;
 mod operation;

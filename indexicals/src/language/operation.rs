@@ -135,6 +135,10 @@ impl Operation {
             Operation::Mod if b == (0, 0) => EMPTY,
             Operation::Mod if a.0 == a.1 && b.0 == b.1 => (a.0 % b.0, a.0 % b.0),
             Operation::Mod => (a.0.clamp(1 - largest_size(b), 0), a.1.clamp(0, largest_size(b) - 1)),
+            Operation::Pow if b.0 >= 1 && (a.0 >= 0 || b.0 == b.1) => {
+                let extremes = [power(a.0, b.0), power(a.1, b.1), power(0.clamp(a.0, a.1), b.0)];
+                enclose(extremes.into_iter().flatten().map(|value| (value, value)))
+            }
             Operation::Pow => {
                 // The extremes lie at the ends, at either parity of the exponent, or around zero.
                 let near = |s: Span| [s.0, s.0 + 1, s.1 - 1, s.1, -2, -1, 0, 1, 2].map(|v| v.clamp(s.0, s.1));

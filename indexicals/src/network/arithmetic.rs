@@ -153,6 +153,10 @@ impl Global for Projection {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         (self.prune)(store, self.vars).map(|()| Status::Unsettled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }
 
 /// `x / y = z` gives `|x| / (|z| + 1) < |y| <= |x| / |z|`.

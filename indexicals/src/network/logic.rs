@@ -48,7 +48,7 @@ impl Network {
     }
 
     /// An equivalent atom that fewer events concern, when the value is a bound.
-    fn as_bound(&self, atom: Atom) -> Atom {
+    pub(super) fn as_bound(&self, atom: Atom) -> Atom {
         let (x, (lo, hi)) = (atom.var(), self.store.bounds(atom.var()));
         match atom.test {
             Test::Is if atom.value == lo => x.at_most(lo),

@@ -1,6 +1,7 @@
 //! A constraint network under construction. Posting folds constants and picks a normal form.
 
 mod arithmetic;
+mod decomposition;
 mod elimination;
 mod linear;
 mod logic;
@@ -9,11 +10,13 @@ mod unbounded;
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::globals::Tuples;
 use crate::language::{Indexical, Recognised};
-use crate::{Constraint, Domain, Global, LIMIT, Outcome, Relation, Store, Update, Var, saturate};
+use crate::{
+    Atom, Constraint, Domain, Global, LIMIT, Literal, Outcome, Relation, Store, Update, Var, saturate,
+};
 
 /// Why a constraint or a variable was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,6 +49,8 @@ pub struct Network {
     pub(crate) tables: HashSet<Arc<Tuples>>,
     pub(crate) places: HashSet<Arc<[u32]>>,
     pub(crate) values: HashSet<Arc<[i64]>>,
+    /// While decomposing: the literal that stands for each atom, so that constraints share it.
+    literals: HashMap<Atom, Literal>,
 }
 
 /// What some posts would add to a network, for an engine that is already running.

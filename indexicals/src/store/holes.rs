@@ -86,7 +86,7 @@ impl Holes {
 
     // Every value passed below lies within the bounds of the domain.
 
-    #[inline]
+    #[inline(never)]
     pub fn contains(&self, value: i64) -> bool {
         if !self.has_bits() {
             return self.runs.contains(value);
@@ -103,9 +103,12 @@ impl Holes {
         let (word, bit) = (rank / 64, rank % 64);
         let next = self.words.get(word + 1).copied().unwrap_or(0);
         let members = self.words[word] >> bit | next << 1 << (63 - bit);
-        if !self.is_listed() {
-            return members;
-        }
+        if self.is_listed() { self.spread(members, rank, base) } else { members }
+    }
+
+    /// The window at `base`, given the `members` from its `rank` on.
+    #[inline(never)]
+    fn spread(&self, members: u64, rank: usize, base: i64) -> u64 {
         let distances = ones(members).map(|bit| self.ranks.value(rank + bit).abs_diff(base));
         distances.take_while(|&distance| distance < 64).fold(0, |window, distance| window | 1 << distance)
     }

@@ -5,18 +5,22 @@
 
 mod dirty_set;
 mod holes;
+mod log;
 mod narrow;
 mod ranked;
 mod read;
 mod reason;
 mod update;
+mod view;
 
 use std::collections::VecDeque;
 
 use holes::Holes;
+pub use log::{Narrowing, Position};
 pub use ranked::{RANK_WORDS, members};
 pub use reason::{PropagatorId, Reason};
 pub use update::Update;
+pub use view::View;
 
 use crate::domain::span;
 use crate::{Domain, LIMIT, Trailed, Var};
@@ -36,6 +40,12 @@ struct Cell {
 }
 
 impl Cell {
+    /// A cell for reading only.
+    #[inline(always)]
+    fn of(lo: i64, hi: i64, bits: u64) -> Cell {
+        Cell { lo, hi, bits, depth: 0, cause: PropagatorId::NONE }
+    }
+
     #[inline]
     fn is_word(&self) -> bool {
         (self.hi.wrapping_sub(self.lo) as u64) < 64
@@ -136,6 +146,7 @@ pub struct Store {
     slots: Trailed<u64>,
     trail: Vec<Saved>,
     dirty: dirty_set::DirtySet,
+    log: log::Log,
     marks: Vec<Mark>,
     changes: VecDeque<Change>,
     /// Who is narrowing.
@@ -152,6 +163,7 @@ impl Default for Store {
             slots: Trailed::default(),
             trail: Vec::new(),
             dirty: dirty_set::DirtySet::default(),
+            log: log::Log::default(),
             marks: Vec::new(),
             changes: VecDeque::new(),
             reason: PropagatorId::DECISION.with(0),
@@ -175,6 +187,7 @@ impl Store {
             self.holes[cell.bits as usize - 1].assign(domain);
         }
         self.cells.push(cell);
+        self.log.add_variable();
         Var::at(self.cells.len() as u32 - 1)
     }
 
@@ -203,7 +216,7 @@ impl Store {
     /// The bytes that backtracking to the root needs.
     #[inline]
     pub fn trail_bytes(&self) -> usize {
-        size_of_val(&self.trail[..]) + self.hole_bytes + self.slots.trail_bytes()
+        size_of_val(&self.trail[..]) + self.log.bytes() + self.hole_bytes + self.slots.trail_bytes()
     }
 
     /// Opens a level. Every change must have been taken from the queue.
@@ -231,6 +244,7 @@ impl Store {
         self.trail.truncate(mark.trail);
         (self.live_holes, self.hole_bytes) = (mark.live_holes, mark.hole_bytes);
         self.slots.pop();
+        self.log.backtrack(self.marks.len());
         self.changes.clear();
     }
 
@@ -238,6 +252,12 @@ impl Store {
     #[inline(always)]
     pub fn blame(&mut self, reason: Reason) {
         self.reason = reason;
+    }
+
+    /// Sets the detail of that reason, by which a propagator tells its explanation which rule acted.
+    #[inline(always)]
+    pub fn note_rule(&mut self, detail: u32) {
+        self.reason.detail = detail;
     }
 
     /// Who narrowed or failed last.
@@ -304,6 +324,9 @@ impl Store {
     fn write(&mut self, index: u32, lo: i64, hi: i64, bits: u64) {
         let depth = self.marks.len() as u32;
         let cell = &mut self.cells[index as usize];
+        if self.log.is_on {
+            self.log.record(index, cell, depth, self.reason);
+        }
         let mut cause = self.reason.propagator;
         if cell.cause == PropagatorId::NONE {
             // A level opens with an empty queue, so a queued cell has been saved already.
@@ -363,10 +386,13 @@ impl Store {
         self.live_holes as u64
     }
 
-    /// The handle of a record of the wide `cell` that may be edited: records of older levels are copied.
+    /// The handle of a record of the wide `cell` that may be edited. Records of older levels are copied, and so is
+    /// any that the log refers to.
     fn editable_holes(&mut self, cell: Cell) -> usize {
         let record = cell.bits as u32 as usize;
-        if record > self.marks.last().map_or(0, |mark| mark.live_holes) {
+        if record
+            > self.marks.last().map_or(0, |mark| if self.log.is_on { usize::MAX } else { mark.live_holes })
+        {
             return record;
         }
         let handle = self.spare_holes() as usize;
@@ -376,6 +402,7 @@ impl Store {
             None => newer[0].assign(&Domain::interval(cell.lo, cell.hi)),
         }
         self.hole_bytes += newer[0].bytes();
+        self.limit_log();
         handle
     }
 }

@@ -43,11 +43,18 @@ impl Store {
     }
 
     /// Sets bit `i` of `words` if the value of rank `i` remains, and clears it otherwise.
-    #[inline]
+    #[inline(always)]
     pub fn read_ranks(&self, x: Var, ranks: &Ranks, words: &mut [u64]) {
-        if let Some(base) = ranks.consecutive_base() {
-            return words.iter_mut().zip(0..).for_each(|(word, i)| *word = self.window(x, base + 64 * i));
+        match (ranks.consecutive_base(), words) {
+            (Some(base), [word]) => *word = self.window(x, base),
+            (Some(base), words) => {
+                words.iter_mut().zip(0..).for_each(|(word, i)| *word = self.window(x, base + 64 * i))
+            }
+            (None, words) => self.read_listed(x, ranks, words),
         }
+    }
+
+    fn read_listed(&self, x: Var, ranks: &Ranks, words: &mut [u64]) {
         words.fill(0);
         if let Some(holes) = self.listed_holes(x, ranks) {
             let (lo, hi) = self.bounds(Var::at(x.index));

@@ -1,10 +1,16 @@
-//! Questions about domains.
+//! Questions about the current domains.
 
-use super::{Cell, Store};
-use crate::domain::span;
+use super::{Cell, Store, View};
 use crate::{Domain, Var};
 
 impl Store {
+    /// The domain of `x`.
+    #[inline(always)]
+    pub fn view(&self, x: Var) -> View<'_> {
+        let cell = &self.cells[x.index as usize];
+        self.view_of(Cell::of(cell.lo, cell.hi, cell.bits), x.offset)
+    }
+
     /// The cell of `x`, with its offset applied.
     #[inline(always)]
     pub(super) fn cell(&self, x: Var) -> Cell {
@@ -13,79 +19,87 @@ impl Store {
     }
 
     /// The lower bound.
-    #[inline]
+    #[inline(always)]
     pub fn min(&self, x: Var) -> i64 {
-        self.cell(x).lo
+        self.view(x).min()
     }
 
     /// The upper bound.
-    #[inline]
+    #[inline(always)]
     pub fn max(&self, x: Var) -> i64 {
-        self.cell(x).hi
+        self.view(x).max()
     }
 
     /// Both bounds.
-    #[inline]
+    #[inline(always)]
     pub fn bounds(&self, x: Var) -> (i64, i64) {
-        let cell = self.cell(x);
-        (cell.lo, cell.hi)
+        self.view(x).bounds()
     }
 
     /// The distance between the bounds.
-    #[inline]
+    #[inline(always)]
     pub fn width(&self, x: Var) -> u64 {
-        let cell = self.cell(x);
-        cell.hi.wrapping_sub(cell.lo) as u64
+        self.view(x).width()
     }
 
     /// Whether one value remains.
-    #[inline]
+    #[inline(always)]
     pub fn is_fixed(&self, x: Var) -> bool {
-        self.width(x) == 0
+        self.view(x).is_fixed()
     }
 
     /// The value, once only one remains.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, x: Var) -> Option<i64> {
-        self.is_fixed(x).then(|| self.min(x))
+        self.view(x).value()
     }
 
     /// The number of values.
     #[inline(always)]
     pub fn size(&self, x: Var) -> u64 {
-        let cell = self.cell(Var::at(x.index));
-        if cell.is_word() {
-            return cell.bits.count_ones().into();
-        }
-        self.holes_of(cell.bits).map_or(self.width(x) + 1, |holes| holes.count(cell.lo, cell.hi))
+        self.view(Var::at(x.index)).size()
     }
 
     /// Whether `value` remains.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, x: Var, value: i64) -> bool {
-        let cell = self.cell(x);
-        if value < cell.lo || value > cell.hi {
-            false
-        } else if cell.is_word() {
-            cell.bits >> (value - cell.lo) & 1 != 0
-        } else {
-            self.holes_of(cell.bits).is_none_or(|holes| holes.contains(value - i64::from(x.offset)))
-        }
+        self.view(x).contains(value)
     }
 
     /// Bit `i` tells whether `base + i` remains.
-    #[inline]
+    #[inline(always)]
     pub fn window(&self, x: Var, base: i64) -> u64 {
-        let cell = self.cell(x);
-        if !cell.is_word() {
-            return self.wide_window(x, base);
-        }
-        let distance = cell.lo.abs_diff(base);
-        match (distance < 64, cell.lo >= base) {
-            (true, true) => cell.bits << distance,
-            (true, false) => cell.bits >> distance,
-            (false, _) => 0,
-        }
+        self.view(x).window(base)
+    }
+
+    /// The smallest remaining value that is at least `value`.
+    #[inline]
+    pub fn next(&self, x: Var, value: i64) -> Option<i64> {
+        self.view(x).next(value)
+    }
+
+    /// The largest remaining value that is at most `value`.
+    #[inline]
+    pub fn previous(&self, x: Var, value: i64) -> Option<i64> {
+        self.view(x).previous(value)
+    }
+
+    /// The first run of remaining values from `value` on.
+    #[inline]
+    pub fn next_run(&self, x: Var, value: i64) -> Option<(i64, i64)> {
+        self.view(x).next_run(value)
+    }
+
+    /// The runs of remaining values, each as its first and last.
+    #[inline]
+    pub fn runs(&self, x: Var) -> impl Iterator<Item = (i64, i64)> + '_ {
+        self.view(x).runs()
+    }
+
+    /// The remaining values in increasing order.
+    #[inline]
+    pub fn values(&self, x: Var) -> impl Iterator<Item = i64> + Clone + '_ {
+        self.view(x).values()
     }
 
     /// As `window`, for a variable whose values all lie from `base` to `base + 63`.
@@ -93,82 +107,6 @@ impl Store {
     pub fn word(&self, index: u32, base: i64) -> u64 {
         let cell = &self.cells[index as usize];
         cell.bits << (cell.lo - base)
-    }
-
-    fn wide_window(&self, x: Var, base: i64) -> u64 {
-        let cell = self.cell(x);
-        let (first, last) = (base.max(cell.lo), base.saturating_add(63).min(cell.hi));
-        if first > last {
-            return 0;
-        }
-        let members =
-            self.holes_of(cell.bits).map_or(u64::MAX, |holes| holes.window(first - i64::from(x.offset)));
-        (members & span(0, last - first)) << (first - base)
-    }
-
-    /// The smallest remaining value that is at least `value`.
-    #[inline]
-    pub fn next(&self, x: Var, value: i64) -> Option<i64> {
-        let cell = self.cell(x);
-        if value <= cell.lo {
-            Some(cell.lo)
-        } else if value > cell.hi {
-            None
-        } else if cell.is_word() {
-            Some(value + i64::from((cell.bits >> (value - cell.lo)).trailing_zeros()))
-        } else {
-            let offset = i64::from(x.offset);
-            Some(self.holes_of(cell.bits).map_or(value, |holes| holes.next(value - offset) + offset))
-        }
-    }
-
-    /// The largest remaining value that is at most `value`.
-    pub fn previous(&self, x: Var, value: i64) -> Option<i64> {
-        let cell = self.cell(x);
-        if value >= cell.hi {
-            Some(cell.hi)
-        } else if value < cell.lo {
-            None
-        } else if cell.is_word() {
-            Some(cell.lo + i64::from((cell.bits & span(0, value - cell.lo)).ilog2()))
-        } else {
-            let offset = i64::from(x.offset);
-            Some(self.holes_of(cell.bits).map_or(value, |holes| holes.previous(value - offset) + offset))
-        }
-    }
-
-    /// The first run of remaining values from `value` on.
-    #[inline]
-    pub fn next_run(&self, x: Var, value: i64) -> Option<(i64, i64)> {
-        let (cell, first, offset) = (self.cell(x), self.next(x, value)?, i64::from(x.offset));
-        let last = if cell.is_word() {
-            first + i64::from((cell.bits >> (first - cell.lo)).trailing_ones()) - 1
-        } else {
-            self.holes_of(cell.bits)
-                .map_or(cell.hi, |holes| cell.hi.min(holes.run_end(first - offset) + offset))
-        };
-        Some((first, last))
-    }
-
-    /// The runs of remaining values, each as its first and last.
-    pub fn runs(&self, x: Var) -> impl Iterator<Item = (i64, i64)> + '_ {
-        std::iter::successors(self.next_run(x, i64::MIN), move |run| self.next_run(x, run.1 + 1))
-    }
-
-    /// The remaining values in increasing order.
-    #[inline]
-    pub fn values(&self, x: Var) -> impl Iterator<Item = i64> + Clone + '_ {
-        let mut base = self.min(x);
-        let mut bits = self.window(x, base);
-        std::iter::from_fn(move || {
-            if bits == 0 {
-                base = self.next(x, base + 64)?;
-                bits = self.window(x, base);
-            }
-            let value = base + i64::from(bits.trailing_zeros());
-            bits &= bits - 1;
-            Some(value)
-        })
     }
 
     /// A copy of the domain.

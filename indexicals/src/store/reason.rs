@@ -14,6 +14,13 @@ impl PropagatorId {
     /// Another thread.
     pub const REMOTE: PropagatorId = PropagatorId(u32::MAX - 3);
 
+    /// A learned clause, whose number is the detail.
+    pub const LEARNED: PropagatorId = PropagatorId(u32::MAX - 4);
+    /// An atom that holds at the root but was found below it, whose number is the detail.
+    pub const FACT: PropagatorId = PropagatorId(u32::MAX - 5);
+    /// A cycle of inequalities.
+    pub const CYCLE: PropagatorId = PropagatorId(u32::MAX - 6);
+
     /// This propagator as a reason.
     #[inline(always)]
     pub const fn with(self, detail: u32) -> Reason {

@@ -65,6 +65,10 @@ pub(crate) struct Brancher {
     hints: Vec<Option<i64>>,
     /// Whether the hints are a warm start, which every phase follows, rather than only `Split::Auto`.
     warm: bool,
+    /// Whether it takes hints from solutions.
+    pub follows: bool,
+    /// The variables that it has looked at.
+    pub work: u64,
     rng: fastrand::Rng,
 }
 
@@ -90,13 +94,15 @@ impl Brancher {
             // Only a search that learns anyway may remember this.
             is_halved: BitVec::repeat(!uses(&[Pick::WeightedDegree, Pick::Auto]), degrees.len()),
             objective: goal.var().map(|x| x.index),
-            phases: phases.into(),
             isa,
             degrees: degrees.into(),
             bump: 1.0,
             last_conflict: None,
             hints,
             warm: !warm_start.is_empty(),
+            follows: uses(&[Pick::WeightedDegree, Pick::Auto]),
+            work: 0,
+            phases: phases.into(),
             rng: fastrand::Rng::with_seed(0),
         }
     }
@@ -152,8 +158,10 @@ impl Brancher {
                     self.last_conflict = None;
                     // Under forward checking, which variables are open does not show in the domains.
                     if vars.len() < ranking::SHORTEST || open(Var::ZERO) {
+                        self.work += vars.len() as u64 / 2;
                         return Some(self.best(pick, vars, store, open));
                     }
+                    self.work += 64 + 8 * store.narrowed().len() as u64;
                     let mut rankings = std::mem::take(&mut self.rankings);
                     let best = rankings
                         .best(cursor.phase, &phase.vars, |x| open(x).then(|| self.key(pick, store, x)));
@@ -192,13 +200,15 @@ impl Brancher {
             return;
         }
         let mut decided = None;
-        match newest.map(|frame| (frame.atom.var(), frame)) {
+        let is_known = |frame: &Frame| (frame.atom.index as usize) < self.degrees.len();
+        match newest.filter(is_known).map(|frame| (frame.atom.var(), frame)) {
             Some((x, frame)) if frame.is_second_branch() => self.is_halved.set(x.index as usize, true),
             // The objective is not ours to pick again.
             Some((x, frame)) if Some(x.index) != self.objective => decided = Some((x, frame.cursor)),
             Some(_) | None => {}
         }
         if failed && !self.weights.is_empty() {
+            decided.iter().for_each(|(x, _)| self.is_halved.set(x.index as usize, true));
             self.note_failure(engine, decided);
         }
         if let Some(impact) = decided.and_then(|(x, _)| self.impacts.get_mut(x.index as usize)) {
@@ -210,10 +220,10 @@ impl Brancher {
     fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>) {
         self.last_conflict = self.last_conflict.or(decided.map(|(x, cursor)| (cursor.phase, x)));
         let mut blame = |index: u32| {
-            self.weights[index as usize] += self.bump;
+            self.weights.get_mut(index as usize).into_iter().for_each(|weight| *weight += self.bump);
             self.rankings.touch(index);
         };
-        engine.take_conflict(&mut blame);
+        engine.for_each_culprit(&mut blame);
         decided.iter().for_each(|(x, _)| blame(x.index));
         self.bump *= GROWTH;
         if self.bump > 1e100 {
@@ -223,12 +233,21 @@ impl Brancher {
         }
     }
 
-    /// Guides later choices toward the solution in `store`.
-    pub fn follow(&mut self, store: &Store) {
+    /// Guides later choices toward the solution with these values.
+    pub fn follow(&mut self, values: impl Iterator<Item = i64>) {
         self.warm = false;
-        if !self.weights.is_empty() {
+        if self.follows {
             self.hints.clear();
-            self.hints.extend((0..store.var_count() as u32).map(|index| store.value(Var::at(index))));
+            self.hints.extend(values.map(Some));
+        }
+    }
+
+    /// `atom` or its negation, whichever the hint for its variable agrees with.
+    #[inline]
+    pub fn toward_hint(&self, atom: Atom) -> Atom {
+        match self.hints.get(atom.index as usize) {
+            Some(&Some(hint)) if !atom.accepts(hint) => !atom,
+            _ => atom,
         }
     }
 }

@@ -10,6 +10,10 @@ pub struct Counters {
     pub solutions: u64,
     pub restarts: u64,
     pub nogoods: u64,
+    /// Failures after which more than one decision was taken back.
+    pub backjumps: u64,
+    /// The learned clauses in its store.
+    pub clauses: u64,
     /// Subproblems stolen, or made for a list or queue.
     pub tasks: u64,
     /// Tasks put in or taken from a shared queue.
@@ -28,6 +32,8 @@ impl std::ops::AddAssign for Counters {
         self.solutions += other.solutions;
         self.restarts += other.restarts;
         self.nogoods += other.nogoods;
+        self.backjumps += other.backjumps;
+        self.clauses += other.clauses;
         self.tasks += other.tasks;
         self.queue_operations += other.queue_operations;
         self.tests = self.tests.saturating_add(other.tests);

@@ -25,11 +25,13 @@ pub(super) struct LaneSearch {
     phases: Vec<LanePhase>,
     /// Whether the lanes have the current node, and the engine only the root of the subproblem.
     pub is_current: bool,
+    /// Whether the engine's own heuristics are still looking for a first solution.
+    pub is_waiting: bool,
 }
 
 impl LaneSearch {
-    /// A search by `phases` in the engine's lanes, or why there can be none.
-    pub fn new(engine: &Engine, phases: &[Phase]) -> Result<LaneSearch, &'static str> {
+    /// A search by `phases` in the engine's lanes, or why there can be none. If it `is_free`, that is by first-fail.
+    pub fn new(engine: &Engine, phases: &[Phase], is_free: bool) -> Result<LaneSearch, &'static str> {
         let store = engine.lane_store()?;
         let in_lanes = |(phase, number): (&Phase, u32)| {
             let order: Vec<usize> = phase.vars.iter().filter_map(|&x| store.lane(x)).collect();
@@ -37,20 +39,26 @@ impl LaneSearch {
             order.iter().for_each(|lane| lanes[lane / 64] |= 1 << (lane % 64));
             let is_plain = matches!(phase.pick, Pick::InputOrder | Pick::FirstFail)
                 && matches!(phase.split, Split::Min | Split::Max | Split::Auto);
-            let (is_first_fail, descends) = (phase.pick == Pick::FirstFail, phase.split.descends());
-            (is_plain && order.is_sorted()).then_some(LanePhase { number, lanes, is_first_fail, descends })
+            let (is_first_fail, descends) =
+                (is_free || phase.pick == Pick::FirstFail, phase.split.descends());
+            (is_free || (is_plain && order.is_sorted())).then_some(LanePhase {
+                number,
+                lanes,
+                is_first_fail,
+                descends,
+            })
         };
         let filled = phases.iter().zip(0..).filter(|(phase, _)| !phase.vars.is_empty());
         let phases = filled.map(in_lanes).collect::<Option<_>>();
         let phases = phases
             .ok_or("lanes choose only by first-fail or input order, and the least or greatest value")?;
-        Ok(LaneSearch { store, phases, is_current: false })
+        Ok(LaneSearch { store, phases, is_current: false, is_waiting: is_free })
     }
 
     /// Takes over from the engine at the root of a subproblem.
     pub fn take_over(&mut self, store: &Store) {
         self.store.copy(store);
-        self.is_current = true;
+        (self.is_current, self.is_waiting) = (true, false);
     }
 
     /// The value of `x` at a solution, if it has a lane.
@@ -98,6 +106,40 @@ impl<S: Simd, const N: usize> State for InLanes<S, N> {
             }
         }
         None
+    }
+}
+
+/// Moves a search from the engine to its lanes, by making the same decisions there.
+pub(super) struct Replay<'a>(pub &'a mut DepthFirstEngine);
+
+impl Replay<'_> {
+    #[inline(always)]
+    fn replay<S: Simd, const N: usize>(self, simd: S) {
+        let DepthFirstEngine { lanes: Ok(lanes), engine, stack, .. } = self.0 else { return };
+        (1..engine.store().depth()).for_each(|_| engine.pop());
+        lanes.take_over(engine.store());
+        for (atom, has_level) in stack.decisions() {
+            if has_level {
+                lanes.store.push::<N>();
+            }
+            let is_consistent = lanes.store.narrow::<S, N>(simd, atom);
+            debug_assert!(is_consistent, "the decisions led to a solution");
+        }
+    }
+}
+
+impl Vectorised for Replay<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        match lanes(&mut self.0.lanes).store.blocks_in_registers() {
+            0 => self.replay::<S, 0>(simd),
+            1 => self.replay::<S, 1>(simd),
+            2 => self.replay::<S, 2>(simd),
+            3 => self.replay::<S, 3>(simd),
+            _ => self.replay::<S, 4>(simd),
+        }
     }
 }
 

@@ -39,7 +39,13 @@ impl State for InStore {
             search.replay()?;
         }
         let newest = search.stack.newest();
-        newest.iter().for_each(|decision| search.decide(decision.atom));
+        if let Some(decision) = newest {
+            // A search that has given up learning may be at the root, which no decision may narrow.
+            if search.store().depth() == 0 {
+                search.engine.push();
+            }
+            search.decide(decision.atom);
+        }
         search.demand_better();
         let consistent = search.settle()?;
         search.brancher.observe(&mut search.engine, newest, !consistent);

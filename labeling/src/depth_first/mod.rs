@@ -3,15 +3,23 @@
 mod counters;
 mod in_lanes;
 mod in_store;
+mod learning;
+mod probed_root;
 mod probing;
 mod stack;
 mod visit;
 
+use std::sync::Arc;
+
+use bitvec::vec::BitVec;
 pub use counters::Counters;
-use in_lanes::{LaneSearch, LaneStep};
+use in_lanes::{LaneSearch, LaneStep, Replay};
 use in_store::InStore;
 use indexicals::{Atom, Store, Test, Var};
+use learning::{Learner, WithLearning};
+pub use probed_root::ProbedRoot;
 use probing::Probing;
+use propagator::team::Tally;
 use propagator::{Engine, Halt};
 use stack::DecisionStack;
 pub(crate) use stack::Frame;
@@ -19,7 +27,7 @@ pub use stack::Path;
 
 use crate::branch::Brancher;
 use crate::forward::Forward;
-use crate::{Goal, SearchProblem};
+use crate::{Goal, SearchProblem, Strategy};
 
 /// A domain with more values than this is divided in halves rather than into tasks of one value.
 const MOST_CHILDREN: u64 = 256;
@@ -57,6 +65,10 @@ pub struct DepthFirstEngine {
     pub counters: Counters,
     /// The cost of the best solution it knows of.
     pub bound: Option<i64>,
+    /// No solution that is better than that costs less.
+    pub(crate) lower_bound: i64,
+    /// What to call it in a log.
+    pub(crate) name: &'static str,
     pub(crate) brancher: Brancher,
     forward: Option<Forward>,
     pub(crate) goal: Goal,
@@ -64,7 +76,14 @@ pub struct DepthFirstEngine {
     pub(crate) stack: DecisionStack,
     /// Its search in lanes, or why it has none.
     lanes: Result<LaneSearch, &'static str>,
+    learner: Option<Learner>,
     probing: Probing,
+    /// What to narrow the root to, until that is done.
+    probed_root: Option<Arc<ProbedRoot>>,
+    /// The variables of the model, which decompositions add others after.
+    reported: usize,
+    /// What the other searches of its worker have done.
+    pub(crate) others: (Counters, Vec<Tally>),
     /// The bytes of trail past which nodes are recomputed.
     pub trail_budget: usize,
     next: Next,
@@ -77,15 +96,26 @@ impl DepthFirstEngine {
         engine.narrow(|store| {
             problem.forward.clone().map_or(Ok(()), |checks| forward.insert(checks).attach(store))
         });
+        let settings = &problem.settings;
+        let is_free = settings.phases.is_empty() && settings.enumerates() && settings.warm_start.is_empty();
+        let is_free =
+            is_free && matches!(settings.strategy, Strategy::Dfs | Strategy::Steal) && brancher.has_memory();
         let lanes = match () {
             _ if goal != Goal::Satisfy => Err("the search optimises"),
-            _ if problem.settings.restart.is_some() || brancher.has_memory() => {
-                Err("the search learns or restarts")
+            _ if problem.plan.options.learns => Err("the search learns"),
+            _ if !is_free && (settings.restart.is_some() || brancher.has_memory()) => {
+                Err("its heuristic has a memory, or restarts")
             }
-            _ => LaneSearch::new(&engine, brancher.phases()),
+            _ => LaneSearch::new(&engine, brancher.phases(), is_free),
         };
-        if lanes.is_ok() {
+        if lanes.is_ok() && settings.probed_root.is_none() {
             engine.go_alone();
+        }
+        let learner = problem.plan.options.learns.then(|| Learner::new(problem));
+        if let Some(learner) = &learner {
+            let mut branchable = BitVec::repeat(!learner.shown_first, engine.store().var_count());
+            settings.shown.iter().for_each(|x| branchable.set(x.index as usize, true));
+            engine.start_learning(branchable);
         }
         let probing = Probing::new(goal, engine.store(), !problem.settings.phases.is_empty());
         DepthFirstEngine {
@@ -93,13 +123,23 @@ impl DepthFirstEngine {
             engine,
             counters: Counters::default(),
             bound: None,
+            lower_bound: i64::MIN,
+            name: match () {
+                _ if learner.is_some() => "clause learning",
+                _ if settings.phases.is_empty() => "weighted degree",
+                _ => "depth first",
+            },
             brancher,
             forward,
             goal,
             hidden,
             stack: DecisionStack::new(if goal == Goal::Satisfy { hidden } else { u32::MAX }),
             lanes,
+            learner,
             probing,
+            probed_root: settings.probed_root.clone(),
+            reported: problem.model_vars,
+            others: Default::default(),
             next: Next::Nothing,
         }
     }
@@ -114,7 +154,32 @@ impl DepthFirstEngine {
     pub fn values(&self) -> Vec<i64> {
         let lanes = self.lanes.as_ref().ok().filter(|lanes| lanes.is_current);
         let value = |x: Var| lanes.and_then(|lanes| lanes.value(x)).unwrap_or_else(|| self.store().min(x));
-        (0..self.store().var_count() as u32).map(Var::at).map(value).collect()
+        (0..self.reported as u32).map(Var::at).map(value).collect()
+    }
+
+    /// Its work so far, in steps of roughly equal time.
+    #[inline]
+    pub(crate) fn work(&self) -> u64 {
+        self.engine.work() + self.brancher.work + 16 * self.counters.nodes
+    }
+
+    /// Whether it learns clauses.
+    pub(crate) fn is_learning(&self) -> bool {
+        self.learner.is_some()
+    }
+
+    /// Adds what it has done to `figures`. Searches of one tree cover as much of it as the furthest does.
+    pub(crate) fn add_figures(&self, (counters, tallies): &mut (Counters, Vec<Tally>)) {
+        let (covered, own) = (counters.covered.max(self.counters.covered), self.engine.tallies());
+        *counters += self.counters;
+        counters.covered = covered;
+        tallies.resize(tallies.len().max(own.len()), Tally::default());
+        tallies.iter_mut().zip(own).for_each(|(sum, tally)| *sum += tally);
+    }
+
+    /// Keeps it from probing the objective, for a strategy whose solutions do not only improve.
+    pub(crate) fn never_probe(&mut self) {
+        self.probing = Probing::never();
     }
 
     /// Whether it has a subproblem.
@@ -127,13 +192,22 @@ impl DepthFirstEngine {
         (0..self.store().depth()).for_each(|_| self.engine.pop());
         self.stack.clear();
         self.stop();
+        if let Some(root) = self.probed_root.take() {
+            root.apply(&mut self.engine, self.reported);
+        }
     }
 
     /// Takes up a subproblem. The fixed point is unique, so its decisions are propagated all at once.
     pub fn start(&mut self, path: Path) {
         self.rewind();
         // The root is never narrowed, since the next subproblem may be anywhere. If it halts, it says so again.
-        if self.engine.propagate().is_ok() {
+        self.engine.restore_facts();
+        let is_ready = self.import_clauses().and_then(|()| self.engine.propagate()).is_ok();
+        if is_ready {
+            self.note_root();
+        }
+        // What is learned holds everywhere, so a search of the whole tree keeps it at the root.
+        if is_ready && (self.learner.is_none() || !path.atoms.is_empty()) {
             self.engine.push();
         }
         let tests = self.counters.tests;
@@ -143,6 +217,38 @@ impl DepthFirstEngine {
             self.decide(atom);
         }
         (self.stack.base, self.stack.share, self.next) = (path.atoms, path.share, Next::Propagate);
+    }
+
+    /// Returns to the root, and propagates all that is known there. Returns whether that is consistent.
+    pub(crate) fn return_to_root(&mut self) -> Result<bool, Halt> {
+        self.rewind();
+        self.engine.restore_facts();
+        self.demand_better();
+        self.import_clauses()?;
+        Ok(self.settle()? && {
+            self.note_root();
+            true
+        })
+    }
+
+    /// Takes the lower bound from the store, which must be at depth 0.
+    fn note_root(&mut self) {
+        self.raise_lower_bound(self.goal.least_cost(self.store()).unwrap_or(i64::MIN));
+    }
+
+    pub(crate) fn raise_lower_bound(&mut self, cost: i64) {
+        self.lower_bound = self.lower_bound.max(cost);
+    }
+
+    /// Opens a level in which `atom` holds, unless that fails. Returns whether it did.
+    pub(crate) fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
+        self.engine.push();
+        self.decide(atom);
+        let consistent = self.settle()?;
+        if !consistent {
+            self.engine.pop();
+        }
+        Ok(consistent)
     }
 
     /// Makes the current node, already propagated, the root of a subproblem.
@@ -166,7 +272,7 @@ impl DepthFirstEngine {
     #[inline]
     pub(crate) fn demand_better(&mut self) {
         if let Some(atom) = self.bound.and_then(|cost| self.goal.better_than(cost)) {
-            self.engine.narrow(|store| atom.enforce(store));
+            self.engine.enforce_fact(atom);
         }
     }
 
@@ -249,28 +355,32 @@ impl DepthFirstEngine {
         let visit = match &self.lanes {
             _ if self.next == Next::Nothing => return Ok(Visit::Exhausted),
             Ok(lanes) if lanes.is_current => self.engine.isa().run(LaneStep(self))?,
-            Ok(_) => self.move_to_lanes()?,
-            Err(_) => {
+            Ok(lanes) if !lanes.is_waiting => self.move_to_lanes()?,
+            Ok(_) | Err(_) => {
                 if self.next == Next::Improve {
                     self.return_to_probe();
                 }
-                self.visit(InStore)?
+                self.consider_restart()?;
+                if self.learner.is_some() { self.visit(WithLearning) } else { self.visit(InStore) }?
             }
         };
         match visit {
-            Visit::Solution => self.solve(),
+            Visit::Solution => self.check().map(|()| self.solve())?,
             Visit::Exhausted => self.finish(),
             Visit::Inner | Visit::Failure => {}
         }
         Ok(visit)
     }
 
-    /// Starts again from the oldest probe, since the branches left below it could each gain only a little.
+    /// Starts again from the oldest probe, since the branches left below it could each gain only a little. A search
+    /// that learns goes on from here instead: the new bound fails, and teaches it where to jump to.
     fn return_to_probe(&mut self) {
-        let place = self.goal.var().and_then(|x| self.stack.oldest_bound_on(x));
+        let place =
+            self.goal.var().filter(|_| self.probing.is_on()).and_then(|x| self.stack.oldest_bound_on(x));
         let levels = place.and_then(|place| self.stack.cut(place));
         (0..levels.unwrap_or(0)).for_each(|_| self.engine.pop());
-        self.next = if levels.is_some() { Next::Propagate } else { Next::Backtrack };
+        self.next =
+            if levels.is_some() || self.learner.is_some() { Next::Propagate } else { Next::Backtrack };
     }
 
     /// Visits the root of a subproblem that is to be searched in lanes.
@@ -305,13 +415,17 @@ impl DepthFirstEngine {
         self.counters.solutions += 1;
         if let Some(cost) = self.goal.cost(|x| self.store().min(x)) {
             self.bound = Some(cost);
-            self.brancher.follow(self.engine.store());
+            let store = self.engine.store();
+            self.brancher.follow((0..store.var_count() as u32).map(|index| store.min(Var::at(index))));
             self.probing.note_solution(cost, self.counters.failures, self.stack.depth);
         }
         self.stack.drop_witnesses();
         self.close();
-        if self.probing.is_on() {
+        if self.probing.is_on() || (self.learner.is_some() && self.bound.is_some()) {
             self.next = Next::Improve;
+        } else if self.lanes.as_ref().is_ok_and(|lanes| lanes.is_waiting) {
+            // Enumeration does not restart, and gains more from cheap nodes than from weights.
+            self.engine.isa().run(Replay(self));
         }
     }
 
@@ -323,7 +437,8 @@ impl DepthFirstEngine {
         self.stop();
     }
 
-    fn stop(&mut self) {
+    /// Gives up its subproblem, and leaves the store as it is.
+    pub(crate) fn stop(&mut self) {
         self.lanes.iter_mut().for_each(|lanes| lanes.is_current = false);
         self.next = Next::Nothing;
     }

@@ -35,6 +35,11 @@ impl Probing {
         Probing { needed: STREAK[usize::from(is_prescribed)], floor, ..Probing::default() }
     }
 
+    /// One that never asks.
+    pub fn never() -> Probing {
+        Probing { needed: u32::MAX, ..Probing::default() }
+    }
+
     /// Takes note of a solution at `depth`, after so many `failures` in all.
     pub fn note_solution(&mut self, cost: i64, failures: u64, depth: u64) {
         let last = self.last.replace((cost, failures + depth + CHEAP));

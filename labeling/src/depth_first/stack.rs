@@ -58,6 +58,8 @@ pub(crate) struct DecisionStack {
     oldest: usize,
     /// From this phase on, the search is for one witness and must stop at the first that it finds.
     witness: u32,
+    /// No frame from this one on has a second branch that is finished or given away.
+    floor: usize,
     /// How many frames have a level.
     levels: usize,
     /// Whether the newest level still holds a decision that has been taken back.
@@ -77,7 +79,7 @@ impl DecisionStack {
     pub fn clear(&mut self) {
         self.frames.clear();
         (self.cursor, self.oldest, self.levels, self.depth) = (Cursor::default(), 0, 0, 0);
-        self.needs_replay = false;
+        (self.needs_replay, self.floor) = (false, 0);
     }
 
     /// The last decision within the subproblem.
@@ -121,12 +123,39 @@ impl DecisionStack {
                 }
                 self.oldest = self.oldest.min(self.frames.len());
                 self.frames.push(Frame { atom, side: Side::Second, has_level: false, ..frame });
+                self.floor = self.frames.len();
                 (self.cursor, self.share, self.needs_replay) = (frame.cursor, frame.share, !frame.has_level);
                 return (before - self.levels, true);
             }
         }
-        self.oldest = 0;
+        (self.oldest, self.floor) = (0, 0);
         (before, false)
+    }
+
+    /// The number of decisions within the subproblem.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.frames.len()
+    }
+
+    /// The number of decisions that only backtracking may take back.
+    #[inline]
+    pub fn floor(&self) -> usize {
+        self.floor
+    }
+
+    /// Each decision within the subproblem, with whether it has a level.
+    pub fn decisions(&self) -> impl Iterator<Item = (Atom, bool)> + '_ {
+        self.frames.iter().map(|frame| (frame.atom, frame.has_level))
+    }
+
+    /// Notes a level for the newest decision, unless it has one. Returns whether the caller must open it.
+    #[inline]
+    pub fn give_newest_a_level(&mut self) -> bool {
+        let is_new =
+            self.frames.last_mut().is_some_and(|frame| !std::mem::replace(&mut frame.has_level, true));
+        self.levels += usize::from(is_new);
+        is_new
     }
 
     /// Takes back the decisions from `place` on without trying their second branches, if the first of them has a
@@ -138,7 +167,8 @@ impl DecisionStack {
             self.depth -= u64::from(frame.side != Side::Second);
             self.share += if frame.side == Side::First { frame.share } else { 0.0 };
         }
-        (self.cursor, self.oldest) = (first.cursor, self.oldest.min(place));
+        (self.cursor, self.oldest, self.floor) =
+            (first.cursor, self.oldest.min(place), self.floor.min(place));
         Some(before - self.levels)
     }
 
@@ -191,6 +221,7 @@ impl DecisionStack {
         let mut atoms = self.atoms_above(self.oldest);
         atoms.push(!self.frames[self.oldest].atom);
         self.frames[self.oldest].side = Side::Only;
+        self.floor = self.floor.max(self.oldest + 1);
         Some(Path { atoms, share })
     }
 

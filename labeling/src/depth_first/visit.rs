@@ -16,6 +16,12 @@ pub(super) trait State: Copy {
     /// whether the domains are consistent.
     fn propagate(self, search: &mut DepthFirstEngine) -> Result<bool, Halt>;
 
+    /// Decides where to go after a failure.
+    #[inline(always)]
+    fn recover(self, search: &mut DepthFirstEngine) {
+        search.close();
+    }
+
     /// The first branch of the current node and the number of values that it chooses among, or none at a solution.
     fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)>;
 }
@@ -51,7 +57,7 @@ impl DepthFirstEngine {
         self.next = Next::Branch;
         if !consistent {
             self.counters.failures += 1;
-            self.close();
+            state.recover(self);
         }
         Ok(consistent)
     }

@@ -4,6 +4,7 @@ mod discrepancy;
 mod forking;
 mod ordered;
 mod pool;
+mod portfolio;
 mod restarts;
 mod split;
 pub mod steal;
@@ -11,6 +12,8 @@ mod task_list;
 
 use std::sync::Arc;
 
+pub use portfolio::Member;
+pub(crate) use portfolio::Recipe;
 use propagator::team::Link;
 use propagator::{Halt, Schedule};
 pub use restarts::Restart;
@@ -19,7 +22,7 @@ pub(crate) use split::split_vars;
 pub use steal::WorkerMessage;
 pub use task_list::Allocation;
 
-use crate::{DepthFirstEngine, Goal, Path, SearchProblem, Settings, Visit};
+use crate::{DepthFirstEngine, Goal, Learning, Path, SearchProblem, Settings, Visit};
 
 /// How the tree is explored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,7 +103,12 @@ pub trait SearchStrategy: Send {
     fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt>;
 
     /// Asks for all the work to be gathered, and for the search to end there if `ends`. Only stealing can.
-    fn recall(&mut self, _ends: bool, _walker: &mut DepthFirstEngine) {}
+    fn recall(&mut self, _ends: bool, _dfs: &mut DepthFirstEngine) {}
+
+    /// How it has shared out its work, if there was a choice.
+    fn describe(&self) -> Option<String> {
+        None
+    }
 }
 
 /// Decides the strategy, the restarts and the workers. Returns whether those join only when needed.
@@ -119,15 +127,20 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
         return false;
     }
     let team_asked = matches!(settings.propagation.schedule, Schedule::Static | Schedule::Dynamic);
+    let races = settings.restart.is_some() && !settings.enumerates();
+    let is_portfolio = races && free && settings.learning == Learning::Auto && settings.allows_learning();
     if settings.keeper.is_some()
         || settings.resume.is_some()
-        || (settings.ranks > 1 && settings.strategy == Strategy::Auto)
+        || (settings.ranks > 1 && settings.strategy == Strategy::Auto && !is_portfolio)
     {
         let is_alone = settings.strategy == Strategy::Dfs || team_asked || settings.deterministic;
         settings.workers = settings.workers.filter(|_| !settings.deterministic).or(is_alone.then_some(1));
         (settings.strategy, settings.deterministic) = (Strategy::Steal, false);
     }
-    let lazy = settings.strategy == Strategy::Auto && settings.workers.is_none() && !team_asked;
+    let lazy = settings.strategy == Strategy::Auto
+        && settings.workers.is_none()
+        && !team_asked
+        && settings.ranks <= 1;
     let mut workers = settings.workers.unwrap_or(if settings.strategy == Strategy::Auto && team_asked {
         1
     } else {
@@ -143,7 +156,6 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
         _ => {}
     }
     if settings.strategy == Strategy::Auto {
-        let races = settings.restart.is_some() && !settings.enumerates();
         settings.strategy = if workers == 1 || races { Strategy::Dfs } else { Strategy::Steal };
     }
     settings.workers = Some(workers.max(1));
@@ -158,7 +170,13 @@ pub fn for_workers(problem: &SearchProblem) -> Vec<Box<dyn SearchStrategy>> {
     let strategy = |me: usize| -> Box<dyn SearchStrategy> {
         let rank = settings.shard.unwrap_or((me, workers * settings.ranks.max(1)));
         match settings.strategy {
-            Strategy::Auto | Strategy::Dfs => Box::new(restarts::Restarts::new(settings.restart)),
+            Strategy::Auto | Strategy::Dfs => match &problem.recipe {
+                Some(recipe) => Box::new(portfolio::Portfolio::new(recipe.clone(), me)),
+                // A search that learns restarts by itself, without leaving its subproblem.
+                None => Box::new(restarts::Restarts::new(
+                    settings.restart.filter(|_| !problem.plan.options.learns),
+                )),
+            },
             Strategy::Pdfs => {
                 Box::new(discrepancy::RoundRobin::new(discrepancy::Order::Depth, rank, settings.depth))
             }

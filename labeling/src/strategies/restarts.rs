@@ -32,7 +32,7 @@ fn luby(mut place: u64) -> u64 {
 }
 
 impl Restart {
-    fn allowance(self, run: u64) -> u64 {
+    pub(crate) fn allowance(self, run: u64) -> u64 {
         match self {
             Restart::Never => u64::MAX,
             Restart::Constant(scale) => scale,

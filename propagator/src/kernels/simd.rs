@@ -1,7 +1,10 @@
-//! Sixteen 32-bit lanes, in AVX-512, AVX2 and portable form.
+//! Sixteen 32-bit lanes, in AVX-512, AVX2 and portable 128-bit form.
 //!
 //! A value of a [`Simd`] type is a proof that the processor has its instructions: the x86 ones are private,
 //! and made only in [`Isa::run`] after detection.
+
+use wide::bytemuck::cast;
+use wide::{f32x4, u32x4};
 
 /// Sixteen lanes in memory: one cache line.
 #[derive(Clone, Copy, Debug)]
@@ -120,66 +123,71 @@ fn with_portable<W: Vectorised>(work: W) -> W::Output {
 #[derive(Clone, Copy)]
 struct Portable;
 
+/// Four vectors of 128 bits: SSE2 on x86-64, and NEON on ARM.
+type Quarters = [u32x4; 4];
+
 #[inline(always)]
-fn zip(mut a: [u32; 16], b: [u32; 16], f: impl Fn(u32, u32) -> u32) -> [u32; 16] {
-    // The array helpers of the standard library are not always inlined, and then nothing is vectorised.
-    for lane in 0..16 {
-        a[lane] = f(a[lane], b[lane]);
-    }
-    a
+fn zip(a: Quarters, b: Quarters, f: impl Fn(u32x4, u32x4) -> u32x4) -> Quarters {
+    // The array helpers of the standard library are not always inlined.
+    [f(a[0], b[0]), f(a[1], b[1]), f(a[2], b[2]), f(a[3], b[3])]
 }
 
 impl Simd for Portable {
-    type Vector = [u32; 16];
+    type Vector = Quarters;
 
     #[inline(always)]
-    fn splat(self, value: u32) -> [u32; 16] {
-        [value; 16]
+    fn splat(self, value: u32) -> Quarters {
+        [u32x4::splat(value); 4]
     }
 
     #[inline(always)]
-    fn load(self, block: &Block) -> [u32; 16] {
-        block.0
+    fn load(self, block: &Block) -> Quarters {
+        cast(block.0)
     }
 
     #[inline(always)]
-    fn store(self, block: &mut Block, vector: [u32; 16]) {
-        block.0 = vector;
+    fn store(self, block: &mut Block, vector: Quarters) {
+        block.0 = cast(vector);
     }
 
     #[inline(always)]
-    fn and(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+    fn and(self, a: Quarters, b: Quarters) -> Quarters {
         zip(a, b, |a, b| a & b)
     }
 
     #[inline(always)]
-    fn or(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+    fn or(self, a: Quarters, b: Quarters) -> Quarters {
         zip(a, b, |a, b| a | b)
     }
 
     #[inline(always)]
-    fn xor(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
+    fn xor(self, a: Quarters, b: Quarters) -> Quarters {
         zip(a, b, |a, b| a ^ b)
     }
 
     #[inline(always)]
-    fn min(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
-        zip(a, b, u32::min)
+    fn min(self, a: Quarters, b: Quarters) -> Quarters {
+        zip(a, b, u32x4::min)
     }
 
     #[inline(always)]
-    fn add(self, a: [u32; 16], b: [u32; 16]) -> [u32; 16] {
-        zip(a, b, u32::wrapping_add)
+    fn add(self, a: Quarters, b: Quarters) -> Quarters {
+        zip(a, b, |a, b| a + b)
+    }
+
+    /// SSE2 has no shift by lane, so this converts the float `-2^place`, which unlike `2^31` always fits.
+    #[inline(always)]
+    fn bit(self, place: Quarters) -> Quarters {
+        zip(place, self.splat((-1f32).to_bits()), |place, minus_one| {
+            let negated: u32x4 = cast(f32x4::from_bits((place << 23u32) + minus_one).fast_trunc_int());
+            (u32x4::ZERO - negated) & (place >> 5u32).simd_eq(u32x4::ZERO)
+        })
     }
 
     #[inline(always)]
-    fn bit(self, place: [u32; 16]) -> [u32; 16] {
-        zip([1; 16], place, u32::unbounded_shl)
-    }
-
-    #[inline(always)]
-    fn nonzero(self, a: [u32; 16]) -> u16 {
-        (0..16).fold(0, |mask, lane| mask | u32::from(a[lane] != 0) << lane) as u16
+    fn nonzero(self, a: Quarters) -> u16 {
+        let zeros = |quarter: usize| a[quarter].simd_eq(u32x4::ZERO).to_bitmask() << (4 * quarter);
+        !(zeros(0) | zeros(1) | zeros(2) | zeros(3)) as u16
     }
 }
 

@@ -4,27 +4,10 @@
 use std::sync::Arc;
 
 use indexicals::language::floor_div;
-use indexicals::{
-    Comparison, Event, Fail, Global, Inequality, Linear, Outcome, Status, Store, Var, saturate,
-};
+use indexicals::{Comparison, Event, Fail, Global, Linear, Status, Store, Var, saturate};
 
 #[derive(Clone)]
 pub struct WideSum(pub Arc<Linear>);
-
-fn at_most(inequality: Inequality<'_>, store: &mut Store) -> Outcome {
-    let (slack, guard) = (inequality.slack(store), inequality.linear.guard);
-    if slack < 0 {
-        return (!guard).enforce(store);
-    }
-    for (a, x) in inequality.terms() {
-        let (lo, hi) = store.bounds(x);
-        if guard.truth(store) == Some(true) && a.abs() * i128::from(hi.abs_diff(lo)) > slack {
-            let bound = saturate(i128::from(if a > 0 { lo } else { hi }) + slack / a);
-            if a > 0 { store.set_max(x, bound) } else { store.set_min(x, bound) }?;
-        }
-    }
-    Ok(())
-}
 
 fn differ(Linear { terms, constant, guard, .. }: &Linear, store: &mut Store) -> Result<Status, Fail> {
     let (mut rest, mut free) = (*constant, None);
@@ -58,7 +41,7 @@ impl Global for WideSum {
         if self.0.guard.truth(store) == Some(false) {
             return Ok(Status::Entailed);
         }
-        self.0.inequalities().try_for_each(|inequality| at_most(inequality, store))?;
+        self.0.inequalities().try_for_each(|inequality| inequality.enforce(store))?;
         match self.0.comparison {
             Comparison::AtMost => Ok(Status::Settled),
             Comparison::Equal => Ok(Status::Unsettled),

@@ -104,7 +104,7 @@ impl Lowering<'_> {
         let places: Vec<u32> = (0..constraints.len() as u32).filter(is_split).collect();
         // Finding rows takes a pass over the store, which a small batch of constraints would not repay.
         let uses: usize = places.iter().map(|&place| constraints[place as usize].indexical_count()).sum();
-        let has_lane = if uses >= 8 && (self.is_first || 8 * uses >= vars) {
+        let has_lane = if share.has_rows && uses >= 8 && (self.is_first || 8 * uses >= vars) {
             self.rows(share, &places)
         } else {
             BitVec::new()

@@ -2,22 +2,30 @@
 //!
 //! A call that outlasts a multiple of the program's size notes the bounds, and a little later looks for a cycle
 //! among those that have moved. Each look that finds none doubles the wait, so looks cost a bounded share of a call.
+//! After a look, the dearer propagators that the cheap ones have kept waiting get a turn, since they may end it.
 
 use indexicals::{Fail, Outcome, PropagatorId, Var, diverging_cycle};
 
 use super::State;
+use crate::kernels::Effort;
 
 /// The work before the first look: at least this much, and this much for each subscription.
 const LEAST_WAIT: u64 = 1 << 15;
 const WAIT_PER_ENTRY: u64 = 32;
+/// A call that has run fewer propagators than this is long because they are heavy, not because it creeps.
+const FEWEST_RUNS: u64 = 1 << 12;
 
 #[derive(Clone, Default)]
 pub(super) struct Divergence {
     wait: u64,
-    /// The work done when the call began, and when it is next to be looked at.
-    began: u64,
+    /// The effort when the call began, and the work at which it is next to be looked at.
+    began: Effort,
     due: u64,
     before: Vec<(i64, i64)>,
+    /// How many propagators are still to run out of turn.
+    pub starved: usize,
+    /// The constraints of the cycle that failed last.
+    pub cycle: Vec<usize>,
 }
 
 impl Divergence {
@@ -27,8 +35,8 @@ impl Divergence {
     }
 
     #[inline]
-    pub fn begin_call(&mut self, work: u64) {
-        (self.began, self.due) = (work, work + self.wait);
+    pub fn begin_call(&mut self, effort: Effort) {
+        (self.began, self.due, self.starved) = (effort, effort.work + self.wait, 0);
         self.before.clear();
     }
 }
@@ -40,10 +48,25 @@ impl State {
         if self.effort.work < self.divergence.due { Ok(()) } else { self.look_for_cycle() }
     }
 
+    /// Runs one of the propagators that were waiting at the last look.
+    #[cold]
+    pub(super) fn run_starved(&mut self, budget: u64) -> Outcome {
+        if self.store.changed().next().is_some() {
+            return Ok(());
+        }
+        self.divergence.starved -= 1;
+        self.queue.next_dearest().map_or(Ok(()), |number| self.run_queued::<true>(number, budget, false))
+    }
+
     #[cold]
     fn look_for_cycle(&mut self) -> Outcome {
-        let (Divergence { began, due, before, .. }, store) = (&mut self.divergence, &mut self.store);
-        let spent = self.effort.work - *began;
+        let (Divergence { began, due, before, starved, .. }, store) = (&mut self.divergence, &mut self.store);
+        let spent = self.effort.work - began.work;
+        if self.effort.indexicals - began.indexicals < FEWEST_RUNS {
+            *due = self.effort.work + spent;
+            return Ok(());
+        }
+        *starved = self.queue.dearer_count();
         if before.is_empty() {
             before.extend((0..store.var_count() as u32).map(|index| store.bounds(Var::at(index))));
             *due = self.effort.work + spent / 4;
@@ -54,7 +77,8 @@ impl State {
         before.clear();
         *due = self.effort.work + spent;
         cycle.map_or(Ok(()), |cycle| {
-            store.blame(PropagatorId(cycle[0] as u32).with(0));
+            self.divergence.cycle = cycle;
+            store.blame(PropagatorId::CYCLE.with(0));
             Err(Fail)
         })
     }

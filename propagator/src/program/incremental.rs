@@ -71,7 +71,6 @@ impl Program {
         state.queued.drain(extent.queued..).for_each(|_| state.queue.remove_newest());
         state.slacks.truncate(extent.slacks);
         state.clauses.truncate(extent.clauses);
-        state.conflict = None;
         if self.subscriptions.extent() != extent.subscriptions {
             Arc::make_mut(&mut self.subscriptions).truncate(extent.subscriptions);
         }

@@ -25,13 +25,22 @@ pub(crate) struct Share<'a> {
     pub has_constraint: &'a dyn Fn(usize) -> bool,
     /// Whether it has the binary indexicals that write this variable.
     pub has_target: &'a dyn Fn(u32) -> bool,
+    /// Whether there may be row kernels. They cannot explain, because writing lanes back loses the order of removals.
+    pub has_rows: bool,
     /// Variables whose lanes are to come first, in this order.
     pub lane_order: &'a [Var],
 }
 
 impl<'a> Share<'a> {
     pub fn whole(constraints: &'a [Constraint], first: PropagatorId) -> Share<'a> {
-        Share { constraints, first, has_constraint: &|_| true, has_target: &|_| true, lane_order: &[] }
+        Share {
+            constraints,
+            first,
+            has_constraint: &|_| true,
+            has_target: &|_| true,
+            has_rows: true,
+            lane_order: &[],
+        }
     }
 
     pub fn id(&self, place: usize) -> PropagatorId {

@@ -6,6 +6,7 @@
 mod binary;
 mod divergence;
 mod incremental;
+mod learning;
 mod lower;
 mod queue;
 mod ready_set;
@@ -21,6 +22,7 @@ pub(crate) use binary::{arcs_of, is_split_by_target};
 use divergence::Divergence;
 use indexicals::language::{Evaluator, Indexical};
 use indexicals::{Change, Fail, Global, Outcome, PropagatorId, Reason, Status, Store, Trailed};
+pub use learning::Lesson;
 pub(crate) use lower::Share;
 use queue::PropagationQueue;
 pub(crate) use ready_set::ReadyTask;
@@ -28,11 +30,11 @@ use staged_root::StagedRoot;
 use subscriptions::Subscriptions;
 pub use table::{Propagator, PropagatorTable};
 
-use crate::Isa;
 use crate::kernels::Effort;
 use crate::kernels::clauses::Clauses;
 use crate::kernels::rows::Rows;
 use crate::kernels::sum::{LARGEST_RANGE, Sum};
+use crate::{Halt, Interrupt, Isa};
 
 /// A propagator that waits in the queue. They are numbered apart from their ids, so that the queue's state is dense.
 #[derive(Clone)]
@@ -98,6 +100,7 @@ struct State {
     has_posts: bool,
     staged_root: StagedRoot,
     divergence: Divergence,
+    learner: Option<Box<learning::Learner>>,
     settled: Settled,
     undo: Vec<Undo>,
     marks: Vec<usize>,
@@ -116,6 +119,8 @@ impl Default for Settled {
     }
 }
 
+/// The work between two looks at the interrupt: some tens of microseconds.
+const SLICE: u64 = 1 << 15;
 /// How much work a queue of changes may take beyond a run's budget. Finishing it lets a thread broadcast
 /// all that a propagator narrowed together.
 const OVERTIME: u64 = 1 << 14;
@@ -151,6 +156,11 @@ impl Program {
     }
 
     #[inline]
+    pub(crate) fn effort(&self) -> Effort {
+        self.state.effort
+    }
+
+    #[inline]
     pub(crate) fn add_effort(&mut self, effort: Effort) {
         self.state.effort.work += effort.work;
         self.state.effort.indexicals += effort.indexicals;
@@ -172,7 +182,10 @@ impl Program {
         let state = &mut self.state;
         state.store.pop();
         state.owed_pops += 1;
-        state.clauses.backtrack(state.store.depth());
+        state.clauses.atoms.backtrack(state.store.depth(), |atom| {
+            state.learner.iter_mut().for_each(|learner| learner.activity.release(atom));
+        });
+        state.conflict = None;
         state.queue.clear();
         let mark = state.marks.pop().unwrap_or(0);
         while self.state.undo.len() > mark {
@@ -193,7 +206,7 @@ impl Program {
     /// Begins a call, which at first is the next stage of the root.
     #[inline]
     pub(crate) fn begin_call(&mut self) {
-        self.state.divergence.begin_call(self.state.effort.work);
+        self.state.divergence.begin_call(self.state.effort);
         if !self.is_past_stages() {
             self.state.staged_root.begin_stage();
         }
@@ -218,10 +231,22 @@ impl Program {
         self.state.noting_conflict(end)
     }
 
-    /// Why this thread failed, once for each failure.
+    /// Makes a whole call alone.
     #[inline]
-    pub(crate) fn take_conflict(&mut self) -> Option<Reason> {
-        self.state.conflict.take()
+    pub(crate) fn settle(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
+        self.begin_call();
+        while self.run::<true>(SLICE, |_, _| {})? == RunEnd::Paused {
+            if interrupt.is_due() {
+                return Err(Halt::Interrupted);
+            }
+        }
+        Ok(())
+    }
+
+    /// Why this thread failed in the current level.
+    #[inline]
+    pub(crate) fn conflict(&self) -> Option<Reason> {
+        self.state.conflict
     }
 }
 
@@ -236,6 +261,9 @@ impl State {
         let limit = self.effort.work + budget;
         self.restore_slacks();
         self.check_divergence()?;
+        if self.divergence.starved > 0 {
+            self.run_starved(budget)?;
+        }
         loop {
             while let Some((change, cause)) = self.store.next_change() {
                 seen(change.index, cause);
@@ -315,7 +343,7 @@ impl State {
             }
             Kernel::Global { global, weight, aliased } => {
                 effort.indexicals += 1;
-                effort.work += 4 + u64::from(*weight);
+                effort.work += 4 + u64::from(*weight) + global.extra_work();
                 global.run(store).map(|status| if *aliased { Status::Unsettled } else { status })?
             }
         };

@@ -98,6 +98,18 @@ impl PropagationQueue {
         Some(number)
     }
 
+    /// How many propagators wait behind the cheapest queue.
+    pub fn dearer_count(&self) -> usize {
+        self.queues[1..].iter().map(|queue| queue.tail - queue.head).sum()
+    }
+
+    /// Takes a propagator out of turn: one of the dearest that wait.
+    pub fn next_dearest(&mut self) -> Option<u32> {
+        let number = self.queues.iter_mut().rev().find_map(Ring::pop)?;
+        self.states[number as usize] &= !QUEUED;
+        Some(number)
+    }
+
     /// The length of the cheapest queue that is not empty.
     pub fn cheapest_count(&self) -> usize {
         self.queues.iter().map(|queue| queue.tail - queue.head).find(|&len| len > 0).unwrap_or(0)

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 #[cfg(not(loom))]
-pub(super) use std::{sync, thread};
+pub(crate) use std::{sync, thread};
 
 use crossbeam_utils::CachePadded;
 #[cfg(loom)]
-pub(super) use loom::{sync, thread};
+pub(crate) use loom::{sync, thread};
 use sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use sync::{Arc, Condvar, Mutex, MutexGuard};
 

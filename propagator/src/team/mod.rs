@@ -13,6 +13,7 @@ mod threads;
 pub(crate) use dynamic_schedule::DynamicRole;
 use indexicals::Update;
 pub use mailbox::Address;
+pub(crate) use mailbox::thread;
 pub(crate) use static_schedule::StaticRole;
 pub(crate) use threads::Threads;
 

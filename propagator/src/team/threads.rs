@@ -48,9 +48,7 @@ impl Threads {
                 .spawn(move || help(member, address, &report))
             {
                 Ok(handle) => team.handles.push(handle),
-                Err(error) => {
-                    return (program, Err(Halt::Broken(format!("could not start a thread: {error}").into())));
-                }
+                Err(error) => return (program, Err(Halt::from_spawn(error))),
             }
         }
         (program, Ok(team))

@@ -66,8 +66,8 @@ pub fn simulate_search(problem: &SearchProblem, costs: Costs, seed: u64, group: 
         run.time = run.time.max(now);
         run.takings.extend((after.tasks > before.tasks).then_some(now));
         match turn {
-            Turn::Solution if !shared.only_counts() => shared.offer(dfs.values()),
-            Turn::Held(values) => shared.offer(values),
+            Turn::Solution if !shared.only_counts() => shared.offer(dfs.values(), ""),
+            Turn::Held(values) => shared.offer(values, ""),
             Turn::Done => (is_done[index], unfinished) = (true, unfinished - 1),
             Turn::Complete => unfinished = 0,
             _ => {}

@@ -7,7 +7,9 @@ mod wide;
 use super::Strength;
 use super::matching::{Matching, span_of};
 use crate::global::on;
-use crate::{Constraint, Domain, Event, Fail, Global, Literal, Network, Slot, Status, Store, Var};
+use crate::{
+    Constraint, Domain, Event, Explanation, Fail, Global, Literal, Network, Slot, Status, Store, Var,
+};
 
 /// Among fewer unfixed variables than this, the disequalities leave every value a support.
 const FEWEST_UNFIXED: usize = 3;
@@ -92,5 +94,15 @@ impl Global for Except {
         }
         store.save(self.done, done as u64);
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let fixed = |&x: &Var| {
+            why.domain(x).value().filter(|&value| !self.exempt.contains(value)).map(|value| (value, x))
+        };
+        let mut taken: Vec<(i64, Var)> = self.vars.iter().filter_map(fixed).collect();
+        taken.sort_unstable();
+        let clash = taken.windows(2).find(|pair| pair[0].0 == pair[1].0);
+        clash.inspect(|pair| pair.iter().for_each(|&(_, x)| why.bounds(x))).is_some()
     }
 }

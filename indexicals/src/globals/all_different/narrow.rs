@@ -131,4 +131,8 @@ impl Global for HallIntervals {
         }
         Ok(Status::Unsettled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }

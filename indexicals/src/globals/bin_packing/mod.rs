@@ -115,4 +115,8 @@ impl Global for Packing {
         let slacks = self.loads.iter().zip(&self.bins).map(|(&load, bin)| store.max(load) - bin.packed);
         self.waste.check(slacks).map(|()| Status::Unsettled)
     }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_packing(&self.items, &self.loads)
+    }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::flow::{Chunk, Flow, Row};
 use crate::global::on;
-use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var};
+use crate::{Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Status, Store, Var};
 
 /// The flow is sought once the unfixed variables have no more ranks than this in all.
 const MOST_ARCS: i64 = 1 << 22;
@@ -152,5 +152,9 @@ impl Global for Cardinality {
             })?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_cardinality(&self.vars, &self.values, &self.counts)
     }
 }

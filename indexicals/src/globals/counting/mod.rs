@@ -107,4 +107,8 @@ impl Global for Occurs {
         }
         Ok(Status::Settled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }

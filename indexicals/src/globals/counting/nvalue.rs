@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::global::on;
 use crate::globals::matching::{ValueGraph, meets, span_of};
-use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var, ones};
+use crate::{Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ones};
 
 /// Hitting sets are sought up to this size, when there are at most 64 values in all.
 const LARGEST_HITTING_SET: usize = 4;
@@ -56,6 +56,10 @@ impl Global for AtLeastValues {
             self.graph.prune(store)?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_nvalue(&self.graph.vars, self.count, -1)
     }
 }
 
@@ -215,5 +219,9 @@ impl Global for AtMostValues {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.hit_intervals(store)?;
         self.hit_domains(store).map(|()| Status::Unsettled)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        network.decompose_nvalue(&self.vars, self.count, 1)
     }
 }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::task::{Task, reads};
-use crate::{Event, Fail, Global, Outcome, Status, Store, Var, ensure};
+use crate::{Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure};
 
 /// The part of a task that is certain: from its latest start to its earliest end, at its least demand.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,5 +176,20 @@ impl Global for TimeTable {
             }
         }
         Ok(status)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        super::explain::explain(&self.tasks, self.capacity, why)
+    }
+
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let store = network.store();
+        let mut demands: Vec<i64> = self.tasks.iter().filter_map(|task| store.next(task.demand, 1)).collect();
+        demands.sort_unstable();
+        let (least, most) = store.bounds(self.capacity);
+        let is_unary = matches!(demands[..], [a, b, ..] if a.saturating_add(b) > most);
+        // Orders say it all if every task fits alone.
+        let all_fit = self.tasks.iter().all(|task| store.max(task.demand) <= least);
+        Ok(is_unary && network.order_tasks(&self.tasks)? && all_fit)
     }
 }

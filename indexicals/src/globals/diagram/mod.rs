@@ -11,8 +11,11 @@ use std::sync::Arc;
 
 pub use build::Transition;
 
+use super::decompositions::LARGEST;
 use super::full_words;
-use crate::{Cost, Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ones};
+use crate::{
+    Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Slot, Status, Store, Var, ones,
+};
 
 /// An edge for the values `lo..=hi`. The nodes between two variables count from 0, as do the root and the terminal.
 #[derive(Clone, Copy)]
@@ -189,5 +192,46 @@ impl Global for Diagram {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         while self.filter(store)? {}
         Ok(Status::Settled)
+    }
+
+    /// A variable for the node and one for the cost of each step, and a table of its edges.
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let size = |layer: &Layer| {
+            let most = network.store().size(layer.var);
+            layer
+                .edges
+                .iter()
+                .map(|edge| edge.hi.abs_diff(edge.lo).saturating_add(1).min(most).min(LARGEST))
+                .sum::<u64>()
+        };
+        if self.layers.iter().map(size).sum::<u64>() >= LARGEST {
+            return Ok(false);
+        }
+        let (mut node, mut terms) = (Var::ZERO, vec![(-1, self.total)]);
+        for (place, Layer { var, edges, .. }) in self.layers.iter().enumerate() {
+            let (store, is_last) = (network.store(), place + 1 == self.layers.len());
+            let mut rows: Vec<[i64; 4]> = Vec::new();
+            for edge in edges
+                .iter()
+                .filter(|edge| store.contains(node, edge.from.into()) && (!is_last || edge.to == 0))
+            {
+                let values =
+                    std::iter::successors(store.next(*var, edge.lo), |&value| store.next(*var, value + 1));
+                rows.extend(
+                    values
+                        .take_while(|&value| value <= edge.hi)
+                        .map(|value| [edge.from.into(), value, edge.to.into(), edge.cost]),
+                );
+            }
+            let mut column = |column: usize| network.new_var(&rows.iter().map(|row| row[column]).collect());
+            let (after, cost) = (column(2)?, column(3)?);
+            network.table(&[node, *var, after, cost], rows.as_flattened())?;
+            if network.has_failed() {
+                return Ok(true);
+            }
+            terms.push((1, cost));
+            node = after;
+        }
+        network.linear(&terms, Comparison::Equal, 0, Literal::TRUE).map(|()| true)
     }
 }

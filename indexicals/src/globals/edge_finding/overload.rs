@@ -81,7 +81,18 @@ impl Overload {
             self.leaves.push(Leaf { earliest, deadline, energy, switch });
         }
         // A task whose own window could hold all the sure tasks and any optional one is in no overloaded set.
-        self.leaves.retain(|leaf| total + extra > capacity * (leaf.deadline - leaf.earliest));
+        // Leaving those out lowers the total, which may clear others.
+        loop {
+            let before = total;
+            self.leaves.retain(|leaf| {
+                let is_tight = before + extra > capacity * (leaf.deadline - leaf.earliest);
+                total -= if is_tight || leaf.switch.is_some() { 0 } else { leaf.energy };
+                is_tight
+            });
+            if 8 * (before - total) <= before {
+                break;
+            }
+        }
         if self.resource.tasks.len() <= MOST_TASKS && self.leaves.iter().all(|leaf| leaf.switch.is_none()) {
             // Edge finding checks these.
             self.leaves.clear();
@@ -149,5 +160,9 @@ impl Global for Overload {
             }
         }
         Ok(Status::Settled)
+    }
+
+    fn is_redundant(&self) -> bool {
+        true
     }
 }

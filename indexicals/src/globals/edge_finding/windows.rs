@@ -204,4 +204,8 @@ impl Global for EdgeFinding {
         }
         Ok(Status::Unsettled)
     }
+
+    fn is_redundant(&self) -> bool {
+        true
+    }
 }

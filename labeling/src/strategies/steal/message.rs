@@ -1,4 +1,6 @@
-//! The messages of the stealing protocol.
+//! The messages between workers: all but the first few belong to the stealing protocol.
+
+use indexicals::Atom;
 
 use crate::Path;
 
@@ -11,6 +13,8 @@ pub enum WorkerMessage {
     Wake,
     /// A better solution exists. Passed on to every neighbour in the tree but the sender.
     Bound { cost: i64, from: usize },
+    /// Between the portfolios of two processes: a better solution and its cost, a bound, and clauses with their glue.
+    News { best: Option<(i64, Vec<i64>)>, lower_bound: i64, clauses: Vec<(Vec<Atom>, u32)> },
 
     /// To the master: this worker wants work.
     Request(usize),

@@ -47,6 +47,8 @@ pub struct Atoms {
     atoms: Vec<Atom>,
     on_variable: Vec<OnVariable>,
     truth: Truth,
+    /// Even numbers that no atom has.
+    free: Vec<AtomId>,
 }
 
 #[derive(Clone, Default)]
@@ -110,11 +112,53 @@ impl Atoms {
         let list = self.on_variable[atom.index as usize].list(atom.test);
         let place = list.partition_point(|entry| entry.0 < atom.value);
         if list.get(place).is_none_or(|entry| entry.0 != atom.value) {
-            list.insert(place, (atom.value, AtomId(self.atoms.len() as u32)));
-            self.atoms.extend([atom, !atom]);
-            self.truth.values.extend([0, 0]);
+            let number = self.free.pop().unwrap_or(AtomId(self.atoms.len() as u32));
+            list.insert(place, (atom.value, number));
+            self.atoms.resize(self.atoms.len().max(number.index() + 2), atom);
+            self.atoms[number.index()..][..2].copy_from_slice(&[atom, !atom]);
+            self.truth.values.resize(self.atoms.len(), 0);
         }
         list[place].1
+    }
+
+    /// The number of `atom`, if it has one.
+    #[inline]
+    pub fn find(&self, atom: Atom) -> Option<AtomId> {
+        let (on, is_negated) =
+            (self.on_variable.get(atom.index as usize)?, matches!(atom.test, Test::AtMost | Test::IsNot));
+        let atom = if is_negated { !atom } else { atom };
+        let list = if atom.test == Test::AtLeast { &on.at_least } else { &on.is };
+        let number = list[list.binary_search_by_key(&atom.value, |entry| entry.0).ok()?].1;
+        Some(if is_negated { !number } else { number })
+    }
+
+    /// How many atoms have been forgotten and not replaced, not counting negations.
+    pub fn free_count(&self) -> usize {
+        self.free.len()
+    }
+
+    /// Forgets the atoms that are not to be `kept`. Only at a fixed point.
+    pub fn retain(&mut self, kept: impl Fn(AtomId) -> bool) {
+        for list in self.on_variable.iter_mut().flat_map(|on| [&mut on.at_least, &mut on.is]) {
+            self.free.extend(list.iter().map(|entry| entry.1).filter(|&atom| !kept(atom)));
+            list.retain(|entry| kept(entry.1));
+        }
+        self.free.iter().for_each(|atom| self.truth.values[atom.index()..][..2].fill(0));
+        self.truth.trail.retain(|entry| kept(entry.0));
+        self.truth.visited = self.truth.trail.len();
+    }
+
+    /// Marks `atom` as true from a `depth` that may be below the current one. Only at a fixed point, where an atom
+    /// that is not yet marked is new and has no watch to visit.
+    #[inline]
+    pub fn set_earlier(&mut self, atom: AtomId, depth: u32) {
+        if self.value(atom) == 0 {
+            self.truth.set(atom, depth);
+            let (trail, last) = (&mut self.truth.trail, self.truth.visited);
+            let place = trail[..last].partition_point(|entry| entry.1 <= depth);
+            trail[place..].rotate_right(1);
+            self.truth.visited += 1;
+        }
     }
 
     /// Forgets the atoms numbered from `count` on, which must be undecided.
@@ -162,12 +206,13 @@ impl Atoms {
         Some(atom)
     }
 
-    /// Unmarks what became true below `depth`.
+    /// Unmarks what became true below `depth`, and shows `released` each atom.
     #[inline]
-    pub fn backtrack(&mut self, depth: usize) {
+    pub fn backtrack(&mut self, depth: usize, mut released: impl FnMut(AtomId)) {
         let Truth { values, trail, visited } = &mut self.truth;
         while let Some((atom, _)) = trail.pop_if(|entry| entry.1 as usize > depth) {
             (values[atom.index()], values[(!atom).index()], *visited) = (0, 0, trail.len());
+            released(atom);
         }
     }
 }

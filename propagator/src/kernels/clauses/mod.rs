@@ -4,8 +4,10 @@
 //! watches are never restored. A visit costs nothing beyond the watch itself while its blocker is true.
 
 mod atoms;
+mod learned;
 
-use atoms::{AtomId, Atoms};
+pub use atoms::AtomId;
+use atoms::Atoms;
 use indexicals::{Atom, Change, Outcome, PropagatorId, Reason, Store};
 
 use super::Effort;
@@ -16,6 +18,8 @@ const LENGTH: usize = 0;
 const PROPAGATOR: usize = 1;
 const RESUME: usize = 2;
 const HEADER: usize = 3;
+/// A learned clause has this plus its number in place of a propagator.
+const IS_LEARNED: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -27,7 +31,8 @@ struct Watch {
 
 #[derive(Clone, Default)]
 pub struct Clauses {
-    atoms: Atoms,
+    pub atoms: Atoms,
+    learned: learned::Learned,
     /// The clauses end to end, each with its watched atoms first.
     arena: Vec<u32>,
     /// For each atom, the clauses to visit when it becomes false.
@@ -41,14 +46,29 @@ impl Clauses {
     /// Adds a clause of two or more distinct atoms, none of them decided.
     pub fn add(&mut self, propagator: PropagatorId, atoms: &[Atom]) {
         let clause = self.arena.len();
-        self.arena.extend([atoms.len() as u32, propagator.0, 2]);
+        self.arena.extend([0, propagator.0, 2]);
         self.arena.extend(atoms.iter().map(|&atom| self.atoms.intern(atom).0));
+        self.watch_newest(clause);
+    }
+
+    /// The number of `atom`. A new one starts undecided.
+    pub fn intern(&mut self, atom: Atom) -> AtomId {
+        let atom = self.atoms.intern(atom);
+        self.watches.resize(self.atoms.count(), Vec::new());
+        atom
+    }
+
+    /// Watches the clause that runs from here to the end of the arena, and returns its length.
+    fn watch_newest(&mut self, clause: usize) -> usize {
+        let length = self.arena.len() - clause - HEADER;
+        self.arena[clause + LENGTH] = length as u32;
         self.watches.resize(self.atoms.count(), Vec::new());
         for side in 0..2 {
             let blocker = AtomId(self.arena[clause + HEADER + 1 - side]);
             self.watches[self.arena[clause + HEADER + side] as usize]
                 .push(Watch { clause: clause as u32, blocker });
         }
+        length
     }
 
     pub fn is_empty(&self) -> bool {
@@ -78,12 +98,6 @@ impl Clauses {
     #[inline(always)]
     pub fn mention(&self, index: u32) -> bool {
         self.atoms.mention(index)
-    }
-
-    /// Returns to `depth`.
-    #[inline(always)]
-    pub fn backtrack(&mut self, depth: usize) {
-        self.atoms.backtrack(depth);
     }
 
     /// Runs the clauses that `change` concerns, and those that they set off. Each last atom of a clause is
@@ -144,7 +158,10 @@ impl Clauses {
                 self.watches[atoms[1] as usize].push(watches.swap_remove(place));
                 continue;
             }
-            let (atom, reason) = (self.atoms.get(other), PropagatorId(header[PROPAGATOR]).with(watch.clause));
+            let (atom, own) = (self.atoms.get(other), header[PROPAGATOR]);
+            let reason = own
+                .checked_sub(IS_LEARNED)
+                .map_or(PropagatorId(own).with(0), |n| PropagatorId::LEARNED.with(n));
             if NARROW {
                 store.blame(reason);
                 atom.enforce(store)?;

@@ -5,6 +5,7 @@
 
 use indexicals::{Atom, Store, Test, Var};
 
+use super::layout::Lane;
 use super::rounds::{load, peel};
 use super::sweep::{CACHED_BLOCKS, Job, Sweep};
 use super::{Effort, Group, MOST_PLANES, Rows};
@@ -17,7 +18,7 @@ const LARGEST: usize = 32;
 
 /// The domains of a binary network, with levels to backtrack to.
 pub struct LaneStore {
-    rows: Rows,
+    pub(super) rows: Rows,
     /// The lane of each variable of the store that has one.
     lane_of: Vec<Option<u16>>,
     /// For a kernel in registers, the lanes at each depth. A level fixes a variable, so there is a place for each.
@@ -59,7 +60,7 @@ impl LaneStore {
 
     /// The planes of the group that has `lane`.
     #[inline(always)]
-    fn planes(&self, lane: usize, in_registers: bool) -> &[Group] {
+    pub(super) fn planes(&self, lane: usize, in_registers: bool) -> &[Group] {
         let count = self.rows.layout.planes;
         if in_registers {
             &self.levels[self.depth..][..1]
@@ -71,15 +72,18 @@ impl LaneStore {
     /// The variable of `lane`, its least value or else its `greatest`, and its number of values.
     #[inline(always)]
     pub fn end(&self, lane: usize, greatest: bool, in_registers: bool) -> (Var, i64, u64) {
-        let (mut first, mut last, mut size) = (0, 0, 0);
+        let layout = &self.rows.layout;
+        let (Lane { index, base, .. }, mut first, mut last, mut size) = (layout.lanes[lane], 0, 0, 0);
         for (plane, start) in self.planes(lane, in_registers).iter().zip((0..).step_by(32)) {
             let bits = plane[lane / 16 % 4].0[lane % 16];
             first = if size == 0 { start + bits.trailing_zeros() } else { first };
             last = if bits != 0 { start + bits.ilog2() } else { last };
             size += bits.count_ones();
         }
-        let (layout, rank) = (&self.rows.layout, if greatest { last } else { first });
-        (Var::at(layout.lanes[lane].index), layout.ranks[lane].value(rank as usize), size.into())
+        let rank = if greatest { last } else { first };
+        let value =
+            if layout.is_listed { layout.ranks[lane].value(rank as usize) } else { base + i64::from(rank) };
+        (Var::at(index), value, size.into())
     }
 
     /// Starts afresh from `store`, which must be at its fixed point.
@@ -126,10 +130,26 @@ impl LaneStore {
     pub fn narrow<S: Simd, const N: usize>(&mut self, simd: S, bound: Atom) -> bool {
         let lane = self.lane(bound.var()).expect("an unfixed variable has a lane");
         let is_lower = bound.test == Test::AtLeast;
-        let cut = self.rows.layout.ranks[lane].below(bound.value + i64::from(!is_lower)) as u32;
+        let (layout, first_kept) = (&self.rows.layout, bound.value + i64::from(!is_lower));
+        let cut = if layout.is_listed {
+            layout.ranks[lane].below(first_kept) as u32
+        } else {
+            (first_kept - layout.lanes[lane].base) as u32
+        };
         let keep = |plane: u32| {
             u32::MAX.unbounded_shl(cut.saturating_sub(32 * plane)) ^ if is_lower { 0 } else { u32::MAX }
         };
+        self.keep::<S, N>(simd, lane, keep)
+    }
+
+    /// Keeps the ranks of `lane` that `keep` gives for each plane, of which it must have some, and propagates.
+    #[inline(always)]
+    pub(super) fn keep<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        keep: impl Fn(u32) -> u32,
+    ) -> bool {
         if N == 0 {
             return self.sweep(lane, keep);
         }

@@ -11,6 +11,7 @@
 //!
 //! Invariant: between runs a lane is a superset of its domain, and equal to it if the kernel has tables.
 
+mod lane_probes;
 mod lane_store;
 mod layout;
 mod rounds;

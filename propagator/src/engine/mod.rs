@@ -1,45 +1,17 @@
 //! The caller's handle on propagation, the same under every schedule.
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+mod learning;
+mod probing;
 
-use indexicals::{Constraint, Extension, Fail, Outcome, PropagatorId, Store, ensure};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use indexicals::{Atom, Constraint, Extension, Outcome, PropagatorId, Store, ensure};
 
 use crate::auto_scheduler::AutoScheduler;
 use crate::plan::replicas;
-use crate::program::RunEnd;
+use crate::probing::Probers;
 use crate::team::{Crew, Tally, Threads};
-use crate::{Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
-
-/// The work between two looks at the interrupt: some tens of microseconds.
-const SLICE: u64 = 1 << 15;
-
-/// Why propagation stopped short of a fixed point.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Halt {
-    /// A domain became empty.
-    Failed,
-    /// The interrupt came due.
-    Interrupted,
-    /// A constraint panicked or a thread could not start. The engine is of no further use.
-    Broken(Arc<String>),
-}
-
-impl Halt {
-    /// The halt for a caught panic.
-    pub fn from_panic(payload: &(dyn Any + Send)) -> Halt {
-        let text =
-            payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        Halt::Broken(format!("a worker panicked: {}", text.unwrap_or("no message")).into())
-    }
-}
-
-impl From<Fail> for Halt {
-    fn from(_: Fail) -> Halt {
-        Halt::Failed
-    }
-}
+use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
 
 /// Propagates a network, with levels to backtrack to. Dropping it joins its threads.
 ///
@@ -47,6 +19,8 @@ impl From<Fail> for Halt {
 pub struct Engine {
     program: Program,
     crew: Option<Box<dyn Crew>>,
+    /// The replicas for probes and batches, from the first until the network changes.
+    probers: Option<Box<Probers>>,
     /// Constraints that have been posted and wait for the fixed point of the others.
     pending: Vec<Constraint>,
     options: Options,
@@ -97,6 +71,7 @@ impl Engine {
         Engine {
             program,
             crew: crew.unwrap_or(None),
+            probers: None,
             pending: Vec::new(),
             options,
             isa,
@@ -126,7 +101,16 @@ impl Engine {
 
     /// The network without the store, if it is one row kernel and no team shares it. Otherwise why not.
     pub fn lane_store(&self) -> Result<LaneStore, &'static str> {
-        if self.crew.is_some() { Err("a team shares the propagation") } else { self.program.lane_store() }
+        match () {
+            _ if self.options.is_singleton => Err("it probes at every node"),
+            _ if self.crew.is_some() => Err("a team shares the propagation"),
+            _ => self.program.lane_store(),
+        }
+    }
+
+    /// The program of the caller's thread.
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     /// The propagators of the caller's thread.
@@ -153,6 +137,9 @@ impl Engine {
         self.pending.clear();
         let depth = self.store().depth();
         self.floor = self.floor.min(depth);
+        if let Some(probers) = &mut self.probers {
+            probers.floor = probers.floor.min(depth);
+        }
         if self.halt.as_ref().is_some_and(|halt| halt.1 > depth) {
             self.halt = None;
         }
@@ -161,7 +148,18 @@ impl Engine {
     /// Narrows domains. A failure shows at the next `propagate`.
     #[inline]
     pub fn narrow(&mut self, narrow: impl FnOnce(&mut Store) -> Outcome) {
-        if self.halt.is_none() && narrow(self.program.store_for(PropagatorId::DECISION)).is_err() {
+        self.change(|program| narrow(program.store_for(PropagatorId::DECISION)));
+    }
+
+    /// Narrows by an atom that holds at the root from now on, such as a bound on the objective.
+    #[inline]
+    pub fn enforce_fact(&mut self, atom: Atom) {
+        self.change(|program| program.enforce_fact(atom));
+    }
+
+    #[inline]
+    fn change(&mut self, change: impl FnOnce(&mut Program) -> Outcome) {
+        if self.halt.is_none() && change(&mut self.program).is_err() {
             self.spoil(Halt::Failed);
         }
     }
@@ -197,7 +195,7 @@ impl Engine {
             self.call()?;
             if !self.program.is_past_stages() {
             } else if self.pending.is_empty() {
-                return Ok(());
+                return if self.options.is_singleton { self.remove_failing_values() } else { Ok(()) };
             } else {
                 self.post_pending()?;
             }
@@ -213,6 +211,7 @@ impl Engine {
     /// In a static team, what is posted stays with the distinguished thread, which sees every domain. Replicas must
     /// all have it, so those are copied afresh for the next call.
     fn dismiss_replicas(&mut self) {
+        self.probers = None;
         if self.options.schedule != Schedule::Static {
             self.dismiss();
         }
@@ -227,13 +226,7 @@ impl Engine {
             }
             self.dismiss();
         }
-        self.program.begin_call();
-        while self.program.run::<true>(SLICE, |_, _| {})? == RunEnd::Paused {
-            if self.interrupt.is_due() {
-                return Err(Halt::Interrupted);
-            }
-        }
-        Ok(())
+        self.program.settle(&self.interrupt)
     }
 
     #[inline(never)]
@@ -266,8 +259,8 @@ impl Engine {
     }
 
     /// Calls `weigh` on the variables of the rule that just failed, if that was on the caller's thread.
-    pub fn take_conflict(&mut self, weigh: impl FnMut(u32)) {
-        if let Some(reason) = self.program.take_conflict() {
+    pub fn for_each_culprit(&self, weigh: impl FnMut(u32)) {
+        if let Some(reason) = self.program.conflict() {
             self.table().for_each_culprit(reason, self.store(), weigh);
         }
     }
@@ -288,6 +281,9 @@ impl Engine {
         if self.scheduler.take().is_some() {
             self.dismiss();
             self.options.threads = 1;
+        }
+        if std::mem::replace(&mut self.options.probers, 1) > 1 {
+            self.probers = None;
         }
     }
 

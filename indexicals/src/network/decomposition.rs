@@ -1,0 +1,85 @@
+//! The network that a search which learns runs: the same solutions, with those global constraints decomposed whose
+//! parts are better to learn about.
+
+use std::sync::Arc;
+
+use super::{Network, PostError};
+use crate::{Atom, Constraint, Literal, Store, Test, Var};
+
+impl Network {
+    /// This network on the domains of `root`, such as its fixed point, with its global constraints decomposed.
+    /// Variables keep their places, and new ones follow.
+    pub fn for_learning(&self, root: &Store) -> Result<Network, PostError> {
+        if self.failed {
+            return Ok(self.clone());
+        }
+        let mut network = Network { clipped: self.clipped, ..Network::default() };
+        (1..root.var_count() as u32).for_each(|index| _ = network.store.add(&root.domain(Var::at(index))));
+        network.find_literals(&self.constraints);
+        for constraint in self.constraints.iter() {
+            match constraint {
+                _ if network.failed => break,
+                Constraint::Global(global) if global.is_redundant() || global.decompose(&mut network)? => {}
+                Constraint::Clause(atoms) => network.clause(atoms.iter().copied()),
+                Constraint::Linear(linear) => {
+                    network.linear(&linear.terms, linear.comparison, linear.constant, linear.guard)?;
+                }
+                Constraint::AllDifferent(vars) => network.permutation(vars),
+                Constraint::Pair(_)
+                | Constraint::Binary(..)
+                | Constraint::Rule(_)
+                | Constraint::Recognised(_)
+                | Constraint::Global(_) => network.add(constraint.clone()),
+            }
+        }
+        network.literals.clear();
+        Ok(network)
+    }
+
+    /// Notes the literals that two clauses each already tie to an atom.
+    fn find_literals(&mut self, constraints: &[Constraint]) {
+        let pairs = constraints.iter().filter_map(|constraint| match constraint {
+            Constraint::Clause(atoms) => <[Atom; 2]>::try_from(&atoms[..]).ok(),
+            _ => None,
+        });
+        let implications: hashbrown::HashSet<(Atom, Atom)> =
+            pairs.clone().flat_map(|[a, b]| [(!a, b), (!b, a)]).collect();
+        for (a, b) in pairs.flat_map(|[a, b]| [(!a, b), (!b, a), (a, !b), (b, !a)]) {
+            let is_literal = self.store.bounds(a.var()) == (0, 1) && a == a.var().at_least(1);
+            if is_literal && implications.contains(&(a, b)) && implications.contains(&(b, a)) {
+                self.literals.entry(self.as_bound(b)).or_insert(Literal::positive(a.index));
+            }
+        }
+    }
+
+    /// A 0/1 variable that is 1 exactly when `atom` holds. Constraints that ask for the same atom share it.
+    pub(crate) fn indicator(&mut self, atom: Atom) -> Var {
+        if atom.holds(&self.store) || atom.refuted(&self.store) {
+            return Var { offset: atom.holds(&self.store).into(), ..Var::ZERO };
+        }
+        let atom = self.as_bound(atom);
+        if self.store.bounds(atom.var()) == (0, 1) && atom.test == Test::AtLeast {
+            return atom.var();
+        }
+        if let Some(literal) = self.literals.get(&atom) {
+            return literal.var();
+        }
+        let literal = self.new_literal();
+        self.clause([!literal.atom(), atom]);
+        self.clause([literal.atom(), !atom]);
+        self.literals.insert(atom, literal);
+        literal.var()
+    }
+
+    /// Posts an all-different and, where it has as many values as variables, that each value is taken.
+    fn permutation(&mut self, vars: &Arc<[Var]>) {
+        /// The most atoms of those clauses.
+        const LARGEST: u64 = 1 << 20;
+        self.add(Constraint::AllDifferent(vars.clone()));
+        let (values, count) =
+            (crate::Domain::from_runs(vars.iter().flat_map(|&x| self.store.runs(x))), vars.len() as u64);
+        if values.size() == count && count * count <= LARGEST {
+            values.values().for_each(|value| self.clause(vars.iter().map(|x| x.is(value))));
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The log of narrowings, from which any earlier domain and the reason for any removal can be read.
+//!
+//! Invariant: the entries of a variable form a chain from its newest back to its first, which has its domain at the
+//! root. What happens at the root is not logged, and needs no explanation.
+
+use super::{Cell, Reason, Store, View};
+use crate::{Atom, Var};
+
+/// A log that outgrows this many entries, and this many for each variable, ends. Bounds that creep would fill memory.
+const MOST_ENTRIES: usize = 1 << 20;
+const ENTRIES_PER_VARIABLE: usize = 8;
+
+/// A place in the log. It stands for the moment just before its entry, and 0 stands for the root.
+pub type Position = u32;
+
+/// One write to a domain.
+#[derive(Clone, Copy, Debug)]
+pub struct Narrowing {
+    /// The domain before it.
+    lo: i64,
+    hi: i64,
+    bits: u64,
+    /// Who wrote.
+    pub reason: Reason,
+    /// The variable's place in the store.
+    pub index: u32,
+    /// The variable's entry before this one.
+    pub previous: Position,
+    /// How many entries the variable has up to this one, and one further back, which makes a search of a long chain
+    /// logarithmic (Myers, "An Applicative Random-Access Stack").
+    count: u32,
+    jump: Position,
+    /// The number of open levels.
+    pub depth: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Log {
+    pub is_on: bool,
+    entries: Vec<Narrowing>,
+    /// For each variable, its newest entry, and its first if it has any.
+    ends: Vec<(Position, Position)>,
+}
+
+impl Log {
+    #[inline(never)]
+    pub fn record(&mut self, index: u32, cell: &Cell, depth: u32, reason: Reason) {
+        if self.entries.len() > MOST_ENTRIES + ENTRIES_PER_VARIABLE * self.ends.len() {
+            self.is_on = false;
+        } else if depth > 0 {
+            let (ends, position) = (&mut self.ends[index as usize], self.entries.len() as Position);
+            let previous = ends.0;
+            *ends = (position, if previous == 0 { position } else { ends.1 });
+            let last = &self.entries[previous as usize];
+            let (count, middle) = (last.count + 1, &self.entries[last.jump as usize]);
+            let is_even =
+                last.count - middle.count == middle.count - self.entries[middle.jump as usize].count;
+            let (jump, Cell { lo, hi, bits, .. }) = (if is_even { middle.jump } else { previous }, *cell);
+            self.entries.push(Narrowing { lo, hi, bits, reason, index, previous, count, jump, depth });
+        }
+    }
+
+    #[inline(always)]
+    pub fn backtrack(&mut self, depth: usize) {
+        while let Some(entry) = self.entries.pop_if(|entry| entry.depth as usize > depth) {
+            self.ends[entry.index as usize].0 = entry.previous;
+        }
+    }
+
+    pub fn add_variable(&mut self) {
+        self.ends.extend(self.is_on.then_some((0, 0)));
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+    }
+}
+
+impl Store {
+    /// Logs every narrowing from now on. Only at depth 0, which is also where any later variable must be added.
+    pub fn start_log(&mut self) {
+        let root = Narrowing {
+            lo: 0,
+            hi: 0,
+            bits: 1,
+            reason: self.reason,
+            index: 0,
+            previous: 0,
+            count: 0,
+            jump: 0,
+            depth: 0,
+        };
+        self.log = Log { is_on: true, entries: vec![root], ends: vec![(0, 0); self.var_count()] };
+    }
+
+    /// Whether it has a log, with every narrowing so far.
+    #[inline]
+    pub fn is_logging(&self) -> bool {
+        self.log.is_on
+    }
+
+    /// Ends the log if the domains that it refers to have grown too large.
+    #[inline]
+    pub(super) fn limit_log(&mut self) {
+        const MOST_HOLE_BYTES: usize = 1 << 27;
+        self.log.is_on &= self.hole_bytes < MOST_HOLE_BYTES;
+    }
+
+    /// Drops the log for good.
+    pub fn stop_log(&mut self) {
+        self.log = Log::default();
+    }
+
+    /// The entries by position. The first stands for the root.
+    #[inline(always)]
+    pub fn log(&self) -> &[Narrowing] {
+        &self.log.entries
+    }
+
+    /// The newest entry of the variable at `index`.
+    #[inline(always)]
+    pub fn newest_entry(&self, index: u32) -> Position {
+        self.log.ends[index as usize].0
+    }
+
+    /// The domain that the entry at `position` replaced.
+    #[inline(always)]
+    pub fn before(&self, position: Position) -> View<'_> {
+        let entry = &self.log.entries[position as usize];
+        self.view_of(Cell::of(entry.lo, entry.hi, entry.bits), 0)
+    }
+
+    /// The domain of the variable at `index` just before `position`, which is not 0.
+    #[inline(always)]
+    pub fn view_at(&self, index: u32, position: Position) -> View<'_> {
+        let (earliest, _) = self.partition_entries(index, |entry| entry >= position);
+        if earliest == 0 { self.view(Var::at(index)) } else { self.before(earliest) }
+    }
+
+    /// The domain of the variable at `index` at the root.
+    #[inline(always)]
+    pub fn root_view(&self, index: u32) -> View<'_> {
+        match self.log.ends[index as usize] {
+            (0, _) => self.view(Var::at(index)),
+            (_, first) => self.before(first),
+        }
+    }
+
+    /// The entry that made `atom` hold, which it must. That is 0 if it holds at the root.
+    #[inline(always)]
+    pub fn position_of(&self, atom: Atom) -> Position {
+        self.partition_entries(atom.index, |entry| entry != 0 && atom.holds_in(self.before(entry))).1
+    }
+
+    /// Of the entries of the variable at `index`, the earliest that `is_late` and the last that is not, or 0 for none.
+    #[inline(always)]
+    fn partition_entries(&self, index: u32, is_late: impl Fn(Position) -> bool) -> (Position, Position) {
+        /// A chain up to this long is searched one entry at a time.
+        const SHORT: u32 = 16;
+        let (mut late, mut entry) = (0, self.newest_entry(index));
+        while is_late(entry) {
+            let Narrowing { previous, count, jump, .. } = self.log.entries[entry as usize];
+            (late, entry) = (entry, if count > SHORT && is_late(jump) { jump } else { previous });
+        }
+        (late, entry)
+    }
+}

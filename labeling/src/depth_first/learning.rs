@@ -1,0 +1,234 @@
+//! Searching with clause learning: a failure jumps back to where its clause enforces an atom, and the next decision
+//! is on the most active atom.
+//!
+//! Every decision has a level, a second branch too. No jump passes the *floor*: the newest decision whose other
+//! branch is finished or somebody else's. A failure within the floor backtracks as plain depth-first search does.
+//! So enumeration needs no blocking clauses (Gebser, Kaufmann, Neumann and Schaub, "Conflict-Driven Answer Set
+//! Enumeration"), and decisions never enter a clause except as its atoms: every clause holds in the whole tree.
+
+use std::sync::Arc;
+
+use indexicals::{Atom, Constraint, Extension, Relaxation, Suggestion, Var};
+use parking_lot::Mutex;
+use propagator::{Engine, Halt, Lesson};
+
+use super::visit::State;
+use super::{DepthFirstEngine, Next};
+use crate::exchange::ClauseExchange;
+use crate::{Restart, SearchProblem};
+
+/// In free search, the model's own phases lead one run in this many.
+const ADVISED_RUNS: u64 = 4;
+
+/// What a search that learns keeps beside its engine.
+pub(super) struct Learner {
+    restart: Restart,
+    /// The failure count at which the next restart is due.
+    restart_at: u64,
+    /// Whether atoms are chosen by activity, and whether in this run. Otherwise the phases choose.
+    uses_activity: bool,
+    by_activity: bool,
+    /// The share of runs that the model's own phases lead, where they are only advice: one in this many.
+    advised: u64,
+    /// Whether activity must wait while only hidden variables are open.
+    pub shown_first: bool,
+    /// Whether it is asked which decisions of its subproblem failed together, and the variables of the last such.
+    keeps_cores: bool,
+    core: Option<Vec<u32>>,
+    /// Where a linear relaxation suggests decisions, which lead in every other run.
+    suggestion: Option<Suggestion>,
+    /// An engine on the model as it was posted.
+    checker: Option<Arc<Mutex<Engine>>>,
+    exchange: Arc<ClauseExchange>,
+    /// Its own number there, and how many of the clauses it has seen.
+    reader: (usize, usize),
+}
+
+impl Learner {
+    pub fn new(problem: &SearchProblem) -> Learner {
+        let restart = problem.settings.restart.unwrap_or(Restart::Never);
+        Learner {
+            restart,
+            restart_at: restart.allowance(1),
+            uses_activity: problem.settings.phases.is_empty(),
+            by_activity: problem.settings.phases.is_empty() && !problem.is_advised,
+            advised: if problem.is_advised { ADVISED_RUNS } else { u64::MAX },
+            shown_first: problem.settings.divides_solutions(),
+            keeps_cores: false,
+            core: None,
+            suggestion: None,
+            checker: problem.checker.clone(),
+            reader: (problem.exchange.join(), 0),
+            exchange: problem.exchange.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct WithLearning;
+
+impl State for WithLearning {
+    #[inline]
+    fn push(self, search: &mut DepthFirstEngine) -> bool {
+        search.engine.push();
+        true
+    }
+
+    #[inline]
+    fn pop(self, search: &mut DepthFirstEngine) {
+        search.engine.pop();
+    }
+
+    #[inline]
+    fn propagate(self, search: &mut DepthFirstEngine) -> Result<bool, Halt> {
+        if search.stack.give_newest_a_level() {
+            search.engine.push();
+        }
+        let newest = search.stack.newest();
+        newest.iter().for_each(|decision| search.decide(decision.atom));
+        search.engine.restore_facts();
+        search.demand_better();
+        let consistent = search.settle()?;
+        search.brancher.observe(&mut search.engine, newest, !consistent);
+        Ok(consistent)
+    }
+
+    fn recover(self, search: &mut DepthFirstEngine) {
+        let base = search.store().depth() - search.stack.len();
+        let floor = base + search.stack.floor();
+        match search.engine.analyse(floor) {
+            Lesson::Refuted(depth) => {
+                if let Some(learner) = search.learner.as_mut().filter(|learner| learner.keeps_cores) {
+                    learner.core = search.engine.program().core().filter(|_| depth <= base);
+                }
+                search.jump_to(depth.saturating_sub(base));
+                search.close();
+            }
+            Lesson::Clause { depth, glue } => {
+                let depth = depth.max(floor);
+                search.counters.backjumps += u64::from(depth + 1 < search.store().depth());
+                search.counters.nogoods += 1;
+                search.jump_to(depth - base);
+                search.engine.learn();
+                search.counters.clauses = search.engine.program().learned_count() as u64;
+                // The clauses of a search by cores may be on variables that only it has.
+                if let Some(learner) = search.learner.as_ref().filter(|learner| !learner.keeps_cores) {
+                    learner.exchange.offer(learner.reader.0, search.engine.program().last_clause(), glue);
+                }
+                search.next = Next::Propagate;
+            }
+        }
+    }
+
+    #[inline]
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
+        let learner = search.learner.as_ref()?;
+        let suggestion = learner.suggestion.as_ref().filter(|_| search.counters.restarts % 2 == 0);
+        if let Some(atom) = suggestion.and_then(|suggestion| suggestion.get(search.store())) {
+            return Some((atom, 2));
+        } else if learner.by_activity && !search.probing.is_on() {
+            let may_lead = !learner.shown_first || search.pick_shown().is_some();
+            if let Some(atom) = may_lead.then(|| search.engine.most_active()).flatten() {
+                return Some((search.brancher.toward_hint(atom), 2));
+            }
+        }
+        super::InStore.choose(search)
+    }
+}
+
+impl DepthFirstEngine {
+    /// Takes back all but the first `count` decisions.
+    fn jump_to(&mut self, count: usize) {
+        (0..self.stack.cut(count).unwrap_or(0)).for_each(|_| self.engine.pop());
+    }
+
+    /// Restarts from the floor if that is due, at a node that is about to branch or to be propagated.
+    #[inline]
+    pub(super) fn consider_restart(&mut self) -> Result<(), Halt> {
+        self.learner.take_if(|_| !self.engine.is_learning());
+        let is_due = |learner: &&mut Learner| self.counters.failures >= learner.restart_at;
+        let Some(learner) = self.learner.as_mut().filter(is_due).filter(|_| self.next == Next::Propagate)
+        else {
+            return Ok(());
+        };
+        self.counters.restarts += 1;
+        learner.restart_at = self
+            .counters
+            .failures
+            .saturating_add(learner.restart.allowance(self.counters.restarts + 1).max(1));
+        learner.by_activity =
+            learner.uses_activity && !self.counters.restarts.is_multiple_of(learner.advised);
+        self.jump_to(self.stack.floor());
+        if self.store().depth() == 0 {
+            self.note_root();
+        }
+        self.import_clauses()
+    }
+
+    /// Adds the clauses that others have shared, if it is at depth 0.
+    pub(super) fn import_clauses(&mut self) -> Result<(), Halt> {
+        let Some(learner) = self.learner.as_mut().filter(|_| self.engine.store().depth() == 0) else {
+            return Ok(());
+        };
+        for (atoms, glue) in learner.exchange.take(&mut learner.reader) {
+            if !self.settle()? {
+                break;
+            }
+            self.engine.import(&atoms, glue);
+        }
+        Ok(())
+    }
+
+    /// Adds the linear relaxation of its network and of some `implied` constraints. Returns whether there is one.
+    pub(crate) fn relax(&mut self, implied: &[Constraint]) -> bool {
+        let constraints = implied.iter().chain(self.engine.table().constraints().map(|entry| entry.1));
+        let objective = self.goal.var().zip(self.goal.cost(|_| 1));
+        let relaxation = objective.and_then(|(x, sign)| Relaxation::new(constraints, self.store(), x, sign));
+        let Some((relaxation, learner)) = relaxation.zip(self.learner.as_mut()) else { return false };
+        learner.suggestion = Some(relaxation.suggestion.clone());
+        self.engine.extend(&Extension {
+            constraints: vec![Constraint::Global(Box::new(relaxation))],
+            ..Extension::default()
+        });
+        true
+    }
+
+    /// Makes it note which decisions of each subproblem fail together.
+    pub(crate) fn keep_cores(&mut self) {
+        self.learner.iter_mut().for_each(|learner| learner.keeps_cores = true);
+    }
+
+    /// The variables of those decisions in order, for the subproblem that has just ended, if it could tell.
+    pub(crate) fn take_core(&mut self) -> Option<Vec<u32>> {
+        self.learner.as_mut()?.core.take()
+    }
+
+    /// Makes sure that the solution of a decomposed network is one of the model.
+    pub(super) fn check(&self) -> Result<(), Halt> {
+        let Some(checker) = self.learner.as_ref().and_then(|learner| learner.checker.as_ref()) else {
+            return Ok(());
+        };
+        let mut engine = checker.lock();
+        engine.push();
+        let mut vars = (0..self.reported as u32).map(Var::at);
+        engine.narrow(|store| vars.try_for_each(|x| store.fix(x, self.store().min(x))));
+        let outcome = engine.propagate();
+        engine.pop();
+        outcome.map_err(|halt| match halt {
+            Halt::Failed => Halt::Broken(Arc::new("a solution broke the model's own constraints".into())),
+            Halt::Interrupted | Halt::Broken(_) => halt,
+        })
+    }
+
+    /// Its best learned clauses, for a checkpoint.
+    pub(crate) fn best_clauses(&self) -> Vec<Vec<Atom>> {
+        const MOST_GLUE: u32 = 6;
+        const MOST_CLAUSES: usize = 10_000;
+        let is_short = |clause: &(Vec<Atom>, u32)| {
+            clause.0.len() <= 40 && clause.0.iter().all(|atom| (atom.index as usize) < self.reported)
+        };
+        let mut clauses: Vec<_> = self.engine.program().learned_clauses(MOST_GLUE).filter(is_short).collect();
+        clauses.sort_by_key(|clause| (clause.1, clause.0.len()));
+        clauses.into_iter().take(MOST_CLAUSES).map(|clause| clause.0).collect()
+    }
+}

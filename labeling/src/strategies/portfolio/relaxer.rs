@@ -1,0 +1,168 @@
+//! Choosing the variables that a neighbourhood search relaxes.
+//!
+//! Kinds of neighbourhood are chosen by what they have found for their work (Ropke and Pisinger, "An Adaptive Large
+//! Neighborhood Search Heuristic"). Each grows when its search ends early, and shrinks when that is cut off.
+
+use bitvec::bitvec;
+use indexicals::{Constraint, Var};
+
+use crate::DepthFirstEngine;
+
+/// How fast the record of a kind fades, and its size changes.
+const FADING: f64 = 0.9;
+const GROWTH: f64 = 1.15;
+/// A step through the constraint graph takes at most this many variables of one constraint.
+const WIDEST_STEP: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Random,
+    /// Variables near each other in the constraint graph.
+    Connected,
+    /// A few stretches of the variables as the model lists them.
+    Listed,
+    /// Variables with values near each other: a time window, or some bins.
+    ByValue,
+}
+
+struct Record {
+    kind: Kind,
+    /// The share of the variables that it relaxes.
+    size: f64,
+    /// Its recent solutions and work.
+    gains: f64,
+    work: f64,
+}
+
+/// Which variables share a constraint.
+struct Graph {
+    constraints: Vec<Vec<u32>>,
+    of_variable: Vec<Vec<u32>>,
+}
+
+impl Graph {
+    fn new(network: &[Constraint], vars: usize) -> Graph {
+        let mut graph = Graph { constraints: Vec::new(), of_variable: vec![Vec::new(); vars] };
+        for (constraint, number) in network.iter().zip(0..) {
+            let mut scope = Vec::new();
+            constraint.for_each_var(|x| scope.extend((x.index != Var::ZERO.index).then_some(x.index)));
+            scope.iter().for_each(|&index| graph.of_variable[index as usize].push(number));
+            graph.constraints.push(scope);
+        }
+        graph
+    }
+}
+
+pub(super) struct Relaxer {
+    /// The variables that are kept or relaxed. The others follow from them, or are always free.
+    vars: Vec<Var>,
+    graph: Graph,
+    records: Vec<Record>,
+    /// The kind being searched, and the work when it began.
+    round: (usize, u64),
+    pub rng: fastrand::Rng,
+}
+
+impl Relaxer {
+    /// Relaxes some of `vars`: at first the share `size`. The `network` has `count` variables.
+    pub fn new(vars: Vec<Var>, size: f64, network: &[Constraint], count: usize, seed: u64) -> Relaxer {
+        let record = |kind: Kind| Record { kind, size, gains: 1.0, work: 0.0 };
+        let records = [Kind::Random, Kind::Connected, Kind::Listed, Kind::ByValue].map(record).into();
+        Relaxer {
+            vars,
+            graph: Graph::new(network, count),
+            records,
+            round: (0, 0),
+            rng: fastrand::Rng::with_seed(seed),
+        }
+    }
+
+    /// Begins a round near `solution`, at the root. Returns the variables to relax, and those to keep in random order.
+    pub fn begin_round(&mut self, dfs: &mut DepthFirstEngine, solution: &[i64]) -> (Vec<Var>, Vec<Var>) {
+        self.vars.retain(|&x| !dfs.store().is_fixed(x));
+        self.round = (self.choose_kind(), dfs.work());
+        let Record { kind, size, .. } = self.records[self.round.0];
+        let count = ((size * self.vars.len() as f64).ceil() as usize).min(self.vars.len());
+        let mut relaxed = self.arrange(kind, count, solution);
+        dfs.brancher.work += 4 * relaxed.len() as u64;
+        let mut kept = relaxed.split_off(count);
+        self.rng.shuffle(&mut kept);
+        (relaxed, kept)
+    }
+
+    /// Ends the round, given whether it found a better solution, and whether its search ended or was cut off.
+    pub fn end_round(&mut self, dfs: &DepthFirstEngine, has_gained: bool, is_exhausted: Option<bool>) {
+        let (record, work) = (&mut self.records[self.round.0], dfs.work() - self.round.1);
+        let factor =
+            is_exhausted.map_or(1.0, |is_exhausted| if is_exhausted { GROWTH } else { 1.0 / GROWTH });
+        record.size = (record.size * factor).clamp(0.001, 0.95);
+        record.gains = FADING * (record.gains + f64::from(has_gained));
+        record.work = FADING * record.work + work as f64;
+    }
+
+    fn choose_kind(&mut self) -> usize {
+        let mean = self.records.iter().map(|record| record.work).sum::<f64>() / self.records.len() as f64;
+        let merit = |record: &Record| (0.1 + record.gains) / (1.0 + record.work + 0.2 * mean);
+        let mut draw = self.rng.f64() * self.records.iter().map(merit).sum::<f64>();
+        let is_drawn = |record: &Record| {
+            draw -= merit(record);
+            draw <= 0.0
+        };
+        self.records.iter().position(is_drawn).unwrap_or(0)
+    }
+
+    /// The variables, with the `count` to relax first.
+    fn arrange(&mut self, kind: Kind, count: usize, best: &[i64]) -> Vec<Var> {
+        let (mut vars, rng) = (self.vars.clone(), &mut self.rng);
+        match kind {
+            Kind::Random => rng.shuffle(&mut vars),
+            Kind::Connected => return self.connected(count),
+            Kind::Listed | Kind::ByValue => {
+                if kind == Kind::ByValue {
+                    rng.shuffle(&mut vars);
+                    vars.sort_by_key(|&x| crate::value_in(best, x));
+                }
+                let (stretches, mut taken) = (rng.usize(1..=3), 0);
+                for stretch in 1..=stretches {
+                    let start = rng.usize(..=vars.len() - taken);
+                    vars[taken..].rotate_left(start);
+                    taken = count * stretch / stretches;
+                }
+            }
+        }
+        vars
+    }
+
+    /// The variables, with first `count` that a random search of the graph reaches.
+    fn connected(&mut self, count: usize) -> Vec<Var> {
+        let (Graph { constraints, of_variable }, rng) = (&self.graph, &mut self.rng);
+        let (mut is_ours, mut is_reached) = (bitvec![0; of_variable.len()], bitvec![0; of_variable.len()]);
+        self.vars.iter().for_each(|x| is_ours.set(x.index as usize, true));
+        let (mut frontier, mut reached) = (Vec::new(), 0);
+        for _ in 0..64 * of_variable.len() {
+            if reached >= count {
+                break;
+            } else if frontier.is_empty() {
+                frontier.push(self.vars[rng.usize(..self.vars.len())].index);
+            }
+            let index = frontier.swap_remove(rng.usize(..frontier.len())) as usize;
+            if !is_reached.replace(index, true) {
+                reached += usize::from(is_ours[index]);
+                let around = &of_variable[index];
+                for _ in 0..around.len().min(WIDEST_STEP) {
+                    let scope = &constraints[around[rng.usize(..around.len())] as usize];
+                    // A long constraint says little about which of its variables belong together.
+                    let steps = if scope.len() <= WIDEST_STEP {
+                        scope.len()
+                    } else {
+                        usize::from(rng.usize(..scope.len()) < 4 * WIDEST_STEP)
+                    };
+                    frontier.extend((0..steps).map(|_| scope[rng.usize(..scope.len())]));
+                }
+            }
+        }
+        let mut vars = self.vars.clone();
+        vars.sort_by_key(|x| !is_reached[x.index as usize]);
+        vars
+    }
+}

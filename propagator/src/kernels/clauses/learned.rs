@@ -1,0 +1,148 @@
+//! Learned clauses, and their deletion by glue: the number of levels that a clause's atoms came from (Audemard and
+//! Simon, "Predicting Learnt Clauses Quality in Modern SAT Solvers"), in the three tiers of Oh, "Between SAT and
+//! UNSAT".
+
+use bitvec::bitvec;
+use bitvec::vec::BitVec;
+use indexicals::{Atom, PropagatorId, Reason, Store};
+
+use super::{AtomId, Clauses, HEADER, IS_LEARNED, LENGTH, PROPAGATOR};
+
+/// Clauses of at most this glue stay while there is room, and those up to the next while they are used.
+const CORE: u32 = 2;
+const MIDDLE: u32 = 6;
+/// How many deletions a clause of the middle tier outlives after its last use.
+const MIDDLE_LIFE: u32 = 3;
+/// The clauses learned between two deletions: at first, and how many more each time.
+const FIRST_INTERVAL: usize = 2000;
+const INTERVAL_STEP: usize = 100;
+/// The most atoms that learned clauses may have after a deletion, and that may be learned before the next.
+const MOST_ATOMS: usize = 1 << 22;
+
+#[derive(Clone, Copy)]
+struct Record {
+    /// Where the clause starts in the arena, or `u32::MAX` if its number is free.
+    start: u32,
+    glue: u32,
+    /// The deletions so far, when it was learned or last used.
+    used: u32,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Learned {
+    records: Vec<Record>,
+    free: Vec<u32>,
+    deletions: u32,
+    /// The clauses and atoms learned since the last deletion.
+    recent: (usize, usize),
+}
+
+impl Clauses {
+    /// Adds a clause whose first atom is to be enforced, with its second atom the last to have become false, and
+    /// returns it as a reason. Each comes with the depth from which it is false, or 0 if it is undecided.
+    pub fn learn(&mut self, atoms: impl Iterator<Item = (Atom, u32)>, glue: u32) -> Reason {
+        let record = Record { start: self.arena.len() as u32, glue, used: self.learned.deletions };
+        let number = self.learned.free.pop().unwrap_or(self.learned.records.len() as u32);
+        self.learned.records.resize(self.learned.records.len().max(number as usize + 1), record);
+        self.learned.records[number as usize] = record;
+        self.arena.extend([0, IS_LEARNED | number, 2]);
+        for (atom, depth) in atoms {
+            let atom = self.atoms.intern(atom);
+            self.arena.push(atom.0);
+            if depth > 0 {
+                self.atoms.set_earlier(!atom, depth);
+            }
+        }
+        let length = self.watch_newest(record.start as usize);
+        self.learned.recent = (self.learned.recent.0 + 1, self.learned.recent.1 + length);
+        PropagatorId::LEARNED.with(number)
+    }
+
+    fn members(&self, start: u32) -> &[u32] {
+        &self.arena[start as usize + HEADER..][..self.arena[start as usize + LENGTH] as usize]
+    }
+
+    /// The atoms of the learned clause that has this number.
+    #[inline]
+    pub fn learned(&self, number: u32) -> impl ExactSizeIterator<Item = Atom> + '_ {
+        self.members(self.learned.records[number as usize].start)
+            .iter()
+            .map(|&atom| self.atoms.get(AtomId(atom)))
+    }
+
+    /// The number and glue of each learned clause.
+    pub fn all_learned(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        (0..)
+            .zip(&self.learned.records)
+            .filter(|entry| entry.1.start != u32::MAX)
+            .map(|entry| (entry.0, entry.1.glue))
+    }
+
+    /// How many learned clauses there are.
+    pub fn learned_count(&self) -> usize {
+        self.learned.records.len() - self.learned.free.len()
+    }
+
+    /// Notes that a clause took part in a conflict, and lowers its glue if `glue` finds that it has fallen.
+    pub fn note_use(&mut self, number: u32, glue: impl FnOnce(&Clauses) -> u32) {
+        let record = self.learned.records[number as usize];
+        let is_worth_a_look = record.glue > CORE && record.used != self.learned.deletions;
+        let glue = if is_worth_a_look { glue(self).min(record.glue) } else { record.glue };
+        self.learned.records[number as usize] = Record { glue, used: self.learned.deletions, ..record };
+    }
+
+    pub fn is_due_for_deletion(&self) -> bool {
+        let Learned { recent, deletions, .. } = self.learned;
+        recent.0 >= FIRST_INTERVAL + INTERVAL_STEP * deletions.min(200) as usize || recent.1 > MOST_ATOMS
+    }
+
+    /// Deletes the worse half of the clauses that no tier keeps and that are not reasons in the log of `store`.
+    /// Returns the atoms that some clause still has, by half their number.
+    pub fn delete_worst(&mut self, store: &Store) -> BitVec {
+        let mut is_reason = bitvec![0; self.learned.records.len()];
+        let reasons =
+            store.log().iter().map(|entry| entry.reason).filter(|r| r.propagator == PropagatorId::LEARNED);
+        reasons.for_each(|reason| is_reason.set(reason.detail as usize, true));
+        let (now, records) = (self.learned.deletions, &self.learned.records);
+        let rank = |number: u32| {
+            let Record { start, glue, used } = records[number as usize];
+            let is_kept = glue <= CORE || (glue <= MIDDLE && now - used < MIDDLE_LIFE);
+            (!is_kept, used != now, glue, self.members(start).len())
+        };
+        let mut numbers: Vec<u32> =
+            self.all_learned().map(|entry| entry.0).filter(|&n| !is_reason[n as usize]).collect();
+        numbers.sort_by_cached_key(|&number| rank(number));
+        let local = numbers.iter().filter(|&&number| rank(number).0).count();
+        let sizes = numbers.iter().scan(0, |sum, &number| {
+            *sum += HEADER + rank(number).3;
+            Some(*sum)
+        });
+        let kept = sizes.take(numbers.len() - local / 2).take_while(|&sum| sum <= MOST_ATOMS).count();
+        for number in numbers.drain(kept..) {
+            self.learned.records[number as usize].start = u32::MAX;
+            self.learned.free.push(number);
+        }
+        (self.learned.deletions, self.learned.recent) = (now + 1, (0, 0));
+        self.compact()
+    }
+
+    /// Closes the gaps in the arena, and watches every clause afresh by the same two atoms.
+    fn compact(&mut self) -> BitVec {
+        let (old, mut start) = (std::mem::take(&mut self.arena), 0);
+        let mut is_used = bitvec![0; self.atoms.count() / 2];
+        self.watches.iter_mut().for_each(|watches| *watches = Vec::with_capacity(watches.len() / 2));
+        while let Some(&length) = old.get(start + LENGTH) {
+            let clause = &old[start..][..HEADER + length as usize];
+            let number = clause[PROPAGATOR].checked_sub(IS_LEARNED).map(|number| number as usize);
+            if number.is_none_or(|number| self.learned.records[number].start == start as u32) {
+                let place = self.arena.len();
+                number.into_iter().for_each(|number| self.learned.records[number].start = place as u32);
+                clause[HEADER..].iter().for_each(|&atom| is_used.set(atom as usize / 2, true));
+                self.arena.extend_from_slice(clause);
+                self.watch_newest(place);
+            }
+            start += clause.len();
+        }
+        is_used
+    }
+}

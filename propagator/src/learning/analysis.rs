@@ -1,0 +1,248 @@
+//! First-UIP conflict analysis (Marques-Silva and Sakallah, "GRASP: A Search Algorithm for Propositional
+//! Satisfiability"), on atoms.
+//!
+//! Invariant: the premises in hand have no solution together. The newest one is replaced by its explanation until
+//! one alone is left from the level of the conflict. Of the bounds on one side of a variable, the strongest is kept.
+
+use std::collections::BinaryHeap;
+
+use hashbrown::HashSet;
+use indexicals::{Absence, Atom, Position, PropagatorId, Reason, Store, Test, Var};
+
+use super::Reasons;
+use super::minimise::Minimiser;
+use super::reasons::Premise;
+
+/// The premises in hand, by variable.
+#[derive(Clone, Default)]
+pub(super) struct Nogood {
+    /// For each variable its lower and upper bound, each with its position, or position 0 for none.
+    bounds: Vec<[(Position, i64); 2]>,
+    holes: HashSet<(u32, i64)>,
+}
+
+impl Nogood {
+    #[inline(always)]
+    fn slot(&mut self, atom: Atom) -> &mut (Position, i64) {
+        &mut self.bounds[atom.index as usize][usize::from(atom.test == Test::AtMost)]
+    }
+
+    /// Adds `premise` unless the same or a stronger bound is there. Returns whether it did.
+    #[inline(always)]
+    fn insert(&mut self, Premise { position, atom }: Premise) -> bool {
+        if atom.test == Test::IsNot {
+            return self.holes.insert((atom.index, atom.value));
+        }
+        let slot = self.slot(atom);
+        let is_stronger = slot.0 == 0 || !atom.accepts(slot.1);
+        if is_stronger {
+            *slot = (position, atom.value);
+        }
+        is_stronger
+    }
+
+    /// Whether `premise` is there, and has not given way to a stronger bound.
+    #[inline(always)]
+    fn has(&self, Premise { position, atom }: Premise) -> bool {
+        atom.test == Test::IsNot
+            || self.bounds[atom.index as usize][usize::from(atom.test == Test::AtMost)]
+                == (position, atom.value)
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, atom: Atom) {
+        if atom.test == Test::IsNot {
+            self.holes.remove(&(atom.index, atom.value));
+        } else {
+            self.slot(atom).0 = 0;
+        }
+    }
+
+    /// Whether one bound in hand from before `limit` implies `atom`.
+    #[inline(always)]
+    fn bound_implies(&self, atom: Atom, limit: Position) -> bool {
+        let [lo, hi] = self.bounds[atom.index as usize]
+            .map(|bound| (bound.0.wrapping_sub(1) < limit - 1).then_some(bound.1));
+        match atom.test {
+            Test::AtLeast => lo.is_some_and(|lo| lo >= atom.value),
+            Test::AtMost => hi.is_some_and(|hi| hi <= atom.value),
+            Test::Is | Test::IsNot => {
+                lo.is_some_and(|lo| lo > atom.value) || hi.is_some_and(|hi| hi < atom.value)
+            }
+        }
+    }
+
+    /// Whether one premise in hand from before `limit` implies `atom`, which itself held before that.
+    #[inline(always)]
+    pub fn implies(&self, atom: Atom, limit: Position) -> bool {
+        self.bound_implies(atom, limit)
+            || (atom.test == Test::IsNot && self.holes.contains(&(atom.index, atom.value)))
+    }
+
+    /// The value that the bounds in hand fix the variable at `index` to.
+    fn value(&self, index: u32) -> Option<i64> {
+        let [lo, hi] = self.bounds[index as usize];
+        (lo.0 != 0 && hi.0 != 0 && lo.1 == hi.1).then_some(lo.1)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Analysis {
+    nogood: Nogood,
+    /// The premises from the level of the conflict, and those from below it. Some may have given way.
+    current: BinaryHeap<Premise>,
+    earlier: Vec<Premise>,
+    fresh: Vec<Premise>,
+    pending: Vec<Absence>,
+    minimiser: Minimiser,
+    /// The atoms of the nogood, each with its depth: that of the conflict first, and then the deepest other.
+    pub result: Vec<(Atom, u32)>,
+    /// The atoms that were replaced on the way, and the learned clauses that replaced any.
+    pub resolved: Vec<Atom>,
+    pub used: Vec<u32>,
+}
+
+impl Analysis {
+    /// Analyses the failure for `reason`, and returns the depth at which its premises all held. It leaves a `result`
+    /// only if that is above `floor`.
+    pub fn run(&mut self, reasons: Reasons<'_>, reason: Reason, floor: u32) -> u32 {
+        let (store, log) = (reasons.store, reasons.store.log());
+        self.nogood.bounds.resize(store.var_count(), [(0, 0); 2]);
+        self.resolved.clear();
+        self.used.clear();
+        self.note_use(reason);
+        reasons.of_failure(reason, &mut self.pending, &mut self.fresh);
+        let depth = loop {
+            let all = self.fresh.iter().chain(&self.earlier);
+            let depth = all.map(|premise| log[premise.position as usize].depth).max().unwrap_or(0);
+            if depth <= floor {
+                break depth;
+            }
+            // Premises that rest on facts alone can leave their level empty, and then the conflict lies lower.
+            if let Some(implication_point) = self.resolve_level(reasons, depth) {
+                self.conclude(reasons, (implication_point, depth));
+                break depth;
+            }
+            self.earlier.iter().for_each(|premise| self.nogood.remove(premise.atom));
+            std::mem::swap(&mut self.earlier, &mut self.fresh);
+        };
+        self.fresh.clear();
+        self.earlier.drain(..).for_each(|premise| self.nogood.remove(premise.atom));
+        depth
+    }
+
+    fn note_use(&mut self, reason: Reason) {
+        self.used.extend((reason.propagator == PropagatorId::LEARNED).then_some(reason.detail));
+    }
+
+    /// Takes the newest premise of the level out of hand.
+    fn take_newest(&mut self) -> Option<Premise> {
+        self.peek_newest()?;
+        self.current.pop().inspect(|premise| self.nogood.remove(premise.atom))
+    }
+
+    fn peek_newest(&mut self) -> Option<Premise> {
+        while self.current.peek().is_some_and(|&premise| !self.nogood.has(premise)) {
+            self.current.pop();
+        }
+        self.current.peek().copied()
+    }
+
+    /// Resolves the premises of `depth` down to one atom, unless none is left.
+    fn resolve_level(&mut self, reasons: Reasons<'_>, depth: u32) -> Option<Atom> {
+        let (store, log) = (reasons.store, reasons.store.log());
+        loop {
+            for premise in self.fresh.drain(..).filter(|&premise| self.nogood.insert(premise)) {
+                if log[premise.position as usize].depth == depth {
+                    self.current.push(premise)
+                } else {
+                    self.earlier.push(premise)
+                }
+            }
+            let fixed = self.peek_newest().and_then(|premise| self.nogood.value(premise.atom.index));
+            let (newest, entry) =
+                self.take_newest().map(|premise| (premise, &log[premise.position as usize]))?;
+            let (x, next) = (newest.atom.var(), self.peek_newest());
+            if next.is_none() && entry.reason.propagator != PropagatorId::FACT {
+                return Some(newest.atom);
+            } else if entry.reason.propagator == PropagatorId::DECISION {
+                // All that is left follows from the decision.
+                while self.take_newest().is_some() {}
+                return Some(decision_at(store, newest.position));
+            } else if let Some(value) =
+                fixed.filter(|_| self.current.iter().all(|&p| p.atom.var() == x || !self.nogood.has(p)))
+            {
+                while self.take_newest().is_some() {}
+                return Some(x.is(value));
+            }
+            self.resolved.push(newest.atom);
+            self.note_use(entry.reason);
+            reasons.of(newest, &mut self.pending, &mut self.fresh);
+        }
+    }
+
+    /// Minimises the earlier premises, and writes the result.
+    fn conclude(&mut self, reasons: Reasons<'_>, first: (Atom, u32)) {
+        let (nogood, log) = (&mut self.nogood, reasons.store.log());
+        self.earlier.retain(|&premise| nogood.has(premise));
+        self.earlier.sort_unstable();
+        self.earlier.dedup();
+        self.result.clear();
+        self.result.push(first);
+        self.minimiser.begin(log, &self.earlier);
+        for &premise in &self.earlier {
+            let Premise { position, atom } = premise;
+            let is_subsumed = atom.index == first.0.index && implies(first.0, atom);
+            if !is_subsumed && !self.minimiser.is_redundant(reasons, nogood, premise) {
+                self.result.push((atom, log[position as usize].depth));
+            }
+        }
+        simplify(&mut self.result);
+        if let Some(deepest) = (1..self.result.len()).max_by_key(|&place| self.result[place].1) {
+            self.result.swap(1, deepest);
+        }
+    }
+}
+
+/// Whether `strong` implies `weak`, which is on the same variable and consistent with it.
+fn implies(strong: Atom, weak: Atom) -> bool {
+    match (strong.test, weak.test) {
+        (Test::Is, _) => true,
+        (Test::AtLeast, Test::AtLeast) | (Test::AtMost, Test::AtMost) => weak.accepts(strong.value),
+        (Test::AtLeast | Test::AtMost, Test::IsNot) => !strong.accepts(weak.value),
+        (Test::AtLeast | Test::AtMost | Test::IsNot, _) => false,
+    }
+}
+
+/// Semantic minimisation of the atoms after the first: drops holes outside a bound, and makes `v <= x <= v` one atom.
+fn simplify(atoms: &mut Vec<(Atom, u32)>) {
+    atoms[1..].sort_unstable();
+    let mut kept = 1;
+    for place in 1..atoms.len() {
+        let ((atom, depth), own) = (atoms[place], &mut atoms[1..kept]);
+        let mut same = own.iter_mut().rev().take_while(|other| other.0.index == atom.index);
+        match atom.test {
+            Test::AtMost
+                if let Some(lower) =
+                    same.next().filter(|other| other.0 == atom.var().at_least(atom.value)) =>
+            {
+                *lower = (atom.var().is(atom.value), depth.max(lower.1));
+            }
+            Test::IsNot if same.any(|other| implies(other.0, atom)) => {}
+            _ => (atoms[kept], kept) = ((atom, depth), kept + 1),
+        }
+    }
+    atoms.truncate(kept);
+}
+
+/// The atom that the decision at `position` made true.
+fn decision_at(store: &Store, position: Position) -> Atom {
+    let (index, before) = (store.log()[position as usize].index, store.before(position));
+    let (x, after) = (Var::at(index), store.view_at(index, position + 1));
+    match (after.min() > before.min(), after.max() < before.max()) {
+        (true, true) => x.is(after.min()),
+        (true, false) => x.at_least(after.min()),
+        (false, true) => x.at_most(after.max()),
+        (false, false) => unreachable!("a hole gives only one premise"),
+    }
+}

@@ -1,0 +1,10 @@
+//! Learning from failure: conflict analysis, and the clauses and activities that it feeds.
+
+mod activity;
+mod analysis;
+mod minimise;
+mod reasons;
+
+pub(crate) use activity::Activity;
+pub(crate) use analysis::Analysis;
+pub(crate) use reasons::Reasons;

@@ -1,0 +1,163 @@
+//! From a reason in the log to the atoms that it rests on.
+
+use indexicals::{Absence, Atom, Explanation, Position, PropagatorId, Reason, Store, Test, Var};
+
+use crate::kernels::clauses::Clauses;
+use crate::{Propagator, PropagatorTable};
+
+/// A gap of more values than this is explained in turn, rather than named value by value.
+const WIDEST_GAP: u64 = 16;
+
+/// An atom, `x >= v`, `x <= v` or `x != v`, and the entry that made it hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Premise {
+    pub position: Position,
+    pub atom: Atom,
+}
+
+/// Whatever an explanation may have to look up.
+#[derive(Clone, Copy)]
+pub(crate) struct Reasons<'a> {
+    pub store: &'a Store,
+    pub table: &'a PropagatorTable,
+    pub clauses: &'a Clauses,
+    pub facts: &'a [Atom],
+    /// The constraints of the cycle that failed last.
+    pub cycle: &'a [usize],
+}
+
+impl Reasons<'_> {
+    #[inline]
+    pub fn ask(self, propagator: PropagatorId, why: &mut Explanation<'_>) {
+        let constraint = |id: PropagatorId| match self.table.get(id) {
+            Some(Propagator::Constraint(constraint)) => constraint,
+            Some(Propagator::RowSource(_)) | None => unreachable!("only constraints act while a log is kept"),
+        };
+        match propagator {
+            PropagatorId::LEARNED => self.clauses.learned(why.detail).for_each(|atom| why.atom(!atom)),
+            PropagatorId::FACT => why.atom(!self.facts[why.detail as usize]),
+            PropagatorId::CYCLE => {
+                let constraints = self.cycle.iter().map(|&id| constraint(PropagatorId(id as u32)));
+                constraints.for_each(|constraint| constraint.for_each_var(|x| why.whole_domain(x)));
+            }
+            id => constraint(id).explain(why),
+        }
+    }
+
+    /// Appends the premises of the failure that has just happened for `reason`.
+    pub fn of_failure(self, reason: Reason, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        self.ask(reason.propagator, &mut Explanation::of_failure(self.store, reason.detail, pending));
+        self.resolve(self.store.log().len() as Position, pending, premises);
+    }
+
+    /// Appends earlier premises that imply `premise`, whose entry is not a decision.
+    #[inline]
+    pub fn of(
+        self,
+        Premise { position, atom }: Premise,
+        pending: &mut Vec<Absence>,
+        premises: &mut Vec<Premise>,
+    ) {
+        let (index, before) = (atom.index, self.store.before(position));
+        // A bound also passes the holes between it and the last value that the entry removed.
+        let (removed, skipped) = match atom.test {
+            Test::AtLeast => {
+                let last = before.previous(atom.value - 1).unwrap_or(atom.value);
+                ((i64::MIN, last), (last + 1, atom.value - 1))
+            }
+            Test::AtMost => {
+                let first = before.next(atom.value + 1).unwrap_or(atom.value);
+                ((first, i64::MAX), (atom.value + 1, first - 1))
+            }
+            Test::Is | Test::IsNot => ((atom.value, atom.value), (1, 0)),
+        };
+        pending.extend((skipped.0 <= skipped.1).then_some(Absence {
+            index,
+            first: skipped.0,
+            last: skipped.1,
+        }));
+        self.ask_about(position, removed, pending);
+        self.resolve(position, pending, premises);
+    }
+
+    #[inline]
+    fn ask_about(self, position: Position, removed: (i64, i64), pending: &mut Vec<Absence>) {
+        let propagator = self.store.log()[position as usize].reason.propagator;
+        self.ask(propagator, &mut Explanation::of_removal(self.store, position, removed, pending));
+    }
+
+    /// Turns the `pending` absences, all true before `position`, into premises. Those true at the root give none.
+    #[inline]
+    fn resolve(self, position: Position, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        while let Some(Absence { index, first, last }) = pending.pop() {
+            if self.store.newest_entry(index) == 0 {
+                continue;
+            }
+            let (x, root) = (Var::at(index), self.store.root_view(index));
+            let (Some(first), Some(last)) = (root.next(first), root.previous(last)) else { continue };
+            let mut name = |atom: Atom| premises.push(self.premise(atom, position));
+            if first > last {
+            } else if first == root.min() {
+                name(x.at_least(root.next(last + 1).unwrap_or(last)));
+            } else if last == root.max() {
+                name(x.at_most(root.previous(first - 1).unwrap_or(first)));
+            } else if first == last {
+                name(!x.is(first));
+            } else {
+                self.resolve_gap(Absence { index, first, last }, position, pending, premises);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn premise(self, atom: Atom, before: Position) -> Premise {
+        let position = self.store.position_of(atom);
+        debug_assert!(position < before && atom.holds(self.store), "{atom:?} did not hold before {before}");
+        Premise { position, atom }
+    }
+
+    /// Resolves several values inside the root domain.
+    fn resolve_gap(
+        self,
+        gap: Absence,
+        position: Position,
+        pending: &mut Vec<Absence>,
+        premises: &mut Vec<Premise>,
+    ) {
+        let (Absence { index, first, last }, store) = (gap, self.store);
+        let (lo, hi) = store.view_at(index, position).bounds();
+        let values = store.root_view(index).between(first, last).expect("the gap has values");
+        if last < lo {
+            pending.push(Absence { first: i64::MIN, ..gap });
+        } else if first > hi {
+            pending.push(Absence { last: i64::MAX, ..gap });
+        } else if values.size() <= WIDEST_GAP {
+            premises.extend(values.values().map(|value| self.premise(!Var::at(index).is(value), position)));
+        } else {
+            // No atom says this. Each entry that took values from the gap took holes, and a decision only one.
+            let (mut entry, mut after) = (store.newest_entry(index), store.view(Var::at(index)));
+            while entry != 0 {
+                let (before, mut from) = (store.before(entry), first);
+                while let Some(start) = before.next(from).filter(|&start| start <= last && entry < position) {
+                    if after.contains(start) {
+                        from = after.next_run(start).map_or(last, |run| run.1) + 1;
+                        continue;
+                    }
+                    let end = after.next(start).map_or(last, |next| last.min(next - 1));
+                    match before.previous(end) == Some(start) {
+                        true => premises.push(self.premise(!Var::at(index).is(start), position)),
+                        false => self.ask_about_gap(entry, (start, end), premises),
+                    }
+                    from = end + 1;
+                }
+                (after, entry) = (before, store.log()[entry as usize].previous);
+            }
+        }
+    }
+
+    fn ask_about_gap(self, entry: Position, removed: (i64, i64), premises: &mut Vec<Premise>) {
+        let mut pending = Vec::new();
+        self.ask_about(entry, removed, &mut pending);
+        self.resolve(entry, &mut pending, premises);
+    }
+}

@@ -1,0 +1,295 @@
+//! A program that learns: it logs its narrowings, and turns each failure into a clause.
+
+use bitvec::vec::BitVec;
+use hashbrown::HashSet;
+use indexicals::{Absence, Atom, Explanation, Outcome, Position, PropagatorId, Test};
+
+use super::{Program, State};
+use crate::kernels::clauses::AtomId;
+use crate::learning::{Activity, Analysis, Reasons};
+
+/// An atom that analysis only passes through gets a number and an activity if its variable has at most this span.
+const NARROW: u64 = 64;
+/// Unused atoms are dropped once there are this many.
+const MOST_UNUSED: usize = 1 << 15;
+/// The most facts that are enforced again after each backtrack.
+const RECENT_FACTS: usize = 64;
+
+#[derive(Clone, Default)]
+pub(super) struct Learner {
+    analysis: Analysis,
+    pub activity: Activity,
+    /// Atoms that hold at the root, and have not been enforced there.
+    facts: Vec<Atom>,
+    /// The variables whose atoms may be branched on.
+    branchable: BitVec,
+    depths: Vec<u32>,
+}
+
+/// What the analysis of a failure found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lesson {
+    /// Nothing is left below the decisions down to this depth.
+    Refuted(usize),
+    /// A clause, which enforces an atom from this depth on.
+    Clause {
+        /// The depth to jump back to.
+        depth: usize,
+        /// The number of levels that its atoms came from.
+        glue: u32,
+    },
+}
+
+fn glue(depths: &mut Vec<u32>, all: impl Iterator<Item = u32>) -> u32 {
+    depths.clear();
+    depths.extend(all);
+    depths.sort_unstable();
+    depths.dedup();
+    depths.len() as u32
+}
+
+impl State {
+    fn reasons<'a>(&'a self, facts: &'a [Atom]) -> Reasons<'a> {
+        Reasons {
+            store: &self.store,
+            table: &self.table,
+            clauses: &self.clauses,
+            facts,
+            cycle: &self.divergence.cycle,
+        }
+    }
+
+    /// The form of `atom` that clauses share: a bound where that says the same at the root.
+    fn canonical(&self, atom: Atom) -> Atom {
+        let (x, root) = (atom.var(), self.store.root_view(atom.index));
+        match atom.test {
+            Test::AtLeast => x.at_least(root.next(atom.value).unwrap_or(atom.value)),
+            Test::Is if atom.value == root.max() => x.at_least(atom.value),
+            Test::Is if atom.value == root.min() => !self.canonical(x.at_least(atom.value + 1)),
+            Test::Is => atom,
+            Test::AtMost | Test::IsNot => !self.canonical(!atom),
+        }
+    }
+
+    /// The depth from which `atom` holds.
+    fn depth_of(&self, atom: Atom) -> u32 {
+        self.store.log()[self.store.position_of(atom) as usize].depth
+    }
+
+    /// Raises the activity of an atom of a conflict, if it has a number or deserves one.
+    fn bump(&mut self, learner: &mut Learner, atom: Atom) {
+        let atom = self.canonical(atom);
+        let known = self.clauses.atoms.find(atom);
+        if learner.branchable.get(atom.index as usize).is_none_or(|is| *is)
+            && (known.is_some() || self.store.root_view(atom.index).width() <= NARROW)
+        {
+            learner.activity.bump(known.unwrap_or_else(|| self.number(atom)), 1.0);
+        }
+    }
+
+    /// The number of `atom`, with its truth marked if it is new.
+    fn number(&mut self, atom: Atom) -> AtomId {
+        let number = self.clauses.intern(atom);
+        for (atom, number) in [(atom, number), (!atom, !number)] {
+            if atom.holds(&self.store) {
+                self.clauses.atoms.set_earlier(number, self.depth_of(atom));
+            }
+        }
+        number
+    }
+}
+
+impl Program {
+    /// Starts the log. Only at depth 0, in a program without rows. Decisions by activity are on `branchable` variables.
+    pub(crate) fn start_learning(&mut self, branchable: BitVec) {
+        self.state.store.start_log();
+        self.state.learner = Some(Box::new(Learner { branchable, ..Learner::default() }));
+    }
+
+    /// Enforces an atom that holds at the root, whatever the depth.
+    #[inline]
+    pub(crate) fn enforce_fact(&mut self, atom: Atom) -> Outcome {
+        let state = &mut self.state;
+        if atom.holds(&state.store) {
+            return Ok(());
+        }
+        let facts =
+            state.learner.as_mut().map(|learner| &mut learner.facts).filter(|_| state.store.depth() > 0);
+        let number = facts.map_or(0, |facts| {
+            let age = facts.iter().rev().take(RECENT_FACTS).position(|&fact| fact == atom);
+            facts.extend(age.is_none().then_some(atom));
+            facts.len() - 1 - age.unwrap_or(0)
+        });
+        state.store.blame(PropagatorId::FACT.with(number as u32));
+        let outcome = atom.enforce(&mut state.store);
+        state.noting_conflict(outcome)
+    }
+
+    /// Enforces again the facts that a backtrack may have undone. At the root that is for good.
+    pub(crate) fn restore_facts(&mut self) -> Outcome {
+        let Some(learner) = self.state.learner.as_mut().filter(|learner| !learner.facts.is_empty()) else {
+            return Ok(());
+        };
+        let facts = match self.state.store.depth() {
+            0 => std::mem::take(&mut learner.facts),
+            _ => learner.facts[learner.facts.len().saturating_sub(RECENT_FACTS)..].to_vec(),
+        };
+        facts.into_iter().try_for_each(|fact| self.enforce_fact(fact))
+    }
+
+    /// Analyses the last failure. No clause is made of one that lies within `floor` levels.
+    pub(crate) fn analyse(&mut self, floor: usize) -> Lesson {
+        let state = &mut self.state;
+        if !state.store.is_logging() {
+            state.store.stop_log();
+            state.learner = None;
+        }
+        let reason = state.conflict.filter(|_| state.store.depth() > 0);
+        let Some((reason, mut learner)) = reason.and_then(|reason| Some((reason, state.learner.take()?)))
+        else {
+            return Lesson::Refuted(state.store.depth());
+        };
+        let Learner { analysis, facts, depths, .. } = &mut *learner;
+        let depth = analysis.run(state.reasons(facts), reason, floor as u32) as usize;
+        state.effort.work += 64;
+        let mut lesson = Lesson::Refuted(depth);
+        if depth > floor {
+            state.effort.work += 12 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64;
+            for &number in &analysis.used {
+                let (store, log) = (&state.store, state.store.log());
+                let depth_of = |atom: Atom| {
+                    log[store.position_of(if atom.holds(store) { atom } else { !atom }) as usize].depth
+                };
+                state.clauses.note_use(number, |clauses| glue(depths, clauses.learned(number).map(depth_of)));
+            }
+            analysis.result.iter_mut().for_each(|entry| entry.0 = state.canonical(entry.0));
+            let glue = glue(depths, analysis.result.iter().map(|entry| entry.1));
+            lesson =
+                Lesson::Clause { depth: analysis.result.get(1).map_or(0, |entry| entry.1 as usize), glue };
+        }
+        state.learner = Some(learner);
+        lesson
+    }
+
+    /// Adds the clause of the last analysis and enforces its first atom. The program must have jumped back.
+    pub(crate) fn learn(&mut self) -> Outcome {
+        let state = &mut self.state;
+        let Some(mut learner) = state.learner.take() else { return Ok(()) };
+        if state.clauses.is_due_for_deletion() {
+            let is_used = state.clauses.delete_worst(&state.store);
+            if is_used.count_zeros() - state.clauses.atoms.free_count()
+                > MOST_UNUSED + state.store.var_count()
+            {
+                let is_kept = |atom: AtomId| is_used[atom.index() / 2];
+                state.clauses.atoms.retain(is_kept);
+                learner.activity.retain(is_kept);
+            }
+        }
+        let (result, resolved) =
+            (std::mem::take(&mut learner.analysis.result), std::mem::take(&mut learner.analysis.resolved));
+        let glue = glue(&mut learner.depths, result.iter().map(|entry| entry.1));
+        let atoms = result
+            .iter()
+            .enumerate()
+            .map(|(place, &(atom, depth))| (!atom, if place == 0 { 0 } else { depth }));
+        let (reason, asserted) = ((result.len() > 1).then(|| state.clauses.learn(atoms, glue)), !result[0].0);
+        result
+            .iter()
+            .map(|entry| entry.0)
+            .chain(resolved.iter().copied())
+            .for_each(|atom| state.bump(&mut learner, atom));
+        learner.activity.decay();
+        (learner.analysis.result, learner.analysis.resolved) = (result, resolved);
+        state.learner = Some(learner);
+        let Some(reason) = reason else { return self.enforce_fact(asserted) };
+        state.store.blame(reason);
+        let outcome = asserted.enforce(&mut state.store);
+        state.noting_conflict(outcome)
+    }
+
+    /// The variables of the decisions that the last failure rests on, in order.
+    pub fn core(&self) -> Option<Vec<u32>> {
+        let (state, mut pending, mut open) = (&self.state, Vec::new(), Vec::new());
+        let (reasons, mut seen, mut core) =
+            (state.reasons(&state.learner.as_ref()?.facts), HashSet::new(), Vec::new());
+        reasons.of_failure(state.conflict?, &mut pending, &mut open);
+        while let Some(premise) = open.pop() {
+            if !seen.insert(premise) {
+            } else if state.store.log()[premise.position as usize].reason.propagator == PropagatorId::DECISION
+            {
+                core.push(premise.atom.index);
+            } else {
+                reasons.of(premise, &mut pending, &mut open);
+            }
+        }
+        core.sort_unstable();
+        Some(core)
+    }
+
+    /// The clause of the last analysis.
+    pub fn last_clause(&self) -> impl ExactSizeIterator<Item = Atom> + '_ {
+        self.state
+            .learner
+            .as_ref()
+            .map_or(&[][..], |learner| &learner.analysis.result)
+            .iter()
+            .map(|entry| !entry.0)
+    }
+
+    /// Adds a clause that was learned elsewhere. Only at the fixed point of depth 0.
+    pub(crate) fn import(&mut self, atoms: &[Atom], glue: u32) -> Outcome {
+        let state = &mut self.state;
+        if atoms.iter().any(|atom| atom.holds(&state.store)) {
+            return Ok(());
+        }
+        let mut open: Vec<Atom> = atoms
+            .iter()
+            .filter(|atom| !atom.refuted(&state.store))
+            .map(|&atom| state.canonical(atom))
+            .collect();
+        open.sort_unstable();
+        open.dedup();
+        match open[..] {
+            [] => Err(indexicals::Fail),
+            [atom] => self.enforce_fact(atom),
+            _ => {
+                state.clauses.learn(open.iter().map(|&atom| (atom, 0)), glue);
+                Ok(())
+            }
+        }
+    }
+
+    /// The learned clauses of at most this glue, each with its own.
+    pub fn learned_clauses(&self, most_glue: u32) -> impl Iterator<Item = (Vec<Atom>, u32)> + '_ {
+        let good = self.state.clauses.all_learned().filter(move |entry| entry.1 <= most_glue);
+        good.map(|(number, glue)| (self.state.clauses.learned(number).collect(), glue))
+    }
+
+    /// How many learned clauses it has.
+    pub fn learned_count(&self) -> usize {
+        self.state.clauses.learned_count()
+    }
+
+    /// The most active undecided atom, with the truth that it last had.
+    #[inline]
+    pub(crate) fn most_active(&mut self) -> Option<Atom> {
+        let atoms = &self.state.clauses.atoms;
+        self.state.learner.as_mut()?.activity.best(|atom| atoms.value(atom) == 0).map(|atom| atoms.get(atom))
+    }
+
+    /// The premises for the removal of some values by the entry at `position`, or for the last failure.
+    pub fn explain(&self, removal: Option<(Position, (i64, i64))>) -> Option<Vec<Absence>> {
+        let (state, mut premises) = (&self.state, Vec::new());
+        let reason =
+            removal.map(|(position, _)| state.store.log()[position as usize].reason).or(state.conflict)?;
+        let mut why = match removal {
+            _ if reason.propagator == PropagatorId::DECISION => return None,
+            Some((position, values)) => {
+                Explanation::of_removal(&state.store, position, values, &mut premises)
+            }
+            None => Explanation::of_failure(&state.store, reason.detail, &mut premises),
+        };
+        state.reasons(&state.learner.as_ref()?.facts).ask(reason.propagator, &mut why);
+        Some(premises)
+    }
+}
