@@ -1,25 +1,25 @@
 //! Statements that can be negated, combined, and made to depend on each other.
 
-use std::ops::{BitAnd, BitOr, Not};
+use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use indexicals::{Atom, Comparison, Literal};
+use indexicals::{Atom, Comparison, Literal, Test};
 
 use crate::constraint::{DEEPEST, Poster, check_depth};
 use crate::{Domain, Error, Expr, Var};
 
-/// A comparison, or a Boolean formula of comparisons. Combine them with `!`, `&` and `|`.
+/// A comparison, or a Boolean formula of comparisons. Combine them with `!`, `&`, `|` and `^`.
 ///
 /// A [`Var`] converts to the condition that it is at least 1, which for a Boolean is its truth. Formulas may nest
 /// 256 deep; a chain of one operator is a single level.
 #[derive(Clone, Debug)]
 pub struct Condition {
-    formula: Formula,
-    is_negated: bool,
-    depth: u16,
+    pub(crate) formula: Formula,
+    pub(crate) is_negated: bool,
+    pub(crate) depth: u16,
 }
 
 #[derive(Clone, Debug)]
-enum Formula {
+pub(crate) enum Formula {
     /// The expression compared with zero.
     Linear(Expr, Comparison),
     Member(Expr, Box<indexicals::Domain>),
@@ -73,7 +73,9 @@ comparisons!(Var, Expr);
 
 impl Condition {
     fn leaf(formula: Formula) -> Condition {
-        Condition { formula, is_negated: false, depth: 0 }
+        let depth =
+            if let Formula::Linear(expr, _) | Formula::Member(expr, _) = &formula { expr.depth } else { 0 };
+        Condition { formula, is_negated: false, depth }
     }
 
     fn joining(parts: Vec<Condition>, join: fn(Vec<Condition>) -> Formula) -> Condition {
@@ -83,6 +85,16 @@ impl Condition {
             formula: join(if depth > DEEPEST { Vec::new() } else { parts }),
             is_negated: false,
             depth,
+        }
+    }
+
+    /// What `atom` says of `x`.
+    pub(crate) fn of_atom(x: Var, atom: Atom) -> Condition {
+        match atom.test {
+            Test::AtLeast => x.at_least(atom.value),
+            Test::AtMost => x.at_most(atom.value),
+            Test::Is => x.equals(atom.value),
+            Test::IsNot => x.differs(atom.value),
         }
     }
 
@@ -183,7 +195,9 @@ impl Condition {
     #[inline]
     pub(crate) fn as_atom(&self) -> Option<(Var, Atom)> {
         let Formula::Linear(expr, comparison) = &self.formula else { return None };
-        let (&[(a @ (1 | -1), x)], false) = (&expr.terms[..], expr.overflowed) else { return None };
+        let (&[(a @ (1 | -1), x)], false) = (&expr.terms[..], expr.overflowed || expr.depth > 0) else {
+            return None;
+        };
         let atom = comparison.atom(a, indexicals::Var::at(x.index), -expr.constant);
         Some((x, if self.is_negated { !atom } else { atom }))
     }
@@ -271,5 +285,39 @@ impl<T: Into<Condition>> BitAnd<T> for Condition {
 
     fn bitand(self, other: T) -> Condition {
         !(!self | !other.into())
+    }
+}
+
+impl<T: Into<Condition>> BitXor<T> for Condition {
+    type Output = Condition;
+
+    fn bitxor(self, other: T) -> Condition {
+        !self.iff(other)
+    }
+}
+
+macro_rules! logic_on_variables {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<T: Into<Condition>> $operator<T> for Var {
+            type Output = Condition;
+
+            fn $method(self, other: T) -> Condition {
+                Condition::from(self).$method(other)
+            }
+        }
+    )*};
+}
+
+logic_on_variables!(BitAnd bitand, BitOr bitor, BitXor bitxor);
+
+impl Var {
+    /// If this Boolean is true, so is `other`.
+    pub fn implies(self, other: impl Into<Condition>) -> Condition {
+        Condition::from(self).implies(other)
+    }
+
+    /// This Boolean is true exactly when `other` is.
+    pub fn iff(self, other: impl Into<Condition>) -> Condition {
+        Condition::from(self).iff(other)
     }
 }

@@ -1,11 +1,14 @@
 //! Constraints as values, and their way into a network.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use indexicals::{Literal, Network, PostError};
 use smallvec::SmallVec;
 
+use crate::function::Function;
+use crate::owner::Owner;
 use crate::{Condition, Error, Expr, Var};
 
 type Post = dyn Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync;
@@ -25,6 +28,25 @@ impl Constraint {
     #[inline]
     pub(crate) fn as_atom(&self) -> Option<(Var, indexicals::Atom)> {
         if let Kind::Condition(condition) = &self.0 { condition.as_atom() } else { None }
+    }
+
+    /// This constraint as a condition, if it is one.
+    pub(crate) fn as_condition(&self) -> Option<&Condition> {
+        if let Kind::Condition(condition) = &self.0 { Some(condition) } else { None }
+    }
+
+    /// Posts that `guard` implies it, to a network whose first `vars` variables belong to `owner`.
+    pub(crate) fn post_guarded(
+        &self,
+        guard: Literal,
+        network: &mut Network,
+        owner: &Owner,
+        vars: usize,
+    ) -> Result<(), Error> {
+        let first = network.store().var_count();
+        let extension =
+            network.extension(first, |network| self.post(&mut Poster::new(network, owner, vars)))?;
+        network.post_guarded(guard, extension).map_err(Error::posting)
     }
 
     pub(crate) fn new(
@@ -67,24 +89,14 @@ impl fmt::Debug for Constraint {
     }
 }
 
-/// A network, and the model whose variables it has.
+/// A network, and the model whose variables it has, for one post.
 pub(crate) struct Poster<'a> {
     pub network: &'a mut Network,
-    pub model: u32,
+    owner: &'a Owner,
     /// How many of the network's variables belong to that model.
-    pub vars: usize,
-}
-
-impl Var {
-    /// The variable in the network of `model`, which has `count` of them.
-    #[inline]
-    pub(crate) fn inside(self, model: u32, count: usize) -> Result<indexicals::Var, Error> {
-        if self.model == model && (self.index as usize) < count {
-            Ok(indexicals::Var::at(self.index))
-        } else {
-            Err(Error::ForeignVariable)
-        }
-    }
+    vars: usize,
+    /// The variable of each function so far, by its address.
+    defined: BTreeMap<*const Function, indexicals::Var>,
 }
 
 /// How deep conditions, terms and ranges may nest. They are walked by recursion.
@@ -102,16 +114,29 @@ fn overflow() -> Error {
     Error::Overflow("a coefficient or constant of the expression exceeds 64 bits".into())
 }
 
-impl Poster<'_> {
-    pub fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
-        x.inside(self.model, self.vars)
+impl<'a> Poster<'a> {
+    pub fn new(network: &'a mut Network, owner: &'a Owner, vars: usize) -> Poster<'a> {
+        Poster { network, owner, vars, defined: BTreeMap::new() }
     }
 
-    pub fn terms(&self, expr: &Expr) -> Result<SmallVec<[(i64, indexicals::Var); 2]>, Error> {
+    pub fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
+        self.owner.inside(x, self.vars)
+    }
+
+    pub fn terms(&mut self, expr: &Expr) -> Result<SmallVec<[(i64, indexicals::Var); 2]>, Error> {
         if expr.overflowed {
             return Err(overflow());
         }
-        expr.terms.iter().map(|&(a, x)| Ok((a, self.own(x)?))).collect()
+        check_depth(expr.depth)?;
+        let mut terms =
+            expr.terms.iter().map(|&(a, x)| Ok((a, self.own(x)?))).collect::<Result<SmallVec<_>, Error>>()?;
+        for (a, function) in &expr.functions {
+            let known = self.defined.get(&Arc::as_ptr(function)).copied();
+            let x = known.map_or_else(|| function.define(self), Ok)?;
+            self.defined.insert(Arc::as_ptr(function), x);
+            terms.push((*a, x));
+        }
+        Ok(terms)
     }
 
     /// A variable equal to `expr`.

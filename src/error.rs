@@ -1,7 +1,7 @@
 //! What can go wrong.
 
 use indexicals::PostError;
-use propagator::PlanError;
+use propagator::{Halt, PlanError};
 
 /// Why a call was refused or could not finish. A model without solutions is not an error.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +36,15 @@ impl Error {
             PostError::Overflow(reason) => Error::Overflow(reason.into()),
             PostError::TooLarge(reason) => Error::TooLarge(reason.into()),
             PostError::Argument(reason) => Error::InvalidArgument(reason.into()),
+        }
+    }
+
+    /// The error of a halt that is no answer.
+    pub(crate) fn halting(halt: Halt) -> Error {
+        match halt {
+            Halt::Interrupted => Error::Interrupted,
+            Halt::Broken(reason) => Error::Worker(reason.to_string()),
+            Halt::Failed => Error::Worker("a fixed point failed when it was propagated again".into()),
         }
     }
 

@@ -1,9 +1,13 @@
-//! Variables and linear expressions.
+//! Variables and expressions.
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
+
+use crate::function::Function;
 
 /// An integer variable of a [`Model`](crate::Model). A Boolean is a variable on 0 and 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,10 +18,14 @@ pub struct Var {
 
 /// A sum of variables times constants, plus a constant. Build one with `+`, `-`, `*` and [`Iterator::sum`].
 ///
-/// Anything that takes an expression also takes a [`Var`] or an `i64`. `x + 3` costs no more than `x`.
+/// Anything that takes an expression also takes a [`Var`] or an `i64`. `x + 3` costs no more than `x`. A term may also
+/// be a [`Condition`](crate::Condition), which counts as 1 or 0, or a function such as [`Expr::times`].
 #[derive(Clone, Debug, Default)]
 pub struct Expr {
     pub(crate) terms: SmallVec<[(i64, Var); 2]>,
+    pub(crate) functions: Vec<(i64, Arc<Function>)>,
+    /// How deep those nest.
+    pub(crate) depth: u16,
     pub(crate) constant: i128,
     /// Whether building it overflowed, which is reported where it is used.
     pub(crate) overflowed: bool,
@@ -54,6 +62,11 @@ impl From<&i64> for Expr {
 }
 
 impl Expr {
+    /// Integers of any type that fits `i64`, such as a `Vec<i32>`, for an argument that takes expressions.
+    pub fn constants(values: impl IntoIterator<Item = impl Into<i64>>) -> Vec<Expr> {
+        values.into_iter().map(|value| value.into().into()).collect()
+    }
+
     /// This expression plus `factor` times `other`.
     fn plus(mut self, factor: i64, other: &Expr) -> Expr {
         let constant =
@@ -66,6 +79,12 @@ impl Expr {
             self.overflowed |= overflowed;
             self.terms.push((product, x));
         }
+        for (a, function) in &other.functions {
+            let (product, overflowed) = a.overflowing_mul(factor);
+            self.overflowed |= overflowed;
+            self.functions.push((product, function.clone()));
+        }
+        self.depth = self.depth.max(other.depth);
         self
     }
 }
@@ -130,7 +149,7 @@ macro_rules! operators {
     )*};
 }
 
-operators!(Var, Expr);
+operators!(Var, Expr, &Var, &Expr);
 
 impl<T: Into<Expr>> AddAssign<T> for Expr {
     fn add_assign(&mut self, other: T) {

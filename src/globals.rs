@@ -81,6 +81,7 @@ pub fn diffn_k(dimensions: usize, starts: Vec<Expr>, sizes: Vec<Expr>) -> Constr
 /// The bounds of a constant, or of a variable plus a constant, unless that variable is unbounded.
 pub fn bounds(model: &Model, expr: &Expr) -> Option<(i64, i64)> {
     let (lo, hi) = match expr.terms[..] {
+        _ if expr.depth > 0 => return None,
         [] => (0, 0),
         [(1, x)] => crate::model::network(model).store().bounds(indexicals::Var::at(x.index)),
         _ => return None,

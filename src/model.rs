@@ -1,20 +1,24 @@
 //! Variables, constraints, and what to search for.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use indexicals::Network;
 use labeling::{Goal, Phase};
 
 use crate::constraint::Poster;
-use crate::{Constraint, Domain, Error, Expr, Options, Pick, Restart, Solution, Solver, Split, Var};
+use crate::display::{self, Names};
+use crate::journal::Journal;
+use crate::owner::Owner;
+use crate::{
+    Condition, Constraint, Domain, Error, Expr, Options, Outcome, Pick, Restart, Solution, Solver, Split, Var,
+};
 
 /// The most variables that a model may have, hidden ones included.
 const MOST_VARIABLES: usize = 1 << 28;
 
 /// A constraint problem.
 pub struct Model {
-    pub(crate) id: u32,
+    pub(crate) owner: Owner,
     /// Shared with its solvers, and copied if it changes while one of them lives.
     pub(crate) network: Arc<Network>,
     /// The variables that the user made.
@@ -25,6 +29,16 @@ pub struct Model {
     pub(crate) warm_start: Vec<(indexicals::Var, i64)>,
     pub(crate) restart: Option<Restart>,
     pub(crate) relaxation: Option<(Vec<indexicals::Var>, f64)>,
+    pub(crate) names: Arc<Names>,
+    /// What has been added since the first named constraint.
+    pub(crate) journal: Option<Arc<Journal>>,
+}
+
+/// A clone accepts the variables that the model has so far. Those added later belong to one of the two.
+impl Clone for Model {
+    fn clone(&self) -> Model {
+        Model { owner: self.owner.descendant(self.network.store().var_count()), ..self.snapshot() }
+    }
 }
 
 impl Default for Model {
@@ -69,9 +83,8 @@ pub fn from_bits(bits: u64) -> Var {
 impl Model {
     /// A model with no variables and no constraints.
     pub fn new() -> Model {
-        static NEXT_ID: AtomicU32 = AtomicU32::new(1);
         Model {
-            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            owner: Owner::new(),
             network: Arc::default(),
             vars: Vec::new(),
             projection: None,
@@ -80,6 +93,24 @@ impl Model {
             warm_start: Vec::new(),
             restart: None,
             relaxation: None,
+            names: Arc::default(),
+            journal: None,
+        }
+    }
+
+    /// A copy with the same identity, which must get no variables of its own.
+    pub(crate) fn snapshot(&self) -> Model {
+        Model {
+            owner: self.owner.clone(),
+            network: self.network.clone(),
+            vars: self.vars.clone(),
+            projection: self.projection.clone(),
+            phases: self.phases.clone(),
+            warm_start: self.warm_start.clone(),
+            relaxation: self.relaxation.clone(),
+            names: self.names.clone(),
+            journal: self.journal.clone(),
+            ..*self
         }
     }
 
@@ -89,9 +120,13 @@ impl Model {
     /// `..`, counts as unbounded: see [`Status::Unproved`](crate::Status::Unproved).
     pub fn int_var(&mut self, domain: impl Into<Domain>) -> Result<Var, Error> {
         self.ensure_room(1)?;
-        let x = self.poster().network.new_var(&domain.into().0).map_err(Error::posting)?;
+        let domain = domain.into().0;
+        let x = self.poster().network.new_var(&domain).map_err(Error::posting)?;
         self.vars.push(x);
-        Ok(Var { model: self.id, index: x.index })
+        if let Some(journal) = &mut self.journal {
+            Arc::make_mut(journal).vars.push((x, domain));
+        }
+        Ok(self.owner.var(x.index))
     }
 
     /// Adds `count` variables with the same domain.
@@ -113,17 +148,41 @@ impl Model {
     }
 
     fn poster(&mut self) -> Poster<'_> {
-        Poster {
-            vars: self.network.store().var_count(),
-            network: Arc::make_mut(&mut self.network),
-            model: self.id,
-        }
+        let vars = self.network.store().var_count();
+        Poster::new(Arc::make_mut(&mut self.network), &self.owner, vars)
     }
 
     /// Adds a constraint. After an error, part of it may have been added.
     pub fn post(&mut self, constraint: impl Into<Constraint>) -> Result<(), Error> {
+        self.post_as(None, constraint.into())
+    }
+
+    /// As [`post`](Self::post), with a name for [explanations](crate::Engine::why). Constraints that have the same name
+    /// count as one. From the first such call on, the model keeps a copy of what is posted.
+    pub fn post_named(&mut self, name: &str, constraint: impl Into<Constraint>) -> Result<(), Error> {
+        self.journal.get_or_insert_with(|| Arc::new(Journal::after(self.network.clone())));
+        self.post_as(Some(name), constraint.into())
+    }
+
+    fn post_as(&mut self, name: Option<&str>, constraint: Constraint) -> Result<(), Error> {
         self.ensure_room(0)?;
-        constraint.into().post(&mut self.poster())
+        constraint.post(&mut self.poster())?;
+        if let Some(journal) = &mut self.journal {
+            Arc::make_mut(journal).posts.push((name.map(Arc::from), constraint));
+        }
+        Ok(())
+    }
+
+    /// Gives `x` a name for explanations.
+    pub fn name(&mut self, x: Var, name: &str) -> Result<(), Error> {
+        let x = self.owner.inside(x, self.network.store().var_count())?;
+        Arc::make_mut(&mut self.names).insert(x.index, name.into());
+        Ok(())
+    }
+
+    /// `condition` as text, with the names of its variables.
+    pub fn show(&self, condition: &Condition) -> String {
+        display::condition(condition, &self.names)
     }
 
     /// Makes the search look for ever smaller values of `objective`.
@@ -178,9 +237,21 @@ impl Model {
     /// The first solution, or the best one if there is an objective, on one thread. With unbounded variables,
     /// only [`Solver::status`] tells whether that is proved.
     pub fn solve(&self) -> Result<Option<Solution>, Error> {
-        let options =
-            Options { solution_limit: (self.goal == Goal::Satisfy).then_some(1), ..Options::default() };
-        Solver::new(self, &options)?.last().transpose()
+        self.run(&Options::default()).map(|outcome| outcome.solution)
+    }
+
+    /// Searches for one solution, or for the best if there is an objective, and tells how that ended. A time limit
+    /// or a cancellation is no error: the outcome has the best solution so far.
+    pub fn run(&self, options: &Options) -> Result<Outcome, Error> {
+        let solution_limit = options.solution_limit.or((self.goal == Goal::Satisfy).then_some(1));
+        let mut solver = Solver::new(self, &Options { solution_limit, ..options.clone() })?;
+        let solution = solver.by_ref().last().transpose()?;
+        Ok(Outcome {
+            verdict: solver.verdict(),
+            status: solver.status(),
+            solution,
+            statistics: solver.statistics(),
+        })
     }
 
     /// The compiled model, a line at a time: each domain, each indexical as `x in range`, and each global
@@ -188,7 +259,7 @@ impl Model {
     pub fn indexicals<'a>(&'a self, name: impl Fn(Var) -> String + 'a) -> impl Iterator<Item = String> + 'a {
         let (store, constraints) = (self.network.store(), self.network.constraints());
         let name = move |index: u32| match self.vars.binary_search(&indexicals::Var::at(index)) {
-            Ok(_) => name(Var { model: self.id, index }),
+            Ok(_) => name(self.owner.var(index)),
             Err(_) => format!("_{index}"),
         };
         let failure = self.network.has_failed().then(|| "0 in {}".to_owned());

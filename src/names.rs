@@ -3,24 +3,58 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::{Status, Verdict};
+use indexicals::RowKind;
+
 use crate::{
     Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Options, Partition, Pick,
-    Schedule, Split, Strategy, Strength,
+    Restart, Schedule, Split, Strategy, Strength,
 };
 
 /// A choice whose alternatives have names.
-pub trait Named: Copy + Send + Sync + 'static {
+pub trait Named: Copy + PartialEq + Send + Sync + 'static {
     /// Each alternative with its name, the default first.
     const NAMES: &'static [(&'static str, Self)];
+
+    /// The first name of this alternative.
+    fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|choice| choice.1 == self).map_or("", |choice| choice.0)
+    }
 
     /// The alternative called `name`.
     fn named(name: &str) -> Result<Self, Error> {
         let found = Self::NAMES.iter().find(|choice| choice.0 == name).map(|choice| choice.1);
-        found.ok_or_else(|| {
-            let names: Vec<&str> = Self::NAMES.iter().map(|choice| choice.0).collect();
-            Error::InvalidArgument(format!("`{name}` is not one of {}", names.join(", ")))
-        })
+        found.ok_or_else(|| not_one_of(name, Self::NAMES.iter().map(|choice| choice.0)))
     }
+}
+
+/// The error for a `name` that is not among the `choices`.
+pub fn not_one_of<'a>(name: &str, choices: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::InvalidArgument(format!(
+        "`{name}` is not one of {}",
+        choices.into_iter().collect::<Vec<_>>().join(", ")
+    ))
+}
+
+/// The restarts of this `kind`. Only geometric ones have a `factor`.
+pub fn restart(kind: &str, scale: u64, factor: f64) -> Result<Restart, Error> {
+    let all = [
+        ("never", Restart::Never),
+        ("constant", Restart::Constant(scale)),
+        ("linear", Restart::Linear(scale)),
+        ("luby", Restart::Luby(scale)),
+        ("geometric", Restart::Geometric(factor, scale)),
+    ];
+    all.iter()
+        .find(|own| own.0 == kind)
+        .map(|own| own.1)
+        .ok_or_else(|| not_one_of(kind, all.map(|own| own.0)))
+}
+
+/// A time limit in seconds. One too long to hold, as infinity is, is none.
+pub fn time_limit(seconds: f64) -> Result<Option<Duration>, Error> {
+    let limit = (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).ok());
+    limit.ok_or_else(|| Error::InvalidArgument(format!("`{seconds}` is not a number of seconds")))
 }
 
 macro_rules! names {
@@ -32,6 +66,12 @@ macro_rules! names {
 }
 
 names! {
+    RowKind { "allowed": Allowed, "short": Short, "forbidden": Forbidden }
+    Verdict { "optimal": Optimal, "feasible": Feasible, "unsatisfiable": Unsatisfiable, "unknown": Unknown }
+    Status {
+        "running": Running, "complete": Complete, "unproved": Unproved, "limit_reached": LimitReached,
+        "interrupted": Interrupted
+    }
     Schedule { "auto": Auto, "sequential": Sequential, "static": Static, "dynamic": Dynamic }
     Kernels { "auto": Auto, "scalar": Scalar, "plain": Plain }
     Partition { "ready-set": ReadySet, "shuffle": Shuffle, "metis": Metis }
@@ -81,35 +121,43 @@ impl Options {
     }
 
     fn try_set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let invalid = |reason: String| Error::InvalidArgument(reason);
-        match name {
-            "threads" => self.threads = parsed(value)?,
-            "schedule" => self.schedule = Named::named(value)?,
-            "kernels" => self.kernels = Named::named(value)?,
-            "partition" => self.partition = Named::named(value)?,
-            "broadcast" => self.broadcast = Named::named(value)?,
-            "dispatch" => self.dispatch = Named::named(value)?,
-            "time_limit" => {
-                let limit = Duration::try_from_secs_f64(parsed(value)?);
-                self.time_limit = Some(limit.map_err(|error| invalid(error.to_string()))?);
-            }
-            "solution_limit" => self.solution_limit = Some(parsed(value)?),
-            "count_only" => self.count_only = parsed(value)?,
-            "free_search" => self.free_search = parsed(value)?,
-            "seed" => self.seed = parsed(value)?,
-            "strategy" => self.strategy = Named::named(value)?,
-            "consistency" => self.consistency = Named::named(value)?,
-            "probe" => self.probe = parsed(value)?,
-            "learning" => self.learning = Named::named(value)?,
-            "gap" => self.gap = Some(parsed(value)?),
-            "workers" => self.workers = Some(parsed(value)?),
-            "depth" => self.depth = Some(parsed(value)?),
-            "threshold" => self.threshold = Some(parsed(value)?),
-            "choice" => self.choice = Named::named(value)?,
-            "allocation" => self.allocation = Named::named(value)?,
-            "shard" => self.shard = Some(shard(value)?),
-            "deterministic" => self.deterministic = parsed(value)?,
-            _ => return Err(invalid("there is no such option".into())),
+        macro_rules! fields {
+            ($($field:ident: $read:expr,)*) => {
+                // Naming every field makes a new one an error here, until C and Python can set it.
+                let Options { $($field,)* cancel: _ } = self;
+                match name {
+                    $(stringify!($field) => *$field = $read,)*
+                    _ => {
+                        let choices = not_one_of(name, [$(stringify!($field)),*]);
+                        return Err(Error::InvalidArgument(format!("there is no such option: {choices}")));
+                    }
+                }
+            };
+        }
+        fields! {
+            threads: parsed(value)?,
+            schedule: Named::named(value)?,
+            kernels: Named::named(value)?,
+            partition: Named::named(value)?,
+            broadcast: Named::named(value)?,
+            dispatch: Named::named(value)?,
+            consistency: Named::named(value)?,
+            probe: parsed(value)?,
+            time_limit: self::time_limit(parsed(value)?)?,
+            solution_limit: Some(parsed(value)?),
+            count_only: parsed(value)?,
+            free_search: parsed(value)?,
+            seed: parsed(value)?,
+            strategy: Named::named(value)?,
+            learning: Named::named(value)?,
+            gap: Some(parsed(value)?),
+            workers: Some(parsed(value)?),
+            depth: Some(parsed(value)?),
+            threshold: Some(parsed(value)?),
+            choice: Named::named(value)?,
+            allocation: Named::named(value)?,
+            shard: Some(self::shard(value)?),
+            deterministic: parsed(value)?,
         }
         Ok(())
     }

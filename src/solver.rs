@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indexicals::Network;
-use labeling::{End, Search, SearchProblem, Settings, SharedState, value_in};
+use labeling::{End, Search, SearchProblem, Settings, SharedState};
 
 use crate::options::settings;
-use crate::{Error, Model, Options, Solution, Statistics};
+use crate::owner::Owner;
+use crate::{Error, Model, Options, Solution, Statistics, Verdict};
 
 /// How many earlier solutions each new one is compared with, to find a step that can be repeated for ever.
 const RECENT: usize = 8;
@@ -35,7 +36,7 @@ pub enum Status {
 ///
 /// Dropping it stops and joins its threads.
 pub struct Solver {
-    model: u32,
+    owner: Owner,
     network: Arc<Network>,
     search: Search,
     status: Status,
@@ -84,7 +85,7 @@ pub fn solver(model: &Model, search: Search) -> Solver {
     Solver {
         recent: is_open.then(VecDeque::new),
         is_unbounded: false,
-        model: model.id,
+        owner: model.owner.clone(),
         network,
         search,
         status: Status::Running,
@@ -105,6 +106,14 @@ impl Solver {
     /// Why it has stopped yielding solutions, if it has.
     pub fn status(&self) -> Status {
         self.status
+    }
+
+    /// What it has shown so far.
+    pub fn verdict(&self) -> Verdict {
+        let settings = &self.search.problem().settings;
+        // A shard proves nothing of the whole.
+        let status = if settings.shard.is_some() { Status::Running } else { self.status };
+        Verdict::of(status, self.search.snapshot().solutions > 0, settings.goal.var().is_some())
     }
 
     /// Whether the solutions so far prove that there are ever better ones. The search itself goes on to the limit on
@@ -188,13 +197,7 @@ impl Iterator for Solver {
         match self.search.next_solution() {
             Ok(values) => {
                 self.look_for_ray(&values);
-                let goal = self.search.problem().settings.goal;
-                let cost = goal.cost(|x| value_in(&values, x));
-                Some(Ok(Solution {
-                    model: self.model,
-                    objective: cost.map(|cost| goal.objective(cost)),
-                    values,
-                }))
+                Some(Ok(Solution::new(&self.owner, self.search.problem().settings.goal, values)))
             }
             Err(end) => {
                 self.conclude(&end);

@@ -78,6 +78,9 @@ pub struct Flags {
     /// Print the compiled indexicals instead of solving
     #[arg(long)]
     pub show_indexicals: bool,
+    /// Instead of solving, name a minimal set of constraints that have no solution together
+    #[arg(long, conflicts_with_all = ["mpi", "show_indexicals", "checkpoint", "resume"])]
+    pub explain: bool,
     /// Run on the ranks of an MPI job, each with the threads of -p
     #[arg(long, help_heading = "Clusters")]
     pub mpi: bool,

@@ -2,6 +2,7 @@
 
 mod bench;
 mod checkpoint;
+mod explain;
 mod flags;
 mod launcher;
 mod minizinc;
@@ -99,6 +100,12 @@ fn run(matches: &ArgMatches) -> Result<ExitCode> {
                 !flags.mpi && !flags.show_indexicals,
                 "--mpi and --show-indexicals need FlatZinc: make it with `minizinc -c --solver arcwise`"
             );
+            if flags.explain {
+                let compiled = minizinc::compile_with_origins(files, &compiler)?;
+                return session::run(&flags, |session| {
+                    session.solve_flatzinc(compiled, "the compiled model")
+                });
+            }
             minizinc::solve(matches)
         }
         (None, [file]) => {

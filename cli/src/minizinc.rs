@@ -3,11 +3,11 @@
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Child, Command, ExitCode, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgMatches, Args, Subcommand};
 use flatzinc::minizinc::ExtraFlag;
 
@@ -93,18 +93,38 @@ pub fn is_model(path: &Path) -> bool {
     path.extension().and_then(OsStr::to_str).is_some_and(|extension| extension.eq_ignore_ascii_case("mzn"))
 }
 
-/// Runs MiniZinc with this executable as its solver, and with our own command line, whose flags it knows.
-pub fn solve(matches: &ArgMatches) -> Result<ExitCode> {
-    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
-    let mut minizinc = std::process::Command::new("minizinc");
-    minizinc.arg("--solver").arg(install(folder.path())?).args(as_minizinc_takes_them(matches));
-    let mut child = match minizinc.spawn() {
+fn spawn(minizinc: &mut Command) -> Result<Child> {
+    match minizinc.spawn() {
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(
             "a .mzn model needs MiniZinc, and `minizinc` is not on the PATH. \
              Get it from https://www.minizinc.org or as the package `minizinc`, or give a .fzn file"
         ),
-        spawned => spawned.context("cannot run minizinc")?,
-    };
+        spawned => spawned.context("cannot run minizinc"),
+    }
+}
+
+/// The FlatZinc of a model, in which each constraint tells where it came from and none is folded into a domain.
+pub fn compile_with_origins(files: &[PathBuf], flags: &CompilerFlags) -> Result<Vec<u8>> {
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    let mut minizinc = Command::new("minizinc");
+    minizinc.arg("--solver").arg(install(folder.path())?).args(files);
+    minizinc
+        .args(["-c", "-g", "--keep-paths", "--no-output-ozn", "--output-fzn-to-stdout"])
+        .stdout(Stdio::piped());
+    flags.cmdline_data.iter().for_each(|data| _ = minizinc.args(["-D", data]));
+    flags.data.iter().for_each(|file| _ = minizinc.arg("-d").arg(file));
+    flags.search_dir.iter().for_each(|folder| _ = minizinc.arg("-I").arg(folder));
+    let output = spawn(&mut minizinc)?.wait_with_output()?;
+    ensure!(output.status.success(), "MiniZinc could not compile the model");
+    Ok(output.stdout)
+}
+
+/// Runs MiniZinc with this executable as its solver, and with our own command line, whose flags it knows.
+pub fn solve(matches: &ArgMatches) -> Result<ExitCode> {
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    let mut minizinc = Command::new("minizinc");
+    minizinc.arg("--solver").arg(install(folder.path())?).args(as_minizinc_takes_them(matches));
+    let mut child = spawn(&mut minizinc)?;
     // MiniZinc stops the solver and prints its best solution. This process must outlive that, to clean up.
     let id = child.id().to_string();
     let has_hung_up = Arc::new(AtomicBool::new(false));
@@ -129,7 +149,7 @@ fn pass_on(signal: Signal, minizinc: &str) {
     };
     // On Windows the console has told every process already.
     if cfg!(unix)
-        && let Err(error) = std::process::Command::new(program).args(arguments).output()
+        && let Err(error) = Command::new(program).args(arguments).output()
     {
         log(format_args!("warning: cannot run {program} to pass the signal on: {error}"));
     }

@@ -9,18 +9,18 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use arcwise::internal::{network, problem, settings, solver};
-use arcwise::{Solution, Solver, Strategy, Var};
+use arcwise::{Options, Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Search, SearchProblem, Settings, Transport};
 use propagator::Engine;
 
-use crate::checkpoint::{LockedFile, Naming, Saver};
+use crate::checkpoint::{self, LockedFile, Saver};
 use crate::flags::Flags;
 use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
 use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
-use crate::{launcher, report};
+use crate::{explain, launcher, report};
 
 pub struct Session<'a> {
     flags: &'a Flags,
@@ -99,6 +99,11 @@ impl Session<'_> {
 
     pub fn solve_flatzinc(&self, bytes: Vec<u8>, name: impl std::fmt::Display) -> Result<()> {
         let located = |error: ReadError| anyhow!("{name}:{error}");
+        if self.flags.explain {
+            let model = flatzinc::read_named(&bytes).map_err(located)?.model;
+            self.stream.finish(&explain::conflict(&model, &Options::default())?);
+            return Ok(());
+        }
         let instance = self.agree(flatzinc::read(&bytes).map_err(located))?;
         let needs_fingerprint = self.uses_checkpoints() && self.is_first();
         let fingerprint =
@@ -156,9 +161,13 @@ impl Session<'_> {
             can_gather || !self.uses_checkpoints(),
             "checkpoints need --search auto, dfs or steal, and no --shard"
         );
+        if self.uses_checkpoints() {
+            // Every rank must divide the tree alike, and for that the fingerprint does not matter.
+            instance.naming(0).confine(settings);
+        }
         let interval =
             Duration::try_from_secs_f64(extra.checkpoint_interval).context("--checkpoint-interval")?;
-        let Some(naming) = fingerprint.map(|fingerprint| Naming::new(instance, fingerprint)) else {
+        let Some(naming) = fingerprint.map(|fingerprint| instance.naming(fingerprint)) else {
             // Other ranks keep nothing themselves, but must hand their work back when they are interrupted.
             settings.keeper =
                 extra.checkpoint.as_ref().map(|_| (interval, Arc::new(drop) as labeling::Keeper));
@@ -168,8 +177,8 @@ impl Session<'_> {
         // Locked before it is read, so that no other run can change it in between.
         let file = extra.checkpoint.as_deref().map(LockedFile::acquire).transpose()?;
         if let Some(path) = &extra.resume {
-            let progress =
-                naming.load(path).with_context(|| format!("cannot resume from {}", path.display()))?;
+            let progress = checkpoint::load(&naming, path)
+                .with_context(|| format!("cannot resume from {}", path.display()))?;
             ensure!(
                 settings.can_resume(&progress, network(&instance.model)),
                 "cannot resume from {}: its search branched on variables that are not output, so it needs that same search",

@@ -1,6 +1,7 @@
 //! The FlatZinc builtins. Those that are conditions get their reified and half-reified forms for free.
 
-use arcwise::constraints::{abs, div, element, equation, maximum, minimum, pow, rem, times, xor};
+use arcwise::constraints::{element, equation, maximum, minimum, xor};
+use arcwise::internal::primitive_in_flatzinc;
 use arcwise::{Condition, Constraint, Model, Strength};
 
 use crate::aliases::Binding;
@@ -8,7 +9,8 @@ use crate::arguments::{Arguments, UNSUPPORTED};
 use crate::globals;
 use crate::syntax::Item;
 
-pub fn post(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<(), String> {
+/// What `item` says. That may need new variables of `model`.
+pub fn constraints(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<Vec<Constraint>, String> {
     let (all, control) = Arguments::of(item, bindings)?;
     let ((name, ending), last) = (item.base_name(), item.arguments.len().saturating_sub(1));
     let but_last = Arguments { values: &item.arguments[..last], bindings };
@@ -25,9 +27,9 @@ pub fn post(model: &mut Model, item: &Item, bindings: &[Binding]) -> Result<(), 
     } else if let Some(function) = function(name, all)? {
         function
     } else {
-        return globals::post(model, name, all, item.strength);
+        return globals::constraints(model, name, all, item.strength);
     };
-    model.post(constraint).map_err(|error| error.to_string())
+    Ok(vec![constraint])
 }
 
 fn condition(name: &str, a: Arguments<'_>) -> Result<Option<Condition>, String> {
@@ -54,11 +56,6 @@ fn condition(name: &str, a: Arguments<'_>) -> Result<Option<Condition>, String> 
 
 fn function(name: &str, a: Arguments<'_>) -> Result<Option<Constraint>, String> {
     Ok(Some(match (name, a.values.len()) {
-        ("int_times", 3) => times(a.var(0)?, a.var(1)?, a.var(2)?),
-        ("int_div", 3) => div(a.var(0)?, a.var(1)?, a.var(2)?),
-        ("int_mod", 3) => rem(a.var(0)?, a.var(1)?, a.var(2)?),
-        ("int_pow" | "int_pow_fixed", 3) => pow(a.var(0)?, a.var(1)?, a.var(2)?),
-        ("int_abs", 2) => abs(a.var(0)?, a.var(1)?),
         ("int_min", 3) => minimum([a.var(0)?, a.var(1)?], a.var(2)?),
         ("int_max", 3) => maximum([a.var(0)?, a.var(1)?], a.var(2)?),
         ("array_int_minimum", 2) => minimum(a.vars(1)?, a.var(0)?),
@@ -73,6 +70,11 @@ fn function(name: &str, a: Arguments<'_>) -> Result<Option<Constraint>, String> 
             | "array_var_bool_element_nonshifted",
             3,
         ) => element(a.var(0)? - 1, a.vars(1)?, a.var(2)?),
-        _ => return Ok(None),
+        _ => return primitive(name, a),
     }))
+}
+
+fn primitive(name: &str, a: Arguments<'_>) -> Result<Option<Constraint>, String> {
+    let Some(make) = primitive_in_flatzinc(name, a.values.len()) else { return Ok(None) };
+    Ok(Some(make(&(0..a.values.len()).map(|place| a.var(place)).collect::<Result<Vec<_>, _>>()?)))
 }

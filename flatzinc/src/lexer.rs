@@ -51,6 +51,11 @@ impl<'a> Lexer<'a> {
         Ok(lexer)
     }
 
+    /// The current token as the text has it.
+    pub fn written(&self) -> &'a str {
+        &self.text[self.start..self.end]
+    }
+
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         Fault(self.start, message.into())
     }
@@ -58,7 +63,7 @@ impl<'a> Lexer<'a> {
     /// The fault of finding the current token where `wanted` should be.
     #[cold]
     pub fn expected(&self, wanted: &str) -> Fault {
-        let found: String = self.text[self.start..self.end].chars().take(40).collect();
+        let found: String = self.written().chars().take(40).collect();
         let found =
             if self.token == Token::End { "the end of the file".into() } else { format!("`{found}`") };
         self.fault(format!("expected {wanted}, found {found}"))

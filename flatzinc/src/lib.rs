@@ -12,6 +12,7 @@ mod globals;
 mod json;
 mod lexer;
 pub mod minizinc;
+mod origins;
 mod output;
 mod parser;
 mod search;
@@ -21,7 +22,10 @@ pub mod text;
 
 pub use aliases::Binding;
 use arcwise::Model;
+use arcwise::internal::{Naming, place};
 pub use floats::Scale;
+use hashbrown::HashMap;
+use origins::Origins;
 pub use output::Output;
 use sets::Sets;
 use syntax::{Fault, Program};
@@ -65,20 +69,36 @@ pub struct Instance {
     pub warnings: Vec<String>,
 }
 
+impl Instance {
+    /// How checkpoints name its variables, given the [`fingerprint`] of its file.
+    pub fn naming(&self, fingerprint: u128) -> Naming {
+        let declared = self.variables.iter().map(|(_, x)| (place(x.var), x.offset)).collect();
+        let shown = self.output.cells().filter_map(|(offset, x)| x.map(|_| offset)).collect();
+        Naming::new(&self.model, fingerprint, declared, shown)
+    }
+}
+
 /// Reads FlatZinc, as text or as JSON.
 pub fn read(bytes: &[u8]) -> Result<Instance, ReadError> {
-    parse_then(bytes, build)
+    parse_then(bytes, |program, _| build(program, None))
+}
+
+/// As [`read`], with each constraint named by its origin, for explanations. Those on sets have no names.
+pub fn read_named(bytes: &[u8]) -> Result<Instance, ReadError> {
+    parse_then(bytes, |program, text| build(program, Some(text)))
 }
 
 /// A hash of what the model says. Its layout, names, encoding and search annotations do not matter.
 pub fn fingerprint(bytes: &[u8]) -> Result<u128, ReadError> {
-    parse_then(bytes, |program| Ok(fingerprint::of(&program)))
+    parse_then(bytes, |program, _| Ok(fingerprint::of(&program)))
 }
 
-fn parse_then<T>(bytes: &[u8], then: fn(Program) -> Result<T, Fault>) -> Result<T, ReadError> {
+fn parse_then<T>(bytes: &[u8], then: fn(Program, &str) -> Result<T, Fault>) -> Result<T, ReadError> {
     let text = text::decode(bytes);
     let program = if text.trim_start().starts_with('{') { json::parse(&text) } else { parser::parse(&text) };
-    program.and_then(then).map_err(|Fault(at, message)| ReadError::at(&text, at, message))
+    program
+        .and_then(|program| then(program, &text))
+        .map_err(|Fault(at, message)| ReadError::at(&text, at, message))
 }
 
 /// What the variables of the file have become.
@@ -89,15 +109,31 @@ struct Lowered<'a> {
     floats: &'a floats::Floats,
 }
 
-fn build(mut program: Program) -> Result<Instance, Fault> {
+/// Builds the model, with named constraints if the `text` of the program is given.
+fn build(mut program: Program, text: Option<&str>) -> Result<Instance, Fault> {
     let floats = floats::lower(&mut program)?;
     let sets = Sets::declare(&mut program)?;
+    let names: HashMap<usize, String> = text.map_or_else(HashMap::new, |text| {
+        let origins = Origins::new(text, &program);
+        program.constraints.iter().filter_map(|item| Some((item.at, origins.name(item)?))).collect()
+    });
     let Program { variables, mut constraints, outputs, solve, .. } = program;
     let mut model = Model::new();
-    let bindings = aliases::bind(&mut model, &variables, &mut constraints)?;
+    // An equation that merged two variables could not be left out.
+    let mut none = Vec::new();
+    let bindings =
+        aliases::bind(&mut model, &variables, if text.is_some() { &mut none } else { &mut constraints })?;
     let on_sets: Vec<_> = constraints.extract_if(.., |item| sets::concerns(item)).collect();
     for item in constraints {
-        builtins::post(&mut model, &item, &bindings).map_err(|cause| item.fault(cause))?;
+        for constraint in
+            builtins::constraints(&mut model, &item, &bindings).map_err(|cause| item.fault(cause))?
+        {
+            match names.get(&item.at) {
+                Some(name) => model.post_named(name, constraint),
+                None => model.post(constraint),
+            }
+            .map_err(|error| item.fault(error))?;
+        }
     }
     sets.post(&mut model, &on_sets, &variables, &bindings)?;
     let located = |cause: String| Fault(solve.at, cause);

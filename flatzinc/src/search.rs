@@ -17,7 +17,7 @@ pub fn apply(model: &mut Model, solve: &Solve, lowered: Lowered<'_>) -> Result<V
         if *maximises { model.maximize(objective) } else { model.minimize(objective) }
             .map_err(|error| error.to_string())?;
     }
-    let mut reader = Reader { model, lowered, warnings: Vec::new() };
+    let mut reader = Reader { model, lowered, optimises: solve.objective.is_some(), warnings: Vec::new() };
     solve.annotations.iter().for_each(|annotation| reader.annotation(annotation));
     Ok(reader.warnings)
 }
@@ -33,6 +33,7 @@ impl Lowered<'_> {
 struct Reader<'a> {
     model: &'a mut Model,
     lowered: Lowered<'a>,
+    optimises: bool,
     warnings: Vec<String>,
 }
 
@@ -67,6 +68,7 @@ impl Reader<'_> {
             "warm_start" => {
                 a.list(0)?.iter().zip(&a.list(1)?).try_for_each(|(x, value)| self.hint(x, value))?
             }
+            "relax_and_reconstruct" if !self.optimises => return Err("it needs an objective".into()),
             "relax_and_reconstruct" => {
                 let vars = a.vars(0)?;
                 relax_and_reconstruct(self.model, &vars, a.int(1)?).map_err(|error| error.to_string())?;

@@ -23,7 +23,7 @@ pub use cycles::diverging_cycle;
 pub use domain::Domain;
 pub use explanation::{Absence, Explanation};
 pub use global::{Cost, Global, Status};
-pub use globals::{Automaton, Strength, Task, Transition};
+pub use globals::{Automaton, RowKind, SharedTable, Strength, Task, Transition};
 pub use linear::{Inequality, Linear};
 pub use network::{Extension, Network, PostError};
 pub use ranks::Ranks;

@@ -5,21 +5,25 @@
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
+mod assumptions;
 mod branch;
 mod depth_first;
 mod exchange;
 mod forward;
 mod problem;
 mod search;
+mod settings;
 mod shared_state;
 pub mod strategies;
 mod transport;
 mod worker;
 
+pub use assumptions::IncrementalSolver;
 pub use branch::{Phase, Pick, Split};
 pub use depth_first::{Counters, DepthFirstEngine, Path, ProbedRoot, Visit};
-pub use problem::{Consistency, Goal, Keeper, Learning, SearchProblem, Settings};
+pub use problem::SearchProblem;
 pub use search::Search;
+pub use settings::{Consistency, Goal, Keeper, Learning, Settings};
 pub use shared_state::{End, Progress, SharedState, Snapshot, relative_gap, value_in};
 pub use strategies::{Allocation, Choice, Member, Restart, SearchStrategy, Strategy, Turn};
 pub use transport::{RankMessage, Transport};

@@ -1,224 +1,19 @@
-//! What is searched for, and how.
+//! A network and its settings, compiled for search.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
-use indexicals::{Atom, LIMIT, Network, Store, Var};
+use indexicals::{Network, Store, Var};
 use parking_lot::Mutex;
 use propagator::{Engine, Halt, Interrupt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
-use crate::depth_first::ProbedRoot;
 use crate::exchange::ClauseExchange;
 use crate::forward::Forward;
-use crate::strategies::{self, Allocation, Choice, Member, Recipe, Restart, Strategy};
-use crate::{DepthFirstEngine, Phase, Pick, Progress, Split};
-
-/// What makes a solution worth reporting.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Goal {
-    /// Every one is.
-    #[default]
-    Satisfy,
-    /// The variable is smaller than in all before.
-    Minimize(Var),
-    /// The variable is larger than in all before.
-    Maximize(Var),
-}
-
-impl Goal {
-    /// The objective.
-    pub fn var(self) -> Option<Var> {
-        match self {
-            Goal::Satisfy => None,
-            Goal::Minimize(x) | Goal::Maximize(x) => Some(x),
-        }
-    }
-
-    /// The least cost that the objective's domain allows.
-    pub fn least_cost(self, store: &Store) -> Option<i64> {
-        self.cost(|x| if let Goal::Maximize(_) = self { store.max(x) } else { store.min(x) })
-    }
-
-    /// Whether the objective can improve as far as the limit on values.
-    pub fn is_open(self, store: &Store) -> bool {
-        self.least_cost(store).is_some_and(|cost| cost < i64::from(i32::MAX) - LIMIT)
-    }
-
-    /// The objective of a solution, negated when maximising so that less is always better.
-    pub fn cost(self, value: impl Fn(Var) -> i64) -> Option<i64> {
-        match self {
-            Goal::Satisfy => None,
-            Goal::Minimize(x) => Some(value(x)),
-            Goal::Maximize(x) => Some(-value(x)),
-        }
-    }
-
-    /// The objective that has this cost.
-    pub fn objective(self, cost: i64) -> i64 {
-        if let Goal::Maximize(_) = self { -cost } else { cost }
-    }
-
-    /// What holds of solutions that cost less than `cost`.
-    #[inline]
-    pub fn better_than(self, cost: i64) -> Option<Atom> {
-        match self {
-            Goal::Satisfy => None,
-            Goal::Minimize(x) => Some(x.at_most(cost - 1)),
-            Goal::Maximize(x) => Some(x.at_least(1 - cost)),
-        }
-    }
-}
-
-/// How much is propagated after each decision.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Consistency {
-    /// Every constraint, to the common fixed point.
-    #[default]
-    Arc,
-    /// Forward checking: only constraints with one unassigned variable, once.
-    Forward,
-    /// Singleton arc consistency: a value stays only if propagation does not refute it. Of a domain with more than
-    /// 256 values, only the bounds are tried. The threads of a worker share these probes.
-    Singleton,
-}
-
-/// Whether the search learns clauses from its failures.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Learning {
-    /// In free search, taking turns with searches that do not. A search that the model prescribes does not learn.
-    #[default]
-    Auto,
-    /// Wherever the strategy allows it.
-    On,
-    /// Never.
-    Off,
-}
-
-/// Takes the best objective, the bound on it, and the name of the search that has just improved one of them.
-pub type Observer = Arc<dyn Fn(Option<i64>, Option<i64>, &str) + Send + Sync>;
-
-/// Takes a search's progress. Every solution that it counts has been handed to the caller before.
-pub type Keeper = Arc<dyn Fn(Progress) + Send + Sync>;
-
-/// Everything about a search apart from the network.
-#[derive(Clone, Default)]
-#[allow(missing_docs)]
-pub struct Settings {
-    pub goal: Goal,
-    /// The user's phases. Without any, the search learns from failures and restarts.
-    pub phases: Vec<Phase>,
-    /// The model's phases, when the search is free to disregard them.
-    pub advice: Vec<Phase>,
-    pub learning: Learning,
-    /// The variables for neighbourhood search to relax, and the share of them to begin with.
-    pub relaxation: Option<(Vec<Var>, f64)>,
-    /// Stop once the best objective is within this share of its own size from the bound.
-    pub gap: Option<f64>,
-    /// Who is told of each better solution and bound.
-    pub observer: Option<Observer>,
-    /// The variables that tell solutions apart. For the others, one consistent value is enough.
-    pub shown: Vec<Var>,
-    pub warm_start: Vec<(Var, i64)>,
-    pub restart: Option<Restart>,
-    /// Stop after this many solutions.
-    pub limit: Option<u64>,
-    /// Whether solutions are only counted.
-    pub count_only: bool,
-    pub seed: u64,
-    pub interrupt: Interrupt,
-    /// How to propagate. Its threads are all the threads, which the workers share equally.
-    pub propagation: Options,
-    pub consistency: Consistency,
-    /// If the root is to be made singleton consistent: its domains then, once an engine has found them.
-    pub probed_root: Option<Arc<ProbedRoot>>,
-    /// The searches that a portfolio is to do without.
-    pub without: Vec<Member>,
-    /// The work of a portfolio's shortest turn, where a test wants every member to run on a small problem.
-    pub shortest_turn: Option<u64>,
-    pub strategy: Strategy,
-    /// The number of workers in the tree, if not the strategy's own choice.
-    pub workers: Option<usize>,
-    /// The strategy's level: a cut-off, a breadth-first level, or the depth of the leaves that are dealt out.
-    pub depth: Option<usize>,
-    /// The smallest task that `Tdfp` forks, in values of unassigned variables.
-    pub threshold: Option<u64>,
-    pub choice: Choice,
-    pub allocation: Allocation,
-    /// Run only this share, out of this many.
-    pub shard: Option<(usize, usize)>,
-    /// Whether the solutions must be those of one thread, in its order.
-    pub deterministic: bool,
-    /// Whether each worker prunes by its own solutions only.
-    pub private_bounds: bool,
-    /// How often to gather the search's progress, and who gets it: also at an interrupt, and at the end.
-    pub keeper: Option<(Duration, Keeper)>,
-    /// Any thread may set this to have the progress gathered now.
-    pub gather_now: Arc<AtomicBool>,
-    /// Where an earlier search stopped.
-    pub resume: Option<Progress>,
-    /// The number of processes that each run these workers, and which of them this is.
-    pub ranks: usize,
-    pub rank: usize,
-}
-
-impl Settings {
-    /// Whether more than one solution of a satisfaction problem is wanted.
-    pub(crate) fn enumerates(&self) -> bool {
-        self.goal == Goal::Satisfy && self.limit != Some(1)
-    }
-
-    /// Whether the tree must be divided by shown variables first, because its parts may each be enumerated.
-    pub(crate) fn divides_solutions(&self) -> bool {
-        self.enumerates() || (self.goal == Goal::Satisfy && self.strategy == Strategy::Steal)
-    }
-
-    /// The model's phases, where free search may follow them: they may branch on variables that are not shown.
-    pub(crate) fn usable_advice(&self) -> Option<&[Phase]> {
-        Some(&self.advice[..]).filter(|advice| !advice.is_empty() && !self.divides_solutions())
-    }
-
-    /// Whether its engines could learn: a team's updates carry no reasons, and other strategies need a fixed tree.
-    pub(crate) fn allows_learning(&self) -> bool {
-        let is_team = matches!(self.propagation.schedule, Schedule::Static | Schedule::Dynamic)
-            && self.propagation.threads > 1;
-        matches!(self.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
-            && self.consistency == Consistency::Arc
-            && self.shard.is_none()
-            && !is_team
-    }
-
-    /// Whether workers that never talk must all see one tree, so that nothing may depend on what each has seen.
-    fn needs_one_tree(&self) -> bool {
-        self.strategy.numbers_leaves() || self.shard.is_some()
-    }
-
-    /// Whether workers take the best cost from the shared state, rather than from their strategy's messages.
-    pub fn reads_bound(&self) -> bool {
-        !self.private_bounds && self.strategy != Strategy::Steal
-    }
-
-    /// Tells whether branching on a variable can lead to the same solution twice.
-    fn could_repeat_by(&self, store: &Store) -> impl Fn(u32) -> bool + use<> {
-        let mut repeats: Vec<bool> = (0..store.var_count() as u32)
-            .map(|index| self.enumerates() && !store.is_fixed(Var::at(index)))
-            .collect();
-        self.shown.iter().for_each(|x| repeats[x.index as usize] = false);
-        move |index| repeats[index as usize]
-    }
-
-    /// Whether this search would notice every solution that the subproblems of `progress` have in common.
-    pub fn can_resume(&self, progress: &Progress, network: &Network) -> bool {
-        let repeats = self.could_repeat_by(&network.bounded_store());
-        self.phases.iter().flat_map(|phase| &phase.vars).any(|x| repeats(x.index))
-            || !progress.frontier.iter().flat_map(|path| &path.atoms).any(|atom| repeats(atom.index))
-    }
-}
+use crate::strategies::{self, Recipe, Strategy};
+use crate::{Consistency, DepthFirstEngine, Goal, Learning, Phase, Pick, Progress, Settings, Split};
 
 /// A compiled search, from which any number of depth-first engines can be made.
+#[derive(Clone)]
 pub struct SearchProblem {
     /// The settings, with the strategy and the workers decided.
     pub settings: Settings,
@@ -315,6 +110,14 @@ impl SearchProblem {
         })
     }
 
+    /// The same search from other `progress`. It must have been compiled to resume.
+    pub fn resumed(&self, progress: Progress) -> SearchProblem {
+        let mut problem =
+            SearchProblem { exchange: Arc::new(ClauseExchange::with(&progress.clauses)), ..self.clone() };
+        problem.settings.resume = Some(progress);
+        problem
+    }
+
     /// The numbers, among all processes, of the workers in this one.
     pub(crate) fn own_workers(&self) -> std::ops::Range<usize> {
         self.settings.rank * self.workers()..(self.settings.rank + 1) * self.workers()
@@ -367,8 +170,8 @@ fn phases(store: &Store, given: &[Phase], settings: &Settings) -> (Vec<Phase>, u
     let mut covered: Vec<bool> =
         (0..store.var_count() as u32).map(|index| store.is_fixed(Var::at(index))).collect();
     let repeats = settings.could_repeat_by(store);
-    if settings.shard.is_some() {
-        // No shard knows what the others have found, so they must divide the tree by shown variables alone.
+    if settings.shard.is_some() || settings.divides_by_shown {
+        // No part knows what the others have found, so they must divide the tree by shown variables alone.
         phases.iter_mut().for_each(|phase| phase.vars.retain(|x| !repeats(x.index)));
     }
     let may_repeat = phases.iter().flat_map(|phase| &phase.vars).any(|x| repeats(x.index));

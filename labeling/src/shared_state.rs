@@ -10,7 +10,7 @@ use parking_lot::{Condvar, Mutex};
 use propagator::Halt;
 use propagator::team::Tally;
 
-use crate::problem::Observer;
+use crate::settings::Observer;
 use crate::{Counters, Goal, Path, SearchProblem, Strategy};
 
 /// Workers pause while more values than this wait for the caller.

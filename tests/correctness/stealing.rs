@@ -1,4 +1,4 @@
-//! The stealing protocol under random delays, while workers join and leave.
+//! The stealing protocol under random delays, while workers join.
 
 use std::collections::VecDeque;
 
@@ -47,8 +47,8 @@ fn weigh(stealers: &[Option<Stealer>], worker: usize) -> usize {
 }
 
 #[test]
-fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
-    let (mut departures, mut thefts) = (0, 0);
+fn nothing_is_lost_or_repeated_while_workers_join() {
+    let mut thefts = 0;
     for_seeds(200, |rng, context| {
         let (mut draft, objective) = model(rng);
         // Free variables make the tree large enough to be worth stealing from.
@@ -72,14 +72,12 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
                 *slot = Some(Stealer::new(worker, &problem.settings));
             }
             let Some(stealer) = slot else { continue };
-            departures += usize::from(afterwards == 0 && rng.usize(..150) == 0 && stealer.leave(dfs));
             wires.current = worker;
             match stealer.step(dfs, &mut wires).unwrap() {
                 Turn::Solution => {
                     assert_eq!(afterwards, 0);
                     shared.offer(dfs.values(), "");
                 }
-                Turn::Done => *slot = None,
                 Turn::Complete => afterwards += 1,
                 _ => afterwards += usize::from(afterwards > 0),
             }
@@ -95,8 +93,5 @@ fn nothing_is_lost_or_repeated_while_workers_come_and_go() {
                 .collect(),
         );
     });
-    assert!(
-        std::env::var("ARCWISE_SEED").is_ok() || (departures > 200 && thefts > 200),
-        "{departures} {thefts}"
-    );
+    assert!(std::env::var("ARCWISE_SEED").is_ok() || thefts > 200, "{thefts}");
 }

@@ -46,12 +46,30 @@ typedef enum {
   ARCWISE_STATUS_INTERRUPTED = 4,
 } ArcwiseStatus;
 
+// What a search has shown about its model. Later versions may add values.
+typedef enum {
+  // It has found no solution, and no proof that there is none.
+  ARCWISE_VERDICT_UNKNOWN = 0,
+  // There is a solution. If there is an objective, there may be better ones.
+  ARCWISE_VERDICT_FEASIBLE = 1,
+  // The latest solution is proved optimal.
+  ARCWISE_VERDICT_OPTIMAL = 2,
+  // There is no solution.
+  ARCWISE_VERDICT_UNSATISFIABLE = 3,
+} ArcwiseVerdict;
+
 // A constraint that has not been posted. Posting it, or making another from it, frees it. If its arguments
 // were wrong, posting it says so.
 typedef struct ArcwiseConstraint ArcwiseConstraint;
 
+// A domain for each of some variables, by their positions.
+typedef struct ArcwiseDomains ArcwiseDomains;
+
 // The domains of a model at a fixed point, with levels to return to.
 typedef struct ArcwiseEngine ArcwiseEngine;
+
+// An integer expression. A function that takes one that is not const frees it.
+typedef struct ArcwiseExpr ArcwiseExpr;
 
 // A constraint problem.
 typedef struct ArcwiseModel ArcwiseModel;
@@ -59,20 +77,46 @@ typedef struct ArcwiseModel ArcwiseModel;
 // Settings for a solver or an engine.
 typedef struct ArcwiseOptions ArcwiseOptions;
 
+// A value for every variable.
+typedef struct ArcwiseSolution ArcwiseSolution;
+
 // A search, with its latest solution.
 typedef struct ArcwiseSolver ArcwiseSolver;
 
-// A variable of a model.
-typedef uint64_t ArcwiseVar;
+// The steps of an explanation.
+typedef struct ArcwiseSteps ArcwiseSteps;
+
+// Rows that are compiled once, however often they are posted.
+typedef struct ArcwiseTable ArcwiseTable;
 
 // A UTF-8 string that ends in a zero byte.
 typedef const char *ArcwiseText;
 
-// A pointer to values, which comes with a length.
-typedef const int64_t *ArcwiseInts;
+// A variable of a model.
+typedef uint64_t ArcwiseVar;
 
 // A pointer to variables, which comes with a length.
 typedef const ArcwiseVar *ArcwiseVars;
+
+// A pointer to values, which comes with a length.
+typedef const int64_t *ArcwiseInts;
+
+// One argument of `arcwise_constraint`: `count` items behind one of the three arrays, or a word. Leave the rest zero.
+// Where one term or integer is wanted, the count is 1. A condition is true where its item is at least 1.
+typedef struct {
+  // Variables.
+  ArcwiseVars vars;
+  // Constants.
+  ArcwiseInts ints;
+  // Expressions, which stay the caller's.
+  const ArcwiseExpr *const *exprs;
+  // The number of items.
+  size_t count;
+  // For a matrix, which is given row by row: the length of a row.
+  size_t columns;
+  // For a strength: "value", which is the default, "bounds" or "domain".
+  ArcwiseText word;
+} ArcwiseArgument;
 
 #ifdef __cplusplus
 extern "C" {
@@ -81,11 +125,36 @@ extern "C" {
 // The message of the last failed call on this thread. It is valid until the next call that fails.
 const char *arcwise_last_error(void);
 
+// The version of the library, such as "0.1.0".
+const char *arcwise_version(void);
+
+// Any constraint, by the name and with the arguments that docs/constraints.md lists, such as "nvalue".
+ArcwiseConstraint *arcwise_constraint(ArcwiseText name, const ArcwiseArgument *arguments, size_t count);
+
+// A table of `rows` rows, given end to end. Its kind is "allowed", "forbidden", or "short": allowed rows in which
+// INT64_MIN stands for any value. If the arguments are wrong, posting it says so.
+ArcwiseTable *arcwise_table_new(ArcwiseText kind,
+                                ArcwiseInts cells,
+                                size_t rows,
+                                size_t columns);
+
+// Frees a table, or does nothing for null. Its constraints live on.
+void arcwise_table_free(ArcwiseTable *table);
+
+// The constraint that `vars` obey `table`.
+ArcwiseConstraint *arcwise_table_on(const ArcwiseTable *table, ArcwiseVars vars, size_t count);
+
 // Frees a constraint that will not be posted, or does nothing for null.
 void arcwise_constraint_free(ArcwiseConstraint *constraint);
 
-// The condition `x relation value`, where the relation is "=", "!=", "<=", "<", ">=" or ">".
-ArcwiseConstraint *arcwise_compare(ArcwiseVar x, ArcwiseText relation, int64_t value);
+// The condition `x relation value`, where the relation is "=", "!=", "<=", "<", ">=" or ">". The value is a constant, and
+// C would silently take a variable for one: to compare two variables, use `arcwise_compare_vars`.
+ArcwiseConstraint *arcwise_compare(ArcwiseVar x,
+                                   ArcwiseText relation,
+                                   int64_t value);
+
+// The condition `x relation y`, on two variables.
+ArcwiseConstraint *arcwise_compare_vars(ArcwiseVar x, ArcwiseText relation, ArcwiseVar y);
 
 // The condition that the sum of `vars`, each times its weight, stands in `relation` to `value`.
 ArcwiseConstraint *arcwise_linear(ArcwiseInts weights,
@@ -189,6 +258,39 @@ ArcwiseCode arcwise_engine_conflict(ArcwiseEngine *engine,
                                     bool *blamed,
                                     bool *refuted);
 
+// Frees an expression, or does nothing for null.
+void arcwise_expr_free(ArcwiseExpr *expr);
+
+// A copy of an expression, for using it twice.
+ArcwiseExpr *arcwise_expr_copy(const ArcwiseExpr *expr);
+
+// The variable `x`.
+ArcwiseExpr *arcwise_expr_var(ArcwiseVar x);
+
+// The constant `value`.
+ArcwiseExpr *arcwise_expr_int(int64_t value);
+
+// The sum of `vars`, each times its weight.
+ArcwiseExpr *arcwise_expr_sum(ArcwiseInts weights, ArcwiseVars vars, size_t count);
+
+// 1 if the condition holds, and 0 if not.
+ArcwiseExpr *arcwise_expr_truth(ArcwiseConstraint *condition);
+
+// `left operation right`, where the operation is "+", "-", "*", "//" (rounded down), "%" (its remainder), "^",
+// "min" or "max".
+ArcwiseExpr *arcwise_expr_apply(ArcwiseExpr *left,
+                                ArcwiseText operation,
+                                ArcwiseExpr *right);
+
+// The absolute value.
+ArcwiseExpr *arcwise_expr_abs(ArcwiseExpr *expr);
+
+// `array[index]`. The array stays the caller's.
+ArcwiseExpr *arcwise_expr_element(const ArcwiseExpr *const *array, size_t count, ArcwiseExpr *index);
+
+// The condition `left relation right`, with the relations of `arcwise_compare`.
+ArcwiseConstraint *arcwise_compare_exprs(ArcwiseExpr *left, ArcwiseText relation, ArcwiseExpr *right);
+
 // An empty model.
 ArcwiseModel *arcwise_model_new(void);
 
@@ -217,6 +319,34 @@ ArcwiseCode arcwise_model_branch(ArcwiseModel *model,
                                  ArcwiseText pick,
                                  ArcwiseText split);
 
+// Adds a constraint with a name for explanations, and frees it whether or not that succeeds.
+ArcwiseCode arcwise_model_post_named(ArcwiseModel *model, ArcwiseText name, ArcwiseConstraint *constraint);
+
+// Gives `x` a name for explanations.
+ArcwiseCode arcwise_model_name(ArcwiseModel *model, ArcwiseVar x, ArcwiseText name);
+
+// A copy of `model`, which accepts the variables that it has so far.
+ArcwiseCode arcwise_model_clone(const ArcwiseModel *model, ArcwiseModel **out);
+
+// Makes the search look for ever smaller values of an expression.
+ArcwiseCode arcwise_model_minimize_expr(ArcwiseModel *model, ArcwiseExpr *objective);
+
+// Makes the search look for ever larger values of an expression.
+ArcwiseCode arcwise_model_maximize_expr(ArcwiseModel *model, ArcwiseExpr *objective);
+
+// Makes solutions that agree on `vars` count as one.
+ArcwiseCode arcwise_model_project(ArcwiseModel *model, ArcwiseVars vars, size_t count);
+
+// Makes the search try `value` first for `x`, until it has a solution.
+ArcwiseCode arcwise_model_warm_start(ArcwiseModel *model, ArcwiseVar x, int64_t value);
+
+// Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures. Only the last
+// uses `factor`.
+ArcwiseCode arcwise_model_restart(ArcwiseModel *model,
+                                  ArcwiseText kind,
+                                  uint64_t scale,
+                                  double factor);
+
 // The default options.
 ArcwiseOptions *arcwise_options_new(void);
 
@@ -228,6 +358,88 @@ ArcwiseCode arcwise_options_set(ArcwiseOptions *options, ArcwiseText name, Arcwi
 
 // Stops every solver and engine that was or will be made with these options.
 ArcwiseCode arcwise_options_cancel(const ArcwiseOptions *options);
+
+// Searches for a solution of what is posted in which the `count` assumptions, which stay the caller's, hold too.
+// If there is none, `solution` is null and the flags in `blamed` mark assumptions that have none together.
+ArcwiseCode arcwise_engine_solve(ArcwiseEngine *engine,
+                                 const ArcwiseConstraint *const *assumptions,
+                                 size_t count,
+                                 bool *blamed,
+                                 ArcwiseSolution **solution);
+
+// The value of `x` in `solution`.
+ArcwiseCode arcwise_solution_value(const ArcwiseSolution *solution, ArcwiseVar x, int64_t *out);
+
+// Frees a solution, or does nothing for null.
+void arcwise_solution_free(ArcwiseSolution *solution);
+
+// As `arcwise_engine_conflict`, but it also finds the conflicts that take search.
+ArcwiseCode arcwise_engine_minimal_core(ArcwiseEngine *engine,
+                                        const ArcwiseConstraint *const *assumptions,
+                                        size_t count,
+                                        bool *blamed,
+                                        bool *refuted);
+
+// Gives exactly the values that each of `vars` has in some solution of what is posted, or null if there is none.
+ArcwiseCode arcwise_engine_valid_domains(ArcwiseEngine *engine,
+                                         ArcwiseVars vars,
+                                         size_t count,
+                                         ArcwiseDomains **out);
+
+// Propagates `lists` lists of decisions on all threads, each on its own. `decisions` has them end to end and stays
+// the caller's, and `lengths` has their lengths. Each of `results` gets the domains of `vars`, or null for a failure.
+ArcwiseCode arcwise_engine_propagate_batch(ArcwiseEngine *engine,
+                                           const ArcwiseConstraint *const *decisions,
+                                           const size_t *lengths,
+                                           size_t lists,
+                                           ArcwiseVars vars,
+                                           size_t count,
+                                           ArcwiseDomains **results);
+
+// Writes the lowest values of the domain at `position`, as many as there is `room` for, and gives the number of all.
+ArcwiseCode arcwise_domains_values(const ArcwiseDomains *domains,
+                                   size_t position,
+                                   int64_t *values,
+                                   size_t room,
+                                   uint64_t *size);
+
+// Frees domains, or does nothing for null.
+void arcwise_domains_free(ArcwiseDomains *domains);
+
+// Gives why `fact`, which compares a variable with a constant, holds in every solution of what is posted, or null
+// if it does not. Frees the fact.
+ArcwiseCode arcwise_engine_why(ArcwiseEngine *engine,
+                               ArcwiseConstraint *fact,
+                               ArcwiseSteps **out);
+
+// Gives a step for each of a minimal set of named constraints that have no solution together, or null if the model
+// has a solution. Null options are the defaults.
+ArcwiseCode arcwise_model_conflicting_constraints(const ArcwiseModel *model,
+                                                  const ArcwiseOptions *options,
+                                                  ArcwiseSteps **out);
+
+// The number of steps.
+ArcwiseCode arcwise_steps_count(const ArcwiseSteps *steps, size_t *out);
+
+// Writes a step in words, as `snprintf` would, and gives its whole length.
+ArcwiseCode arcwise_steps_text(const ArcwiseSteps *steps,
+                               size_t position,
+                               char *text,
+                               size_t room,
+                               size_t *length);
+
+// As `arcwise_steps_text`, for the name of the step's constraint. That is empty if it has none, or is a choice.
+ArcwiseCode arcwise_steps_constraint(const ArcwiseSteps *steps,
+                                     size_t position,
+                                     char *name,
+                                     size_t room,
+                                     size_t *length);
+
+// The position of a step's choice among the posts that are in force, or -1 if it is no choice.
+ArcwiseCode arcwise_steps_choice(const ArcwiseSteps *steps, size_t position, int64_t *out);
+
+// Frees steps, or does nothing for null.
+void arcwise_steps_free(ArcwiseSteps *steps);
 
 // Prepares a search of `model`. Null options are the defaults.
 ArcwiseCode arcwise_solver_new(const ArcwiseModel *model, const ArcwiseOptions *options, ArcwiseSolver **out);
@@ -244,9 +456,20 @@ ArcwiseCode arcwise_solver_value(const ArcwiseSolver *solver, ArcwiseVar x, int6
 // Where the search stands.
 ArcwiseCode arcwise_solver_status(const ArcwiseSolver *solver, ArcwiseStatus *out);
 
-// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "peak_depth", "tasks", "tests",
-// "variables", "constraints", "propagations" or "messages".
+// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
+// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations" or "messages".
 ArcwiseCode arcwise_solver_statistic(const ArcwiseSolver *solver, ArcwiseText name, uint64_t *out);
+
+// Searches for one solution, or for the best if there is an objective, and tells what that showed. The solver then
+// has the solution, the bound and the statistics, also after a time limit or a cancellation.
+ArcwiseCode arcwise_solver_run(ArcwiseSolver *solver,
+                               ArcwiseVerdict *verdict);
+
+// The best objective so far. It is an error if there is none.
+ArcwiseCode arcwise_solver_objective(const ArcwiseSolver *solver, int64_t *out);
+
+// The bound that no objective is better than. It is an error if none is known.
+ArcwiseCode arcwise_solver_objective_bound(const ArcwiseSolver *solver, int64_t *out);
 
 #ifdef __cplusplus
 }  // extern "C"

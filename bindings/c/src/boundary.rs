@@ -58,6 +58,12 @@ pub extern "C" fn arcwise_last_error() -> *const c_char {
     LAST_ERROR.with_borrow(|message| message.as_ptr())
 }
 
+/// The version of the library, such as "0.1.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
 pub fn invalid(reason: &str) -> Error {
     Error::InvalidArgument(reason.into())
 }
@@ -119,19 +125,37 @@ pub fn fill<T>(items: *mut T, room: usize, values: impl IntoIterator<Item = T>) 
     Ok(count)
 }
 
+/// Writes as much of `text` as fits, and a zero byte, to the array that C passed. Returns the length of all of it.
+pub fn fill_text(buffer: *mut c_char, room: usize, text: &str) -> Result<usize, Error> {
+    let bytes = text.bytes().take(room.saturating_sub(1)).chain([0]);
+    fill(buffer, room, bytes.map(|byte| byte as c_char)).map(|_| text.len())
+}
+
 impl ArcwiseInts {
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
     pub fn read(self, count: usize) -> Result<Vec<i64>, Error> {
         copy(self.0, count)
     }
 }
 
 impl ArcwiseVars {
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
     pub fn read(self, count: usize) -> Result<Vec<Var>, Error> {
         Ok(copy(self.0, count)?.into_iter().map(from_bits).collect())
     }
 }
 
 impl ArcwiseText {
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
     pub fn read(self) -> Result<String, Error> {
         given((!self.0.is_null()).then_some(()))?;
         // SAFETY: the header requires a string that ends in a zero byte, and it is copied before the call returns.

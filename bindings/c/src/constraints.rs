@@ -3,7 +3,9 @@
 use arcwise::internal::from_bits;
 use arcwise::{Condition, Constraint, Error, Expr, constraints};
 
-use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, given, invalid};
+use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, copy, given, invalid};
+
+const NO_CONDITION: &str = "only comparisons, and Boolean formulas of them, are conditions";
 
 enum Made {
     Condition(Condition),
@@ -26,23 +28,38 @@ impl ArcwiseConstraint {
         })
     }
 
-    fn condition(handle: Option<Box<ArcwiseConstraint>>) -> Result<Condition, Error> {
+    /// Copies of the array of constraints that C passed.
+    pub fn copy_all(
+        handles: *const Option<&ArcwiseConstraint>,
+        count: usize,
+    ) -> Result<Vec<Constraint>, Error> {
+        copy(handles, count)?.into_iter().map(ArcwiseConstraint::copy).collect()
+    }
+
+    pub fn copy_condition(handle: Option<&ArcwiseConstraint>) -> Result<Condition, Error> {
+        match given(handle)?.0.as_ref().map_err(Error::clone)? {
+            Made::Condition(condition) => Ok(condition.clone()),
+            Made::Other(_) => Err(invalid(NO_CONDITION)),
+        }
+    }
+
+    pub fn condition(handle: Option<Box<ArcwiseConstraint>>) -> Result<Condition, Error> {
         let Made::Condition(condition) = given(handle)?.0? else {
-            return Err(invalid("only comparisons, and Boolean formulas of them, are conditions"));
+            return Err(invalid(NO_CONDITION));
         };
         Ok(condition)
     }
 }
 
-fn condition(make: impl FnOnce() -> Result<Condition, Error>) -> Box<ArcwiseConstraint> {
+pub fn condition(make: impl FnOnce() -> Result<Condition, Error>) -> Box<ArcwiseConstraint> {
     Box::new(ArcwiseConstraint(make().map(Made::Condition)))
 }
 
-fn other(make: impl FnOnce() -> Result<Constraint, Error>) -> Box<ArcwiseConstraint> {
+pub fn other(make: impl FnOnce() -> Result<Constraint, Error>) -> Box<ArcwiseConstraint> {
     Box::new(ArcwiseConstraint(make().map(Made::Other)))
 }
 
-fn compare(left: Expr, relation: ArcwiseText, right: i64) -> Result<Condition, Error> {
+pub fn compare(left: Expr, relation: ArcwiseText, right: impl Into<Expr>) -> Result<Condition, Error> {
     Ok(match &*relation.read()? {
         "=" | "==" => left.equals(right),
         "!=" => left.differs(right),
@@ -60,7 +77,8 @@ pub extern "C" fn arcwise_constraint_free(constraint: Option<Box<ArcwiseConstrai
     drop(constraint);
 }
 
-/// The condition `x relation value`, where the relation is "=", "!=", "<=", "<", ">=" or ">".
+/// The condition `x relation value`, where the relation is "=", "!=", "<=", "<", ">=" or ">". The value is a constant, and
+/// C would silently take a variable for one: to compare two variables, use `arcwise_compare_vars`.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_compare(
     x: ArcwiseVar,
@@ -68,6 +86,16 @@ pub extern "C" fn arcwise_compare(
     value: i64,
 ) -> Box<ArcwiseConstraint> {
     condition(|| compare(from_bits(x).into(), relation, value))
+}
+
+/// The condition `x relation y`, on two variables.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_compare_vars(
+    x: ArcwiseVar,
+    relation: ArcwiseText,
+    y: ArcwiseVar,
+) -> Box<ArcwiseConstraint> {
+    condition(|| compare(from_bits(x).into(), relation, from_bits(y)))
 }
 
 /// The condition that the sum of `vars`, each times its weight, stands in `relation` to `value`.

@@ -5,12 +5,12 @@ use std::mem::MaybeUninit;
 use arcwise::internal::{from_bits, to_bits};
 use arcwise::{Engine, Error, Options};
 
-use crate::boundary::{ArcwiseCode, ArcwiseVar, answer, call, copy, fill, given};
+use crate::boundary::{ArcwiseCode, ArcwiseVar, answer, call, fill, given};
 use crate::constraints::ArcwiseConstraint;
 use crate::model::{ArcwiseModel, ArcwiseOptions};
 
 /// The domains of a model at a fixed point, with levels to return to.
-pub struct ArcwiseEngine(Engine);
+pub struct ArcwiseEngine(pub Engine);
 
 /// Compiles `model` and reaches its first fixed point. Null options are the defaults.
 #[unsafe(no_mangle)]
@@ -121,6 +121,12 @@ pub extern "C" fn arcwise_engine_changed(
     answer(count, || fill(vars, room, given(engine)?.0.changed().iter().copied().map(to_bits)))
 }
 
+/// Sets the flags at the increasing `places` among `count`, and clears the others. Returns whether there are places.
+pub fn blame(flags: *mut bool, count: usize, places: Option<Vec<usize>>) -> Result<bool, Error> {
+    let is_blamed = |place: usize| places.as_ref().is_some_and(|places| places.binary_search(&place).is_ok());
+    fill(flags, count, (0..count).map(is_blamed)).map(|_| places.is_some())
+}
+
 /// Says whether propagation refutes the `count` choices, which stay the caller's. If so, sets the flags in
 /// `blamed` of some that it refutes together, of which none can be left out. All other flags are cleared.
 #[unsafe(no_mangle)]
@@ -132,13 +138,7 @@ pub extern "C" fn arcwise_engine_conflict(
     refuted: Option<&mut MaybeUninit<bool>>,
 ) -> ArcwiseCode {
     answer(refuted, || {
-        let choices = copy(choices, count)?
-            .into_iter()
-            .map(ArcwiseConstraint::copy)
-            .collect::<Result<Vec<_>, Error>>()?;
-        let conflict = given(engine)?.0.conflict(&choices)?;
-        let is_blamed =
-            |place: usize| conflict.as_ref().is_some_and(|places| places.binary_search(&place).is_ok());
-        fill(blamed, count, (0..count).map(is_blamed)).map(|_| conflict.is_some())
+        let conflict = given(engine)?.0.conflict(&ArcwiseConstraint::copy_all(choices, count)?)?;
+        blame(blamed, count, conflict)
     })
 }

@@ -6,7 +6,10 @@
 #![allow(unsafe_code)]
 
 mod boundary;
+mod catalogue;
 mod constraints;
 mod engine;
+mod expressions;
 mod model;
+mod questions;
 mod solver;

@@ -2,11 +2,12 @@
 
 use std::mem::MaybeUninit;
 
-use arcwise::internal::{Named, from_bits, to_bits};
+use arcwise::internal::{Named, from_bits, restart, to_bits};
 use arcwise::{Domain, Model, Options};
 
 use crate::boundary::{ArcwiseCode, ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, answer, call, given};
 use crate::constraints::ArcwiseConstraint;
+use crate::expressions::ArcwiseExpr;
 
 /// A constraint problem.
 pub struct ArcwiseModel(pub Model);
@@ -80,6 +81,88 @@ pub extern "C" fn arcwise_model_branch(
 ) -> ArcwiseCode {
     call(|| {
         given(model)?.0.branch(vars.read(count)?, Named::named(&pick.read()?)?, Named::named(&split.read()?)?)
+    })
+}
+
+/// Adds a constraint with a name for explanations, and frees it whether or not that succeeds.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_post_named(
+    model: Option<&mut ArcwiseModel>,
+    name: ArcwiseText,
+    constraint: Option<Box<ArcwiseConstraint>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.post_named(&name.read()?, ArcwiseConstraint::take(constraint)?))
+}
+
+/// Gives `x` a name for explanations.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_name(
+    model: Option<&mut ArcwiseModel>,
+    x: ArcwiseVar,
+    name: ArcwiseText,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.name(from_bits(x), &name.read()?))
+}
+
+/// A copy of `model`, which accepts the variables that it has so far.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_clone(
+    model: Option<&ArcwiseModel>,
+    out: Option<&mut MaybeUninit<Box<ArcwiseModel>>>,
+) -> ArcwiseCode {
+    answer(out, || Ok(Box::new(ArcwiseModel(given(model)?.0.clone()))))
+}
+
+/// Makes the search look for ever smaller values of an expression.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_minimize_expr(
+    model: Option<&mut ArcwiseModel>,
+    objective: Option<Box<ArcwiseExpr>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.minimize(ArcwiseExpr::take(objective)?))
+}
+
+/// Makes the search look for ever larger values of an expression.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_maximize_expr(
+    model: Option<&mut ArcwiseModel>,
+    objective: Option<Box<ArcwiseExpr>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.maximize(ArcwiseExpr::take(objective)?))
+}
+
+/// Makes solutions that agree on `vars` count as one.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_project(
+    model: Option<&mut ArcwiseModel>,
+    vars: ArcwiseVars,
+    count: usize,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.project(vars.read(count)?))
+}
+
+/// Makes the search try `value` first for `x`, until it has a solution.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_warm_start(
+    model: Option<&mut ArcwiseModel>,
+    x: ArcwiseVar,
+    value: i64,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.warm_start(from_bits(x), value))
+}
+
+/// Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures. Only the last
+/// uses `factor`.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_restart(
+    model: Option<&mut ArcwiseModel>,
+    kind: ArcwiseText,
+    scale: u64,
+    factor: f64,
+) -> ArcwiseCode {
+    call(|| {
+        given(model)?.0.restart(restart(&kind.read()?, scale, factor)?);
+        Ok(())
     })
 }
 

@@ -2,8 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use arcwise::internal::from_bits;
-use arcwise::{Options, Solution, Solver, Status};
+use arcwise::internal::{from_bits, not_one_of};
+use arcwise::{Options, Solution, Solver, Status, Verdict};
 
 use crate::boundary::{ArcwiseCode, ArcwiseText, ArcwiseVar, answer, given, invalid};
 use crate::model::{ArcwiseModel, ArcwiseOptions};
@@ -24,6 +24,19 @@ pub enum ArcwiseStatus {
     LimitReached = 3,
     /// The time ran out or it was cancelled.
     Interrupted = 4,
+}
+
+/// What a search has shown about its model. Later versions may add values.
+#[repr(C)]
+pub enum ArcwiseVerdict {
+    /// It has found no solution, and no proof that there is none.
+    Unknown = 0,
+    /// There is a solution. If there is an objective, there may be better ones.
+    Feasible = 1,
+    /// The latest solution is proved optimal.
+    Optimal = 2,
+    /// There is no solution.
+    Unsatisfiable = 3,
 }
 
 /// Prepares a search of `model`. Null options are the defaults.
@@ -88,8 +101,8 @@ pub extern "C" fn arcwise_solver_status(
     })
 }
 
-/// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "peak_depth", "tasks", "tests",
-/// "variables", "constraints", "propagations" or "messages".
+/// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
+/// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations" or "messages".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solver_statistic(
     solver: Option<&ArcwiseSolver>,
@@ -102,6 +115,49 @@ pub extern "C" fn arcwise_solver_statistic(
             .iter()
             .find(|count| count.0 == name)
             .map(|count| count.1)
-            .ok_or_else(|| invalid("there is no such statistic"))
+            .ok_or_else(|| not_one_of(&name, counts.map(|count| count.0)))
     })
+}
+
+/// Searches for one solution, or for the best if there is an objective, and tells what that showed. The solver then
+/// has the solution, the bound and the statistics, also after a time limit or a cancellation.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_solver_run(
+    solver: Option<&mut ArcwiseSolver>,
+    verdict: Option<&mut MaybeUninit<ArcwiseVerdict>>,
+) -> ArcwiseCode {
+    answer(verdict, || {
+        let ArcwiseSolver(solver, latest) = given(solver)?;
+        while let Some(solution) = solver.next().transpose()? {
+            if latest.insert(solution).objective().is_none() {
+                break;
+            }
+        }
+        Ok(match solver.verdict() {
+            Verdict::Feasible => ArcwiseVerdict::Feasible,
+            Verdict::Optimal => ArcwiseVerdict::Optimal,
+            Verdict::Unsatisfiable => ArcwiseVerdict::Unsatisfiable,
+            _ => ArcwiseVerdict::Unknown,
+        })
+    })
+}
+
+/// The best objective so far. It is an error if there is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_solver_objective(
+    solver: Option<&ArcwiseSolver>,
+    out: Option<&mut MaybeUninit<i64>>,
+) -> ArcwiseCode {
+    answer(out, || {
+        given(solver)?.0.statistics().objective.ok_or_else(|| invalid("no objective has been found"))
+    })
+}
+
+/// The bound that no objective is better than. It is an error if none is known.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_solver_objective_bound(
+    solver: Option<&ArcwiseSolver>,
+    out: Option<&mut MaybeUninit<i64>>,
+) -> ArcwiseCode {
+    answer(out, || given(solver)?.0.statistics().objective_bound.ok_or_else(|| invalid("no bound is known")))
 }

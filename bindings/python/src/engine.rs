@@ -1,21 +1,34 @@
-//! Propagation step by step.
+//! Propagation step by step, and questions about its state.
 
 use std::sync::Mutex;
 
-use arcwise::Error;
+use arcwise::internal::time_limit;
+use arcwise::{Answer, Cause, Constraint, Domain, Error, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::calls::{exclusive, options, released};
-use crate::expressions::{Many, Postable, Var};
+use crate::lowering::{Node, Vars, each};
 use crate::model::Model;
 use crate::raise;
+use crate::solver::Values;
 
-/// The domains of a model at a fixed point, with levels to return to.
-#[pyclass(module = "arcwise", frozen)]
+type Ranges = Vec<(i64, i64)>;
+/// The name of a constraint, the position of a choice, and the step in words.
+type Reason = (Option<String>, Option<usize>, String);
+
+fn ranges(domain: Domain) -> Ranges {
+    domain.ranges().map(|range| range.into_inner()).collect()
+}
+
+fn all_ranges(domains: Option<Vec<Domain>>) -> Option<Vec<Ranges>> {
+    domains.map(|domains| domains.into_iter().map(ranges).collect())
+}
+
+#[pyclass(module = "arcwise._native", frozen)]
 pub struct Engine {
     inner: Mutex<arcwise::Engine>,
-    vars: Vec<Py<Var>>,
+    vars: Vars,
 }
 
 impl Engine {
@@ -23,120 +36,102 @@ impl Engine {
         exclusive(&self.inner, |engine| work(engine).map_err(raise))
     }
 
-    fn slowly<T: Send>(
-        &self,
-        py: Python<'_>,
-        work: impl FnOnce(&mut arcwise::Engine) -> Result<T, Error> + Send,
-    ) -> PyResult<T> {
+    fn slowly<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut arcwise::Engine) -> Result<T, Error> + Send) -> PyResult<T> {
         exclusive(&self.inner, |engine| released(py, || work(engine)))
+    }
+
+    fn constraints(&self, nodes: &Node<'_>) -> PyResult<Vec<Constraint>> {
+        each(nodes, |node| self.vars.constraint(node))
     }
 }
 
 #[pymethods]
 impl Engine {
     #[new]
-    #[pyo3(signature = (model, **given))]
-    fn new(py: Python<'_>, model: &Model, given: Option<&Bound<'_, PyDict>>) -> PyResult<Engine> {
+    fn new(py: Python<'_>, model: &Model, given: &Bound<'_, PyDict>) -> PyResult<Engine> {
         let options = options(given)?;
         let inner = Mutex::new(released(py, || arcwise::Engine::new(&model.inner, &options))?);
-        Ok(Engine { inner, vars: model.vars.iter().map(|x| x.clone_ref(py)).collect() })
+        Ok(Engine { inner, vars: model.vars.clone() })
     }
 
-    /// Propagates anything that is pending, and opens a level.
+    fn set_time_limit(&self, seconds: f64) -> PyResult<()> {
+        self.quickly(|engine| time_limit(seconds).map(|limit| engine.set_time_limit(limit)))
+    }
+
+    fn depth(&self) -> PyResult<usize> {
+        self.quickly(|engine| Ok(engine.depth()))
+    }
+
     fn push(&self, py: Python<'_>) -> PyResult<()> {
         self.slowly(py, arcwise::Engine::push)
     }
 
-    /// Returns to the domains of the matching push, and retracts what was posted since.
     fn pop(&self) -> PyResult<()> {
         self.quickly(arcwise::Engine::pop)
     }
 
-    /// A context that pushes on entry, and returns to that level on exit.
-    fn checkpoint(own: Py<Engine>) -> CheckpointContext {
-        CheckpointContext { engine: own, depths: Vec::new() }
+    fn post(&self, constraint: Node<'_>) -> PyResult<()> {
+        let constraint = self.vars.constraint(&constraint)?;
+        self.quickly(|engine| engine.post(constraint))
     }
 
-    /// Adds a constraint from the next propagation on.
-    fn post(&self, constraint: Postable) -> PyResult<()> {
-        self.quickly(|engine| engine.post(constraint.0))
-    }
-
-    /// Reaches the fixed point. False if there is none, until this level is popped.
     fn propagate(&self, py: Python<'_>) -> PyResult<bool> {
         self.slowly(py, arcwise::Engine::propagate)
     }
 
-    /// The variables that the last propagation narrowed.
-    fn changed(&self, py: Python<'_>) -> PyResult<Vec<Py<Var>>> {
-        let place = arcwise::internal::place;
-        let object = |&x: &arcwise::Var| {
-            self.vars[self.vars.partition_point(|y| place(y.get().0) < place(x))].clone_ref(py)
-        };
-        self.quickly(|engine| Ok(engine.changed().iter().map(object).collect()))
+    fn changed(&self) -> PyResult<Vec<usize>> {
+        self.quickly(|engine| Ok(engine.changed().iter().map(|&x| self.vars.place(x)).collect()))
     }
 
-    /// The positions of some choices that propagation refutes together, none of them needless; or None.
-    fn conflict(&self, py: Python<'_>, choices: Many<Postable>) -> PyResult<Option<Vec<usize>>> {
-        let choices: Vec<arcwise::Constraint> = choices.into_iter().map(|choice| choice.0).collect();
+    /// The bounds and the size of a domain.
+    fn extent(&self, x: Node<'_>) -> PyResult<(i64, i64, u64)> {
+        let x = self.vars.var(&x)?;
+        self.quickly(|engine| Ok((engine.min(x)?, engine.max(x)?, engine.size(x)?)))
+    }
+
+    fn ranges(&self, x: Node<'_>) -> PyResult<Ranges> {
+        let x = self.vars.var(&x)?;
+        self.quickly(|engine| engine.domain(x).map(ranges))
+    }
+
+    fn conflict(&self, py: Python<'_>, choices: Node<'_>) -> PyResult<Option<Vec<usize>>> {
+        let choices = self.constraints(&choices)?;
         self.slowly(py, |engine| engine.conflict(&choices))
     }
 
-    /// The smallest value of x.
-    fn min(&self, x: &Var) -> PyResult<i64> {
-        self.quickly(|engine| engine.min(x.0))
-    }
-
-    /// The largest value of x.
-    fn max(&self, x: &Var) -> PyResult<i64> {
-        self.quickly(|engine| engine.max(x.0))
-    }
-
-    /// The number of values of x.
-    fn size(&self, x: &Var) -> PyResult<u64> {
-        self.quickly(|engine| engine.size(x.0))
-    }
-
-    /// The value of x, if it has only one.
-    fn value(&self, x: &Var) -> PyResult<Option<i64>> {
-        self.quickly(|engine| engine.value(x.0))
-    }
-
-    /// The values of x, as sorted (first, last) pairs.
-    fn ranges(&self, x: &Var) -> PyResult<Vec<(i64, i64)>> {
-        self.quickly(|engine| Ok(engine.domain(x.0)?.ranges().map(|range| range.into_inner()).collect()))
-    }
-
-    /// The values of x. For a domain of over 2**24 values, use ranges.
-    fn values(&self, x: &Var) -> PyResult<Vec<i64>> {
-        self.quickly(|engine| match engine.domain(x.0)? {
-            domain if domain.size() > 1 << 24 => {
-                Err(Error::TooLarge("the domain has too many values to list; use ranges".into()))
-            }
-            domain => Ok(domain.values().collect()),
+    /// A solution, or else a core.
+    fn solve(&self, py: Python<'_>, assumptions: Node<'_>) -> PyResult<(Option<Values>, Option<Vec<usize>>)> {
+        let assumptions = self.constraints(&assumptions)?;
+        Ok(match self.slowly(py, |engine| engine.solve(&assumptions))? {
+            Answer::Solution(solution) => (Some(self.vars.values(&solution)), None),
+            Answer::Core(core) => (None, Some(core)),
+            _ => (None, None),
         })
     }
-}
 
-/// The context of Engine.checkpoint.
-#[pyclass(module = "arcwise", name = "Checkpoint")]
-pub struct CheckpointContext {
-    engine: Py<Engine>,
-    depths: Vec<usize>,
-}
-
-#[pymethods]
-impl CheckpointContext {
-    fn __enter__(&mut self, py: Python<'_>) -> PyResult<()> {
-        self.depths.push(self.engine.get().slowly(py, |engine| engine.push().map(|()| engine.depth() - 1))?);
-        Ok(())
+    fn minimal_core(&self, py: Python<'_>, assumptions: Node<'_>) -> PyResult<Option<Vec<usize>>> {
+        let assumptions = self.constraints(&assumptions)?;
+        self.slowly(py, |engine| engine.minimal_core(&assumptions))
     }
 
-    #[pyo3(signature = (*_exception))]
-    fn __exit__(&mut self, _exception: &Bound<'_, PyAny>) -> PyResult<()> {
-        let depth = self.depths.pop();
-        self.engine.get().quickly(|engine| {
-            (depth.ok_or(Error::PopWithoutPush)?..engine.depth()).try_for_each(|_| engine.pop())
-        })
+    fn valid_domains(&self, py: Python<'_>, xs: Node<'_>) -> PyResult<Option<Vec<Ranges>>> {
+        let xs = each(&xs, |x| self.vars.var(x))?;
+        self.slowly(py, |engine| engine.valid_domains(&xs).map(all_ranges))
+    }
+
+    fn propagate_batch(&self, py: Python<'_>, lists: Node<'_>, xs: Node<'_>) -> PyResult<Vec<Option<Vec<Ranges>>>> {
+        let lists = each(&lists, |list| each(list, |decision| self.vars.condition(decision)))?;
+        let xs = each(&xs, |x| self.vars.var(x))?;
+        self.slowly(py, |engine| Ok(engine.propagate_batch(&lists, &xs)?.into_iter().map(all_ranges).collect()))
+    }
+
+    fn why(&self, py: Python<'_>, fact: Node<'_>) -> PyResult<Option<Vec<Reason>>> {
+        let fact = self.vars.condition(&fact)?;
+        let reason = |Step { cause, text, .. }| match cause {
+            Cause::Constraint(name) => (Some(name), None, text),
+            Cause::Choice(place) => (None, Some(place), text),
+            _ => (None, None, text),
+        };
+        Ok(self.slowly(py, |engine| engine.why(fact))?.map(|why| why.steps.into_iter().map(reason).collect()))
     }
 }

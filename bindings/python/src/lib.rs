@@ -1,10 +1,10 @@
-//! The native part of the Python package. `arcwise/__init__.pyi` gives its types.
+//! The native part of the Python package. The package's own classes call it, with expressions as plain tuples.
+//! `arcwise/_native.pyi` gives its types.
 
 mod calls;
-mod comparisons;
-mod constraints;
 mod engine;
-mod expressions;
+mod job;
+mod lowering;
 mod model;
 mod solver;
 
@@ -28,23 +28,32 @@ fn raise(error: arcwise::Error) -> PyErr {
     }
 }
 
+/// The name, the documentation, and the name and kind of each parameter.
+type Described = (&'static str, &'static str, Vec<(&'static str, &'static str)>);
+
+/// Every constraint of the Rust API.
+#[pyfunction]
+fn catalogue() -> Vec<Described> {
+    arcwise::internal::catalogue().map(|entry| (entry.name, entry.doc, entry.parameters.to_vec())).collect()
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::constraints::{
-        absolute, all_different, all_different_except, all_of, among, any_of, arg_max, arg_min,
-        bin_packing_load, circuit, count, cumulative, diffn, disjunctive, div, element, element_2d, equation,
-        global_cardinality, increasing, inverse, lex_at_most, lex_less, maximum, minimum, nvalue, power,
-        regular, rem, subcircuit, table, times, total, value_precede, xor,
-    };
+    use super::calls::Cancel;
     #[pymodule_export]
-    use super::engine::{CheckpointContext, Engine};
+    use super::engine::Engine;
     #[pymodule_export]
-    use super::expressions::{Condition, Constraint, Expr, Var};
+    use super::job::{Checkpoint, Job};
+    #[pymodule_export]
+    use super::lowering::Table;
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
-    use super::solver::{Solution, Solver};
+    use super::solver::Solver;
     #[pymodule_export]
-    use super::{ArcwiseError, Interrupted};
+    use super::{ArcwiseError, Interrupted, catalogue};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

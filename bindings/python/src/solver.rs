@@ -1,81 +1,76 @@
-//! Searching, and its solutions.
+//! Searching.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
-use arcwise::internal::counts;
-use arcwise::{Cancel, Status};
+use arcwise::internal::{Named, counts};
+use arcwise::{Cancel, Monitor, Solution, Status};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::calls::{exclusive, released};
-use crate::expressions::{Many, Term};
-use crate::raise;
+use crate::calls::{exclusive, options, released, released_with};
+use crate::lowering::Vars;
+use crate::model::Model;
 
-/// A value for every variable.
-#[pyclass(module = "arcwise", frozen, mapping)]
-pub struct Solution(pub arcwise::Solution);
+/// The value of each variable, and the objective.
+pub type Values = (Vec<i64>, Option<i64>);
 
-#[pymethods]
-impl Solution {
-    fn __getitem__(&self, x: Term) -> PyResult<i64> {
-        self.0.value(x).map_err(raise)
-    }
-
-    /// The values of xs.
-    fn values(&self, xs: Many<Term>) -> PyResult<Vec<i64>> {
-        xs.into_iter().map(|x| self.__getitem__(x)).collect()
-    }
-
-    /// The value of the objective, if there is one.
-    #[getter]
-    fn objective(&self) -> Option<i64> {
-        self.0.objective()
+impl Vars {
+    pub fn values(&self, solution: &Solution) -> Values {
+        (self.0.iter().map(|&x| solution[x]).collect(), solution.objective())
     }
 }
 
-/// A lazy search.
-#[pyclass(module = "arcwise", frozen)]
+#[pyclass(module = "arcwise._native", frozen)]
 pub struct Solver {
-    pub inner: Mutex<arcwise::Solver>,
-    pub cancel: Cancel,
+    inner: Mutex<arcwise::Solver>,
+    /// Kept here, since an exception may come between finding a solution and returning it.
+    latest: Mutex<Option<Solution>>,
+    vars: Vars,
+    monitor: Monitor,
+    cancel: Cancel,
 }
 
 #[pymethods]
 impl Solver {
-    fn __iter__(own: Py<Solver>) -> Py<Solver> {
-        own
+    #[new]
+    fn new(py: Python<'_>, model: &Model, given: &Bound<'_, PyDict>) -> PyResult<Solver> {
+        let options = options(given)?;
+        let inner = released(py, || arcwise::Solver::new(&model.inner, &options))?;
+        let (monitor, vars) = (inner.monitor(), model.vars.clone());
+        Ok(Solver { inner: Mutex::new(inner), latest: Mutex::default(), vars, monitor, cancel: options.cancel })
     }
 
-    fn __next__(&self, py: Python<'_>) -> PyResult<Option<Solution>> {
-        exclusive(&self.inner, |solver| released(py, || solver.next().transpose()))
-            .map(|found| found.map(Solution))
+    /// Looks for the next solution, and returns whether there was one.
+    fn advance(&self, py: Python<'_>, tick: Option<Py<PyAny>>) -> PyResult<bool> {
+        let keep = |solution| *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(solution);
+        exclusive(&self.inner, |solver| released_with(py, tick, || Ok(solver.next().transpose()?.map(keep).is_some())))
     }
 
-    /// Ends the search. It may be called from any thread.
+    fn latest(&self) -> Option<Values> {
+        self.latest.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|solution| self.vars.values(solution))
+    }
+
     fn cancel(&self) {
         self.cancel.cancel();
     }
 
-    /// "running", "complete", "unproved", "limit_reached" or "interrupted".
-    #[getter]
-    fn status(&self) -> PyResult<&'static str> {
-        Ok(match exclusive(&self.inner, |solver| Ok(solver.status()))? {
-            Status::Running => "running",
-            Status::Complete => "complete",
-            Status::Unproved => "unproved",
-            Status::LimitReached => "limit_reached",
-            _ => "interrupted",
-        })
+    fn status(&self) -> &'static str {
+        self.inner.try_lock().map_or(Status::Running, |solver| solver.status()).name()
     }
 
-    /// Its counts so far, its times in seconds, and the best objective once there is one.
-    #[getter]
+    fn verdict(&self) -> PyResult<&'static str> {
+        exclusive(&self.inner, |solver| Ok(solver.verdict().name()))
+    }
+
     fn statistics<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (figures, all) = (exclusive(&self.inner, |solver| Ok(solver.statistics()))?, PyDict::new(py));
+        let figures = self.inner.try_lock().map_or_else(|_| self.monitor.statistics(), |solver| solver.statistics());
+        let all = PyDict::new(py);
         counts(&figures).into_iter().try_for_each(|(name, count)| all.set_item(name, count))?;
         all.set_item("init_time", figures.init_time.as_secs_f64())?;
         all.set_item("solve_time", figures.solve_time.as_secs_f64())?;
         figures.objective.into_iter().try_for_each(|best| all.set_item("objective", best))?;
+        figures.objective_bound.into_iter().try_for_each(|bound| all.set_item("objective_bound", bound))?;
+        figures.gap().into_iter().try_for_each(|gap| all.set_item("gap", gap))?;
         Ok(all)
     }
 }

@@ -3,23 +3,19 @@
 mod library;
 mod standard;
 
-use arcwise::{Model, Strength};
+use arcwise::{Constraint, Model, Strength};
 
 use crate::arguments::{Arguments, UNSUPPORTED};
 
-pub fn post(
+pub fn constraints(
     model: &mut Model,
     name: &str,
     a: Arguments<'_>,
     strength: Option<Strength>,
-) -> Result<(), String> {
+) -> Result<Vec<Constraint>, String> {
     let constraints = match name.strip_prefix("arcwise_") {
         Some(name) => library::constraints(name, a, strength)?,
         None => standard::constraints(model, name, a, strength)?,
     };
-    let constraints = constraints.ok_or_else(|| format!("{UNSUPPORTED}; {}", standard::RECOMPILE))?;
-    constraints
-        .into_iter()
-        .try_for_each(|constraint| model.post(constraint))
-        .map_err(|error| error.to_string())
+    constraints.ok_or_else(|| format!("{UNSUPPORTED}; {}", standard::RECOMPILE))
 }

@@ -28,6 +28,7 @@ pub use cumulative::Task;
 pub use diagram::Transition;
 pub use regular::Automaton;
 pub(crate) use table::Tuples;
+pub use table::{RowKind, SharedTable};
 
 use crate::{Network, Outcome, Store, Var, full_words};
 

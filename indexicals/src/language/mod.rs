@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub use evaluate::Evaluator;
 pub(crate) use hull::{Bounds, INFINITY};
 pub use notation::Named;
-pub(crate) use operation::power;
+pub use operation::power;
 pub use operation::{Operation, ceil_div, floor_div};
 pub use recognise::Recognised;
 

@@ -59,7 +59,7 @@ fn times(a: i128, b: i128) -> i128 {
 }
 
 /// `base ^ exponent`, where a negative exponent means `1 div base ^ -exponent`. Saturates.
-pub(crate) fn power(base: i128, exponent: i128) -> Option<i128> {
+pub fn power(base: i128, exponent: i128) -> Option<i128> {
     let sign = if base < 0 && exponent % 2 != 0 { -1 } else { 1 };
     match base.abs() {
         0 if exponent < 0 => None,

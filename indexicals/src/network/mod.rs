@@ -3,6 +3,7 @@
 mod arithmetic;
 mod decomposition;
 mod elimination;
+mod guarded;
 mod linear;
 mod logic;
 mod ray;

@@ -31,7 +31,7 @@ pub struct Phase {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cursor {
     pub phase: u32,
-    place: u32,
+    pub place: u32,
 }
 
 impl Cursor {
@@ -109,6 +109,11 @@ impl Brancher {
 
     pub fn phases(&self) -> &[Phase] {
         &self.phases
+    }
+
+    /// The number of variables that it knows.
+    pub fn var_count(&self) -> usize {
+        self.degrees.len()
     }
 
     /// Whether its choices depend on anything but the domains.

@@ -132,11 +132,21 @@ impl State for WithLearning {
                 return Some((search.brancher.toward_hint(atom), 2));
             }
         }
-        super::InStore.choose(search)
+        super::InStore.choose(search).or_else(|| search.choose_added())
     }
 }
 
 impl DepthFirstEngine {
+    /// A decision on one of the variables that were added after the phases were made, once those are done.
+    fn choose_added(&mut self) -> Option<(Atom, u64)> {
+        let (store, first, cursor) =
+            (self.engine.store(), self.brancher.var_count() as u32, &mut self.stack.cursor);
+        let x =
+            (first + cursor.place..store.var_count() as u32).map(Var::at).find(|&x| !store.is_fixed(x))?;
+        cursor.place = x.index - first;
+        Some((x.at_most(store.min(x).wrapping_add_unsigned(store.width(x) / 2)), 2))
+    }
+
     /// Takes back all but the first `count` decisions.
     fn jump_to(&mut self, count: usize) {
         (0..self.stack.cut(count).unwrap_or(0)).for_each(|_| self.engine.pop());

@@ -50,6 +50,12 @@ impl Reasons<'_> {
         self.resolve(self.store.log().len() as Position, pending, premises);
     }
 
+    /// Appends the premises that together say `atom`, which holds.
+    pub fn of_atom(self, atom: Atom, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        Explanation::of_failure(self.store, 0, pending).atom(atom);
+        self.resolve(self.store.log().len() as Position, pending, premises);
+    }
+
     /// Appends earlier premises that imply `premise`, whose entry is not a decision.
     #[inline]
     pub fn of(

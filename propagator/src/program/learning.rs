@@ -1,7 +1,8 @@
 //! A program that learns: it logs its narrowings, and turns each failure into a clause.
 
+use std::collections::BTreeSet;
+
 use bitvec::vec::BitVec;
-use hashbrown::HashSet;
 use indexicals::{Absence, Atom, Explanation, Outcome, Position, PropagatorId, Test};
 
 use super::{Program, State};
@@ -207,21 +208,31 @@ impl Program {
         state.noting_conflict(outcome)
     }
 
-    /// The variables of the decisions that the last failure rests on, in order.
-    pub fn core(&self) -> Option<Vec<u32>> {
-        let (state, mut pending, mut open) = (&self.state, Vec::new(), Vec::new());
-        let (reasons, mut seen, mut core) =
-            (state.reasons(&state.learner.as_ref()?.facts), HashSet::new(), Vec::new());
-        reasons.of_failure(state.conflict?, &mut pending, &mut open);
+    /// Every atom that `goal` rests on, or else the last failure, back to the decisions. Each comes with the entry of
+    /// the log that made it hold, the oldest first.
+    pub fn derivation(&self, goal: Option<Atom>) -> Option<Vec<(Position, Atom)>> {
+        let (state, mut pending, mut open, mut seen) = (&self.state, Vec::new(), Vec::new(), BTreeSet::new());
+        let reasons = state.reasons(&state.learner.as_ref().filter(|_| state.store.is_logging())?.facts);
+        match goal {
+            Some(atom) => reasons.of_atom(atom, &mut pending, &mut open),
+            None => reasons.of_failure(state.conflict?, &mut pending, &mut open),
+        }
         while let Some(premise) = open.pop() {
-            if !seen.insert(premise) {
-            } else if state.store.log()[premise.position as usize].reason.propagator == PropagatorId::DECISION
-            {
-                core.push(premise.atom.index);
-            } else {
+            if seen.insert((premise.position, premise.atom)) && !self.is_decision(premise.position) {
                 reasons.of(premise, &mut pending, &mut open);
             }
         }
+        Some(seen.into_iter().collect())
+    }
+
+    fn is_decision(&self, position: Position) -> bool {
+        self.store().log()[position as usize].reason.propagator == PropagatorId::DECISION
+    }
+
+    /// The variables of the decisions that the last failure rests on, in order.
+    pub fn core(&self) -> Option<Vec<u32>> {
+        let decisions = self.derivation(None)?.into_iter().filter(|entry| self.is_decision(entry.0));
+        let mut core: Vec<u32> = decisions.map(|entry| entry.1.index).collect();
         core.sort_unstable();
         Some(core)
     }

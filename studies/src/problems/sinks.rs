@@ -100,7 +100,7 @@ impl<W: Write> Writing<W> {
     }
 
     pub fn finish(mut self, pick: Pick) -> io::Result<()> {
-        let pick = Pick::NAMES.iter().find(|named| named.1 == pick).unwrap_or(&Pick::NAMES[0]).0;
+        let pick = pick.name();
         self.item(&format!("solve :: int_search(x,{pick},indomain_min,complete) satisfy;"));
         self.outcome.and_then(|()| self.out.flush())
     }

@@ -1,9 +1,8 @@
-//! The master: serves thefts, arrivals and departures one at a time, and knows when the search is over.
+//! The master: serves thefts and arrivals one at a time, and knows when the search is over.
 //! It keeps no list of the workers, only of those that are waiting for something.
 
 use std::collections::VecDeque;
 
-use super::tree::DEPARTURE_PARTS;
 use super::{MASTER, Outbox, WorkerMessage};
 use crate::{Path, Turn};
 
@@ -13,17 +12,14 @@ enum Activity {
     Surveying,
     /// A victim has been asked to feed this worker.
     Stealing(usize),
-    /// Looking for a successor for this leaver.
-    DetachingLeaf(usize),
-    /// Waiting for this many parts of a change to the tree.
-    Reshaping(usize),
+    /// A newcomer is being given its place.
+    Inserting,
 }
 
 pub(super) struct Master {
     activity: Activity,
     thieves: VecDeque<usize>,
-    /// Requests to join and to leave.
-    changes: VecDeque<WorkerMessage>,
+    newcomers: VecDeque<usize>,
     /// Subproblems that belong to nobody.
     pool: Vec<Path>,
     /// Subproblems that workers hold. A thief reports a theft before it can report the end of it.
@@ -38,11 +34,11 @@ pub(super) struct Master {
 
 impl Master {
     pub fn new(pool: Vec<Path>) -> Master {
-        let (thieves, changes) = (VecDeque::new(), VecDeque::new());
+        let (thieves, newcomers) = (VecDeque::new(), VecDeque::new());
         Master {
             activity: Activity::None,
             thieves,
-            changes,
+            newcomers,
             pool,
             outstanding: 0,
             promising: true,
@@ -77,11 +73,7 @@ impl Master {
                 self.pool.extend(paths);
             }
             (WorkerMessage::Available, _) => self.promising = true,
-            (message @ WorkerMessage::Join(_), _) => self.changes.push_back(message),
-            (WorkerMessage::Leave(worker), _) => {
-                self.thieves.retain(|&thieves| thieves != worker);
-                self.changes.push_back(WorkerMessage::Leave(worker));
-            }
+            (WorkerMessage::Join(worker), _) => self.newcomers.push_back(worker),
             (WorkerMessage::Surveyed(best), _) => {
                 self.promising |= best.is_some();
                 self.activity = Activity::None;
@@ -97,14 +89,7 @@ impl Master {
                 self.outstanding += usize::from(fed);
                 self.activity = Activity::None;
             }
-            (WorkerMessage::LeafDetached(successor), Activity::DetachingLeaf(leaver)) => {
-                outbox.push((leaver, WorkerMessage::Dismiss(successor)));
-                self.activity = Activity::Reshaping(DEPARTURE_PARTS);
-            }
-            (WorkerMessage::Settled, Activity::Reshaping(1)) => self.activity = Activity::None,
-            (WorkerMessage::Settled, Activity::Reshaping(parts)) => {
-                self.activity = Activity::Reshaping(parts - 1)
-            }
+            (WorkerMessage::Settled, Activity::Inserting) => self.activity = Activity::None,
             (message, _) => unreachable!("the master did not expect {message:?}"),
         }
         if self.activity == Activity::None {
@@ -125,11 +110,8 @@ impl Master {
                     .map(|worker| (worker, WorkerMessage::Work { path, stolen: false, bound })),
             );
         }
-        let (activity, message) = match self.changes.pop_front() {
-            Some(WorkerMessage::Join(worker)) => (Activity::Reshaping(1), WorkerMessage::Insert(worker)),
-            Some(WorkerMessage::Leave(worker)) => {
-                (Activity::DetachingLeaf(worker), WorkerMessage::DetachLeaf)
-            }
+        let (activity, message) = match self.newcomers.pop_front() {
+            Some(worker) => (Activity::Inserting, WorkerMessage::Insert(worker)),
             // Work that was on its way when a recall went round needs another round.
             _ if self.recall.is_some() && self.outstanding > 0 => {
                 (Activity::Surveying, WorkerMessage::Survey(true))

@@ -43,20 +43,6 @@ pub enum WorkerMessage {
     Insert(usize),
     /// To a newcomer: this is your parent.
     Welcome(usize),
-    /// To the master: this worker wants to leave.
-    Leave(usize),
-    /// Down the heavier edges: detach a leaf.
-    DetachLeaf,
-    /// To the master: this leaf is detached.
-    LeafDetached(usize),
-    /// To a leaver: give your place to this worker, unless it is you, and go.
-    Dismiss(usize),
-    /// To a successor: the leaver's place.
-    Inherit { leaver: usize, parent: usize, children: [Option<(usize, usize)>; 2] },
-    /// To the leaver's parent: the successor is your child instead.
-    Replace { leaver: usize, successor: usize },
-    /// To the leaver's children: this is your parent now.
-    Reparent(usize),
-    /// To the master: one part of a change to the tree is done.
+    /// To the master: the newcomer has its place.
     Settled,
 }

@@ -22,15 +22,6 @@ const MASTER: usize = 0;
 /// Messages to send, each with its receiver.
 type Outbox = Vec<(usize, WorkerMessage)>;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Membership {
-    Outside,
-    Joining,
-    Member,
-    Leaving,
-    Gone,
-}
-
 /// A survey in progress below this worker.
 struct Survey {
     awaited: usize,
@@ -40,7 +31,7 @@ struct Survey {
 /// One worker of the stealing protocol.
 pub struct Stealer {
     me: usize,
-    membership: Membership,
+    has_started: bool,
     place: TreeNode,
     master: Option<Master>,
     cutoff: usize,
@@ -65,7 +56,7 @@ impl Stealer {
         };
         Stealer {
             me,
-            membership: Membership::Outside,
+            has_started: false,
             place: TreeNode::default(),
             master: (me == MASTER).then(|| Master::new(frontier())),
             cutoff: settings.depth.unwrap_or(usize::MAX),
@@ -80,37 +71,18 @@ impl Stealer {
         }
     }
 
-    /// Hands its work back and asks to leave. It must be stepped until it is `Done`. Returns false, and does
-    /// nothing, for the master and for a worker that is not a member.
-    pub fn leave(&mut self, dfs: &mut DepthFirstEngine) -> bool {
-        let may = self.me != MASTER && self.membership == Membership::Member;
-        if may {
-            self.membership = Membership::Leaving;
-            self.hand_back(dfs);
-            self.outbox.push((MASTER, WorkerMessage::Leave(self.me)));
-        }
-        may
-    }
-
     /// Its children in the worker tree, each with the number of workers from there down.
     pub fn children(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.place.children.iter().flatten().copied()
     }
 
-    fn hand_back(&mut self, dfs: &mut DepthFirstEngine) {
-        if std::mem::take(&mut self.has_work) {
-            let solutions =
-                dfs.counters.solutions - std::mem::replace(&mut self.reported, dfs.counters.solutions);
-            self.outbox.push((MASTER, WorkerMessage::Finished(dfs.surrender(), solutions)));
-        }
-    }
-
-    /// Hands back what is left of its subproblem, and asks for another if it is staying.
+    /// Hands back what is left of its subproblem, and asks for another.
     fn finish(&mut self, dfs: &mut DepthFirstEngine) {
-        self.hand_back(dfs);
-        if self.membership == Membership::Member {
-            self.outbox.push((MASTER, WorkerMessage::Request(self.me)));
-        }
+        let solutions =
+            dfs.counters.solutions - std::mem::replace(&mut self.reported, dfs.counters.solutions);
+        self.has_work = false;
+        self.outbox.push((MASTER, WorkerMessage::Finished(dfs.surrender(), solutions)));
+        self.outbox.push((MASTER, WorkerMessage::Request(self.me)));
     }
 
     fn flood(&mut self, cost: i64, except: Option<usize>) {
@@ -164,32 +136,19 @@ impl Stealer {
                 None => (MASTER, WorkerMessage::Served(false)),
             }),
             WorkerMessage::Work { path, stolen, bound } => {
-                // A bound can be lost while the tree changes shape, so work carries its sender's.
+                // A newcomer has missed the bounds so far, so work carries its sender's.
                 dfs.bound = dfs.bound.into_iter().chain(bound.filter(|_| self.shares_bounds)).min();
                 dfs.counters.tasks += u64::from(stolen);
                 dfs.start(path);
                 self.has_work = true;
                 self.outbox.extend(stolen.then_some((MASTER, WorkerMessage::Served(true))));
-                if self.membership == Membership::Leaving {
-                    self.hand_back(dfs);
-                }
             }
             WorkerMessage::Welcome(parent) => {
-                (self.membership, self.place.parent) = (Membership::Member, Some(parent));
+                self.place.parent = Some(parent);
                 self.outbox
                     .extend([(MASTER, WorkerMessage::Settled), (MASTER, WorkerMessage::Request(self.me))]);
             }
-            WorkerMessage::Dismiss(successor) => {
-                self.membership = Membership::Gone;
-                self.place.hand_over(self.me, successor, &mut self.outbox);
-            }
-            WorkerMessage::Insert(_)
-            | WorkerMessage::DetachLeaf
-            | WorkerMessage::Inherit { .. }
-            | WorkerMessage::Replace { .. }
-            | WorkerMessage::Reparent(_) => {
-                self.place.reshape(self.me, message, &mut self.outbox);
-            }
+            WorkerMessage::Insert(newcomer) => self.outbox.push(self.place.insert(self.me, newcomer)),
             _ => self
                 .master
                 .iter_mut()
@@ -221,13 +180,10 @@ impl SearchStrategy for Stealer {
     }
 
     fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
-        if self.membership == Membership::Outside {
-            let is_master = self.me == MASTER;
-            self.membership = if is_master { Membership::Member } else { Membership::Joining };
-            self.outbox.push((
-                MASTER,
-                if is_master { WorkerMessage::Request(MASTER) } else { WorkerMessage::Join(self.me) },
-            ));
+        if !std::mem::replace(&mut self.has_started, true) {
+            let message =
+                if self.me == MASTER { WorkerMessage::Request(MASTER) } else { WorkerMessage::Join(self.me) };
+            self.outbox.push((MASTER, message));
         }
         link.receive(&mut self.inbox);
         if !self.inbox.is_empty() {
@@ -238,7 +194,6 @@ impl SearchStrategy for Stealer {
             return Ok(match &mut self.master {
                 Some(master) if master.is_finished() => Turn::Complete,
                 Some(master) => master.gathered(dfs.bound, &mut self.outbox).unwrap_or(Turn::Waiting),
-                None if self.membership == Membership::Gone => Turn::Done,
                 None => Turn::Waiting,
             });
         }

@@ -1,18 +1,33 @@
 //! Propagation step by step, for a host that searches by itself.
 
+mod batch;
+mod conflict;
+mod search;
+mod why;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indexicals::{Atom, Extension, Network, Store};
+use labeling::IncrementalSolver;
 use propagator::{Halt, Plan};
+pub use search::Answer;
+pub use why::{Cause, Step, Why};
 
 use crate::constraint::Poster;
-use crate::{Constraint, Domain, Error, Model, Options, Var};
+use crate::{Condition, Constraint, Domain, Error, Model, Options, Var};
 
 /// A post that waits for the next propagation.
 enum Pending {
     Narrowing(Atom),
     Extension(Box<Extension>),
+}
+
+/// A post that is in force.
+enum Choice {
+    Atom(Atom),
+    /// With the atom that stands for it in the engine's solver, once it has one.
+    Other(Constraint, Option<Atom>),
 }
 
 /// The domains of a model at a fixed point, with levels to return to. Dropping it joins its threads.
@@ -34,16 +49,20 @@ enum Pending {
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub struct Engine {
-    model: u32,
+    model: Model,
+    /// The model's network, in which posts are lowered.
     network: Arc<Network>,
     /// Which variables of the network are the user's.
     is_own: Vec<bool>,
     /// Each propagation has a level of its own here. That level's trail tells what changed, and undoing it
     /// after a failure or an interruption leaves the domains at a fixed point.
     inner: propagator::Engine,
-    time_limit: Option<Duration>,
-    /// The inner depth at each push.
-    levels: Vec<usize>,
+    options: Options,
+    /// The inner depth and the number of choices at each push.
+    levels: Vec<(usize, usize)>,
+    choices: Vec<Choice>,
+    /// What answers the questions that take search, from the first of them on.
+    solver: Option<IncrementalSolver>,
     /// The depth at which propagation failed, until that level is popped.
     failed_at: Option<usize>,
     pending: Vec<Pending>,
@@ -61,12 +80,9 @@ impl std::fmt::Debug for Engine {
 }
 
 fn consistent(outcome: Result<(), Halt>) -> Result<bool, Error> {
-    match outcome {
-        Ok(()) => Ok(true),
-        Err(Halt::Failed) => Ok(false),
-        Err(Halt::Interrupted) => Err(Error::Interrupted),
-        Err(Halt::Broken(reason)) => Err(Error::Worker(reason.to_string())),
-    }
+    outcome
+        .map(|()| true)
+        .or_else(|halt| if halt == Halt::Failed { Ok(false) } else { Err(Error::halting(halt)) })
 }
 
 impl Engine {
@@ -81,12 +97,14 @@ impl Engine {
         model.vars.iter().for_each(|x| is_own[x.index as usize] = true);
         let shrank = model.vars.iter().filter(|&&x| inner.store().size(x) != model.network.store().size(x));
         Ok(Engine {
-            changed: shrank.map(|x| Var { model: model.id, index: x.index }).collect(),
-            model: model.id,
+            changed: shrank.map(|x| model.owner.var(x.index)).collect(),
+            model: model.snapshot(),
             network: model.network.clone(),
             is_own,
             inner,
-            time_limit: options.time_limit,
+            options: options.clone(),
+            choices: Vec::new(),
+            solver: None,
             levels: Vec::new(),
             failed_at,
             pending: Vec::new(),
@@ -105,13 +123,14 @@ impl Engine {
         if !self.pending.is_empty() {
             self.propagate()?;
         }
-        self.levels.push(self.inner.store().depth());
+        self.levels.push((self.inner.store().depth(), self.choices.len()));
         Ok(())
     }
 
     /// Returns to the domains of the matching push, and retracts what was posted since.
     pub fn pop(&mut self) -> Result<(), Error> {
-        let depth = self.levels.pop().ok_or(Error::PopWithoutPush)?;
+        let (depth, choices) = self.levels.pop().ok_or(Error::PopWithoutPush)?;
+        self.choices.truncate(choices);
         (depth..self.inner.store().depth()).for_each(|_| self.inner.pop());
         self.failed_at = self.failed_at.filter(|&failed_at| failed_at <= self.levels.len());
         self.forget_pending();
@@ -135,14 +154,16 @@ impl Engine {
         if let Some((x, atom)) = constraint.as_atom() {
             self.own(x)?;
             self.pending.push(Pending::Narrowing(atom));
+            self.choices.push(Choice::Atom(atom));
             return Ok(());
         }
-        let (model, first_var) = (self.model, self.inner.store().var_count() + self.pending_vars);
+        let (owner, first_var) = (&self.model.owner, self.inner.store().var_count() + self.pending_vars);
         let extension = Arc::make_mut(&mut self.network).extension(first_var, |network| {
-            constraint.post(&mut Poster { network, model, vars: self.is_own.len() })
+            constraint.post(&mut Poster::new(network, owner, self.is_own.len()))
         })?;
         self.pending_vars += extension.domains.len();
         self.pending.push(Pending::Extension(Box::new(extension)));
+        self.choices.push(Choice::Other(constraint.clone(), None));
         Ok(())
     }
 
@@ -161,8 +182,18 @@ impl Engine {
         Ok(self.failed_at.is_none())
     }
 
+    fn start_clock(&mut self) {
+        self.inner.interrupt.deadline =
+            self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    }
+
+    /// Sets how long each later call may take.
+    pub fn set_time_limit(&mut self, limit: Option<Duration>) {
+        self.options.time_limit = limit;
+    }
+
     fn apply_pending(&mut self) -> Result<(), Error> {
-        self.inner.interrupt.deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        self.start_clock();
         self.inner.push();
         for pending in &self.pending {
             match pending {
@@ -178,7 +209,7 @@ impl Engine {
         }
         let own =
             self.inner.store().narrowed().filter(|&index| self.is_own.get(index as usize) == Some(&true));
-        self.changed.extend(own.map(|index| Var { model: self.model, index }));
+        self.changed.extend(own.map(|index| self.model.owner.var(index)));
         self.changed.sort_unstable_by_key(|x| x.index);
         self.changed.dedup();
         Ok(())
@@ -189,48 +220,33 @@ impl Engine {
         &self.changed
     }
 
-    /// If propagation refutes `choices` on top of what is posted, the positions of some of them that it refutes
-    /// together, of which none can be left out. Earlier choices are preferred. The domains stay as they were.
-    pub fn conflict(&mut self, choices: &[Constraint]) -> Result<Option<Vec<usize>>, Error> {
-        let (mut culprits, mut suspects) = (Vec::new(), choices.len());
-        // The choice that completes a failure is needed, and the others that are needed come before it.
-        loop {
-            self.push()?;
-            let first = self.first_to_fail(choices, &culprits, suspects);
-            self.pop()?;
-            match first? {
-                Trial::Consistent => return Ok(None),
-                Trial::CulpritsFail => return Ok(Some(culprits)),
-                Trial::FailsAt(place) => {
-                    culprits.insert(0, place);
-                    suspects = place;
-                }
-            }
+    /// The model with all that is posted here, for a search with an objective or for all its solutions.
+    pub fn to_model(&self) -> Result<Model, Error> {
+        let mut model = self.model.clone();
+        self.choices.iter().try_for_each(|choice| model.post(self.constraint_of(choice))).map(|()| model)
+    }
+
+    fn constraint_of(&self, choice: &Choice) -> Constraint {
+        match choice {
+            Choice::Atom(atom) => Condition::of_atom(self.model.owner.var(atom.index), *atom).into(),
+            Choice::Other(constraint, _) => constraint.clone(),
         }
     }
 
-    fn first_to_fail(
-        &mut self,
-        choices: &[Constraint],
-        culprits: &[usize],
-        suspects: usize,
-    ) -> Result<Trial, Error> {
-        culprits.iter().try_for_each(|&place| self.add(&choices[place]))?;
-        if !self.propagate()? {
-            return Ok(Trial::CulpritsFail);
-        }
-        for (place, choice) in choices[..suspects].iter().enumerate() {
-            self.add(choice)?;
-            if !self.propagate()? {
-                return Ok(Trial::FailsAt(place));
-            }
-        }
-        Ok(Trial::Consistent)
+    /// The atom of a `decision` that must compare one of the model's variables with a constant.
+    fn atom_of(&self, decision: &Condition) -> Result<Atom, Error> {
+        let refusal = || {
+            Error::InvalidArgument(format!(
+                "`{}` does not compare one variable with a constant",
+                self.model.show(decision)
+            ))
+        };
+        decision.as_atom().ok_or_else(refusal).and_then(|(x, atom)| self.own(x).map(|_| atom))
     }
 
     #[inline]
     fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
-        x.inside(self.model, self.is_own.len())
+        self.model.owner.inside(x, self.is_own.len())
     }
 
     #[inline]
@@ -267,11 +283,4 @@ impl Engine {
     pub fn domain(&self, x: Var) -> Result<Domain, Error> {
         self.read(x, Store::domain).map(Domain)
     }
-}
-
-/// How a round of the search for a conflict ended.
-enum Trial {
-    Consistent,
-    CulpritsFail,
-    FailsAt(usize),
 }

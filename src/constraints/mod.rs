@@ -3,7 +3,13 @@
 //! Every argument that takes an expression takes a variable or a constant as well. Positions count from 0: for
 //! another base, shift the variable, as in `element(i - 1, ...)`. `docs/constraints.md` gives what each removes.
 
+pub(crate) mod catalogue;
+mod primitives;
+mod shared_table;
+
 use indexicals::{Automaton, Network, PostError, Task};
+pub use primitives::*;
+pub use shared_table::Table;
 
 use crate::{Condition, Constraint, Domain, Error, Expr, Strength};
 
@@ -29,37 +35,6 @@ fn infallible<const N: usize>(
         post(network, vars);
         Ok(())
     })
-}
-
-type Function = fn(&mut Network, indexicals::Var, indexicals::Var, indexicals::Var) -> Result<(), PostError>;
-
-fn function(arguments: [Expr; 3], post: Function) -> Constraint {
-    Constraint::on([arguments.into()], move |network, [vars]| post(network, vars[0], vars[1], vars[2]))
-}
-
-/// `x * y = result`
-pub fn times(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
-    function([x.into(), y.into(), result.into()], Network::times)
-}
-
-/// `x / y = result`, rounded toward zero. False where `y` is 0.
-pub fn div(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
-    function([x.into(), y.into(), result.into()], Network::div)
-}
-
-/// `x % y = result`, with the sign of `x`. False where `y` is 0.
-pub fn rem(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
-    function([x.into(), y.into(), result.into()], Network::modulo)
-}
-
-/// `x` to the power `y` is `result`. A negative power is `1 / x^-y` rounded toward zero, and `0^0` is 1.
-pub fn pow(x: impl Into<Expr>, y: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
-    function([x.into(), y.into(), result.into()], Network::pow)
-}
-
-/// `|x| = result`
-pub fn abs(x: impl Into<Expr>, result: impl Into<Expr>) -> Constraint {
-    Constraint::on([one(x), one(result)], |network, [x, result]| network.abs(x[0], result[0]))
 }
 
 /// `left = right`, removing every value that is in no solution of it, where [`Expr::equals`] narrows bounds.
@@ -101,7 +76,7 @@ pub fn all_different_except(
     infallible([list(xs)], move |network, [xs]| network.all_different_except(&xs, &exempt))
 }
 
-/// `xs` take the values of one of `rows`.
+/// `xs` take the values of one of `rows`. For rows that are posted often, forbidden or short, see [`Table`].
 pub fn table(
     xs: impl IntoIterator<Item = impl Into<Expr>>,
     rows: impl IntoIterator<Item = impl AsRef<[i64]>>,
@@ -311,6 +286,42 @@ pub fn disjunctive_strict(
     durations: impl IntoIterator<Item = impl Into<Expr>>,
 ) -> Constraint {
     one_at_a_time(list(starts), list(durations), true)
+}
+
+/// Each of `xs` where it is `present`, and 0 where not.
+fn if_present(
+    xs: impl IntoIterator<Item = impl Into<Expr>>,
+    present: impl IntoIterator<Item = impl Into<Condition>>,
+) -> Result<Vec<Expr>, PostError> {
+    let (xs, present): (_, Vec<Condition>) = (list(xs), present.into_iter().map(Into::into).collect());
+    same_length(&[xs.len(), present.len()])?;
+    Ok(xs.into_iter().zip(present).map(|(x, is_present)| x.times(is_present)).collect())
+}
+
+pub(crate) fn refused(error: PostError) -> Constraint {
+    Constraint::new(move |_| Err(Error::posting(error.clone())))
+}
+
+/// As [`cumulative`], where a task demands nothing unless it is `present`.
+pub fn optional_cumulative(
+    starts: impl IntoIterator<Item = impl Into<Expr>>,
+    durations: impl IntoIterator<Item = impl Into<Expr>>,
+    demands: impl IntoIterator<Item = impl Into<Expr>>,
+    present: impl IntoIterator<Item = impl Into<Condition>>,
+    capacity: impl Into<Expr>,
+) -> Constraint {
+    if_present(demands, present)
+        .map_or_else(refused, |demands| cumulative(starts, durations, demands, capacity))
+}
+
+/// As [`disjunctive`], where a task may be anywhere unless it is `present`.
+pub fn optional_disjunctive(
+    starts: impl IntoIterator<Item = impl Into<Expr>>,
+    durations: impl IntoIterator<Item = impl Into<Expr>>,
+    present: impl IntoIterator<Item = impl Into<Condition>>,
+) -> Constraint {
+    let starts = list(starts);
+    optional_cumulative(&starts, durations, vec![1; starts.len()], present, 1)
 }
 
 /// No two rectangles overlap. One with no area may touch another, but not lie inside it.

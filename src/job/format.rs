@@ -1,32 +1,33 @@
 //! The checkpoint file, version 2, which is version 1 with learned clauses. `docs/clusters.md` describes it.
 //!
-//! It speaks only of the variables of the FlatZinc file, by their place in it, so that it outlives any change
+//! It speaks only of the variables that the user declared, by their place among those, so that it outlives any change
 //! in how models are compiled.
 
 use std::fmt::Write;
 
-use anyhow::{Context, Result, bail, ensure};
 use indexicals::{Atom, Test};
 use labeling::Path;
 use xxhash_rust::xxh3::xxh3_64;
+
+use crate::Error;
 
 const TITLE: &str = "arcwise checkpoint";
 const VERSION: u32 = 2;
 const TESTS: [(&str, Test); 4] =
     [(">=", Test::AtLeast), ("<=", Test::AtMost), ("!=", Test::IsNot), ("=", Test::Is)];
 
-/// What a file holds. An atom's index is a variable's place in the FlatZinc file.
-#[derive(Debug, Default, PartialEq)]
+/// Subproblems that are open, with the count and the best solution outside them: a whole search, or a part of one.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Checkpoint {
-    pub model: u128,
-    pub solutions: u64,
+    pub(super) model: u128,
+    pub(super) solutions: u64,
     /// The value of each variable in the best solution.
-    pub best: Option<Vec<i64>>,
+    pub(super) best: Option<Vec<i64>>,
     /// The shown variables' values in the solutions so far, if the search can meet them again.
-    pub seen: Vec<Vec<i64>>,
-    pub frontier: Vec<Path>,
+    pub(super) seen: Vec<Vec<i64>>,
+    pub(super) frontier: Vec<Path>,
     /// Clauses that hold of every solution better than the best.
-    pub clauses: Vec<Vec<Atom>>,
+    pub(super) clauses: Vec<Vec<Atom>>,
 }
 
 /// The checksum of the words of `text`, so that line ends and spacing may change on the way.
@@ -42,7 +43,8 @@ fn atom(word: &str) -> Option<Atom> {
 }
 
 impl Checkpoint {
-    pub fn to_text(&self) -> String {
+    /// Its content as a checkpoint file, which is text.
+    pub fn to_bytes(&self) -> Vec<u8> {
         let mut text = format!("{TITLE} {VERSION}\nmodel {:032x}\nsolutions {}", self.model, self.solutions);
         // Writing to a string cannot fail.
         for (key, values) in
@@ -62,32 +64,37 @@ impl Checkpoint {
                 );
             }
         }
-        format!("{text}\nchecksum {:016x}\n", checksum(&text))
+        format!("{text}\nchecksum {:016x}\n", checksum(&text)).into_bytes()
     }
 
-    pub fn from_text(text: &str) -> Result<Checkpoint> {
+    /// Reads a checkpoint file in UTF-8, of this release or an earlier one.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Checkpoint, Error> {
+        Checkpoint::from_text(String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}'))
+            .map_err(Error::InvalidArgument)
+    }
+
+    fn from_text(text: &str) -> Result<Checkpoint, String> {
         let mut lines = text
             .split(['\n', '\r'])
             .map(str::split_whitespace)
             .filter(|words| words.clone().next().is_some());
         let first = lines.next().map(|words| words.collect::<Vec<_>>().join(" ")).unwrap_or_default();
-        let version = first.strip_prefix(TITLE).context("it is not an Arcwise checkpoint")?.trim();
-        ensure!(
-            (1..=VERSION).any(|known| version == known.to_string()),
-            "its format is version {version:?}, and this Arcwise reads versions 1 to {VERSION}"
-        );
-        let (body, sum) =
-            text.rsplit_once("checksum").context("it is damaged: it ends before its checksum")?;
-        let sum = u64::from_str_radix(sum.trim(), 16);
-        ensure!(sum == Ok(checksum(body)), "it is damaged: its checksum does not match");
+        let version = first.strip_prefix(TITLE).ok_or("it is not an Arcwise checkpoint")?.trim();
+        if !(1..=VERSION).any(|known| version == known.to_string()) {
+            return Err(format!(
+                "its format is version {version:?}, and this Arcwise reads versions 1 to {VERSION}"
+            ));
+        }
+        let (body, sum) = text.rsplit_once("checksum").ok_or("it is damaged: it ends before its checksum")?;
+        if u64::from_str_radix(sum.trim(), 16) != Ok(checksum(body)) {
+            return Err("it is damaged: its checksum does not match".into());
+        }
         let mut checkpoint = Checkpoint::default();
         for mut words in lines {
             let key = words.next().unwrap_or_default();
             if checkpoint.read_line(key, words).is_none() {
-                bail!(
-                    "it is damaged: a line that starts with {:?} makes no sense",
-                    key.chars().take(20).collect::<String>()
-                );
+                let key: String = key.chars().take(20).collect();
+                return Err(format!("it is damaged: a line that starts with {key:?} makes no sense"));
             }
         }
         Ok(checkpoint)

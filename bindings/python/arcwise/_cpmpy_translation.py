@@ -1,0 +1,127 @@
+"""From CPMpy's expressions to Arcwise's. They come with partial functions made safe, and with no global constraint
+below the top level.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from cpmpy.expressions.core import BoolVal, Expression
+from cpmpy.expressions.globalconstraints import DirectConstraint
+from cpmpy.expressions.utils import STAR, get_bounds
+from cpmpy.expressions.variables import _NumVarImpl
+
+import arcwise
+
+Translator = Callable[..., Any]
+
+
+def _truth(value: Any) -> Any:
+    return value if isinstance(value, (arcwise.Condition, arcwise.Var)) else value != 0
+
+
+def _with_ends(make: Translator, arity: int) -> Translator:
+    """A scheduling constraint, which may have the ends of its tasks as a third argument."""
+
+    def translate(starts: Any, durations: Any, *rest: Any) -> Any:
+        if 2 + len(rest) == arity:
+            return make(starts, durations, *rest)
+        ends = [arcwise.total([start, duration]) == end for start, duration, end in zip(starts, durations, rest[0])]
+        return [make(starts, durations, *rest[1:]), ends]
+
+    return translate
+
+
+OPERATORS: dict[str, Translator] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": lambda a, b: arcwise.total([a]) < arcwise.total([b]),
+    "<=": lambda a, b: arcwise.total([a]) <= arcwise.total([b]),
+    ">": lambda a, b: arcwise.total([a]) > arcwise.total([b]),
+    ">=": lambda a, b: arcwise.total([a]) >= arcwise.total([b]),
+    "and": lambda *parts: arcwise.all_of(map(_truth, parts)),
+    "or": lambda *parts: arcwise.any_of(map(_truth, parts)),
+    "not": lambda a: ~arcwise.all_of([_truth(a)]),
+    "->": lambda a, b: arcwise.all_of([_truth(a)]).implies(_truth(b)),
+    "sum": lambda *xs: arcwise.total(xs),
+    "wsum": lambda weights, xs: arcwise.total(map(operator.mul, weights, xs)),
+    "sub": operator.sub,
+    "-": operator.neg,
+}
+EXPRESSIONS: dict[str, Translator] = {
+    "min": lambda *xs: arcwise.min_of(xs),
+    "max": lambda *xs: arcwise.max_of(xs),
+    "abs": abs,
+    "mul": lambda a, b: arcwise.total([a]) * b,
+    "pow": lambda a, b: arcwise.total([a]) ** b,
+    "element": lambda xs, index: arcwise.array(xs)[arcwise.total([index])],
+}
+# Functions that are constraints here, each with its result as the last argument.
+RELATIONS: dict[str, Translator] = {
+    "div": arcwise.div,
+    "mod": arcwise.rem,
+    "count": arcwise.count,
+    "among": arcwise.among,
+    "nvalue": lambda *xs: arcwise.nvalue(xs[:-1], xs[-1]),
+}
+FUNCTIONS = [*EXPRESSIONS, *RELATIONS]
+GLOBALS: dict[str, Translator] = {
+    "alldifferent": lambda *xs: arcwise.all_different(xs, strength="bounds"),
+    "alldifferent_except_n": arcwise.all_different_except,
+    "alldifferent_except_0": arcwise.all_different_except,
+    "circuit": lambda *xs: arcwise.circuit(xs),
+    "inverse": arcwise.inverse,
+    "table": arcwise.table,
+    "short_table": arcwise.table,
+    "negative_table": lambda xs, rows: arcwise.table(xs, arcwise.Table(rows, forbidden=True)),
+    "indomain": lambda x, values: arcwise.total([x]).is_in(values),
+    "xor": lambda *parts: arcwise.xor(map(_truth, parts)),
+    "cumulative": _with_ends(arcwise.cumulative, 4),
+    "no_overlap": _with_ends(arcwise.disjunctive_strict, 2),
+    "gcc": lambda xs, values, counts: arcwise.global_cardinality(xs, zip(values, counts)),
+    "precedence": lambda xs, chain: [arcwise.value_precede(a, b, xs) for a, b in zip(chain, chain[1:])],
+    "increasing": lambda *xs: arcwise.increasing(xs),
+    "lex_less": arcwise.lex_less,
+    "lex_lesseq": arcwise.lex_at_most,
+}
+
+
+class Translation:
+    def __init__(self, model: arcwise.Model, variable: Callable[[Any], Any]) -> None:
+        self.model, self.variable = model, variable
+        # How many variables it has added for the results of functions.
+        self.results = 0
+
+    def expression(self, item: Any) -> Any:
+        if isinstance(item, _NumVarImpl):
+            return self.variable(item)
+        if isinstance(item, BoolVal):
+            return bool(item.value())
+        if isinstance(item, np.ndarray) and item.dtype.kind in "iu":
+            return item
+        if isinstance(item, (list, tuple, np.ndarray)):
+            return [self.expression(part) for part in item]
+        if not isinstance(item, Expression):
+            return None if isinstance(item, str) and item == STAR else operator.index(bool(item) if isinstance(item, np.bool_) else item)
+        arguments = self.expression(item.args)
+        if item.name in RELATIONS:
+            self.results += 1
+            result = self.model.int_var(*map(int, get_bounds(item)))
+            self.model.post(RELATIONS[item.name](*arguments, result))
+            return result
+        translate = OPERATORS.get(item.name) or EXPRESSIONS.get(item.name)
+        if translate is None:
+            raise NotImplementedError(f"Arcwise cannot translate {item}")
+        return translate(*arguments)
+
+    def constraint(self, item: Any) -> Any:
+        if isinstance(item, DirectConstraint):
+            return getattr(arcwise, item.name)(*self.expression(item.args))
+        if isinstance(item, _NumVarImpl) or item.name not in GLOBALS:
+            return _truth(self.expression(item))
+        arguments = self.expression(item.args)
+        closing = [arcwise.total([x]).is_in(arguments[1]) for x in arguments[0]] if getattr(item, "closed", False) else []
+        return [GLOBALS[item.name](*arguments), closing]

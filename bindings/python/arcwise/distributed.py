@@ -1,0 +1,116 @@
+"""A search on machines that may come and go, through any concurrent.futures.Executor.
+
+Each function takes a Model or the path of a FlatZinc file, and an executor such as Dask's `Client.get_executor()`.
+Without one it uses a process pool. The keywords are:
+
+- `checkpoint`: a file to resume from if it exists, and to save to every `checkpoint_interval` seconds and at the end.
+- `time_limit`, in seconds.
+- `progress`: a function that gets the statistics twice a second, or whether to show a line. By default one is shown on
+  a terminal.
+- Any other option of a search, such as `threads`, applies to each worker.
+
+A solution of a FlatZinc file is its text, as the executable prints it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Union, cast
+
+from . import _model, _native
+from ._driver import Driver
+from ._slices import Source
+from ._solver import Result, Solution
+
+if TYPE_CHECKING:
+    from . import Model
+
+    Problem = Union[Model, str, os.PathLike[str]]
+
+__all__ = ["count", "run_slice", "solutions", "solve"]
+
+
+def _source(model: object, options: dict[str, Any]) -> Source:
+    if isinstance(model, _model.Model):
+        return Source(list(model._calls), hashlib.sha256(repr(model._calls).encode()).hexdigest(), options)
+    path = Path(cast(str, model))
+    return Source(path.read_bytes(), str(path), options)
+
+
+def _shown(model: object, found: tuple[Any, int | None]) -> Any:
+    if not isinstance(model, _model.Model):
+        return found[0]
+    scope = model._scope()
+    scope.count = len(found[0])
+    return Solution(scope, *found)
+
+
+class _Search:
+    def __init__(self, model: object, executor: Executor | None, keywords: dict[str, Any], **fixed: Any) -> None:
+        if taken := sorted({"cancel", "count_only", "gap", "solution_limit"} & set(keywords)):
+            raise ValueError(f"a distributed search has no option `{taken[0]}`")
+        own = {"checkpoint": None, "checkpoint_interval": 60.0, "time_limit": None, "progress": None}
+        settings = [keywords.pop(name, default) for name, default in own.items()]
+        self.driver = Driver(_source(model, {**keywords, **fixed}), executor)
+        self.found = contextlib.closing(cast(Generator[Any, None, None], self.driver.search(*settings)))
+
+    def improves(self, objective: int) -> bool:
+        best = self.driver.job.best(self.driver.pending)
+        return best is None or (objective != best[1] and (objective > best[1]) == self.driver.job.maximises)
+
+    def ensure_complete(self) -> None:
+        if self.driver.pending.open:
+            raise _native.Interrupted(f"the time ran out after {self.driver.pending.solutions} solutions")
+        if not self.driver.job.is_bounded and not self.driver.job.optimises:
+            raise OverflowError("a variable is unbounded, so there may be solutions beyond 64 bits")
+
+
+def count(model: Problem, executor: Executor | None = None, **keywords: Any) -> int:
+    """The number of solutions. It raises, after saving any checkpoint, rather than return a partial count."""
+    search = _Search(model, executor, keywords, count_only=True)
+    if search.driver.job.optimises:
+        raise ValueError("the model has an objective: use solve")
+    with search.found as found:
+        next(found, None)
+    search.ensure_complete()
+    return search.driver.pending.solutions
+
+
+def solutions(model: Problem, executor: Executor | None = None, **keywords: Any) -> Iterator[Any]:
+    """Each solution once, or ever better ones. After a resume, those of slices that had not ended come again."""
+    search = _Search(model, executor, keywords)
+    with search.found as found:
+        for solution in found:
+            # Slices that ran side by side each improve on the same older solution.
+            if not search.driver.job.optimises or search.improves(solution[1]):
+                yield _shown(model, solution)
+    search.ensure_complete()
+
+
+def solve(model: Problem, executor: Executor | None = None, **keywords: Any) -> Result:
+    """One solution, or the best. After a time limit or Ctrl-C the result has the best so far."""
+    search = _Search(model, executor, keywords)
+    driver, first = search.driver, None
+    if not driver.job.optimises:
+        driver.source.options["solution_limit"] = 1
+    with contextlib.suppress(KeyboardInterrupt), search.found as found:
+        first = next((solution for solution in found if not driver.job.optimises), None)
+    best = first or driver.job.best(driver.pending)
+    verdict = "feasible" if first else driver.job.verdict(driver.pending)
+    status = "limit_reached" if first else "interrupted" if driver.pending.open else "complete"
+    status = "unproved" if status == "complete" and verdict in ("unknown", "feasible") else status
+    objective = best[1] if best else None
+    bound = objective if verdict == "optimal" else None
+    return Result(verdict, status, best and _shown(model, best), objective, bound, driver.statistics())
+
+
+def run_slice(model: Problem, checkpoint: bytes | None, seconds: float, **options: Any) -> tuple[bytes, list[Any]]:
+    """Works here on a checkpoint, or on the whole search. Returns what is left, and the new solutions."""
+    job = _source(model, options).compile()
+    left, found, _ = job.run(job.start() if checkpoint is None else _native.Checkpoint(checkpoint), seconds)
+    return left.to_bytes(), [_shown(model, own) for own in found]

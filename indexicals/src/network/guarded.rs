@@ -1,0 +1,143 @@
+//! Any constraint under a guard, so that a search can assume it or leave it out.
+
+use std::sync::Arc;
+
+use super::{Extension, Network, PostError};
+use crate::language::Condition;
+use crate::{
+    Comparison, Constraint, Cost, Domain, Event, Fail, Global, Literal, Relation, Status, Store, Var,
+};
+
+/// An all-different under a guard becomes a disequality for each pair.
+const LARGEST_CLIQUE: usize = 2048;
+
+impl Network {
+    /// Posts `guard -> extension`. The extension must have been made for this network as it is now.
+    pub fn post_guarded(&mut self, guard: Literal, extension: Extension) -> Result<(), PostError> {
+        extension.domains.iter().for_each(|domain| _ = self.store.add(domain));
+        self.store.push();
+        let has_failed =
+            extension.failed || extension.updates.iter().any(|&update| self.store.apply(update).is_err());
+        let narrowed: Vec<(Var, Domain)> =
+            self.store.narrowed().map(Var::at).map(|x| (x, self.store.domain(x))).collect();
+        self.store.pop();
+        if has_failed {
+            self.clause([(!guard).atom()]);
+            return Ok(());
+        }
+        narrowed.iter().for_each(|(x, domain)| self.member(*x, domain, guard));
+        let narrowed: hashbrown::HashMap<Var, Domain> = narrowed.into_iter().collect();
+        for constraint in extension.constraints {
+            let body: Box<dyn Global> = match constraint {
+                Constraint::Global(global) => global,
+                Constraint::Binary(x, y, relation) => Box::new(Revision { x, y, relation }),
+                other => {
+                    self.guard_form(guard, &other)?;
+                    continue;
+                }
+            };
+            let own = body.reads().into_iter().filter_map(|(x, _)| narrowed.get_key_value(&Var::at(x.index)));
+            self.global(Guarded {
+                guard,
+                assumed: own.map(|(x, domain)| (*x, domain.clone())).collect(),
+                body,
+            });
+        }
+        Ok(())
+    }
+
+    fn guard_form(&mut self, guard: Literal, constraint: &Constraint) -> Result<(), PostError> {
+        if let Some(linear) = constraint.as_linear() {
+            let both = if linear.guard == Literal::TRUE { guard } else { self.new_literal() };
+            if both != guard {
+                self.clause([(!guard).atom(), (!linear.guard).atom(), both.atom()]);
+            }
+            self.linear(&linear.terms, linear.comparison, linear.constant, both)?;
+        } else if let Constraint::Clause(atoms) = constraint {
+            self.clause(atoms.iter().copied().chain([(!guard).atom()]));
+        } else if let Constraint::AllDifferent(vars) = constraint {
+            if vars.len() > LARGEST_CLIQUE {
+                return Err(PostError::TooLarge(
+                    "an all_different that is named or assumed can have 2,048 variables at most",
+                ));
+            }
+            for (place, &x) in vars.iter().enumerate() {
+                vars[..place]
+                    .iter()
+                    .try_for_each(|&y| self.linear(&[(1, x), (-1, y)], Comparison::Differ, 0, guard))?;
+            }
+        } else {
+            let rules = constraint.indexicals(&|_| true).into_iter().flatten();
+            self.add_rules(
+                rules.map(|rule| rule.target.within(rule.range.when([Condition::Holds(guard.atom())]))),
+            );
+        }
+        Ok(())
+    }
+}
+
+/// A global constraint that waits until its guard is true. It explains itself by its domains, since the explainer of
+/// its body may count on the `assumed` ones at the root.
+#[derive(Clone)]
+struct Guarded {
+    guard: Literal,
+    /// The domains that posting the body had narrowed.
+    assumed: Arc<[(Var, Domain)]>,
+    body: Box<dyn Global>,
+}
+
+impl Global for Guarded {
+    fn name(&self) -> &str {
+        self.body.name()
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        self.body.reads().into_iter().chain([(self.guard.var(), Event::Fixed)]).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        self.body.cost()
+    }
+
+    fn weight(&self) -> usize {
+        self.body.weight()
+    }
+
+    fn attach(&mut self, store: &mut Store) {
+        self.body.attach(store);
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        match self.guard.truth(store) {
+            None => Ok(Status::Settled),
+            Some(false) => Ok(Status::Entailed),
+            Some(true) => {
+                self.assumed.iter().try_for_each(|(x, domain)| store.intersect(*x, domain))?;
+                self.body.run(store)
+            }
+        }
+    }
+}
+
+/// A binary relation as a propagator of its own.
+#[derive(Clone)]
+struct Revision {
+    x: Var,
+    y: Var,
+    relation: Arc<Relation>,
+}
+
+impl Global for Revision {
+    fn name(&self) -> &str {
+        "table"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        vec![(self.x, Event::Domain), (self.y, Event::Domain)]
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        self.relation.matrix(false).revise(store, self.x, self.y)?;
+        self.relation.matrix(true).revise(store, self.y, self.x).map(|()| Status::Settled)
+    }
+}

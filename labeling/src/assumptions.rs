@@ -1,0 +1,215 @@
+//! Solving one network again and again under assumptions, keeping what is learned (Eén and Sörensson, "Temporal
+//! Induction by Incremental SAT Solving").
+
+use indexicals::{Atom, Domain, Extension, Network, Var};
+use parking_lot::Mutex;
+use propagator::{Halt, Interrupt, PlanError};
+
+use crate::{DepthFirstEngine, Learning, Path, SearchProblem, Settings, Strategy, Visit, value_in};
+
+/// The steps between two looks at the interrupt.
+const STEPS: usize = 64;
+
+/// The value of every variable in a solution, or else the places of assumptions that have none together.
+pub type Answer = Result<Vec<i64>, Vec<usize>>;
+
+/// After any [`Halt`] it is of no further use.
+pub struct IncrementalSolver {
+    problem: SearchProblem,
+    /// A search for each thread so far, with the number of extensions that it has.
+    searches: Vec<(DepthFirstEngine, usize)>,
+    extensions: Vec<Extension>,
+    /// The variables that those add.
+    added: usize,
+    /// When to give up a call.
+    pub interrupt: Interrupt,
+}
+
+fn solve(search: &mut DepthFirstEngine, assumptions: &[Atom]) -> Result<Answer, Halt> {
+    if !search.return_to_root()? {
+        return Ok(Err(Vec::new()));
+    }
+    let on = |is_blamed: &dyn Fn(u32) -> bool| {
+        Vec::from_iter((0..assumptions.len()).filter(|&i| is_blamed(assumptions[i].index)))
+    };
+    // Assumptions that empty a domain by themselves leave no failure to analyse.
+    let mut emptied = None;
+    search.engine.push();
+    search.engine.narrow(|store| {
+        emptied = assumptions.iter().find(|atom| atom.enforce(store).is_err());
+        Ok(())
+    });
+    search.engine.pop();
+    if let Some(atom) = emptied {
+        return Ok(Err(on(&|index| index == atom.index)));
+    }
+    search.start(Path { atoms: assumptions.to_vec(), share: 1.0 });
+    loop {
+        for _ in 0..STEPS {
+            match search.step()? {
+                Visit::Inner | Visit::Failure => {}
+                Visit::Solution => return Ok(Ok(search.values())),
+                Visit::Exhausted => {
+                    let core = search.take_core();
+                    return Ok(Err(on(&|index| {
+                        core.as_ref().is_none_or(|core| core.binary_search(&index).is_ok())
+                    })));
+                }
+            }
+        }
+        if search.engine.interrupt.is_due() {
+            return Err(Halt::Interrupted);
+        }
+    }
+}
+
+impl IncrementalSolver {
+    /// Compiles `network`.
+    pub fn new(network: &Network, interrupt: Interrupt) -> Result<IncrementalSolver, PlanError> {
+        let (learning, strategy, limit) = (Learning::On, Strategy::Dfs, Some(1));
+        let settings =
+            Settings { learning, strategy, limit, interrupt: interrupt.clone(), ..Settings::default() };
+        let problem = SearchProblem::new(network, settings)?;
+        Ok(IncrementalSolver { problem, searches: Vec::new(), extensions: Vec::new(), added: 0, interrupt })
+    }
+
+    /// The number of its first variables, and of those that extensions have added.
+    pub fn var_counts(&self) -> (usize, usize) {
+        (self.problem.plan.store().var_count(), self.added)
+    }
+
+    /// Adds variables and constraints for good.
+    pub fn extend(&mut self, extension: Extension) {
+        self.added += extension.domains.len();
+        self.extensions.push(extension);
+    }
+
+    /// The first `count` searches, up to date.
+    fn searches(&mut self, count: usize) -> impl Iterator<Item = &mut DepthFirstEngine> {
+        for worker in self.searches.len()..count {
+            self.searches.push((self.problem.depth_first(worker), 0));
+            self.searches[worker].0.keep_cores();
+        }
+        self.searches[..count].iter_mut().map(|(search, known)| {
+            search.rewind();
+            search.engine.interrupt = self.interrupt.clone();
+            let news = &self.extensions[std::mem::replace(known, self.extensions.len())..];
+            news.iter().for_each(|extension| search.engine.extend(extension));
+            search
+        })
+    }
+
+    /// Looks for a solution in which `assumptions` hold.
+    pub fn solve(&mut self, assumptions: &[Atom]) -> Result<Answer, Halt> {
+        solve(self.searches(1).next().expect("one was asked for"), assumptions)
+    }
+
+    /// As `solve` under all the atoms, but a core has only `soft` ones.
+    pub fn solve_soft(&mut self, hard: &[Atom], soft: &[Atom]) -> Result<Answer, Halt> {
+        let answer = self.solve(&[soft, hard].concat())?;
+        Ok(answer.map_err(|core| core.into_iter().filter(|&place| place < soft.len()).collect()))
+    }
+
+    /// If there is no solution under all the atoms, the places of `soft` ones that have none with the `hard` ones, and
+    /// of which none can be left out. Each is dropped in turn, the last first, and each new core drops more.
+    pub fn minimal_core(&mut self, hard: &[Atom], soft: &[Atom]) -> Result<Option<Vec<usize>>, Halt> {
+        let Err(mut core) = self.solve_soft(hard, soft)? else { return Ok(None) };
+        let mut untried = core.len();
+        while let Some(last) = untried.checked_sub(1) {
+            let dropped = core.remove(last);
+            match self.solve_soft(hard, &core.iter().map(|&place| soft[place]).collect::<Vec<_>>())? {
+                Ok(_) => core.insert(last, dropped),
+                Err(smaller) => core = smaller.into_iter().map(|place| core[place]).collect(),
+            }
+            untried = core.partition_point(|&place| place < dropped);
+        }
+        Ok(Some(core))
+    }
+
+    /// Of the values of each variable in `candidates`, those that it has in some solution under `assumptions`, unless
+    /// there is no solution. Each search assumes one value that no solution has shown, and steers toward the others.
+    pub fn valid_domains(
+        &mut self,
+        assumptions: &[Atom],
+        candidates: &[(Var, Domain)],
+        threads: usize,
+    ) -> Result<Option<Vec<Domain>>, Halt> {
+        let Ok(first) = self.solve(assumptions)? else { return Ok(None) };
+        let values = candidates
+            .iter()
+            .map(|(x, domain)| (*x, Values { unseen: domain.values().collect(), valid: Vec::new() }));
+        let mut survey = Survey { vars: values.collect(), next: 0 };
+        survey.note(&first);
+        let (survey, first) = (&Mutex::new(survey), &first);
+        std::thread::scope(|scope| {
+            let mut searches = self.searches(threads.max(1));
+            let own = searches.next().expect("one was asked for");
+            let spawn = |search| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, move || Survey::work(survey, search, assumptions, first))
+            };
+            let helpers: Vec<_> = searches.map(spawn).collect();
+            let outcome = Survey::work(survey, own, assumptions, first);
+            // The values of a thread that did not start have gone to the others.
+            let joined = helpers
+                .into_iter()
+                .flatten()
+                .map(|helper| helper.join().unwrap_or_else(|payload| Err(Halt::from_panic(&*payload))));
+            joined.collect::<Vec<_>>().into_iter().try_fold((), |(), outcome| outcome).and(outcome)
+        })?;
+        Ok(Some(survey.lock().vars.drain(..).map(|(_, values)| values.valid.into_iter().collect()).collect()))
+    }
+}
+
+struct Values {
+    /// Those that no solution has shown and no thread has tried, in increasing order.
+    unseen: Vec<i64>,
+    valid: Vec<i64>,
+}
+
+struct Survey {
+    vars: Vec<(Var, Values)>,
+    /// No variable before this one has an unseen value.
+    next: usize,
+}
+
+impl Survey {
+    fn note(&mut self, solution: &[i64]) {
+        for (x, values) in &mut self.vars {
+            values.valid.extend(
+                values.unseen.binary_search(&value_in(solution, *x)).map(|place| values.unseen.remove(place)),
+            );
+        }
+    }
+
+    /// Takes an unseen value with the place of its variable, and writes one of each variable to `hints`.
+    fn take(&mut self, hints: &mut [i64], rng: &mut fastrand::Rng) -> Option<(usize, Atom)> {
+        self.next += self.vars[self.next..].iter().position(|entry| !entry.1.unseen.is_empty())?;
+        for (x, values) in &self.vars[self.next..] {
+            rng.choice(&values.unseen).into_iter().for_each(|&value| hints[x.index as usize] = value);
+        }
+        let (x, values) = &mut self.vars[self.next];
+        Some((self.next, x.is(values.unseen.pop()?)))
+    }
+
+    fn work(
+        survey: &Mutex<Survey>,
+        search: &mut DepthFirstEngine,
+        assumptions: &[Atom],
+        first: &[i64],
+    ) -> Result<(), Halt> {
+        let (mut hints, mut rng) = (first.to_vec(), fastrand::Rng::with_seed(search.work()));
+        loop {
+            let Some((place, atom)) = survey.lock().take(&mut hints, &mut rng) else { return Ok(()) };
+            search.brancher.follow(hints.iter().copied());
+            let answer = solve(search, &[assumptions, &[atom]].concat());
+            let mut survey = survey.lock();
+            // A halt on one thread leaves nothing for the others.
+            if let Ok(solution) = answer.inspect_err(|_| survey.next = survey.vars.len())? {
+                survey.vars[place].1.valid.push(atom.value);
+                survey.note(&solution);
+                hints = solution;
+            }
+        }
+    }
+}
