@@ -29,7 +29,10 @@ def _with_ends(make: Translator, arity: int) -> Translator:
     def translate(starts: Any, durations: Any, *rest: Any) -> Any:
         if 2 + len(rest) == arity:
             return make(starts, durations, *rest)
-        ends = [arcwise.total([start, duration]) == end for start, duration, end in zip(starts, durations, rest[0])]
+        ends = [
+            arcwise.total([start, duration]) == end
+            for start, duration, end in zip(starts, durations, rest[0])
+        ]
         return [make(starts, durations, *rest[1:]), ends]
 
     return translate
@@ -105,7 +108,11 @@ class Translation:
         if isinstance(item, (list, tuple, np.ndarray)):
             return [self.expression(part) for part in item]
         if not isinstance(item, Expression):
-            return None if isinstance(item, str) and item == STAR else operator.index(bool(item) if isinstance(item, np.bool_) else item)
+            return (
+                None
+                if isinstance(item, str) and item == STAR
+                else operator.index(bool(item) if isinstance(item, np.bool_) else item)
+            )
         arguments = self.expression(item.args)
         if item.name in RELATIONS:
             self.results += 1
@@ -123,5 +130,9 @@ class Translation:
         if isinstance(item, _NumVarImpl) or item.name not in GLOBALS:
             return _truth(self.expression(item))
         arguments = self.expression(item.args)
-        closing = [arcwise.total([x]).is_in(arguments[1]) for x in arguments[0]] if getattr(item, "closed", False) else []
+        closing = (
+            [arcwise.total([x]).is_in(arguments[1]) for x in arguments[0]]
+            if getattr(item, "closed", False)
+            else []
+        )
         return [GLOBALS[item.name](*arguments), closing]

@@ -16,7 +16,15 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from typing import Any
 
 from . import _native
@@ -37,7 +45,9 @@ PROGRESS_PERIOD = 0.5
 @contextlib.contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Holds Ctrl-C back, which could otherwise come between the two halves of a move."""
-    if threading.current_thread() is not threading.main_thread() or not callable(signal.getsignal(signal.SIGINT)):
+    if threading.current_thread() is not threading.main_thread() or not callable(
+        signal.getsignal(signal.SIGINT)
+    ):
         yield
         return
     held: list[int] = []
@@ -96,7 +106,9 @@ class Driver:
             self.executor = ProcessPoolExecutor(initializer=_follow_driver)
         future: Future[Reply | None] = Future()
         try:
-            future = self.executor.submit(run_slice, _native.VERSION, self.id, source, part.to_bytes(), seconds)
+            future = self.executor.submit(
+                run_slice, _native.VERSION, self.id, source, part.to_bytes(), seconds
+            )
         except BrokenExecutor as error:
             future.set_exception(error)
         finally:
@@ -160,12 +172,20 @@ class Driver:
         file.replace(self.pending.to_bytes())
 
     def search(
-        self, checkpoint: str | os.PathLike[str] | None, interval: float, time_limit: float | None, progress: Progress | bool | None
+        self,
+        checkpoint: str | os.PathLike[str] | None,
+        interval: float,
+        time_limit: float | None,
+        progress: Progress | bool | None,
     ) -> Iterator[Any]:
         """Yields the solutions of each slice, and only then counts that slice. It ends early at the time limit."""
         show = _show_progress if progress is True or (progress is None and sys.stderr.isatty()) else progress
         with contextlib.ExitStack() as stack:
-            file = None if checkpoint is None else stack.enter_context(contextlib.closing(CheckpointFile(checkpoint)))
+            file = (
+                None
+                if checkpoint is None
+                else stack.enter_context(contextlib.closing(CheckpointFile(checkpoint)))
+            )
             if file is not None:
                 self._resume(file)
                 stack.callback(lambda: file.replace(self.pending.to_bytes()))

@@ -89,9 +89,13 @@ class Engine:
         """Reaches the fixed point. False if there is none, until this level is popped."""
         return self._native.propagate()
 
-    def propagate_batch(self, lists: Iterable[Iterable[Any]], xs: Iterable[Var]) -> list[list[list[int]] | None]:
+    def propagate_batch(
+        self, lists: Iterable[Iterable[Any]], xs: Iterable[Var]
+    ) -> list[list[list[int]] | None]:
         """Propagates each list of decisions on its own, on all threads. Gives the values of xs for each, or None."""
-        decided = [[self._scope.lower(truth(decision)) for decision in flat(decisions)] for decisions in lists]
+        decided = [
+            [self._scope.lower(truth(decision)) for decision in flat(decisions)] for decisions in lists
+        ]
         return [_listed(domains) for domains in self._native.propagate_batch(decided, self._places(xs))]
 
     def changed(self) -> list[Var]:

@@ -33,7 +33,10 @@ FUNCTIONS: dict[str, Callable[..., int]] = {
 
 def elementwise(function: Binary, left: object, right: object) -> Any:
     """`function` on each pair of two operands, of which at least one is an array."""
-    boxed = [np.asarray(side) if isinstance(side, (np.ndarray, list, tuple)) else _box(side) for side in (left, right)]
+    boxed = [
+        np.asarray(side) if isinstance(side, (np.ndarray, list, tuple)) else _box(side)
+        for side in (left, right)
+    ]
     result = np.frompyfunc(function, 2, 1)(*boxed)
     return result.view(Array) if isinstance(result, np.ndarray) else result
 
@@ -217,8 +220,15 @@ class Expr(_Numeric):
         return total
 
     def __repr__(self) -> str:
-        parts = [(a, _atom_text(x) if abs(a) == 1 else f"{abs(a)}*{_atom_text(x)}") for a, x in checked(self)._parts()]
-        text = "".join(f" {'-' if a < 0 else '+'} {part}" for a, part in [*parts, (self._constant, abs(self._constant))] if a)
+        parts = [
+            (a, _atom_text(x) if abs(a) == 1 else f"{abs(a)}*{_atom_text(x)}")
+            for a, x in checked(self)._parts()
+        ]
+        text = "".join(
+            f" {'-' if a < 0 else '+'} {part}"
+            for a, part in [*parts, (self._constant, abs(self._constant))]
+            if a
+        )
         return "-" * text.startswith(" -") + (text[3:] or "0")
 
     def is_in(self, values: Iterable[int]) -> Condition:
@@ -313,7 +323,9 @@ class Array(np.ndarray[Any, Any]):
             return super().__getitem__(key)
         cells = super().__getitem__(tuple(slice(None) if isinstance(part, Node) else part for part in keys))
         if cells.ndim != len(indices):
-            raise IndexError("with an expression for one index, every other must be an expression or an integer")
+            raise IndexError(
+                "with an expression for one index, every other must be an expression or an integer"
+            )
         flat = indices[0]
         for index, length in zip(indices[1:], cells.shape[1:]):
             # Looking an index up in its own range keeps it within that.

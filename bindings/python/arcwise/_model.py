@@ -68,7 +68,9 @@ class Model:
         posts = sum(method == "post" for method, _ in self._calls)
         return f"<Model of {len(self._vars)} variables and {posts} constraints>"
 
-    def _add(self, shape: tuple[int, ...], ranges: tuple[tuple[int, int], ...], name: str | None) -> list[Var]:
+    def _add(
+        self, shape: tuple[int, ...], ranges: tuple[tuple[int, int], ...], name: str | None
+    ) -> list[Var]:
         if min(shape, default=0) < 0:
             raise OverflowError("the number of variables cannot be negative")
         first, count = len(self._vars), math.prod(shape)
@@ -86,7 +88,12 @@ class Model:
         return self._add((), _between(lo, hi), name)[0]
 
     def int_vars(
-        self, count: int | tuple[int, ...], lo: int | None = None, hi: int | None = None, *, name: str | None = None
+        self,
+        count: int | tuple[int, ...],
+        lo: int | None = None,
+        hi: int | None = None,
+        *,
+        name: str | None = None,
     ) -> Any:
         """Adds variables from lo to hi: a list of so many, or an Array if `count` is a shape."""
         if not isinstance(count, tuple):
@@ -141,7 +148,11 @@ class Model:
                 raise ValueError(f"there are {len(values)} values for {len(xs)} variables")
             pairs = list(zip(xs, values))
         for own, hint in pairs:
-            self._call("warm_start", self._scope().lower(term(own)), integer(int(hint) if isinstance(hint, np.bool_) else hint))
+            self._call(
+                "warm_start",
+                self._scope().lower(term(own)),
+                integer(int(hint) if isinstance(hint, np.bool_) else hint),
+            )
 
     def restart(self, kind: str, scale: int = 100, factor: float = 1.5) -> None:
         """Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures."""

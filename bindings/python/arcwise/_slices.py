@@ -41,7 +41,9 @@ class Reply:
     nodes: int
 
 
-def run_slice(version: str, job_id: str, source: Source | None, checkpoint: bytes, seconds: float) -> Reply | None:
+def run_slice(
+    version: str, job_id: str, source: Source | None, checkpoint: bytes, seconds: float
+) -> Reply | None:
     """Runs a slice. Without the `source` of a job that it does not have, it returns None to ask for that."""
     worker = socket.gethostname(), os.getpid(), threading.get_ident()
     if version != _native.VERSION:

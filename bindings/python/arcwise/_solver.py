@@ -103,7 +103,9 @@ class Solver:
         return self._native.statistics()
 
     def _run(
-        self, on_solution: Callable[[Solution], object] | None, progress: Callable[[Statistics], object] | None
+        self,
+        on_solution: Callable[[Solution], object] | None,
+        progress: Callable[[Statistics], object] | None,
     ) -> Result:
         due = time.monotonic() + PROGRESS_PERIOD
 

@@ -74,13 +74,20 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             if isinstance(cpm_var, NegBoolView):
                 self._varmap[cpm_var.name] = ~self.solver_var(cpm_var._bv)
             else:
-                self._varmap[cpm_var.name] = self._model.int_var(int(cpm_var.lb), int(cpm_var.ub), name=cpm_var.name)
+                self._varmap[cpm_var.name] = self._model.int_var(
+                    int(cpm_var.lb), int(cpm_var.ub), name=cpm_var.name
+                )
                 self._engine = None
         return self._varmap[cpm_var.name]
 
     def transform(self, cpm_expr: Any) -> Any:
         constraints = push_down_negation(no_partial_functions(toplevel_list(cpm_expr)))
-        return decompose_in_tree(constraints, supported=self.supported_global_constraints, supported_reified=frozenset(), csemap=self._csemap)
+        return decompose_in_tree(
+            constraints,
+            supported=self.supported_global_constraints,
+            supported_reified=frozenset(),
+            csemap=self._csemap,
+        )
 
     def add(self, cpm_expr: Any) -> CPM_arcwise:
         get_variables(cpm_expr, collect=self.user_vars)
@@ -104,7 +111,10 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         safe, safening = safen_objective(expr)
         supported = self.supported_global_constraints
         plain, definitions = decompose_objective(
-            push_down_negation_objective(safe), supported=supported, supported_reified=frozenset(), csemap=self._csemap
+            push_down_negation_objective(safe),
+            supported=supported,
+            supported_reified=frozenset(),
+            csemap=self._csemap,
         )
         self._post([*safening, *definitions])
         self._objective, self._engine = (self._translation.expression(plain), minimize), None
@@ -134,7 +144,9 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
 
     def _adopt(self, solution: arcwise.Solution | None, display: Any = None) -> None:
         for x in self.user_vars:
-            x._value = None if solution is None else (bool if x.is_bool() else int)(solution[self.solver_var(x)])
+            x._value = (
+                None if solution is None else (bool if x.is_bool() else int)(solution[self.solver_var(x)])
+            )
         has_value = solution is not None and self._objective is not None
         self.objective_value_ = int(solution[self._objective[0]]) if has_value else None  # type: ignore[index]
         self.print_display(display)
@@ -143,18 +155,24 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         self.cpm_status = SolverStatus(self.name)
         self.cpm_status.exitstatus, self.cpm_status.solve_time = status, time.perf_counter() - began
 
-    def _assume(self, assumptions: list[Any], time_limit: float | None, options: dict[str, Any]) -> tuple[str, arcwise.Solution | None]:
+    def _assume(
+        self, assumptions: list[Any], time_limit: float | None, options: dict[str, Any]
+    ) -> tuple[str, arcwise.Solution | None]:
         literals = self.solver_vars([*assumptions, *self.user_vars])[: len(assumptions)]
         try:
             self._engine = self._engine or arcwise.Engine(self._model, time_limit=time_limit, **options)
             self._engine.set_time_limit(time_limit)
-            answer = self._engine.solve(literal if isinstance(literal, arcwise.Condition) else literal >= 1 for literal in literals)
+            answer = self._engine.solve(
+                literal if isinstance(literal, arcwise.Condition) else literal >= 1 for literal in literals
+            )
         except arcwise.Interrupted:
             return "unknown", None
         self._core = None if answer.core is None else [assumptions[place] for place in answer.core]
         return ("feasible" if answer else "unsatisfiable"), answer.solution
 
-    def _search(self, assumed: list[Any], time_limit: float | None, display: Any, options: dict[str, Any]) -> arcwise.Result:
+    def _search(
+        self, assumed: list[Any], time_limit: float | None, display: Any, options: dict[str, Any]
+    ) -> arcwise.Result:
         model = self._prepared()
         model.post(literal == 1 for literal in self.solver_vars(assumed))
         if self._objective is not None:
@@ -162,10 +180,22 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         show = None if display is None else lambda solution: self._adopt(solution, display)
         return model.run(time_limit=time_limit, on_solution=show, **options)
 
-    def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None, display: Any = None, **kwargs: Any) -> bool:
+    def solve(
+        self,
+        time_limit: float | None = None,
+        assumptions: Iterable[Any] | None = None,
+        display: Any = None,
+        **kwargs: Any,
+    ) -> bool:
         _check(time_limit)
-        began, assumed, self._core = time.perf_counter(), [] if assumptions is None else list(assumptions), None
-        verdict, solution = ("feasible", None) if assumptions is None else self._assume(assumed, time_limit, kwargs)
+        began, assumed, self._core = (
+            time.perf_counter(),
+            [] if assumptions is None else list(assumptions),
+            None,
+        )
+        verdict, solution = (
+            ("feasible", None) if assumptions is None else self._assume(assumed, time_limit, kwargs)
+        )
         if verdict == "feasible" and (solution is None or self.has_objective()):
             left = None if time_limit is None else max(0.0, time_limit - (time.perf_counter() - began))
             result = self._search(assumed, left, display, kwargs)
@@ -176,7 +206,12 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         return solution is not None
 
     def solveAll(
-        self, display: Any = None, time_limit: float | None = None, solution_limit: int | None = None, call_from_model: bool = False, **kwargs: Any
+        self,
+        display: Any = None,
+        time_limit: float | None = None,
+        solution_limit: int | None = None,
+        call_from_model: bool = False,
+        **kwargs: Any,
     ) -> int:
         """Counts and displays all solutions, or all the optimal ones."""
         _check(time_limit)

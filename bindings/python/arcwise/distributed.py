@@ -51,7 +51,9 @@ def _shown(model: object, found: tuple[Any, int | None]) -> Any:
 
 
 class _Search:
-    def __init__(self, model: object, executor: Executor | None, keywords: dict[str, Any], **fixed: Any) -> None:
+    def __init__(
+        self, model: object, executor: Executor | None, keywords: dict[str, Any], **fixed: Any
+    ) -> None:
         if taken := sorted({"cancel", "count_only", "gap", "solution_limit"} & set(keywords)):
             raise ValueError(f"a distributed search has no option `{taken[0]}`")
         own = {"checkpoint": None, "checkpoint_interval": 60.0, "time_limit": None, "progress": None}
@@ -109,7 +111,9 @@ def solve(model: Problem, executor: Executor | None = None, **keywords: Any) -> 
     return Result(verdict, status, best and _shown(model, best), objective, bound, driver.statistics())
 
 
-def run_slice(model: Problem, checkpoint: bytes | None, seconds: float, **options: Any) -> tuple[bytes, list[Any]]:
+def run_slice(
+    model: Problem, checkpoint: bytes | None, seconds: float, **options: Any
+) -> tuple[bytes, list[Any]]:
     """Works here on a checkpoint, or on the whole search. Returns what is left, and the new solutions."""
     job = _source(model, options).compile()
     left, found, _ = job.run(job.start() if checkpoint is None else _native.Checkpoint(checkpoint), seconds)
