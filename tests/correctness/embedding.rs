@@ -11,11 +11,11 @@ use fastrand::Rng;
 use crate::{configurations, for_seeds};
 
 const VARS: usize = 4;
-const VALUES: std::ops::RangeInclusive<i64> = -1..=3;
+pub const VALUES: std::ops::RangeInclusive<i64> = -1..=3;
 
 type Meaning = Box<dyn Fn(&[i64]) -> i64>;
 type Membership = Box<dyn Fn(&[i64], i64) -> bool>;
-type Predicate = Box<dyn Fn(&[i64]) -> bool>;
+pub type Predicate = Box<dyn Fn(&[i64]) -> bool>;
 
 struct Ascends;
 
@@ -99,7 +99,7 @@ fn condition(rng: &mut Rng, vars: &[Var], depth: usize) -> (Condition, Predicate
     }
 }
 
-fn constraint(rng: &mut Rng, vars: &[Var]) -> (Constraint, Predicate) {
+pub fn constraint(rng: &mut Rng, vars: &[Var]) -> (Constraint, Predicate) {
     let ([i, j, k], c) = ([(); 3].map(|()| rng.usize(..VARS)), rng.i64(VALUES));
     let (x, y, z) = (vars[i], vars[j], vars[k]);
     match rng.usize(..16) {
@@ -136,7 +136,7 @@ fn constraint(rng: &mut Rng, vars: &[Var]) -> (Constraint, Predicate) {
     }
 }
 
-fn points(predicates: &[Predicate]) -> Vec<Vec<i64>> {
+pub fn points(predicates: &[Predicate]) -> Vec<Vec<i64>> {
     let point = |number: i64| {
         (0..VARS as u32).rev().map(|place| number / 5i64.pow(place) % 5 - 1).collect::<Vec<i64>>()
     };
@@ -146,7 +146,7 @@ fn points(predicates: &[Predicate]) -> Vec<Vec<i64>> {
         .collect()
 }
 
-fn setting(rng: &mut Rng) -> (Model, Vec<Var>, Options) {
+pub fn setting(rng: &mut Rng) -> (Model, Vec<Var>, Options) {
     let (mut model, mut options, (chosen, _)) =
         (Model::new(), Options::default(), configurations::any(rng, 2));
     (options.threads, options.schedule, options.kernels) = (chosen.threads, chosen.schedule, chosen.kernels);

@@ -109,6 +109,31 @@ fn version_1_samples_still_open() {
 }
 
 #[test]
+fn the_version_2_sample_still_opens() {
+    for flags in ["--learning on", "--learning on -p 2", "--learning off"] {
+        let out = run(&format!("bench langford --size 8 --count --resume langford-8.v2.checkpoint {flags}"));
+        assert_eq!(out.ok(), "% solutions: 300\n==========\n");
+    }
+}
+
+#[test]
+fn a_search_that_learns_saves_clauses_and_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("progress");
+    let search = format!("bench langford --size 8 --count --learning on --checkpoint {}", path.display());
+    let mut child = start(&mut Command::new(ARCWISE), &format!("{search} --checkpoint-interval 0.001"));
+    await_progress(&path, 20);
+    child.kill().unwrap();
+    finish(child);
+    let saved = fs::read_to_string(&path).unwrap();
+    assert!(saved.contains("\nclause ") || !saved.contains("\nopen "), "{saved}");
+    assert_eq!(
+        run(&format!("{search} --resume {} -p 2", path.display())).ok(),
+        "% solutions: 300\n==========\n"
+    );
+}
+
+#[test]
 fn a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is() {
     let (folder, good) = (tempfile::tempdir().unwrap(), include_str!("../samples/plan.v1.checkpoint"));
     let path = folder.path().join("progress");

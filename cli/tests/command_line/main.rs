@@ -4,6 +4,7 @@ mod bench;
 mod checkpoints;
 #[cfg(unix)]
 mod durability;
+mod explain;
 mod launchers;
 mod minizinc;
 mod mpi;

@@ -34,7 +34,10 @@ mod ranks {
     #[test]
     #[ignore = "needs MPI"]
     fn ranks_share_a_search() {
+        let learning = ["--learning on", "-f", "-f -p 2", "-f --learning on"];
         for flags in ["", "-p 2", "--search pdfs", "--search plds -p 2", "--search pdds", "--schedule static"]
+            .iter()
+            .chain(&learning)
         {
             let out = job(3, &format!("bench langford --size 8 -a -s {flags}")).ok();
             let distinct: std::collections::BTreeSet<&str> =
@@ -58,6 +61,15 @@ mod ranks {
             ["35584".into(), statistic(&alone, "failures")]
         );
         assert_eq!(job(3, "bench queens --size 20 -n 7").ok().matches("----------").count(), 7);
+    }
+
+    #[test]
+    #[ignore = "needs MPI"]
+    fn a_portfolio_on_ranks_proves_what_one_process_does() {
+        for ranks in [2, 3] {
+            assert_eq!(job(ranks, "bench langford --size 9 -f").ok(), "=====UNSATISFIABLE=====\n");
+            assert_eq!(job(ranks, "bench queens --size 60 -f").ok().matches("----------").count(), 1);
+        }
     }
 
     #[test]

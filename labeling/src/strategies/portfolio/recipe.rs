@@ -123,10 +123,8 @@ impl Recipe {
             }
             Member::Relaxation => {
                 let mut dfs = learner()?;
-                let rows = cores(&mut dfs)
-                    .filter(|_| std::env::var("AW_NOCLIQUES").is_err())
-                    .map_or(Ok(Vec::new()), |cores| cores.clique_rows(&mut dfs))
-                    .ok()?;
+                let rows =
+                    cores(&mut dfs).map_or(Ok(Vec::new()), |cores| cores.clique_rows(&mut dfs)).ok()?;
                 dfs.relax(&rows).then_some(())?;
                 (dfs, Box::new(Restarts::new(None)))
             }
@@ -135,9 +133,7 @@ impl Recipe {
                 let mut strategy = cores(&mut dfs)?;
                 dfs.keep_cores();
                 dfs.never_probe();
-                if std::env::var("AW_NOCLIQUES").is_err() {
-                    strategy.relax_cliques(&mut dfs).ok()?;
-                }
+                strategy.relax_cliques(&mut dfs).ok()?;
                 (dfs, Box::new(strategy))
             }
         })
