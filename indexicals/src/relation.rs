@@ -55,6 +55,21 @@ impl Matrix {
         Matrix::new(targets, sources, self.pairs().map(|(source, target)| (target, source)))
     }
 
+    /// Its pairs among the first 32 ranks of `from` and of `to`, if all ranks are consecutive and a row is one word.
+    #[inline]
+    fn square(&self, from: &Ranks, to: &Ranks) -> Option<[u32; 32]> {
+        let skipped = from.consecutive_base()?.saturating_sub(self.sources.consecutive_base()?);
+        let shift = self.targets.consecutive_base()?.saturating_sub(to.consecutive_base()?);
+        (self.stride == 1 && (-63..32).contains(&shift)).then_some(())?;
+        let mut square = [0; 32];
+        let (rows, words) = (
+            square.iter_mut().skip(skipped.min(0).unsigned_abs() as usize),
+            self.words.iter().skip(skipped.max(0) as usize),
+        );
+        rows.zip(words).for_each(|(row, word)| *row = (word >> (-shift).max(0) << shift.max(0)) as u32);
+        Some(square)
+    }
+
     /// Keeps the values of `target` that go with some value of `source`.
     #[inline]
     pub fn revise(&self, store: &mut Store, source: Var, target: Var) -> Outcome {
@@ -90,6 +105,22 @@ impl Matrix {
     }
 }
 
+/// Transposes a bit matrix, by swapping the off-diagonal quarters of ever smaller squares.
+fn transpose(rows: &mut [u32; 32]) {
+    #[inline(always)]
+    fn swap<const HALF: usize>(rows: &mut [u32; 32]) {
+        let low_halves = u32::MAX / ((1 << HALF) + 1);
+        for square in rows.chunks_exact_mut(2 * HALF) {
+            let (upper, lower) = square.split_at_mut(HALF);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let differing = (*upper >> HALF ^ *lower) & low_halves;
+                (*upper, *lower) = (*upper ^ differing << HALF, *lower ^ differing);
+            }
+        }
+    }
+    [swap::<16>, swap::<8>, swap::<4>, swap::<2>, swap::<1>].iter().for_each(|step| step(rows));
+}
+
 /// The pairs that a binary constraint allows. Constraints with equal pairs share one.
 #[derive(Debug)]
 pub struct Relation {
@@ -119,10 +150,46 @@ impl Relation {
         };
         let (sources, targets) = (side(0)?, side(1)?);
         let ranked = pairs.iter().map(|&[a, b]| (sources.0.below(a), targets.0.below(b)));
-        let forward = Matrix::new(sources.clone(), targets.clone(), ranked);
+        Some(Relation::of(Matrix::new(sources.clone(), targets.clone(), ranked)))
+    }
+
+    /// The relation of those `pairs` that two domains allow, unless there are none, in one pass. Each domain is a value
+    /// and a bit for each of the 64 from there on.
+    pub(crate) fn within(pairs: &[[i64; 2]], [firsts, seconds]: [(i64, u64); 2]) -> Option<Relation> {
+        let mut rows = [0u64; 64];
+        for &[first, second] in pairs {
+            let (row, bit) = (first.wrapping_sub(firsts.0) as u64, second.wrapping_sub(seconds.0) as u64);
+            if (row | bit) < 64 {
+                rows[row as usize] |= 1 << bit;
+            }
+        }
+        let (mut sources, mut targets) = (0u64, 0);
+        for (place, row) in rows[..=firsts.1.ilog2() as usize].iter_mut().enumerate() {
+            *row &= if firsts.1 >> place & 1 == 1 { seconds.1 } else { 0 };
+            (sources, targets) = (sources | u64::from(*row != 0) << place, targets | *row);
+        }
+        // Equal pairs must give equal matrices, so both sides start at their lowest value.
+        let (last, first, lowest) =
+            (sources.checked_ilog2()?, sources.trailing_zeros(), targets.trailing_zeros());
+        Some(Relation::of(Matrix {
+            sources: Ranks::consecutive(firsts.0 + i64::from(first)),
+            targets: Ranks::consecutive(seconds.0 + i64::from(lowest)),
+            stride: 1,
+            words: rows[first as usize..=last as usize].iter().map(|row| row >> lowest).collect(),
+        }))
+    }
+
+    fn of(forward: Matrix) -> Relation {
         let mix = |sum: u64, word: &u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        let digest = forward.words.iter().fold((sources.0.value(0) << 32 ^ targets.0.value(0)) as u64, mix);
-        Some(Relation { forward, digest, backward: OnceLock::new() })
+        let bases = forward.sources.value(0) << 32 ^ forward.targets.value(0);
+        Relation { digest: forward.words.iter().fold(bases as u64, mix), forward, backward: OnceLock::new() }
+    }
+
+    /// Reads a word of each cache line of a small relation. A loop that does only this overlaps its misses.
+    #[inline]
+    pub fn touch(&self) -> u64 {
+        let words = &self.forward.words;
+        words[0] ^ words[words.len() / 3] ^ words[2 * words.len() / 3] ^ words[words.len() - 1]
     }
 
     /// Whether the variable of the first side, or the second, must be confined to the values that it has there.
@@ -135,18 +202,13 @@ impl Relation {
     pub fn fill(&self, reversed: bool, from: &Ranks, to: &Ranks, planes: usize, rows: &mut [u32]) {
         let matrix = &self.forward;
         rows.fill(0);
-        let shift =
-            matrix.targets.consecutive_base().zip(to.consecutive_base()).map(|(a, b)| a.saturating_sub(b));
-        if let (false, 1, 1, Some(shift @ -63..=31), Some(from)) =
-            (reversed, planes, matrix.stride, shift, from.consecutive_base())
-        {
-            let moved = |&word: &u64| if shift < 0 { word >> -shift } else { word << shift } as u32;
-            return rows
-                .iter_mut()
-                .zip(from..)
-                .for_each(|(row, value)| *row = matrix.row(value).first().map_or(0, moved));
-        }
         let (firsts, seconds) = if reversed { (to, from) } else { (from, to) };
+        if let (1, Some(mut square)) = (planes, matrix.square(firsts, seconds)) {
+            if reversed {
+                transpose(&mut square);
+            }
+            return rows.copy_from_slice(&square[..rows.len()]);
+        }
         for (rank, words) in matrix.words.chunks(matrix.stride).enumerate() {
             let Some(first) = firsts.rank(matrix.sources.value(rank)) else { continue };
             members(words).filter_map(|rank| seconds.rank(matrix.targets.value(rank))).for_each(|second| {

@@ -26,6 +26,18 @@ impl Network {
         if vars.is_empty() || !rows.len().is_multiple_of(vars.len()) {
             return Err(PostError::Argument("a table needs variables, and one value for each in every row"));
         }
+        if let &[x, y] = vars
+            && x.index != y.index
+            && vars.iter().all(|&x| (1..64).contains(&self.store.width(x)))
+        {
+            let word =
+                |x: Var| (self.store.min(x), self.store.word(x.index, self.store.min(Var::at(x.index))));
+            match Relation::within(rows.as_chunks().0, [x, y].map(word)) {
+                Some(relation) => self.relate(x, y, relation),
+                None => self.fail(),
+            }
+            return Ok(());
+        }
         for (column, &x) in vars.iter().enumerate() {
             if self.store.width(x) > u32::MAX.into() {
                 rows.iter().skip(column).step_by(vars.len()).for_each(|&value| self.note_reach(x, value));
@@ -39,14 +51,14 @@ impl Network {
         if let [x, y] = free[..]
             && let Some(relation) = Relation::new(rows.as_chunks().0)
         {
-            let relation = self.relations.get_or_insert(Arc::new(relation)).clone();
+            let is_listed = [false, true].map(|reversed| relation.is_listed(reversed));
+            self.relate(x, y, relation);
             for (var, reversed) in [(x, false), (y, true)] {
-                if relation.is_listed(reversed) || self.store.width(var) >= 512 {
+                if is_listed[usize::from(reversed)] || self.store.width(var) >= 512 {
                     let column = rows.iter().skip(reversed.into()).step_by(2).copied().collect();
                     self.narrow(|store| store.intersect(var, &column));
                 }
             }
-            self.add(Constraint::Binary(x, y, relation));
             return Ok(());
         }
         for (column, &x) in free.iter().enumerate() {
@@ -58,6 +70,11 @@ impl Network {
             self.global(Table::new(free.to_vec(), tuples));
         }
         Ok(())
+    }
+
+    fn relate(&mut self, x: Var, y: Var, relation: Relation) {
+        let shared = self.relations.get_or_insert(Arc::new(relation)).clone();
+        self.add(Constraint::Binary(x, y, shared));
     }
 
     /// The distinct unfixed variables, and their part of each row that the domains allow, if any does.

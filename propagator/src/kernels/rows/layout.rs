@@ -76,6 +76,13 @@ pub(super) struct Layout {
     pub shifts: Vec<Block>,
 }
 
+impl Layout {
+    /// Where a plane of a lane lies in a row.
+    fn block_of(&self, lane: usize, plane: usize) -> usize {
+        (lane / 64 * self.planes + plane) * self.blocks + lane / 16 % 4
+    }
+}
+
 pub struct Builder<'a> {
     layout: Layout,
     store: &'a Store,
@@ -83,19 +90,25 @@ pub struct Builder<'a> {
     lane_of: &'a mut [u32],
     /// The lanes that have a relation with the current source.
     taken: Vec<bool>,
+    /// The domains of the targets, laid out as a row of a table.
+    domains: Vec<Block>,
 }
 
-/// The fewest of `words` that have any one of the bits of `among`.
-fn fewest_with_a_bit(words: impl Iterator<Item = u32>, mut among: u32) -> u32 {
-    // The 32 counts are added side by side: `digits[i]` has the binary digit `i` of each.
-    let mut digits = [0u32; MOST_VALUES.ilog2() as usize + 1];
-    for mut carry in words {
-        digits.iter_mut().for_each(|digit| (*digit, carry) = (*digit ^ carry, *digit & carry));
+/// The fewest of `rows` that have any one of the bits of `among`, or no fewer than all if that has none.
+fn fewest_with_a_bit<'a>(rows: impl ExactSizeIterator<Item = &'a Block>, among: &Block) -> u32 {
+    // All 512 counts are added side by side: `digits[i]` has the binary digit `i` of each.
+    let mut digits = [[0u32; 16]; MOST_VALUES.ilog2() as usize + 1];
+    let digits = &mut digits[..=rows.len().ilog2() as usize];
+    for (&Block(mut carries), count) in rows.zip(1usize..) {
+        for digit in &mut digits[..=count.ilog2() as usize] {
+            digit.iter_mut().zip(&mut carries).for_each(|(a, b)| (*a, *b) = (*a ^ *b, *a & *b));
+        }
     }
+    let mut among = among.0;
     digits.iter().rev().fold(0, |fewest, digit| {
-        let lower = among & !digit;
-        among = if lower != 0 { lower } else { among };
-        2 * fewest + u32::from(lower == 0)
+        let lower: [u32; 16] = std::array::from_fn(|lane| among[lane] & !digit[lane]);
+        among = if lower != [0; 16] { lower } else { among };
+        2 * fewest + u32::from(lower == [0; 16])
     })
 }
 
@@ -125,7 +138,16 @@ impl<'a> Builder<'a> {
             tables: Vec::new(),
             shifts: Vec::new(),
         };
-        Builder { layout, store, lane_of, taken: vec![false; 64 * groups] }
+        let mut domains = vec![Block([0; 16]); groups * planes * blocks];
+        for &index in targets {
+            let (lane, mut words) = (lane_of[index as usize] as usize, [0; MOST_VALUES as usize / 64]);
+            store.read_ranks(Var::at(index), &layout.ranks[lane], &mut words[..planes.div_ceil(2)]);
+            for plane in 0..planes {
+                domains[layout.block_of(lane, plane)].0[lane % 16] =
+                    (words[plane / 2] >> (32 * (plane % 2))) as u32;
+            }
+        }
+        Builder { layout, store, lane_of, taken: vec![false; 64 * groups], domains }
     }
 
     /// The lane of `x`, and the ranks of its values as `x` shifts them.
@@ -163,7 +185,11 @@ impl<'a> Builder<'a> {
             pages::reserve(&mut self.layout.tables, (values * row).min(MOST_BLOCKS));
         }
         self.layout.tables.resize(start + values * row, Block([u32::MAX; 16]));
-        let (mut relations, mut prunes_up_to, mut words) = (0, 0, vec![0; values * planes]);
+        let (mut relations, mut words) = (0, vec![0; values * planes]);
+        let touch = |arc: &BinaryArc<'_>| {
+            if let BinaryRule::Image(relation, _) = arc.rule { relation.touch() } else { 0 }
+        };
+        std::hint::black_box(arcs.iter().map(touch).fold(0, u64::wrapping_add));
         self.taken.fill(false);
         arcs.retain(|arc| {
             let (target, to) = self.place(arc.target);
@@ -173,23 +199,20 @@ impl<'a> Builder<'a> {
             };
             self.taken[target] = true;
             relation.fill(reversed, &self.place(arc.source).1, &to, planes, &mut words);
-            let mut targets = [0; MOST_VALUES as usize / 64];
-            store.read_ranks(arc.target, &to, &mut targets[..planes.div_ceil(2)]);
             for plane in 0..planes {
-                let block = start + (target / 64 * planes + plane) * blocks + target / 16 % 4;
-                let word = |rank: &usize| words[rank * planes + plane];
-                present
-                    .iter()
-                    .for_each(|rank| self.layout.tables[block + rank * row].0[target % 16] = word(rank));
-                let fewest = fewest_with_a_bit(
-                    present.iter().map(word),
-                    (targets[plane / 2] >> (32 * (plane % 2))) as u32,
-                );
-                prunes_up_to = prunes_up_to.max((present.len() as u32).saturating_sub(fewest));
+                let first = start + self.layout.block_of(target, plane);
+                let column = self.layout.tables[first..].iter_mut().step_by(row);
+                column
+                    .zip(words[plane..].iter().step_by(planes))
+                    .for_each(|(block, &word)| block.0[target % 16] = word);
             }
             relations += 1;
             false
         });
+        let fewest = self.domains.iter().zip(start..).map(|(domain, first)| {
+            fewest_with_a_bit(present.iter().map(|rank| &self.layout.tables[first + rank * row]), domain)
+        });
+        let prunes_up_to = (present.len() as u32).saturating_sub(fewest.min().unwrap_or(0));
         self.layout.tabled[lane / 64] |= 1 << (lane % 64);
         let source = &mut self.layout.lanes[lane];
         *source = Lane { table: (start / blocks) as u32, relations, prunes_up_to, ..*source };
