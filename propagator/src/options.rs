@@ -1,4 +1,4 @@
-//! The choices that decide how a fixed point is reached. None of them changes the fixed point.
+//! The choices that decide how a fixed point is reached. Only `is_singleton` changes the fixed point.
 
 use partition::Partition;
 
@@ -79,6 +79,8 @@ pub struct Options {
     pub is_singleton: bool,
     /// The threads for probes, if more than `threads`.
     pub probers: usize,
+    /// For tests: the automatic schedule starts or dismisses its team after each stretch of this much work.
+    pub switch_period: Option<u64>,
     /// Lower only this member's share of a static partition, because the others are in other processes.
     pub only_member: Option<usize>,
 }

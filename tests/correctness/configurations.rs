@@ -10,6 +10,7 @@ use propagator::{Broadcast, Dispatch, Engine, Halt, Isa, Kernels, Options, Parti
 pub fn all() -> Vec<(Options, Isa)> {
     let base = Options::default();
     let mut schedules = vec![base, Options { schedule: Schedule::Sequential, ..base }];
+    schedules.extend([40, 600].map(|work| Options { switch_period: Some(work), ..base }));
     schedules.extend([Dispatch::Even, Dispatch::Shared].map(|dispatch| Options {
         schedule: Schedule::Dynamic,
         dispatch,

@@ -10,6 +10,7 @@ use indexicals::{Atom, Constraint, Extension, Outcome, PropagatorId, Store, ensu
 use crate::auto_scheduler::AutoScheduler;
 use crate::plan::replicas;
 use crate::probing::Probers;
+use crate::program::{RunEnd, SLICE};
 use crate::team::{Crew, Tally, Threads};
 use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
 
@@ -68,14 +69,15 @@ impl Engine {
         failed: bool,
     ) -> Engine {
         let halt = crew.as_ref().err().cloned().or(failed.then_some(Halt::Failed)).map(|halt| (halt, 0));
+        let scheduler = || AutoScheduler::new(options.threads, program.size(), options.switch_period);
         Engine {
+            scheduler: (options.schedule == Schedule::Auto).then(scheduler),
             program,
             crew: crew.unwrap_or(None),
             probers: None,
             pending: Vec::new(),
             options,
             isa,
-            scheduler: (options.schedule == Schedule::Auto).then(AutoScheduler::new),
             floor: 0,
             halt,
             earlier: vec![Tally::default(); options.threads],
@@ -220,16 +222,27 @@ impl Engine {
     #[inline]
     fn call(&mut self) -> Result<(), Halt> {
         if self.options.threads > 1 || self.crew.is_some() {
-            let work = self.program.work();
-            if self.scheduler.as_mut().is_none_or(|scheduler| scheduler.wants_team(work)) {
-                return self.settle_together();
-            }
-            self.dismiss();
+            return self.call_as_scheduled();
         }
         self.program.settle(&self.interrupt)
     }
 
     #[inline(never)]
+    fn call_as_scheduled(&mut self) -> Result<(), Halt> {
+        let waited = || self.crew.as_ref().map_or(0.0, |crew| crew.waited());
+        if self.scheduler.as_mut().is_none_or(|scheduler| scheduler.wants_team(self.program.work(), waited)) {
+            return self.settle_together();
+        }
+        self.dismiss();
+        let needs_team =
+            |work| self.scheduler.as_mut().is_some_and(|scheduler| scheduler.wants_team_now(work));
+        let slice = self.options.switch_period.unwrap_or(SLICE);
+        match self.program.settle_until(&self.interrupt, slice, needs_team)? {
+            RunEnd::Fixpoint => Ok(()),
+            RunEnd::Paused => self.settle_together(),
+        }
+    }
+
     fn settle_together(&mut self) -> Result<(), Halt> {
         let depth = self.store().depth();
         let crew = match &mut self.crew {

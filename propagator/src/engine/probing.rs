@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexicals::{Atom, Store};
 
 use super::Engine;
+use crate::kernels::Effort;
 use crate::probing::{Batch, DecisionLists, Probers, Singleton};
 use crate::team::Tally;
 use crate::{Halt, Schedule};
@@ -54,7 +55,10 @@ impl Engine {
         let outcome = probers.run(&self.program, batch, &self.interrupt);
         self.earlier.resize(self.earlier.len().max(threads), Tally::default());
         for (effort, thread) in probers.efforts().zip(0..) {
-            if thread == 0 {
+            // How many probes fall to the caller depends on timing, and the turns of a portfolio must not.
+            if thread == 0 && !self.options.is_singleton {
+                self.program.add_effort(Effort { work: 0, ..effort })
+            } else if thread == 0 {
                 self.program.add_effort(effort)
             } else {
                 self.earlier[thread].indexicals += effort.indexicals

@@ -1,8 +1,8 @@
 //! Independent propagations from one state, shared among threads: the probes of singleton consistency, and a host's
 //! lists of decisions.
 //!
-//! Each thread has a [`Replica`] of the engine. Before a [`Batch`] the caller brings them all up to date and mails
-//! them to their threads, which mail them back when the batch has nothing left. The engine itself is only read.
+//! Each thread has a [`Replica`] of the engine. Before a [`Batch`] the caller brings them all up to date and sends
+//! them to their threads, which send them back when the batch has nothing left. The engine itself is only read.
 
 mod lists;
 mod replica;

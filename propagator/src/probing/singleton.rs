@@ -6,6 +6,7 @@
 //! Threads take the variables round robin from one counter, and see each other's removals when they take the next.
 //! Invariant: every variable taken before the last removal was published will be taken again.
 
+use crossbeam_utils::Backoff;
 use indexicals::{Atom, Store, Var};
 use parking_lot::Mutex;
 
@@ -48,6 +49,7 @@ impl Singleton {
 
     /// Publishes what a turn has found, and takes the next. Returns false once the closure is reached.
     fn next_turn(&self, replica: &mut Replica, turn: &mut Turn) -> bool {
+        let backoff = Backoff::new();
         loop {
             let mut sweep = self.sweep.lock();
             sweep.busy -= usize::from(!turn.vars.is_empty());
@@ -74,7 +76,7 @@ impl Singleton {
                 return values > 0;
             }
             drop(sweep);
-            std::thread::yield_now();
+            backoff.snooze();
         }
     }
 }

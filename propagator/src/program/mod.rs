@@ -120,7 +120,7 @@ impl Default for Settled {
 }
 
 /// The work between two looks at the interrupt: some tens of microseconds.
-const SLICE: u64 = 1 << 15;
+pub(crate) const SLICE: u64 = 1 << 15;
 /// How much work a queue of changes may take beyond a run's budget. Finishing it lets a thread broadcast
 /// all that a propagator narrowed together.
 const OVERTIME: u64 = 1 << 14;
@@ -234,13 +234,32 @@ impl Program {
     /// Makes a whole call alone.
     #[inline]
     pub(crate) fn settle(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
+        self.settle_until(interrupt, SLICE, |_| false).map(drop)
+    }
+
+    /// Begins a call alone, and pauses it if it `stops` at the work so far, which it asks after each `slice` of work.
+    /// Past the last stage of the root, a team of copies can finish that call.
+    #[inline]
+    pub(crate) fn settle_until(
+        &mut self,
+        interrupt: &Interrupt,
+        slice: u64,
+        mut stops: impl FnMut(u64) -> bool,
+    ) -> Result<RunEnd, Halt> {
         self.begin_call();
-        while self.run::<true>(SLICE, |_, _| {})? == RunEnd::Paused {
+        while self.run::<true>(slice, |_, _| {})? == RunEnd::Paused {
             if interrupt.is_due() {
                 return Err(Halt::Interrupted);
+            } else if self.is_past_stages() && stops(self.work()) {
+                return Ok(RunEnd::Paused);
             }
         }
-        Ok(())
+        Ok(RunEnd::Fixpoint)
+    }
+
+    /// The number of its variables and queued propagators, which is what a copy costs.
+    pub(crate) fn size(&self) -> usize {
+        self.store().var_count() + self.state.queued.len()
     }
 
     /// Why this thread failed in the current level.

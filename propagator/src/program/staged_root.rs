@@ -70,7 +70,7 @@ impl StagedRoot {
         self.unseen.is_empty() && self.unstarted.is_empty()
     }
 
-    /// The next variable of this stage whose actions have never run.
+    /// The next variable of this stage whose subscriptions have never run.
     #[inline]
     pub fn next_unseen(&mut self) -> Option<u32> {
         self.unseen.find(|&index| rank(index, self.height) == self.rank)

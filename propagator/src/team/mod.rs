@@ -128,4 +128,9 @@ pub trait Crew: Send {
 
     /// What each member has done. The distinguished member's indexicals are counted by its program instead.
     fn tallies(&self) -> Vec<Tally>;
+
+    /// The seconds that the distinguished member has waited for the others.
+    fn waited(&self) -> f64 {
+        self.tallies()[0].waiting
+    }
 }

@@ -116,6 +116,10 @@ impl Crew for Threads {
             .chain(helpers)
             .collect()
     }
+
+    fn waited(&self) -> f64 {
+        self.waiting.as_secs_f64()
+    }
 }
 
 impl Drop for Threads {
