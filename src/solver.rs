@@ -149,7 +149,7 @@ impl Solver {
         let (settings, options) = (&problem.settings, problem.plan.options);
         let kernels = format!("{:?} kernels ({})", options.kernels, problem.plan.isa.name());
         let how = self.search.reason().map(|reason| format!("chose {reason}")).unwrap_or_else(|| {
-            let (workers, threads) = (problem.workers(), options.threads);
+            let (workers, threads) = (problem.workers(), options.threads.max(options.probers));
             format!(
                 "{:?} search, {workers} worker(s) of {threads} thread(s), {:?} schedule",
                 settings.strategy, options.schedule

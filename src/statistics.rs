@@ -90,7 +90,7 @@ pub fn counts(figures: &Statistics) -> [(&'static str, u64); 14] {
 impl Statistics {
     /// How far from optimal the best solution can be: `|objective - objective_bound| / max(|objective|, 1)`.
     pub fn gap(&self) -> Option<f64> {
-        Some(labeling::relative_gap(self.objective?, self.objective_bound?))
+        Some(labeling::relative_gap(self.objective?, self.objective_bound?, None))
     }
 
     /// Indexicals run by all threads.

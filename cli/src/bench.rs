@@ -146,7 +146,7 @@ impl Bench {
             return emit(problem, seed, order, path).map(|()| ExitCode::SUCCESS);
         }
         session::run(&self.flags, |session| {
-            if session.uses_checkpoints() {
+            if session.uses_checkpoints() || self.flags.explain {
                 let mut text = Vec::new();
                 problem.write(seed, order, &mut text)?;
                 return session.solve_flatzinc(text, "the benchmark");

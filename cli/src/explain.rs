@@ -11,8 +11,9 @@ pub fn conflict(model: &Model, options: &Options) -> Result<String> {
     let mut text = match names.as_deref() {
         None => "The model has a solution, so there is no conflict to explain.\n",
         Some([]) => "The declared domains, the definitions and the constraints on sets have no solution by themselves.\n",
-        Some([_]) => "This constraint has no solution:\n",
-        Some(_) => "These constraints have no solution together, and none of them can be left out:\n",
+        Some([_]) => "Given the domains, the definitions and the constraints on sets, this constraint has no solution:\n",
+        Some(_) => "Given the domains, the definitions and the constraints on sets, these constraints have no solution together,\n\
+            and none of them can be left out:\n",
     }
     .to_owned();
     for name in names.iter().flatten() {

@@ -116,6 +116,10 @@ pub fn compile_with_origins(files: &[PathBuf], flags: &CompilerFlags) -> Result<
     flags.search_dir.iter().for_each(|folder| _ = minizinc.arg("-I").arg(folder));
     let output = spawn(&mut minizinc)?.wait_with_output()?;
     ensure!(output.status.success(), "MiniZinc could not compile the model");
+    ensure!(
+        !output.stdout.starts_with(b"constraint bool_eq(false,true);"),
+        "MiniZinc found the contradiction while compiling, so nothing is left to explain; its warning names the place"
+    );
     Ok(output.stdout)
 }
 

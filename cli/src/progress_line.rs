@@ -6,8 +6,10 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use arcwise::Monitor;
+use flatzinc::Scale;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
+use crate::report;
 use crate::stream::Stream;
 
 const FIRST: Duration = Duration::from_secs(1);
@@ -20,7 +22,7 @@ pub struct ProgressLine {
 }
 
 impl ProgressLine {
-    pub fn show(monitor: Monitor, stream: &Stream) -> Option<ProgressLine> {
+    pub fn show(monitor: Monitor, scale: Scale, stream: &Stream) -> Option<ProgressLine> {
         if !std::io::stderr().is_terminal() {
             return None;
         }
@@ -39,9 +41,9 @@ impl ProgressLine {
                 let rate = (figures.nodes - last.1) as f64 / last.0.elapsed().as_secs_f64();
                 last = (Instant::now(), figures.nodes);
                 let parts = [
-                    figures.objective.map(|objective| format!(", best {objective}")),
-                    figures.objective_bound.map(|bound| format!(", bound {bound}")),
-                    figures.gap().map(|gap| format!(", gap {:.2}%", 100.0 * gap)),
+                    figures.objective.map(|objective| format!(", best {}", scale.show(objective))),
+                    figures.objective_bound.map(|bound| format!(", bound {}", scale.show(bound))),
+                    report::gap(&figures, &scale).map(|gap| format!(", gap {:.2}%", 100.0 * gap)),
                 ];
                 let best: String = parts.into_iter().flatten().collect();
                 let (rate, solutions, share) =

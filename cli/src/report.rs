@@ -62,6 +62,11 @@ fn peak_memory() -> Option<f64> {
     Some(kilobytes / 1024.0)
 }
 
+/// The gap between the objective and its bound as the file states them.
+pub fn gap(figures: &Statistics, scale: &flatzinc::Scale) -> Option<f64> {
+    Some(labeling::relative_gap(figures.objective?, figures.objective_bound?, scale.factors()))
+}
+
 fn statistics(
     figures: &Statistics,
     scale: &flatzinc::Scale,
@@ -89,7 +94,7 @@ fn statistics(
         counts.iter().map(|&(name, count)| (name, count.to_string())).collect();
     all.extend(figures.objective.map(|objective| ("objective", scale.show(objective))));
     all.extend(figures.objective_bound.map(|bound| ("objectiveBound", scale.show(bound))));
-    all.extend(figures.gap().map(|gap| ("gap", format!("{gap:.6}"))));
+    all.extend(gap(figures, scale).map(|gap| ("gap", format!("{gap:.6}"))));
     if threads.len() > 1 {
         let runs = || threads.iter().map(|thread| thread.propagations);
         let each = |show: fn(&ThreadStatistics) -> String| quoted_list(threads, show);

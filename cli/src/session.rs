@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use arcwise::internal::{network, problem, settings, solver};
-use arcwise::{Options, Solution, Solver, Strategy, Var};
+use arcwise::{Learning, Options, Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
-use labeling::{Search, SearchProblem, Settings, Transport};
+use labeling::{Goal, Search, SearchProblem, Settings, Transport};
 use propagator::Engine;
 
 use crate::checkpoint::{self, LockedFile, Saver};
@@ -122,13 +122,14 @@ impl Session<'_> {
         options.cancel = self.stop.cancel.clone();
         let mut settings = Settings {
             ranks: 1,
+            objective_scale: instance.output.objective.factors(),
             without: self.flags.extra.without.clone(),
             gather_now: self.saves.clone().unwrap_or_default(),
             ..settings(&instance.model, &options)?
         };
         if self.flags.verbose {
-            let (began, shown) =
-                (self.began, |value: Option<i64>| value.map_or("none".into(), |value| value.to_string()));
+            let (began, scale) = (self.began, instance.output.objective.clone());
+            let shown = move |value: Option<i64>| value.map_or("none".into(), |value| scale.show(value));
             settings.observer = Some(Arc::new(move |objective, bound, name| {
                 let (seconds, objective, bound) =
                     (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
@@ -141,6 +142,7 @@ impl Session<'_> {
             None => Some(SearchParts::local(problem(&instance.model, settings)?)),
         };
         if let Some(SearchParts { problem, engine, to_ranks }) = parts {
+            idle_flags(&options, &problem).for_each(|warning| log(format_args!("warning: {warning}")));
             self.search(solver(&instance.model, Search::on(problem, engine, to_ranks)), &instance)?;
         }
         // The system frees a large model much faster than its destructor would.
@@ -203,7 +205,9 @@ impl Session<'_> {
                 figures.variables, figures.constraints
             ));
         }
-        let progress = self.is_first().then(|| ProgressLine::show(solver.monitor(), stream));
+        let progress = self
+            .is_first()
+            .then(|| ProgressLine::show(solver.monitor(), instance.output.objective.clone(), stream));
         let print = |solution: &Solution| stream.write(|text| instance.output.write(solution, text));
         let prints_each = !instance.optimises || flags.all_solutions || flags.intermediate;
         let mut unprinted = None;
@@ -224,6 +228,22 @@ impl Session<'_> {
         });
         Ok(outcome?)
     }
+}
+
+/// The flags that will not do what their user probably expects.
+fn idle_flags(options: &Options, problem: &SearchProblem) -> impl Iterator<Item = &'static str> {
+    let cases = [
+        (
+            options.learning == Learning::On && !problem.plan.options.learns,
+            "--learning on needs --consistency arc, --search auto, dfs or steal, no shard and no team; this run will not learn",
+        ),
+        (options.gap.is_some() && problem.settings.goal == Goal::Satisfy, "--gap needs an objective"),
+        (
+            options.gap.is_some_and(|gap| gap >= 1.0),
+            "--gap is a share, not a percentage: 0.05 is five percent",
+        ),
+    ];
+    cases.into_iter().filter_map(|(applies, warning)| applies.then_some(warning))
 }
 
 fn show_indexicals(instance: &Instance) {

@@ -23,7 +23,7 @@ impl Ranks {
         Ranks { base, distances: Some(Arc::new(values.iter().map(|value| value.abs_diff(base)).collect())) }
     }
 
-    /// Ranks for these increasing values: consecutive, unless a list would need fewer words.
+    /// Ranks for these increasing values: consecutive, unless they span more than twice their number.
     pub fn of(values: &[i64]) -> Ranks {
         match values {
             [first, .., last] if last.abs_diff(*first) / 64 > values.len() as u64 / 32 => {

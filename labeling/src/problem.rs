@@ -49,6 +49,7 @@ impl SearchProblem {
         let is_random = |phase: &Phase| phase.pick.learns() || phase.split.is_random();
         let has_memory =
             may_learn || is_free || !settings.warm_start.is_empty() || settings.phases.iter().any(is_random);
+        let must_repeat = settings.deterministic;
         let lazy = strategies::resolve(&mut settings, has_memory);
         // A portfolio's members cannot be divided or saved, so a search that must be is one of them alone.
         let takes_turns =
@@ -76,7 +77,7 @@ impl SearchProblem {
             options.threads /= settings.workers.unwrap_or(1);
         }
         (options.learns, options.is_singleton) = (learns, settings.consistency == Consistency::Singleton);
-        if learns || (settings.deterministic && has_memory) {
+        if learns || (must_repeat && has_memory) {
             // Which constraint fails first differs between schedules, and these heuristics learn from that.
             (options.probers, options.schedule) = (options.threads, Schedule::Sequential);
         }

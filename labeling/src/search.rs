@@ -1,4 +1,4 @@
-//! Drives the strategies of a strategy on threads. The caller's thread is the first worker, and works only
+//! Drives the workers of a search on threads. The caller's thread is the first worker, and works only
 //! while the caller asks for a solution.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

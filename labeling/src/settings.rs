@@ -113,6 +113,8 @@ pub struct Settings {
     pub relaxation: Option<(Vec<Var>, f64)>,
     /// Stop once the best objective is within this share of its own size from the bound.
     pub gap: Option<f64>,
+    /// The step and offset of an objective that users see as `step * objective + offset`. The gap is measured on that.
+    pub objective_scale: Option<[f64; 2]>,
     /// Who is told of each better solution and bound.
     pub observer: Option<Observer>,
     /// The variables that tell solutions apart. For the others, one consistent value is enough.
@@ -184,7 +186,7 @@ impl Settings {
     /// Whether its engines could learn: a team's updates carry no reasons, and other strategies need a fixed tree.
     pub(crate) fn allows_learning(&self) -> bool {
         let is_team = matches!(self.propagation.schedule, Schedule::Static | Schedule::Dynamic)
-            && self.propagation.threads > 1;
+            && (self.propagation.threads > 1 || self.deterministic);
         matches!(self.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
             && self.consistency == Consistency::Arc
             && self.shard.is_none()

@@ -96,6 +96,7 @@ pub struct SharedState {
     /// No solution that is better than the best costs less.
     lower_bound: AtomicI64,
     gap: Option<f64>,
+    objective_scale: Option<[f64; 2]>,
     observer: Option<Observer>,
     /// Whether the end of the search proves the best solution optimal.
     is_whole: bool,
@@ -108,9 +109,10 @@ pub fn value_in(values: &[i64], x: Var) -> i64 {
     values[x.index as usize] + i64::from(x.offset)
 }
 
-/// The distance from an objective to its bound, as a share of the objective's size or of 1.
-pub fn relative_gap(objective: i64, bound: i64) -> f64 {
-    objective.abs_diff(bound) as f64 / objective.unsigned_abs().max(1) as f64
+/// The distance from an objective to its bound, as a share of the objective's size or of 1, after any `scale`.
+pub fn relative_gap(objective: i64, bound: i64, scale: Option<[f64; 2]>) -> f64 {
+    let [step, offset] = scale.unwrap_or([1.0, 0.0]);
+    step.abs() * objective.abs_diff(bound) as f64 / (step * objective as f64 + offset).abs().max(1.0)
 }
 
 impl SharedState {
@@ -148,6 +150,7 @@ impl SharedState {
             has_news: AtomicBool::new(true),
             lower_bound: AtomicI64::new(i64::MIN),
             gap: settings.gap.filter(|_| is_judge),
+            objective_scale: settings.objective_scale,
             observer: settings.observer.clone(),
             is_whole: settings.shard.is_none(),
             best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
@@ -210,10 +213,9 @@ impl SharedState {
             observer(objective, bound, name);
         }
         // A closed gap is a proof, which the search is about to report itself.
-        if objective
-            .zip(bound)
-            .is_some_and(|(a, b)| a != b && self.gap.is_some_and(|gap| relative_gap(a, b) <= gap))
-        {
+        if objective.zip(bound).is_some_and(|(a, b)| {
+            a != b && self.gap.is_some_and(|gap| relative_gap(a, b, self.objective_scale) <= gap)
+        }) {
             self.conclude(guarded, End::Enough);
         }
     }

@@ -10,7 +10,8 @@ fn flatzinc_constraints_are_named_by_their_lines() {
         constraint int_le(y, x);
         solve satisfy;";
     let out = run_with("- --explain", model).ok();
-    assert_eq!(out.lines().skip(1).collect::<Vec<_>>(), ["  line 2: int_lt", "  line 4: int_le"]);
+    assert_eq!(out.lines().skip(2).collect::<Vec<_>>(), ["  line 2: int_lt", "  line 4: int_le"]);
+    assert!(run("bench queens --size 3 --explain").ok().contains(": int_lin_ne"));
     assert!(run("plan.fzn --explain").ok().starts_with("The model has a solution"));
 }
 
@@ -26,5 +27,5 @@ fn minizinc_constraints_have_the_models_own_names() {
         solve satisfy;"#;
     std::fs::write(folder.path().join("m.mzn"), model).unwrap();
     let out = run(&format!("{} --explain", folder.path().join("m.mzn").display())).ok();
-    assert_eq!(out.lines().skip(1).collect::<Vec<_>>(), ["  distinct (m.mzn:3)", "  small (m.mzn:5)"]);
+    assert_eq!(out.lines().skip(2).collect::<Vec<_>>(), ["  distinct (m.mzn:3)", "  small (m.mzn:5)"]);
 }

@@ -165,3 +165,32 @@ fn a_closed_pipe_ends_quietly() {
     let outcome = finish(child);
     assert_eq!((outcome.code, &*outcome.err), (Some(0), ""));
 }
+
+#[test]
+fn the_gap_of_a_float_objective_is_that_of_the_float() {
+    let model = "var 0..100: x :: output_var; var float: f; var float: cost;
+        constraint int2float(x, f); constraint float_lin_eq([0.5, -1.0], [f, cost], -1000.0);
+        solve :: int_search([x], input_order, indomain_min, complete) maximize cost;";
+    let outcome = run_with("- -s -v --gap 0.06", model);
+    assert!(outcome.err.contains("objective 1000.0, bound 1050.0"), "{}", outcome.err);
+    assert_eq!(statistic(&outcome.ok(), "gap"), "0.050000");
+}
+
+#[test]
+fn flags_that_would_do_nothing_are_warned_of() {
+    for (flags, warning) in [
+        ("--learning on --search lds", "will not learn"),
+        ("--gap 0.1", "needs an objective"),
+        ("--gap 5", "not a percentage"),
+    ] {
+        assert!(run(&format!("bench queens --size 6 {flags}")).err.contains(warning), "{flags}");
+    }
+    assert_eq!(run("bench queens --size 6 --learning on").err, "");
+}
+
+#[test]
+fn a_deterministic_free_search_is_the_same_under_any_team() {
+    let [one, two] =
+        [1, 2].map(|p| run(&format!("bench queens --size 60 -f --deterministic --schedule static -p {p}")));
+    assert_eq!(one.ok(), two.ok());
+}

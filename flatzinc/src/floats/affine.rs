@@ -62,6 +62,11 @@ impl Affine {
 pub struct Scale(Option<Arc<[BigRational; 2]>>);
 
 impl Scale {
+    /// The step and the offset of a float, as the nearest floats.
+    pub fn factors(&self) -> Option<[f64; 2]> {
+        self.0.as_deref().map(|both| both.each_ref().map(|factor| factor.to_f64().unwrap_or(f64::NAN)))
+    }
+
     /// The number for `integer`. A float is the one nearest to the exact value, in the fewest digits.
     pub fn show(&self, integer: i64) -> String {
         let Some([step, offset]) = self.0.as_deref() else { return integer.to_string() };

@@ -1,4 +1,4 @@
-//! Constraints over many variables. Each file posts one family and holds its coarse unit, if it needs one.
+//! Constraints over many variables. Each file posts one family and holds its propagator, if it needs one.
 
 mod all_different;
 mod bin_packing;

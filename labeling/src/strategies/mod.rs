@@ -28,7 +28,8 @@ use crate::{DepthFirstEngine, Goal, Learning, Path, SearchProblem, Settings, Vis
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Depth first. Extra threads propagate while calls are heavy and few, and otherwise share the tree.
+    /// Depth first, or a portfolio in free search. Extra threads propagate while calls are heavy and few, and
+    /// otherwise share the tree or the portfolio.
     #[default]
     Auto,
     /// Depth first, on one worker.

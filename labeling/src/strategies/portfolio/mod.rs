@@ -139,7 +139,7 @@ impl SearchStrategy for Portfolio {
     }
 
     fn describe(&self) -> Option<String> {
-        let started = self.members.iter().filter(|member| member.spent > 0);
+        let started = self.members.iter().filter(|member| member.strategy.is_some());
         let parts: Vec<String> = started.map(|member| member.describe(self.spent)).collect();
         (parts.len() > 1).then(|| format!("a portfolio, by work: {}", parts.join(", ")))
     }

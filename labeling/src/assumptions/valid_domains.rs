@@ -1,0 +1,97 @@
+//! The values that occur in some solution, found on several threads.
+
+use indexicals::{Atom, Domain, Var};
+use parking_lot::Mutex;
+use propagator::Halt;
+
+use super::{IncrementalSolver, solve};
+use crate::{DepthFirstEngine, value_in};
+
+impl IncrementalSolver {
+    /// Of the values of each variable in `candidates`, those that it has in some solution under `assumptions`, unless
+    /// there is no solution. Each search assumes one value that no solution has shown, and steers toward the others.
+    pub fn valid_domains(
+        &mut self,
+        assumptions: &[Atom],
+        candidates: &[(Var, Domain)],
+        threads: usize,
+    ) -> Result<Option<Vec<Domain>>, Halt> {
+        let Ok(first) = self.solve(assumptions)? else { return Ok(None) };
+        let values = candidates
+            .iter()
+            .map(|(x, domain)| (*x, VarValues { unseen: domain.values().collect(), valid: Vec::new() }));
+        let mut shared = Candidates { vars: values.collect(), next: 0 };
+        shared.note(&first);
+        let (shared, first) = (&Mutex::new(shared), &first);
+        std::thread::scope(|scope| {
+            let mut searches = self.searches(threads.max(1));
+            let own = searches.next().expect("one was asked for");
+            let spawn = |search| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, move || Candidates::work(shared, search, assumptions, first))
+            };
+            let helpers: Vec<_> = searches.map(spawn).collect();
+            let outcome = Candidates::work(shared, own, assumptions, first);
+            // The values of a thread that did not start have gone to the others.
+            let joined = helpers
+                .into_iter()
+                .flatten()
+                .map(|helper| helper.join().unwrap_or_else(|payload| Err(Halt::from_panic(&*payload))));
+            joined.collect::<Vec<_>>().into_iter().try_fold((), |(), outcome| outcome).and(outcome)
+        })?;
+        Ok(Some(shared.lock().vars.drain(..).map(|(_, values)| values.valid.into_iter().collect()).collect()))
+    }
+}
+
+struct VarValues {
+    /// Those that no solution has shown and no thread has tried, in increasing order.
+    unseen: Vec<i64>,
+    valid: Vec<i64>,
+}
+
+struct Candidates {
+    vars: Vec<(Var, VarValues)>,
+    /// No variable before this one has an unseen value.
+    next: usize,
+}
+
+impl Candidates {
+    fn note(&mut self, solution: &[i64]) {
+        for (x, values) in &mut self.vars {
+            values.valid.extend(
+                values.unseen.binary_search(&value_in(solution, *x)).map(|place| values.unseen.remove(place)),
+            );
+        }
+    }
+
+    /// Takes an unseen value with the place of its variable, and writes one of each variable to `hints`.
+    fn take(&mut self, hints: &mut [i64], rng: &mut fastrand::Rng) -> Option<(usize, Atom)> {
+        self.next += self.vars[self.next..].iter().position(|entry| !entry.1.unseen.is_empty())?;
+        for (x, values) in &self.vars[self.next..] {
+            rng.choice(&values.unseen).into_iter().for_each(|&value| hints[x.index as usize] = value);
+        }
+        let (x, values) = &mut self.vars[self.next];
+        Some((self.next, x.is(values.unseen.pop()?)))
+    }
+
+    fn work(
+        shared: &Mutex<Candidates>,
+        search: &mut DepthFirstEngine,
+        assumptions: &[Atom],
+        first: &[i64],
+    ) -> Result<(), Halt> {
+        let (mut hints, mut rng) = (first.to_vec(), fastrand::Rng::with_seed(search.work()));
+        loop {
+            let Some((place, atom)) = shared.lock().take(&mut hints, &mut rng) else { return Ok(()) };
+            search.brancher.follow(hints.iter().copied());
+            let answer = solve(search, &[assumptions, &[atom]].concat());
+            let mut shared = shared.lock();
+            // A halt on one thread leaves nothing for the others.
+            if let Ok(solution) = answer.inspect_err(|_| shared.next = shared.vars.len())? {
+                shared.vars[place].1.valid.push(atom.value);
+                shared.note(&solution);
+                hints = solution;
+            }
+        }
+    }
+}
