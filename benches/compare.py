@@ -22,8 +22,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import prolog
+from running import ARCWISE, HERE, call, cases, markdown_row, run_main
 
-HERE = Path(__file__).resolve().parent
 # Each problem's name, its arguments to `arcwise bench`, and whether all its solutions are sought.
 PROBLEMS = [
     ("Arithmetic", "arithmetic", False),
@@ -43,10 +43,6 @@ class Run(NamedTuple):
     megabytes: float
     failures: str
     solutions: str
-
-
-def call(*command: object) -> None:
-    subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True)
 
 
 def measure(command: list[str], limit: float, work: Path) -> Run | None:
@@ -107,19 +103,25 @@ def models(arcwise: str, flags: list[str], work: Path, folder: Path) -> Iterator
         ("Arcwise", arcwise, work / "arcwise.msc"),
         ("Gecode", "fzn-gecode", gecode_configuration(work)),
     ]
-    for model in sorted(folder.resolve().rglob("*.mzn")):
-        for data in [[path] for path in sorted(model.parent.glob("*.dzn"))] or [[]]:
-            name = " ".join(path.stem for path in [model, *data])
-            try:
-                for solver, _, configuration in solvers:
-                    flat = work / f"{solver}.fzn"
-                    call("minizinc", "-c", "--solver", configuration, "-O-", "--fzn", flat, model, *data)
-            except subprocess.CalledProcessError as error:
-                print(f"skipping {name}: {error.stderr.strip()}", file=sys.stderr)
-                continue
-            # The prefix only keeps Gecode's names apart from those of MiniZinc's library.
-            (work / "Gecode.fzn").write_bytes((work / "Gecode.fzn").read_bytes().replace(b"native__", b""))
-            yield name, {solver: [path, *flags, str(work / f"{solver}.fzn")] for solver, path, _ in solvers}
+    for name, files in cases(folder):
+        try:
+            for solver, _, configuration in solvers:
+                call(
+                    "minizinc",
+                    "-c",
+                    "--solver",
+                    configuration,
+                    "-O-",
+                    "--fzn",
+                    work / f"{solver}.fzn",
+                    *files,
+                )
+        except subprocess.CalledProcessError as error:
+            print(f"skipping {name}: {error.stderr.strip()}", file=sys.stderr)
+            continue
+        # The prefix only keeps Gecode's names apart from those of MiniZinc's library.
+        (work / "Gecode.fzn").write_bytes((work / "Gecode.fzn").read_bytes().replace(b"native__", b""))
+        yield name, {solver: [path, *flags, str(work / f"{solver}.fzn")] for solver, path, _ in solvers}
 
 
 def compare(commands: Commands, repetitions: int, limit: float, work: Path) -> list[str]:
@@ -154,9 +156,7 @@ def compare(commands: Commands, repetitions: int, limit: float, work: Path) -> l
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="MiniZinc models")
-    parser.add_argument(
-        "--arcwise", default=str(HERE.parent / "target/release/arcwise"), help="the executable"
-    )
+    parser.add_argument("--arcwise", default=ARCWISE, help="the executable")
     parser.add_argument("--threads", type=int, default=1, help="for Arcwise and Gecode")
     parser.add_argument("--repetitions", type=int, default=3)
     parser.add_argument("--limit", type=float, default=30, help="seconds for one run")
@@ -173,13 +173,8 @@ def main() -> None:
         setting = (options.arcwise, flags, work)
         for name, commands in models(*setting, options.folder) if options.folder else papers(*setting):
             cells = compare(commands, options.repetitions, options.limit, work)
-            print("|", " | ".join([re.sub(r"([\\`*_<>&|\[\]])", r"\\\1", name), *cells]), "|", flush=True)
+            print(markdown_row(name, *cells), flush=True)
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except FileNotFoundError as missing:
-        sys.exit(f"cannot find {missing.filename}; see --help for what is needed")
-    except subprocess.CalledProcessError as failure:
-        sys.exit(f"{failure.cmd[0]} failed: {failure.stderr.strip()}")
+    run_main(main)

@@ -19,7 +19,8 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from compare import HERE, call, gecode_configuration
+from compare import gecode_configuration
+from running import HERE, call
 
 
 def listed(items: Iterable[object]) -> str:

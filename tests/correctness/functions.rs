@@ -11,6 +11,7 @@ use crate::for_seeds;
 
 /// The value at a point, where there is one.
 type Meaning = Box<dyn Fn(&[i64]) -> Option<i64>>;
+type Operation = fn(i64, i64) -> Option<i64>;
 
 fn floor_div(a: i64, b: i64) -> Option<i64> {
     (b != 0).then(|| (a as f64 / b as f64).floor() as i64)
@@ -25,7 +26,7 @@ fn expression(rng: &mut Rng, vars: &[Var], depth: usize) -> (Expr, Meaning) {
     }
     let other = rng.usize(..depth);
     let ((a, f), (b, g)) = (expression(rng, vars, depth - 1), expression(rng, vars, other));
-    let (result, apply): (Expr, fn(i64, i64) -> Option<i64>) = match rng.usize(..10) {
+    let (result, apply): (Expr, Operation) = match rng.usize(..10) {
         0 => (&a - b + 1, |a, b| Some(a - b + 1)),
         1 => (a.times(b), |a, b| Some(a * b)),
         2 => (a.floor_div(b), floor_div),

@@ -123,7 +123,7 @@ impl State for WithLearning {
     #[inline]
     fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
         let learner = search.learner.as_ref()?;
-        let suggestion = learner.suggestion.as_ref().filter(|_| search.counters.restarts % 2 == 0);
+        let suggestion = learner.suggestion.as_ref().filter(|_| search.counters.restarts.is_multiple_of(2));
         if let Some(atom) = suggestion.and_then(|suggestion| suggestion.get(search.store())) {
             return Some((atom, 2));
         } else if learner.by_activity && !search.probing.is_on() {

@@ -1,6 +1,6 @@
 //! The rows of a table, by column.
 
-use crate::{Domain, RANK_WORDS, Ranks, View, members};
+use crate::{Domain, RANK_WORDS, Ranks, View, ones};
 
 /// A column of more ranks than this keeps its values, not a bit set of rows for each.
 const MOST_RANKS: usize = 64 * RANK_WORDS;
@@ -27,9 +27,11 @@ impl Column {
                 }
             }
             Column::Listed(values) => {
-                for row in members(&live.to_vec()).filter(|&row| !domain.contains(values[row])) {
-                    live[row / 64] &= !(1 << (row % 64));
-                    used(values[row]);
+                for (word, values) in live.iter_mut().zip(values.chunks(64)) {
+                    for bit in ones(*word).filter(|&bit| !domain.contains(values[bit])) {
+                        *word &= !(1 << bit);
+                        used(values[bit]);
+                    }
                 }
             }
         }
