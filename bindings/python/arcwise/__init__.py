@@ -21,7 +21,7 @@ __all__ = [
     "Interrupted", "Model", "Range", "Result", "Solution", "Solver", "Step", "Table", "Term", "Var", "Why",
     "all_of", "any_of", "array", "indexical", "max_of", "min_of", "total",
 ]  # fmt: skip
-__all__ += _FUNCTIONS
+__all__ += list(_FUNCTIONS)
 
 
 def __dir__() -> list[str]:

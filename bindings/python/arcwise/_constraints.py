@@ -163,7 +163,5 @@ def table(xs: Iterable[Any], rows: Table | Iterable[Iterable[int | None]]) -> Co
     return Constraint("table", [rows if isinstance(rows, Table) else Table(rows), _terms(xs)])
 
 
-FUNCTIONS: dict[str, Callable[..., Constraint]] = {
-    function.__name__: function
-    for function in [*CATALOGUE.values(), all_different, disjunctive, global_cardinality, table]
-}
+_WRAPPERS: list[Callable[..., Constraint]] = [all_different, disjunctive, global_cardinality, table]
+FUNCTIONS = {function.__name__: function for function in [*CATALOGUE.values(), *_WRAPPERS]}

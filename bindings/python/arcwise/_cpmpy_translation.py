@@ -38,13 +38,18 @@ def _with_ends(make: Translator, arity: int) -> Translator:
     return translate
 
 
+def _ordering(compare: Translator) -> Translator:
+    """Conditions have no order here, so each side becomes a number first."""
+    return lambda a, b: compare(arcwise.total([a]), arcwise.total([b]))
+
+
 OPERATORS: dict[str, Translator] = {
     "==": operator.eq,
     "!=": operator.ne,
-    "<": lambda a, b: arcwise.total([a]) < arcwise.total([b]),
-    "<=": lambda a, b: arcwise.total([a]) <= arcwise.total([b]),
-    ">": lambda a, b: arcwise.total([a]) > arcwise.total([b]),
-    ">=": lambda a, b: arcwise.total([a]) >= arcwise.total([b]),
+    "<": _ordering(operator.lt),
+    "<=": _ordering(operator.le),
+    ">": _ordering(operator.gt),
+    ">=": _ordering(operator.ge),
     "and": lambda *parts: arcwise.all_of(map(_truth, parts)),
     "or": lambda *parts: arcwise.any_of(map(_truth, parts)),
     "not": lambda a: ~arcwise.all_of([_truth(a)]),
@@ -57,7 +62,7 @@ OPERATORS: dict[str, Translator] = {
 EXPRESSIONS: dict[str, Translator] = {
     "min": lambda *xs: arcwise.min_of(xs),
     "max": lambda *xs: arcwise.max_of(xs),
-    "abs": abs,
+    "abs": lambda a: abs(arcwise.total([a])),
     "mul": lambda a, b: arcwise.total([a]) * b,
     "pow": lambda a, b: arcwise.total([a]) ** b,
     "element": lambda xs, index: arcwise.array(xs)[arcwise.total([index])],

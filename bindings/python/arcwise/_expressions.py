@@ -340,7 +340,7 @@ def array(items: Any) -> Array:
 
 def flat(items: Any) -> Iterable[Any]:
     """The members of a numpy array of any shape, or of another iterable."""
-    return items.flat if isinstance(items, np.ndarray) else items  # type: ignore[no-any-return]
+    return items.flat if isinstance(items, np.ndarray) else items
 
 
 def total(xs: Iterable[Any]) -> Expr:
