@@ -23,6 +23,11 @@ def _truth(value: Any) -> Any:
     return value if isinstance(value, (arcwise.Condition, arcwise.Var)) else value != 0
 
 
+def _number(value: Any) -> Any:
+    """An integer or a condition as an expression."""
+    return arcwise.total([value])
+
+
 def _with_ends(make: Translator, arity: int) -> Translator:
     """A scheduling constraint, which may have the ends of its tasks as a third argument."""
 
@@ -40,7 +45,7 @@ def _with_ends(make: Translator, arity: int) -> Translator:
 
 def _ordering(compare: Translator) -> Translator:
     """Conditions have no order here, so each side becomes a number first."""
-    return lambda a, b: compare(arcwise.total([a]), arcwise.total([b]))
+    return lambda a, b: compare(_number(a), _number(b))
 
 
 OPERATORS: dict[str, Translator] = {
@@ -62,10 +67,10 @@ OPERATORS: dict[str, Translator] = {
 EXPRESSIONS: dict[str, Translator] = {
     "min": lambda *xs: arcwise.min_of(xs),
     "max": lambda *xs: arcwise.max_of(xs),
-    "abs": lambda a: abs(arcwise.total([a])),
-    "mul": lambda a, b: arcwise.total([a]) * b,
-    "pow": lambda a, b: arcwise.total([a]) ** b,
-    "element": lambda xs, index: arcwise.array(xs)[arcwise.total([index])],
+    "abs": lambda a: abs(_number(a)),
+    "mul": lambda a, b: _number(a) * b,
+    "pow": lambda a, b: _number(a) ** b,
+    "element": lambda xs, index: arcwise.array(xs)[_number(index)],
 }
 # Functions that are constraints here, each with its result as the last argument.
 RELATIONS: dict[str, Translator] = {
@@ -85,7 +90,7 @@ GLOBALS: dict[str, Translator] = {
     "table": arcwise.table,
     "short_table": arcwise.table,
     "negative_table": lambda xs, rows: arcwise.table(xs, arcwise.Table(rows, forbidden=True)),
-    "indomain": lambda x, values: arcwise.total([x]).is_in(values),
+    "indomain": lambda x, values: _number(x).is_in(values),
     "xor": lambda *parts: arcwise.xor(map(_truth, parts)),
     "cumulative": _with_ends(arcwise.cumulative, 4),
     "no_overlap": _with_ends(arcwise.disjunctive_strict, 2),
@@ -136,8 +141,6 @@ class Translation:
             return _truth(self.expression(item))
         arguments = self.expression(item.args)
         closing = (
-            [arcwise.total([x]).is_in(arguments[1]) for x in arguments[0]]
-            if getattr(item, "closed", False)
-            else []
+            [_number(x).is_in(arguments[1]) for x in arguments[0]] if getattr(item, "closed", False) else []
         )
         return [GLOBALS[item.name](*arguments), closing]

@@ -82,8 +82,8 @@ class Engine:
 
     def post(self, constraint: Any) -> None:
         """Adds a constraint, or all of an iterable, from the next propagation on."""
-        for node in postables(constraint):
-            self._native.post(self._scope.lower(node))
+        for lowered in [self._scope.lower(node) for node in postables(constraint)]:
+            self._native.post(lowered)
 
     def propagate(self) -> bool:
         """Reaches the fixed point. False if there is none, until this level is popped."""

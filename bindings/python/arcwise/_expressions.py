@@ -11,23 +11,34 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ._nodes import Node, Scope, checked, extended, integer, ranges_of, wrong_type
+from ._native import ArcwiseError
+from ._nodes import Lowering, Node, abridged, extended, integer, ranges_of, wrong_type
 
 Binary = Callable[[Any, Any], Any]
-Lookup = Callable[["Var"], int]
+# The value of a variable or of a function.
+Lookup = Callable[[Node], int]
+MOST_COMPARISONS = 1 << 24
 COMPARISONS: dict[str, Binary] = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
+
+
+def _element(index: int, *values: int) -> int:
+    if not 0 <= index < len(values):
+        raise IndexError(f"the index is {index} in this solution, outside an array of {len(values)}")
+    return values[index]
+
+
 FUNCTIONS: dict[str, Callable[..., int]] = {
     "*": operator.mul,
     "//": operator.floordiv,
     "%": operator.mod,
-    "**": lambda base, exponent: base**exponent if exponent >= 0 else int(base**exponent),
+    "**": lambda base, exponent: base**exponent if exponent >= 0 else int(base ** (exponent % 2 - 2)),
     "abs": abs,
     "truth": int,
     "min_of": lambda *values: min(values),
     "max_of": lambda *values: max(values),
-    "element": lambda index, *values: dict(enumerate(values))[index],
+    "element": _element,
 }
 
 
@@ -67,7 +78,7 @@ def term(value: Any) -> Expr:
         return function_of("truth", value)
     if not isinstance(value, (int, np.integer, np.bool_)) and not hasattr(type(value), "__index__"):
         raise wrong_type("an expression or an integer", value)
-    return Expr([], 0, integer(int(value) if isinstance(value, np.bool_) else value), 0)
+    return Expr([], 0, integer(value), 0)
 
 
 def truth(value: object) -> Condition:
@@ -126,6 +137,15 @@ def _comparison(sign: str) -> Binary:
     return _operator(compare)
 
 
+def _within_size(size: int) -> int:
+    # The solver gets a condition as a tree, so a part counts as often as it is used.
+    if size > MOST_COMPARISONS:
+        raise ArcwiseError(
+            f"a condition can have {MOST_COMPARISONS} comparisons at most: give each part that it repeats a variable"
+        )
+    return size
+
+
 def _junction(sign: str) -> Binary:
     def join(left: Any, right: Any) -> Condition:
         left, right = truth(left), truth(right)
@@ -133,7 +153,7 @@ def _junction(sign: str) -> Binary:
             return Condition(sign, [left, *right._parts()] if right._operator == sign else [left, right])
         joined = Condition(sign, [right])
         joined._operands, joined._count = extended(left._operands, left._count, [right]), left._count + 1
-        joined._depth = max(joined._depth, left._depth)
+        joined._depth, joined._size = max(joined._depth, left._depth), _within_size(left._size + right._size)
         return joined
 
     return join
@@ -163,7 +183,8 @@ def _no_truth(_: object) -> NoReturn:
 
 def _enclosed(node: object) -> str:
     text = repr(node)
-    return f"({text})" if " " in text else text
+    is_atom = isinstance(node, Expr) and (node._count, node._constant) == (1, 0) and node._parts()[0][0] == 1
+    return text if is_atom or text.isalnum() else f"({text})"
 
 
 class _Numeric(Node):
@@ -179,6 +200,9 @@ class _Numeric(Node):
     __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_comparison, COMPARISONS)
     __hash__ = object.__hash__
     __bool__ = _no_truth
+
+    def __pos__(self) -> Expr:
+        return term(self)
 
     def __neg__(self) -> Expr:
         return _plus(0, self, -1)
@@ -206,24 +230,22 @@ class Expr(_Numeric):
     def _parts(self) -> Sequence[tuple[int, Any]]:
         return self._terms[: self._count]
 
-    def _lower(self, scope: Scope) -> Any:
-        terms = [(a, scope.place(x) if isinstance(x, Var) else x._lower(scope)) for a, x in self._parts()]
+    def _lower(self, lowering: Lowering) -> Any:
+        terms = [
+            (a, lowering.place(x) if isinstance(x, Var) else lowering.number(x)) for a, x in self._parts()
+        ]
         return self._constant, terms
 
     def _value(self, lookup: Lookup) -> int:
         total = self._constant
         for a, atom in self._parts():
-            if isinstance(atom, Var):
-                total += a * lookup(atom)
-            else:
-                total += a * FUNCTIONS[atom._operator](*[part._value(lookup) for part in atom._operands])
+            total += a * lookup(atom)
         return total
 
     def __repr__(self) -> str:
-        parts = [
-            (a, _atom_text(x) if abs(a) == 1 else f"{abs(a)}*{_atom_text(x)}")
-            for a, x in checked(self)._parts()
-        ]
+        if text := abridged(self):
+            return text
+        parts = [(a, _atom_text(x) if abs(a) == 1 else f"{abs(a)}*{_atom_text(x)}") for a, x in self._parts()]
         text = "".join(
             f" {'-' if a < 0 else '+'} {part}"
             for a, part in [*parts, (self._constant, abs(self._constant))]
@@ -271,11 +293,13 @@ class Var(Expr, _Logical):
 class Condition(_Logical):
     """A comparison, or a Boolean formula of comparisons."""
 
-    __slots__ = ("_count",)
+    __slots__ = ("_count", "_size")
 
     def __init__(self, name: str, operands: list[Any]) -> None:
         super().__init__(name, operands)
-        self._count = len(operands)
+        self._count, self._size = len(operands), 1
+        if operands and isinstance(operands[0], Condition):
+            self._size = _within_size(sum(part._size for part in operands))
 
     def _parts(self) -> Sequence[Any]:
         return self._operands[: self._count]
@@ -291,7 +315,9 @@ class Condition(_Logical):
         return not values[0] if name == "~" else bool(COMPARISONS.get(name, operator.eq)(*values))
 
     def __repr__(self) -> str:
-        name, parts = self._operator, checked(self)._parts()
+        if text := abridged(self):
+            return text
+        name, parts = self._operator, self._parts()
         if name == "in":
             values = [first if first == last else range(first, last + 1) for first, last in parts[1]]
             return f"{_enclosed(parts[0])}.is_in({values[0] if values and isinstance(values[0], range) else values})"
@@ -304,17 +330,33 @@ class Condition(_Logical):
     iff = _operator(_iff)
 
 
-def _array_comparison(function: Binary) -> Binary:
-    return lambda self, other: elementwise(function, self, other)
+def _array_comparison(sign: str) -> Binary:
+    # Two integers must give a condition too: ~ of a bool is -1 or -2.
+    compare = _comparison(sign)
+    return lambda self, other: elementwise(compare, self, other)
 
 
 class Array(np.ndarray[Any, Any]):
     """A numpy array of expressions or conditions. Operators work elementwise, and an index may be an expression."""
 
-    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_array_comparison, COMPARISONS.values())
+    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_array_comparison, COMPARISONS)
+
+    def __invert__(self) -> Any:
+        return np.frompyfunc(_not, 1, 1)(self)
+
+    def sum(self, *arguments: Any, **keywords: Any) -> Any:
+        """As numpy's, and a sum of one condition is a number too."""
+        return super().sum(*arguments, **{"initial": 0, **keywords})
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
+        # np.concatenate and its like would return a plain array, which cannot be compared.
+        result = super().__array_function__(function, types, arguments, keywords)
+        return result.view(Array) if type(result) is np.ndarray and result.dtype == object else result
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return array[()] if array.ndim == 0 else array.view(Array)
+        if array.ndim == 0:
+            return array[()]
+        return array.view(Array if array.dtype == object else np.ndarray)
 
     def __getitem__(self, key: Any) -> Any:
         keys = key if isinstance(key, tuple) else (key,)

@@ -7,14 +7,14 @@ from typing import Any
 
 from ._constraints import Constraint
 from ._expressions import Var
-from ._nodes import Node, Scope, integer, ranges_of, wrong_type
+from ._nodes import Lowering, Node, abridged, integer, ranges_of, wrong_type
 
 
 class _Part(Node):
     __slots__ = ()
 
     def __repr__(self) -> str:
-        return f"{self._operator}({', '.join(map(repr, self._operands))})"
+        return abridged(self) or f"{self._operator}({', '.join(map(repr, self._operands))})"
 
 
 class _Place(Node):
@@ -27,8 +27,8 @@ class _Place(Node):
             raise wrong_type("a variable", x)
         super().__init__("", [x])
 
-    def _lower(self, scope: Scope) -> Any:
-        return scope.place(self._operands[0])
+    def _lower(self, lowering: Lowering) -> Any:
+        return lowering.place(self._operands[0])
 
     def __repr__(self) -> str:
         return repr(self._operands[0])

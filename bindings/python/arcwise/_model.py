@@ -42,7 +42,12 @@ class Model:
         self._token = secrets.randbits(63)
 
     def _call(self, method: str, *arguments: Any) -> None:
-        getattr(self._native, method)(*arguments)
+        try:
+            getattr(self._native, method)(*arguments)
+        except (_native.ArcwiseError, ValueError, OverflowError):
+            # The native model may keep part of what it refuses, such as that a divisor is not 0.
+            self._native = replay(self._calls)
+            raise
         self._calls.append((method, arguments))
 
     def _scope(self) -> Scope:
@@ -79,7 +84,8 @@ class Model:
         names = [f"{name}[{', '.join(map(str, place))}]" if place else str(name) for place in places]
         self._call("add_vars", count, ranges, names)
         names = names or [f"x{place + 1}" for place in range(first, first + count)]
-        made = [Var(self._token, first + i, own, ranges == ((0, 1),)) for i, own in enumerate(names)]
+        is_boolean = set(ranges) in ({(0, 1)}, {(0, 0), (1, 1)})
+        made = [Var(self._token, first + i, own, is_boolean) for i, own in enumerate(names)]
         self._vars.extend(made)
         return made
 
@@ -116,8 +122,9 @@ class Model:
 
     def post(self, constraint: Any, *, name: str | None = None) -> None:
         """Adds a constraint, or all of an iterable. Those with the same name count as one in explanations."""
-        for node in postables(constraint):
-            self._call("post", self._scope().lower(node), name)
+        # All are checked before any is posted.
+        for lowered in [self._scope().lower(node) for node in postables(constraint)]:
+            self._call("post", lowered, name)
 
     def minimize(self, objective: Any) -> None:
         """Makes the search look for ever smaller values of the objective."""
@@ -148,11 +155,7 @@ class Model:
                 raise ValueError(f"there are {len(values)} values for {len(xs)} variables")
             pairs = list(zip(xs, values))
         for own, hint in pairs:
-            self._call(
-                "warm_start",
-                self._scope().lower(term(own)),
-                integer(int(hint) if isinstance(hint, np.bool_) else hint),
-            )
+            self._call("warm_start", self._scope().lower(term(own)), integer(hint))
 
     def restart(self, kind: str, scale: int = 100, factor: float = 1.5) -> None:
         """Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures."""

@@ -1,6 +1,6 @@
 """What all expressions and constraints share: checks of their arguments, and their form as plain data.
 
-The native module takes a tree as nested tuples and lists, with each variable as its place in its model. A model's
+The native module takes a formula as nested tuples and lists, with each variable as its place in its model. A model's
 record of those is what gets pickled, and its text identifies the model in a checkpoint, so the form must not change.
 """
 
@@ -10,12 +10,16 @@ import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ._native import ArcwiseError
 
 T = TypeVar("T")
 Ranges = list[tuple[int, int]]
 DEEPEST = 200
 MOST_LISTED = 1 << 24
+# What nests deeper is not written out, since its text can double with each level.
+DEEPEST_SHOWN = 16
 
 
 class Node:
@@ -32,8 +36,8 @@ class Node:
     def _parts(self) -> Sequence[Any]:
         return self._operands
 
-    def _lower(self, scope: Scope) -> Any:
-        return self._operator, [scope.lower_part(part) for part in self._parts()]
+    def _lower(self, lowering: Lowering) -> Any:
+        return self._operator, list(map(lowering.part, self._parts()))
 
 
 def depth(part: object) -> int:
@@ -58,18 +62,49 @@ class Scope:
         return int(x._place)
 
     def lower(self, node: Node) -> Any:
-        return checked(node)._lower(self)
+        """The functions in `node` with their numbers, the inner ones first, and then `node` itself."""
+        lowering = Lowering(self)
+        root = checked(node)._lower(lowering)
+        if not lowering.functions:
+            return (), root
+        # Lowering one function can append others.
+        found = [(own._depth, ~place, own._lower(lowering)) for place, own in enumerate(lowering.functions)]
+        return [entry[1:] for entry in sorted(found)], root
 
-    def lower_part(self, part: object) -> Any:
+
+class Lowering:
+    """One formula on its way to plain data. Each function, such as a product, is written once and goes by a negative
+    number, so that a recurrence which uses a value twice does not double with each step.
+    """
+
+    __slots__ = ("_numbers", "functions", "place")
+
+    def __init__(self, scope: Scope) -> None:
+        self.place = scope.place
+        self.functions: list[Node] = []
+        self._numbers: dict[Node, int] = {}
+
+    def number(self, function: Node) -> int:
+        if function not in self._numbers:
+            self._numbers[function] = ~len(self.functions)
+            self.functions.append(function)
+        return self._numbers[function]
+
+    def part(self, part: object) -> Any:
         if isinstance(part, Node):
             return part._lower(self)
-        return [self.lower_part(item) for item in part] if isinstance(part, list) else part
+        return list(map(self.part, part)) if isinstance(part, list) else part
 
 
 def checked(node: T) -> T:
     if depth(node) > DEEPEST:
         raise ArcwiseError(f"a formula can nest {DEEPEST} deep at most")
     return node
+
+
+def abridged(node: Node) -> str | None:
+    """The repr of a node that is too deep to write out."""
+    return f"<{type(node).__name__} that nests {node._depth} deep>" if node._depth > DEEPEST_SHOWN else None
 
 
 def extended(items: list[T], count: int, more: Sequence[T]) -> list[T]:
@@ -87,7 +122,7 @@ def wrong_type(wanted: str, given: object) -> TypeError:
 
 
 def integer(value: Any) -> int:
-    number = operator.index(value)
+    number = int(value if isinstance(value, np.bool_) else operator.index(value))
     if not -(2**63) <= number < 2**63:
         raise OverflowError(f"{number} exceeds 64 bits")
     return number

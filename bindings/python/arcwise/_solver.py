@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._expressions import Condition, Var, term
-from ._nodes import Scope, checked
+from ._expressions import FUNCTIONS, Condition, Var, term
+from ._nodes import Node, Scope, checked
 
 Statistics = dict[str, Any]
 PROGRESS_PERIOD = 0.25
@@ -27,20 +27,26 @@ class Solution:
     def __init__(self, scope: Scope, values: list[int], objective: int | None) -> None:
         self._scope, self._values, self._objective = scope, values, objective
 
-    def _lookup(self, x: Var) -> int:
-        return self._values[self._scope.place(x)]
-
     def __getitem__(self, x: Any) -> Any:
         if isinstance(x, Var):
-            return self._lookup(x)
+            return self._values[self._scope.place(x)]
         if isinstance(x, (np.ndarray, list, tuple)):
             return self.values(x)
-        return checked(x if isinstance(x, Condition) else term(x))._value(self._lookup)
+        known: dict[Node, int] = {}
+
+        def lookup(atom: Node) -> int:
+            if isinstance(atom, Var):
+                return self._values[self._scope.place(atom)]
+            if atom not in known:
+                known[atom] = FUNCTIONS[atom._operator](*[part._value(lookup) for part in atom._operands])
+            return known[atom]
+
+        return checked(x if isinstance(x, Condition) else term(x))._value(lookup)
 
     def values(self, xs: Iterable[Any]) -> Any:
         """The values of xs: as a numpy array of the same shape if xs is one, and else as a list."""
         if isinstance(xs, np.ndarray):
-            return np.array([self[x] for x in xs.flat]).reshape(xs.shape)
+            return np.array([self[x] for x in xs.flat], dtype=None if xs.size else int).reshape(xs.shape)
         return [self[x] for x in xs]
 
     @property

@@ -1,6 +1,7 @@
 //! From the tuples of `arcwise/_expressions.py` to expressions and constraints. A variable is its place in the list of
 //! its model. The package has checked the types, and how deep they nest.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 use arcwise::indexical::{Range, Term, indexical};
@@ -57,15 +58,52 @@ impl Vars {
         self.0.partition_point(|&y| arcwise::internal::place(y) < arcwise::internal::place(x))
     }
 
-    /// A constant and a list of terms, each a coefficient with a variable or a function.
+    /// Reads a formula, which is its numbered functions, the inner ones first, and then its root.
+    fn read<'a, T>(&'a self, node: &Node<'_>, root: fn(&Formula<'a>, &Node<'_>) -> PyResult<T>) -> PyResult<T> {
+        let (functions, node): (Vec<(i64, Node<'_>)>, Node<'_>) = node.extract()?;
+        let mut formula = Formula { vars: self, functions: BTreeMap::new() };
+        for (number, function) in functions {
+            formula.functions.insert(number, formula.function(&function)?);
+        }
+        root(&formula, &node)
+    }
+
     pub fn expr(&self, node: &Node<'_>) -> PyResult<Expr> {
+        self.read(node, Formula::expr)
+    }
+
+    pub fn condition(&self, node: &Node<'_>) -> PyResult<Condition> {
+        self.read(node, Formula::condition)
+    }
+
+    pub fn constraint(&self, node: &Node<'_>) -> PyResult<Constraint> {
+        self.read(node, Formula::constraint)
+    }
+}
+
+/// What the numbers in one formula stand for: variables from 0 up, and its functions below that.
+struct Formula<'a> {
+    vars: &'a Vars,
+    functions: BTreeMap<i64, Expr>,
+}
+
+impl Formula<'_> {
+    fn var(&self, node: &Node<'_>) -> PyResult<Var> {
+        self.vars.var(node)
+    }
+
+    /// A constant and a list of terms, each a coefficient with a variable or a function.
+    fn expr(&self, node: &Node<'_>) -> PyResult<Expr> {
         let (constant, terms): (i64, Vec<(i64, Node<'_>)>) = node.extract()?;
         terms.iter().try_fold(constant.into(), |sum: Expr, (a, atom)| {
-            Ok(sum + if atom.is_instance_of::<pyo3::types::PyInt>() { self.var(atom)?.into() } else { self.function(atom)? } * *a)
+            Ok(sum + match self.functions.get(&atom.extract()?) {
+                Some(function) => function.clone(),
+                None => self.var(atom)?.into(),
+            } * *a)
         })
     }
 
-    pub fn exprs(&self, nodes: &Node<'_>) -> PyResult<Vec<Expr>> {
+    fn exprs(&self, nodes: &Node<'_>) -> PyResult<Vec<Expr>> {
         each(nodes, |node| self.expr(node))
     }
 
@@ -88,7 +126,7 @@ impl Vars {
         })
     }
 
-    pub fn condition(&self, node: &Node<'_>) -> PyResult<Condition> {
+    fn condition(&self, node: &Node<'_>) -> PyResult<Condition> {
         let (operator, operands) = parts(node)?;
         let conditions = || operands.iter().map(|part| self.condition(part)).collect::<PyResult<Vec<_>>>();
         Ok(match (&*operator, &operands[..]) {
@@ -105,12 +143,12 @@ impl Vars {
         })
     }
 
-    pub fn constraint(&self, node: &Node<'_>) -> PyResult<Constraint> {
+    fn constraint(&self, node: &Node<'_>) -> PyResult<Constraint> {
         let (operator, operands) = parts(node)?;
         match (&*operator, &operands[..]) {
             ("call", [name, arguments @ ..]) => {
                 let entry = Entry::named(&name.extract::<String>()?, arguments.len()).map_err(raise)?;
-                let mut reader = Reader { vars: self, arguments: arguments.iter(), exception: None };
+                let mut reader = Reader { formula: self, arguments: arguments.iter(), exception: None };
                 (entry.make)(&mut reader).map_err(|error| reader.exception.take().unwrap_or_else(|| raise(error)))
             }
             ("table", [table, xs]) => Ok(table.call_method0("_compiled")?.cast::<Table>()?.get().0.on(self.exprs(xs)?)),
@@ -156,34 +194,34 @@ impl Vars {
 }
 
 struct Reader<'a, 'py> {
-    vars: &'a Vars,
+    formula: &'a Formula<'a>,
     arguments: std::slice::Iter<'a, Node<'py>>,
     /// What reading an argument raised, which the catalogue's own error cannot carry.
     exception: Option<PyErr>,
 }
 
-impl<'py> Reader<'_, 'py> {
-    fn read<T>(&mut self, read: impl FnOnce(&Vars, &Node<'py>) -> PyResult<T>) -> Result<T, Error> {
-        let outcome = read(self.vars, self.arguments.next().expect("the count was checked"));
+impl<'a, 'py> Reader<'a, 'py> {
+    fn read<T>(&mut self, read: impl FnOnce(&Formula<'a>, &Node<'py>) -> PyResult<T>) -> Result<T, Error> {
+        let outcome = read(self.formula, self.arguments.next().expect("the count was checked"));
         outcome.map_err(|exception| Error::InvalidArgument(self.exception.insert(exception).to_string()))
     }
 }
 
 impl Arguments for Reader<'_, '_> {
     fn term(&mut self) -> Result<Expr, Error> {
-        self.read(Vars::expr)
+        self.read(Formula::expr)
     }
 
     fn terms(&mut self) -> Result<Vec<Expr>, Error> {
-        self.read(Vars::exprs)
+        self.read(Formula::exprs)
     }
 
     fn matrix(&mut self) -> Result<Vec<Vec<Expr>>, Error> {
-        self.read(|vars, rows| each(rows, |row| vars.exprs(row)))
+        self.read(|formula, rows| each(rows, |row| formula.exprs(row)))
     }
 
     fn truths(&mut self) -> Result<Vec<Condition>, Error> {
-        self.read(|vars, nodes| each(nodes, |node| vars.condition(node)))
+        self.read(|formula, nodes| each(nodes, |node| formula.condition(node)))
     }
 
     fn int(&mut self) -> Result<i64, Error> {

@@ -50,7 +50,7 @@ impl Model {
     }
 
     fn branch(&mut self, xs: Node<'_>, pick: &str, split: &str) -> PyResult<()> {
-        let xs = self.vars.exprs(&xs)?;
+        let xs = each(&xs, |x| self.vars.expr(x))?;
         Named::named(pick).and_then(|pick| self.inner.branch(xs, pick, Named::named(split)?)).map_err(raise)
     }
 
