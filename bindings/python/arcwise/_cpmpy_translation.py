@@ -43,18 +43,22 @@ def _with_ends(make: Translator, arity: int) -> Translator:
     return translate
 
 
-def _ordering(compare: Translator) -> Translator:
-    """Conditions have no order here, so each side becomes a number first."""
-    return lambda a, b: compare(_number(a), _number(b))
+def _on_numbers(function: Translator) -> Translator:
+    """Conditions have no order here and a Boolean has no square, so each operand becomes a number first."""
+    return lambda *operands: function(*map(_number, operands))
+
+
+def _element(xs: Any, index: Any) -> Any:
+    return arcwise.array(xs)[_number(index)]
 
 
 OPERATORS: dict[str, Translator] = {
     "==": operator.eq,
     "!=": operator.ne,
-    "<": _ordering(operator.lt),
-    "<=": _ordering(operator.le),
-    ">": _ordering(operator.gt),
-    ">=": _ordering(operator.ge),
+    "<": _on_numbers(operator.lt),
+    "<=": _on_numbers(operator.le),
+    ">": _on_numbers(operator.gt),
+    ">=": _on_numbers(operator.ge),
     "and": lambda *parts: arcwise.all_of(map(_truth, parts)),
     "or": lambda *parts: arcwise.any_of(map(_truth, parts)),
     "not": lambda a: ~arcwise.all_of([_truth(a)]),
@@ -67,10 +71,10 @@ OPERATORS: dict[str, Translator] = {
 EXPRESSIONS: dict[str, Translator] = {
     "min": lambda *xs: arcwise.min_of(xs),
     "max": lambda *xs: arcwise.max_of(xs),
-    "abs": lambda a: abs(_number(a)),
-    "mul": lambda a, b: _number(a) * b,
-    "pow": lambda a, b: _number(a) ** b,
-    "element": lambda xs, index: arcwise.array(xs)[_number(index)],
+    "abs": _on_numbers(abs),
+    "mul": _on_numbers(operator.mul),
+    "pow": _on_numbers(operator.pow),
+    "element": _element,
 }
 # Functions that are constraints here, each with its result as the last argument.
 RELATIONS: dict[str, Translator] = {
@@ -93,7 +97,7 @@ GLOBALS: dict[str, Translator] = {
     "indomain": lambda x, values: _number(x).is_in(values),
     "xor": lambda *parts: arcwise.xor(map(_truth, parts)),
     "cumulative": _with_ends(arcwise.cumulative, 4),
-    "no_overlap": _with_ends(arcwise.disjunctive_strict, 2),
+    "no_overlap": _with_ends(arcwise.disjunctive, 2),
     "gcc": lambda xs, values, counts: arcwise.global_cardinality(xs, zip(values, counts)),
     "precedence": lambda xs, chain: [arcwise.value_precede(a, b, xs) for a, b in zip(chain, chain[1:])],
     "increasing": lambda *xs: arcwise.increasing(xs),

@@ -135,7 +135,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
 
     def _prepared(self) -> arcwise.Model:
         """A copy of the model with the hints, in which only the user's variables tell solutions apart."""
-        shown = self.solver_vars(list(self.user_vars))
+        shown = self.solver_vars(sorted(self.user_vars, key=str))
         model = self._model.copy()
         model.project(shown)
         for x, value in self._hints:
