@@ -125,7 +125,6 @@ class Driver:
 
     def _settle(self, future: Future[Reply | None]) -> None:
         """Merges a slice that has ended, or takes it back."""
-        part = self.running[future]
         try:
             reply = future.result()
         except (_native.ArcwiseError, ValueError, OverflowError):
@@ -145,14 +144,12 @@ class Driver:
         if reply is None:
             self._submit(self.running.pop(future), max(self.shortest, SHORT_SLICE), self.source)
             return
-        left = _native.Checkpoint(reply.checkpoint)
-        self.job.merge(self.pending, left)
+        self.job.merge(self.pending, _native.Checkpoint(reply.checkpoint))
         del self.running[future]
         self.workers[reply.worker] = time.monotonic()
         self.losses, self.slices, self.nodes = 0, self.slices + 1, self.nodes + reply.nodes
-        if reply.nodes <= 1 and left.open >= part.open:
-            # The slice was shorter than a node.
-            self.shortest = 2 * max(self.shortest, SHORT_SLICE)
+        # A node, or a subtree on variables that are not output, must fit into one slice.
+        self.shortest = max(self.shortest, 2 * reply.wasted)
 
     def _stop_slices(self) -> None:
         for future in self.running:
@@ -174,11 +171,11 @@ class Driver:
     def search(
         self,
         checkpoint: str | os.PathLike[str] | None,
-        interval: float,
+        checkpoint_interval: float | None,
         time_limit: float | None,
         progress: Progress | bool | None,
     ) -> Iterator[Any]:
-        """Yields the solutions of each slice, and only then counts that slice. It ends early at the time limit."""
+        """Yields any saved best solution, and then those of each slice before it counts that slice."""
         show = _show_progress if progress is True or (progress is None and sys.stderr.isatty()) else progress
         with contextlib.ExitStack() as stack:
             file = (
@@ -192,7 +189,10 @@ class Driver:
             if show is _show_progress:
                 stack.callback(print, "\r\033[K", end="", file=sys.stderr, flush=True)
             stack.callback(_uninterrupted()(self._stop_slices))
+            if (best := self.job.best(self.pending)) is not None:
+                yield best
             saved = shown = time.monotonic()
+            interval = math.inf if checkpoint_interval is None else checkpoint_interval
             deadline = saved + (math.inf if time_limit is None else time_limit)
             while (self.pending.open or self.running) and time.monotonic() < deadline:
                 with _uninterrupted():

@@ -39,6 +39,14 @@ class Reply:
     checkpoint: bytes
     solutions: list[Any]
     nodes: int
+    # The seconds that it was given, if it left the same subproblems and best solution, and else 0.
+    wasted: float
+
+
+def _position(checkpoint: bytes) -> list[list[bytes]]:
+    """The best solution and the decisions of each open subproblem."""
+    records = [line.split() for line in checkpoint.splitlines() if line.startswith((b"open ", b"best "))]
+    return sorted(words[2:] if words[0] == b"open" else words for words in records)
 
 
 def run_slice(
@@ -60,4 +68,5 @@ def run_slice(
         _jobs.move_to_end(job_id)
         job = _jobs[job_id]
     left, solutions, nodes = job.run(_native.Checkpoint(checkpoint), seconds)
-    return Reply(worker, left.to_bytes(), solutions, nodes)
+    rest = left.to_bytes()
+    return Reply(worker, rest, solutions, nodes, seconds if _position(rest) == _position(checkpoint) else 0.0)

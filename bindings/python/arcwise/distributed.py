@@ -24,6 +24,7 @@ from typing import TYPE_CHECKING, Any, Union, cast
 
 from . import _model, _native
 from ._driver import Driver
+from ._nodes import wrong_type
 from ._slices import Source
 from ._solver import Result, Solution
 
@@ -38,7 +39,9 @@ __all__ = ["count", "run_slice", "solutions", "solve"]
 def _source(model: object, options: dict[str, Any]) -> Source:
     if isinstance(model, _model.Model):
         return Source(list(model._calls), hashlib.sha256(repr(model._calls).encode()).hexdigest(), options)
-    path = Path(cast(str, model))
+    if not isinstance(model, (str, os.PathLike)):
+        raise wrong_type("a Model or the path of a FlatZinc file", model)
+    path = Path(model)
     return Source(path.read_bytes(), str(path), options)
 
 
@@ -57,13 +60,16 @@ class _Search:
         if taken := sorted({"cancel", "count_only", "gap", "solution_limit"} & set(keywords)):
             raise ValueError(f"a distributed search has no option `{taken[0]}`")
         own = {"checkpoint": None, "checkpoint_interval": 60.0, "time_limit": None, "progress": None}
-        settings = [keywords.pop(name, default) for name, default in own.items()]
+        settings: dict[str, Any] = {name: keywords.pop(name, default) for name, default in own.items()}
+        for name in ("checkpoint_interval", "time_limit"):
+            if settings[name] is not None and not settings[name] >= 0:
+                raise ValueError(f"option `{name}`: `{settings[name]}` is not a number of seconds")
+        if settings["progress"] not in (None, True, False) and not callable(settings["progress"]):
+            raise wrong_type("a function or a bool as `progress`", settings["progress"])
+        if executor is not None and not isinstance(executor, Executor):
+            raise wrong_type("a concurrent.futures.Executor, such as Dask's Client.get_executor()", executor)
         self.driver = Driver(_source(model, {**keywords, **fixed}), executor)
-        self.found = contextlib.closing(cast(Generator[Any, None, None], self.driver.search(*settings)))
-
-    def improves(self, objective: int) -> bool:
-        best = self.driver.job.best(self.driver.pending)
-        return best is None or (objective != best[1] and (objective > best[1]) == self.driver.job.maximises)
+        self.found = contextlib.closing(cast(Generator[Any, None, None], self.driver.search(**settings)))
 
     def ensure_complete(self) -> None:
         if self.driver.pending.open:
@@ -84,12 +90,14 @@ def count(model: Problem, executor: Executor | None = None, **keywords: Any) -> 
 
 
 def solutions(model: Problem, executor: Executor | None = None, **keywords: Any) -> Iterator[Any]:
-    """Each solution once, or ever better ones. After a resume, those of slices that had not ended come again."""
+    """Each solution once, or ever better ones. A resume repeats those of slices that had not ended, or the best."""
     search = _Search(model, executor, keywords)
+    sign, best = -1 if search.driver.job.maximises else 1, None
     with search.found as found:
         for solution in found:
             # Slices that ran side by side each improve on the same older solution.
-            if not search.driver.job.optimises or search.improves(solution[1]):
+            if best is None or sign * solution[1] < sign * best:
+                best = solution[1]
                 yield _shown(model, solution)
     search.ensure_complete()
 
@@ -102,6 +110,8 @@ def solve(model: Problem, executor: Executor | None = None, **keywords: Any) -> 
         driver.source.options["solution_limit"] = 1
     with contextlib.suppress(KeyboardInterrupt), search.found as found:
         first = next((solution for solution in found if not driver.job.optimises), None)
+    if not driver.job.optimises and not first and driver.pending.solutions and not driver.pending.open:
+        raise ValueError(f"the checkpoint has already passed all {driver.pending.solutions} solutions")
     best = first or driver.job.best(driver.pending)
     verdict = "feasible" if first else driver.job.verdict(driver.pending)
     status = "limit_reached" if first else "interrupted" if driver.pending.open else "complete"
