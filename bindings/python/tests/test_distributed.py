@@ -33,7 +33,7 @@ class Inline(Executor):
             reply = function(*arguments)
             self.after(self.slices)
             future.set_result(reply)
-        except Exception as error:
+        except (ConnectionError, ValueError) as error:
             future.set_exception(error)
         return future
 
