@@ -31,7 +31,10 @@ thread_local! {
 fn is_signalled() -> bool {
     let Some(mut call) = CALL.take() else { return false };
     if call.exception.is_none() && Instant::now() >= call.next_look {
-        call.exception = Python::attach(|py| py.check_signals().and_then(|()| call.tick.iter().try_for_each(|tick| tick.call0(py).map(drop)))).err();
+        call.exception = Python::attach(|py| {
+            py.check_signals().and_then(|()| call.tick.iter().try_for_each(|tick| tick.call0(py).map(drop)))
+        })
+        .err();
         call.next_look = Instant::now() + SIGNAL_PERIOD;
     }
     let raised = call.exception.is_some();
@@ -45,7 +48,11 @@ pub fn released<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error>
 }
 
 /// As `released`, and calls `tick` as often as it looks for signals.
-pub fn released_with<T: Send>(py: Python<'_>, tick: Option<Py<PyAny>>, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+pub fn released_with<T: Send>(
+    py: Python<'_>,
+    tick: Option<Py<PyAny>>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<T> {
     // Short calls never look, and a loop over them that runs in C, as `list` does, does not look either.
     py.check_signals()?;
     CALL.set(Some(Call { next_look: Instant::now() + SIGNAL_PERIOD, tick, exception: None }));

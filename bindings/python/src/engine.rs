@@ -36,7 +36,11 @@ impl Engine {
         exclusive(&self.inner, |engine| work(engine).map_err(raise))
     }
 
-    fn slowly<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut arcwise::Engine) -> Result<T, Error> + Send) -> PyResult<T> {
+    fn slowly<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut arcwise::Engine) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
         exclusive(&self.inner, |engine| released(py, || work(engine)))
     }
 
@@ -119,10 +123,17 @@ impl Engine {
         self.slowly(py, |engine| engine.valid_domains(&xs).map(all_ranges))
     }
 
-    fn propagate_batch(&self, py: Python<'_>, lists: Node<'_>, xs: Node<'_>) -> PyResult<Vec<Option<Vec<Ranges>>>> {
+    fn propagate_batch(
+        &self,
+        py: Python<'_>,
+        lists: Node<'_>,
+        xs: Node<'_>,
+    ) -> PyResult<Vec<Option<Vec<Ranges>>>> {
         let lists = each(&lists, |list| each(list, |decision| self.vars.condition(decision)))?;
         let xs = each(&xs, |x| self.vars.var(x))?;
-        self.slowly(py, |engine| Ok(engine.propagate_batch(&lists, &xs)?.into_iter().map(all_ranges).collect()))
+        self.slowly(py, |engine| {
+            Ok(engine.propagate_batch(&lists, &xs)?.into_iter().map(all_ranges).collect())
+        })
     }
 
     fn why(&self, py: Python<'_>, fact: Node<'_>) -> PyResult<Option<Vec<Reason>>> {

@@ -70,7 +70,8 @@ impl Job {
             Shown::Text(output) => {
                 let mut text = Vec::new();
                 output.write(solution, &mut text);
-                (String::from_utf8_lossy(&text).trim_end_matches("----------\n"), solution.objective()).into_py_any(py)
+                (String::from_utf8_lossy(&text).trim_end_matches("----------\n"), solution.objective())
+                    .into_py_any(py)
             }
         }
     }
@@ -90,7 +91,10 @@ impl Job {
         released(py, || {
             let instance = flatzinc::read(text).map_err(located)?;
             let naming = instance.naming(flatzinc::fingerprint(text).map_err(located)?);
-            Ok(Job { inner: job::Job::with_naming(&instance.model, naming, &options)?, shown: Shown::Text(instance.output) })
+            Ok(Job {
+                inner: job::Job::with_naming(&instance.model, naming, &options)?,
+                shown: Shown::Text(instance.output),
+            })
         })
     }
 
@@ -114,9 +118,16 @@ impl Job {
     }
 
     /// What is left, the new solutions, and the number of nodes.
-    fn run(&self, py: Python<'_>, checkpoint: &Checkpoint, seconds: f64) -> PyResult<(Checkpoint, Vec<Py<PyAny>>, u64)> {
-        let slice = released(py, || self.inner.run(&checkpoint.0, time_limit(seconds)?.unwrap_or(Duration::MAX)))?;
-        let solutions = slice.solutions.iter().map(|solution| self.show(py, solution)).collect::<PyResult<_>>()?;
+    fn run(
+        &self,
+        py: Python<'_>,
+        checkpoint: &Checkpoint,
+        seconds: f64,
+    ) -> PyResult<(Checkpoint, Vec<Py<PyAny>>, u64)> {
+        let slice =
+            released(py, || self.inner.run(&checkpoint.0, time_limit(seconds)?.unwrap_or(Duration::MAX)))?;
+        let solutions =
+            slice.solutions.iter().map(|solution| self.show(py, solution)).collect::<PyResult<_>>()?;
         Ok((Checkpoint(slice.checkpoint), solutions, slice.statistics.nodes))
     }
 

@@ -59,7 +59,11 @@ impl Vars {
     }
 
     /// Reads a formula, which is its numbered functions, the inner ones first, and then its root.
-    fn read<'a, T>(&'a self, node: &Node<'_>, root: fn(&Formula<'a>, &Node<'_>) -> PyResult<T>) -> PyResult<T> {
+    fn read<'a, T>(
+        &'a self,
+        node: &Node<'_>,
+        root: fn(&Formula<'a>, &Node<'_>) -> PyResult<T>,
+    ) -> PyResult<T> {
         let (functions, node): (Vec<(i64, Node<'_>)>, Node<'_>) = node.extract()?;
         let mut formula = Formula { vars: self, functions: BTreeMap::new() };
         for (number, function) in functions {
@@ -96,10 +100,11 @@ impl Formula<'_> {
     fn expr(&self, node: &Node<'_>) -> PyResult<Expr> {
         let (constant, terms): (i64, Vec<(i64, Node<'_>)>) = node.extract()?;
         terms.iter().try_fold(constant.into(), |sum: Expr, (a, atom)| {
-            Ok(sum + match self.functions.get(&atom.extract()?) {
-                Some(function) => function.clone(),
-                None => self.var(atom)?.into(),
-            } * *a)
+            Ok(sum
+                + match self.functions.get(&atom.extract()?) {
+                    Some(function) => function.clone(),
+                    None => self.var(atom)?.into(),
+                } * *a)
         })
     }
 
@@ -149,9 +154,12 @@ impl Formula<'_> {
             ("call", [name, arguments @ ..]) => {
                 let entry = Entry::named(&name.extract::<String>()?, arguments.len()).map_err(raise)?;
                 let mut reader = Reader { formula: self, arguments: arguments.iter(), exception: None };
-                (entry.make)(&mut reader).map_err(|error| reader.exception.take().unwrap_or_else(|| raise(error)))
+                (entry.make)(&mut reader)
+                    .map_err(|error| reader.exception.take().unwrap_or_else(|| raise(error)))
             }
-            ("table", [table, xs]) => Ok(table.call_method0("_compiled")?.cast::<Table>()?.get().0.on(self.exprs(xs)?)),
+            ("table", [table, xs]) => {
+                Ok(table.call_method0("_compiled")?.cast::<Table>()?.get().0.on(self.exprs(xs)?))
+            }
             ("indexical", [x, range]) => Ok(indexical(self.var(x)?, self.range(range)?)),
             _ => self.condition(node).map(Constraint::from),
         }

@@ -70,7 +70,11 @@ impl Model {
         self.inner.indexicals(|x| names[self.vars.place(x)].clone()).collect()
     }
 
-    fn conflicting_constraints(&self, py: Python<'_>, given: &Bound<'_, PyDict>) -> PyResult<Option<Vec<String>>> {
+    fn conflicting_constraints(
+        &self,
+        py: Python<'_>,
+        given: &Bound<'_, PyDict>,
+    ) -> PyResult<Option<Vec<String>>> {
         let options = options(given)?;
         released(py, || self.inner.conflicting_constraints(&options))
     }

@@ -37,17 +37,29 @@ impl Solver {
         let options = options(given)?;
         let inner = released(py, || arcwise::Solver::new(&model.inner, &options))?;
         let (monitor, vars) = (inner.monitor(), model.vars.clone());
-        Ok(Solver { inner: Mutex::new(inner), latest: Mutex::default(), vars, monitor, cancel: options.cancel })
+        Ok(Solver {
+            inner: Mutex::new(inner),
+            latest: Mutex::default(),
+            vars,
+            monitor,
+            cancel: options.cancel,
+        })
     }
 
     /// Looks for the next solution, and returns whether there was one.
     fn advance(&self, py: Python<'_>, tick: Option<Py<PyAny>>) -> PyResult<bool> {
         let keep = |solution| *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(solution);
-        exclusive(&self.inner, |solver| released_with(py, tick, || Ok(solver.next().transpose()?.map(keep).is_some())))
+        exclusive(&self.inner, |solver| {
+            released_with(py, tick, || Ok(solver.next().transpose()?.map(keep).is_some()))
+        })
     }
 
     fn latest(&self) -> Option<Values> {
-        self.latest.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|solution| self.vars.values(solution))
+        self.latest
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_ref()
+            .map(|solution| self.vars.values(solution))
     }
 
     fn cancel(&self) {
@@ -63,7 +75,8 @@ impl Solver {
     }
 
     fn statistics<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let figures = self.inner.try_lock().map_or_else(|_| self.monitor.statistics(), |solver| solver.statistics());
+        let figures =
+            self.inner.try_lock().map_or_else(|_| self.monitor.statistics(), |solver| solver.statistics());
         let all = PyDict::new(py);
         counts(&figures).into_iter().try_for_each(|(name, count)| all.set_item(name, count))?;
         all.set_item("init_time", figures.init_time.as_secs_f64())?;
