@@ -31,7 +31,12 @@ def main() -> None:
     from dask.distributed import Client, LocalCluster
 
     cluster = LocalCluster(
-        n_workers=arguments.dask_workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=arguments.dask_workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        # Without an address, the status servers of older versions of Dask listen on all interfaces.
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
     )
     with cluster, Client(cluster) as client:
         print(distributed.count(model, client.get_executor(), **saving))

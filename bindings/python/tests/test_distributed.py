@@ -51,6 +51,8 @@ def client():
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
+        # Without an address, the status servers of older versions of Dask listen on all interfaces.
+        worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
     )
     with cluster, Client(cluster) as client:
