@@ -4,7 +4,10 @@
 //! clock moves on by the cost of what the step did. What it sent arrives after that, plus a flight time.
 
 mod calibrate;
+mod cluster;
+mod driver;
 mod search;
+mod slice;
 mod team;
 
 use std::cmp::Reverse;
@@ -13,6 +16,8 @@ use std::collections::BinaryHeap;
 pub(crate) use calibrate::{
     calibrate_machine, calibrate_model, calibrate_team, median, nanos, stolen_millis, typical, walk,
 };
+pub use cluster::ClusterCosts;
+pub use driver::{DriverRun, LONG_SLICE, SHORT_SLICE, simulate_driver};
 use hashbrown::HashMap;
 use propagator::team::Link;
 pub use search::{SearchRun, simulate_search};
@@ -44,6 +49,10 @@ type Time = u64;
 
 fn nanoseconds(time: Time) -> f64 {
     time as f64 / 1e3
+}
+
+fn picoseconds(nanoseconds: f64) -> Time {
+    (1e3 * nanoseconds) as Time
 }
 
 /// How a processor has spent its time.
