@@ -60,6 +60,9 @@ pub struct Study {
     /// An operation on a shared queue
     #[arg(long, help_heading = COSTS, value_name = "NS", value_parser = cost)]
     queue_cost: Option<f64>,
+    /// stealing: the time of the slice driver for one slice [default: 1000000, an assumption]
+    #[arg(long, help_heading = COSTS, value_name = "NS", value_parser = cost)]
+    slice_cost: Option<f64>,
 }
 
 const COSTS: &str = "Costs on virtual processors (calibrated unless given)";
@@ -84,6 +87,7 @@ impl Study {
                 update: self.update_cost,
                 barrier: self.barrier_cost,
                 queue: self.queue_cost,
+                slice: self.slice_cost,
             },
             model: self.model.as_ref().map(read).transpose()?,
             quick: self.quick,

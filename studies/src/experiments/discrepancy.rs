@@ -1,10 +1,12 @@
 //! Moisan, Quimper and Gaudreault, "Parallel Depth-bounded Discrepancy Search".
 
-use arcwise::{Error, Model, Options, Pick, Split, Strategy};
+use arcwise::{Error, Model, Pick, Split, Strategy};
 
-use super::harness::{Harness, mean, most, of_loads};
+use super::baseline::papers_measure;
+use super::conclusion::{best_speedups, last_points};
+use super::harness::{Harness, SPEEDUP, mean, most, of_loads, points};
 use crate::problems::Problem;
-use crate::report::{Block, Plot, Point};
+use crate::report::{Block, Plot, Source};
 
 const COUNTS: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];
 const WORKERS: (&str, bool) = ("workers", true);
@@ -28,9 +30,11 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         ),
     ];
     harness.total = 6;
+    let mut speedups = Vec::new();
     for (name, model, text) in cases {
-        let subject = harness.subject(&name, model, Options::default(), u64::MAX)?;
-        let mut speedup = Plot::new(&name, WORKERS, ("speed-up (times one such worker)", true));
+        let subject = harness.subject(&name, model, u64::MAX)?;
+        let mut speedup = Plot::new(&name, WORKERS, (SPEEDUP, true));
+        let mut relative = Vec::new();
         let mut balance = Plot::new(
             format!("{name}: balance"),
             WORKERS,
@@ -43,20 +47,23 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
             let configure = |settings: &mut labeling::Settings| settings.strategy = strategy;
             let curve = harness.search_curve(&subject, &COUNTS, &configure)?;
             // One worker of this strategy is slower than plain depth-first search, and is the paper's baseline.
-            let virtual_alone = subject.sequential / Harness::simulate(&subject, 1, &configure)?.time;
-            let rebased = |point: Point| {
-                let base = if point.spread.is_some() { curve[0].time.y } else { virtual_alone };
-                Point {
-                    y: point.y / base,
-                    spread: point.spread.map(|(least, most)| (least / base, most / base)),
-                    ..point
-                }
+            let alone = match curve.last().map(|run| run.time.source) {
+                Some(Source::Simulated) => Harness::simulate(&subject, 1, &configure)?.time,
+                _ => curve[0].time.y,
             };
-            speedup.series.push((label.into(), curve.iter().map(|run| rebased(run.time)).collect()));
+            relative.push((label.into(), alone, points(&curve)));
+            speedup.series.push((label.into(), points(&curve)));
             balance.series.push((label.into(), of_loads(&curve, |loads| most(loads) / mean(loads))));
         }
+        subject.baseline.apply_to(&mut speedup, 0);
+        speedups.push(speedup.clone());
+        let title = format!("{name}, the paper's measure: gain over one worker of the same strategy");
         harness.section(&name, text);
-        harness.blocks.push(Block::Plots(vec![speedup, balance]));
+        harness
+            .blocks
+            .extend([Block::Plots(vec![speedup, balance]), Block::Table(papers_measure(&title, relative))]);
     }
+    harness.conclusion.push(best_speedups("search without communication", &speedups));
+    harness.conclusion.extend(speedups.iter().filter_map(last_points));
     Ok(())
 }

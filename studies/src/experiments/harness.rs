@@ -1,35 +1,38 @@
 //! What the experiments share: measuring, simulating, and the page so far.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use arcwise::internal::{problem, settings};
-use arcwise::{Error, Kernels, Model, Options, Pick, Schedule};
+use arcwise::{Error, Model, Options, Pick, Schedule};
 use labeling::{Search, Settings};
 
 use super::Setup;
+use super::baseline::Baseline;
 use crate::machine::{
     Costs, SearchRun, calibrate_machine, calibrate_model, calibrate_team, median, nanos, simulate_search,
     typical, virtual_engine, walk,
 };
 use crate::problems::Problem;
-use crate::report::{Block, Plot, Point, Report, Source, Table, number};
+use crate::report::{Block, Paper, Plot, Point, Report, Source, Table, number};
 
 pub const PROCESSORS: &str = "processors";
-pub const SPEEDUP: &str = "speed-up (times one thread)";
+pub const SPEEDUP: &str = "speed-up (over the fastest sequential run)";
 
-/// A model with its time on one thread, in nanoseconds, and the costs that reproduce that time.
+/// A model with its median time on one thread, in nanoseconds, and the costs that reproduce that time.
 pub struct Subject<'a> {
     pub model: &'a Model,
     pub options: Options,
     pub sequential: f64,
     pub costs: Costs,
+    pub baseline: Baseline,
     alone: labeling::SearchProblem,
     /// The cost of a unit of work in a static and in a dynamic team.
     team_work: [OnceCell<f64>; 2],
 }
 
-/// The time of a run in nanoseconds, or its speed-up, and the indexicals or nodes of each processor.
+/// The time of a run in nanoseconds, and the indexicals or nodes of each processor.
 pub struct Measurement {
     pub time: Point,
     pub loads: Vec<u64>,
@@ -39,22 +42,14 @@ pub struct Harness<'a> {
     pub setup: &'a Setup,
     pub machine: Costs,
     pub blocks: Vec<Block>,
+    pub conclusion: Vec<String>,
+    /// The name and the time of each baseline.
+    baselines: Vec<(String, Rc<Cell<f64>>)>,
     /// The costs of each subject.
     subjects: Table,
     progress: &'a mut dyn FnMut(usize, usize, &str),
     done: usize,
     pub total: usize,
-}
-
-impl Point {
-    /// This time as a speed-up over `sequential`.
-    pub(super) fn speedup(self, sequential: f64) -> Point {
-        Point {
-            y: sequential / self.y,
-            spread: self.spread.map(|(least, most)| (sequential / most, sequential / least)),
-            ..self
-        }
-    }
 }
 
 impl Plot {
@@ -80,13 +75,34 @@ impl<'a> Harness<'a> {
             .into();
         let subjects =
             Table { title: "The costs of work, calibrated on each model".into(), columns, rows: Vec::new() };
-        Harness { setup, machine, blocks: Vec::new(), subjects, progress, done: 0, total: 1 }
+        Harness {
+            setup,
+            machine,
+            blocks: Vec::new(),
+            conclusion: Vec::new(),
+            baselines: Vec::new(),
+            subjects,
+            progress,
+            done: 0,
+            total: 1,
+        }
     }
 
-    pub fn into_report(mut self, title: &str) -> Report {
+    pub fn into_report(mut self, title: &str, paper: Paper) -> Report {
         let Costs { message, update, barrier, queue, .. } = self.machine;
         let [message, update, barrier, queue] = [message, update, barrier, queue].map(number);
-        self.blocks.extend([Block::Heading("Costs".into()), Block::Table(self.subjects)]);
+        let row =
+            |(name, time): (String, Rc<Cell<f64>>)| (name, Source::Measured, vec![Some(time.get() / 1e6)]);
+        let baselines = Table {
+            title: "The baselines".into(),
+            columns: vec!["fastest sequential run (ms)".into()],
+            rows: self.baselines.into_iter().map(row).collect(),
+        };
+        self.blocks.extend([
+            Block::Heading("Costs".into()),
+            Block::Table(self.subjects),
+            Block::Table(baselines),
+        ]);
         let facts = vec![
             ("machine", machine_name(self.setup.cores)),
             ("version", env!("CARGO_PKG_VERSION").into()),
@@ -97,7 +113,7 @@ impl<'a> Harness<'a> {
                 format!("message {message} ns, update {update} ns, barrier {barrier} ns, queue {queue} ns"),
             ),
         ];
-        Report { title: title.into(), facts, blocks: self.blocks }
+        Report { title: title.into(), conclusion: self.conclusion, paper, facts, blocks: self.blocks }
     }
 
     /// Announces the next curve.
@@ -132,53 +148,79 @@ impl<'a> Harness<'a> {
         Ok(problem.build(self.setup.seed.unwrap_or(problem.default_seed()), pick)?.0)
     }
 
-    /// The median and the spread of what `run` takes, in nanoseconds.
+    /// The median and the spread of what `run` takes on `threads`, in nanoseconds, after a run that warms the caches.
+    /// Each point gives `baseline` as many chances to improve, at about the same time.
     pub fn measure(
         &self,
-        x: usize,
+        baseline: &Baseline,
+        threads: usize,
         mut run: impl FnMut() -> Result<Duration, Error>,
     ) -> Result<Point, Error> {
-        let times =
-            (0..self.setup.repetitions.max(1)).map(|_| run().map(nanos)).collect::<Result<Vec<f64>, _>>()?;
+        run()?;
+        let repetitions = self.setup.repetitions.max(1);
+        let times = (0..repetitions).map(|_| run().map(nanos)).collect::<Result<Vec<f64>, _>>()?;
         let spread =
             times.iter().fold((f64::MAX, 0.0), |(least, most), &time| (time.min(least), time.max(most)));
-        Ok(Point { x: x as f64, y: median(times), spread: Some(spread), source: Source::Measured })
+        let point =
+            Point { x: threads as f64, y: median(times), spread: Some(spread), source: Source::Measured };
+        if threads == 1 {
+            baseline.note(point)
+        } else {
+            baseline.repeat(repetitions)
+        }
+        Ok(point)
     }
 
-    /// Times the first `nodes` nodes of `model` on one thread, and calibrates the costs of its work.
-    pub fn subject<'m>(
+    /// The baseline of the first `nodes` nodes of `alone`, which the page will list.
+    pub fn baseline(&mut self, name: &str, alone: labeling::SearchProblem, nodes: u64) -> Baseline {
+        let baseline = Baseline::new(alone, nodes);
+        self.baselines.push((name.into(), baseline.fastest.clone()));
+        baseline
+    }
+
+    /// The first `nodes` nodes of `model` with the default options, which are the fastest on one thread.
+    pub fn subject<'m>(&mut self, name: &str, model: &'m Model, nodes: u64) -> Result<Subject<'m>, Error> {
+        let mut options = Options::default();
+        options.count_only = true;
+        let alone = problem(model, settings(model, &options)?)?;
+        let baseline = self.baseline(name, alone.clone(), nodes);
+        self.calibrated(name, model, options, alone, baseline)
+    }
+
+    /// `subject` with other options, and the same baseline.
+    pub fn variant<'m>(
+        &mut self,
+        name: &str,
+        subject: &Subject<'m>,
+        configure: fn(&mut Options),
+    ) -> Result<Subject<'m>, Error> {
+        let (model, mut options) = (subject.model, subject.options.clone());
+        configure(&mut options);
+        let alone = problem(model, settings(model, &options)?)?;
+        self.calibrated(name, model, options, alone, subject.baseline.clone())
+    }
+
+    /// Times `alone` on one thread, and calibrates the costs of its work.
+    fn calibrated<'m>(
         &mut self,
         name: &str,
         model: &'m Model,
-        mut options: Options,
-        nodes: u64,
+        options: Options,
+        alone: labeling::SearchProblem,
+        baseline: Baseline,
     ) -> Result<Subject<'m>, Error> {
-        options.count_only = true;
-        let compiled = problem(model, settings(model, &options)?)?;
-        let sequential = self.measure(1, || Ok(walk(&mut compiled.depth_first(0), nodes)))?.y;
-        let costs =
-            self.setup.overrides.applied_to(calibrate_model(&compiled, sequential, nodes, self.machine));
+        let nodes = baseline.nodes;
+        let sequential = self.measure(&baseline, 1, || Ok(walk(&mut alone.depth_first(0), nodes)))?.y;
+        let costs = self.setup.overrides.applied_to(calibrate_model(&alone, sequential, nodes, self.machine));
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
             .map(|figure| (figure > 0.0).then_some(figure));
         self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
-        Ok(Subject { model, options, sequential, costs, alone: compiled, team_work: Default::default() })
-    }
-
-    /// As `subject`, for a study of propagation with these kernels.
-    pub fn team_subject<'m>(
-        &mut self,
-        name: &str,
-        model: &'m Model,
-        kernels: Kernels,
-    ) -> Result<Subject<'m>, Error> {
-        let mut options = Options::default();
-        options.kernels = kernels;
-        self.subject(name, model, options, self.setup.nodes)
+        Ok(Subject { model, options, sequential, costs, baseline, alone, team_work: Default::default() })
     }
 
     /// The cost of a unit of work in `team`, had the machine been as fast as when it timed `subject`.
     fn team_work(&self, subject: &Subject<'_>, team: &labeling::SearchProblem) -> f64 {
-        let (nodes, neighbours) = (self.setup.nodes, self.setup.cores - 1);
+        let (nodes, neighbours) = (subject.baseline.nodes, self.setup.cores - 1);
         median((0..self.setup.repetitions.clamp(1, 3)).map(|_| {
             let sequential = typical(|| nanos(walk(&mut subject.alone.depth_first(0), nodes)));
             calibrate_team(team, neighbours, nodes, subject.costs) * subject.sequential / sequential
@@ -197,7 +239,7 @@ impl<'a> Harness<'a> {
         configure(&mut options);
         let (compiled, mut loads) = (problem(subject.model, settings(subject.model, &options)?)?, Vec::new());
         let mut run = |mut dfs: labeling::DepthFirstEngine| {
-            let time = walk(&mut dfs, self.setup.nodes);
+            let time = walk(&mut dfs, subject.baseline.nodes);
             loads = dfs.engine.tallies().iter().map(|tally| tally.indexicals).collect();
             time
         };
@@ -207,7 +249,7 @@ impl<'a> Harness<'a> {
             work.get_or_init(|| self.team_work(subject, &compiled));
         }
         let time = if threads <= self.setup.cores {
-            self.measure(threads, || Ok(run(compiled.depth_first(0))))?
+            self.measure(&subject.baseline, threads, || Ok(run(compiled.depth_first(0))))?
         } else {
             let costs = Costs { work: work.get().copied().unwrap_or(subject.costs.work), ..subject.costs };
             let (engine, clock) =
@@ -218,23 +260,14 @@ impl<'a> Harness<'a> {
         Ok(Measurement { time, loads })
     }
 
-    /// The speed-up of a team on each of `counts` processors, and its loads there.
+    /// The time of a team on each of `counts` processors, and its loads there.
     pub fn team_curve(
         &self,
         subject: &Subject<'_>,
         counts: &[usize],
         configure: fn(&mut Options),
     ) -> Result<Vec<Measurement>, Error> {
-        let runs = self.processors(counts).into_iter().map(|count| self.team(subject, count, configure));
-        let runs = runs.collect::<Result<Vec<Measurement>, Error>>()?;
-        // Its own first point is the baseline of the measured ones, being the nearest in time.
-        let baseline = |run: &Measurement| {
-            if run.time.source == Source::Measured { runs[0].time.y } else { subject.sequential }
-        };
-        Ok(runs
-            .iter()
-            .map(|run| Measurement { time: run.time.speedup(baseline(run)), loads: run.loads.clone() })
-            .collect())
+        self.processors(counts).into_iter().map(|count| self.team(subject, count, configure)).collect()
     }
 
     /// The settings of a whole search of `subject` on `workers` workers.
@@ -258,7 +291,7 @@ impl<'a> Harness<'a> {
         Ok(simulate_search(&compiled, subject.costs, 0, 1))
     }
 
-    /// The speed-up of a search on each of `counts` workers, and each worker's nodes there.
+    /// The time of a search on each of `counts` workers, and each worker's nodes there.
     pub fn search_curve(
         &self,
         subject: &Subject<'_>,
@@ -268,15 +301,14 @@ impl<'a> Harness<'a> {
         let point = |workers: usize| {
             if workers > self.setup.cores {
                 let run = Harness::simulate(subject, workers, configure)?;
-                let time =
-                    Point::exact(workers as f64, run.time, Source::Simulated).speedup(subject.sequential);
+                let time = Point::exact(workers as f64, run.time, Source::Simulated);
                 return Ok(Measurement {
                     time,
                     loads: run.workers.iter().map(|worker| worker.nodes).collect(),
                 });
             }
             let mut loads = Vec::new();
-            let time = self.measure(workers, || {
+            let time = self.measure(&subject.baseline, workers, || {
                 let mut search = Search::new(problem(
                     subject.model,
                     Harness::search_settings(subject, workers, configure)?,
@@ -286,7 +318,7 @@ impl<'a> Harness<'a> {
                 loads = search.snapshot().workers.iter().map(|worker| worker.nodes).collect();
                 Ok(began.elapsed())
             })?;
-            Ok(Measurement { time: time.speedup(subject.sequential), loads })
+            Ok(Measurement { time, loads })
         };
         self.processors(counts).into_iter().map(point).collect()
     }
@@ -297,7 +329,12 @@ pub fn static_immediate(options: &mut Options) {
     options.schedule = Schedule::Static;
 }
 
-/// The times, or speed-ups, of a curve.
+/// The evaluator that runs one indexical at a time, as the paper's does.
+pub fn plain_indexicals(options: &mut Options) {
+    options.kernels = arcwise::Kernels::Plain;
+}
+
+/// The times of a curve.
 pub fn points(curve: &[Measurement]) -> Vec<Point> {
     curve.iter().map(|run| run.time).collect()
 }

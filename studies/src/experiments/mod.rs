@@ -1,10 +1,15 @@
 //! The papers' experiments.
 
+mod baseline;
+mod conclusion;
 mod discrepancy;
 mod harness;
+mod papers;
 mod prediction;
 mod scaleup;
 mod schedulers;
+mod singleton;
+mod slices;
 mod speedup;
 mod splitting;
 mod stealing;
@@ -13,7 +18,7 @@ use arcwise::{Error, Model};
 use harness::Harness;
 
 use crate::machine::Costs;
-use crate::report::Report;
+use crate::report::{Paper, Report};
 
 /// Costs that replace the calibrated ones, in nanoseconds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,6 +30,8 @@ pub struct Overrides {
     pub update: Option<f64>,
     pub barrier: Option<f64>,
     pub queue: Option<f64>,
+    /// The slice driver's time for a slice, which is otherwise assumed.
+    pub slice: Option<f64>,
 }
 
 impl Overrides {
@@ -61,14 +68,19 @@ pub struct Setup {
 
 type Experiment = fn(&mut Harness<'_>) -> Result<(), Error>;
 
-/// Each study's name, title and body.
-const STUDIES: [(&str, &str, Experiment); 6] = [
-    ("speedup", "Parallel arc consistency: speed-up", speedup::run),
-    ("scaleup", "Parallel arc consistency: scale-up", scaleup::run),
-    ("schedulers", "Forward checking: TDFP against BFLS", schedulers::run),
-    ("discrepancy", "Search without communication: PDFS, PLDS and PDDS", discrepancy::run),
-    ("splitting", "Splitting the tree of Langford's problem", splitting::run),
-    ("stealing", "Greedy work stealing", stealing::run),
+/// Each study's name, title, paper and body.
+const STUDIES: [(&str, &str, Paper, Experiment); 6] = [
+    ("speedup", "Parallel arc consistency: speed-up", papers::ARC_CONSISTENCY, speedup::run),
+    ("scaleup", "Parallel arc consistency: scale-up", papers::ARC_CONSISTENCY, scaleup::run),
+    ("schedulers", "Forward checking: TDFP against BFLS", papers::SCHEDULERS, schedulers::run),
+    (
+        "discrepancy",
+        "Search without communication: PDFS, PLDS and PDDS",
+        papers::DISCREPANCY,
+        discrepancy::run,
+    ),
+    ("splitting", "Splitting the tree of Langford's problem", papers::SPLITTING, splitting::run),
+    ("stealing", "Greedy work stealing", papers::STEALING, stealing::run),
 ];
 
 /// The names of the studies.
@@ -79,9 +91,9 @@ pub fn names() -> [&'static str; 6] {
 /// Runs the study called `name`. It tells `progress` how many of how many curves are done, and which is next.
 pub fn run(name: &str, setup: &Setup, progress: &mut dyn FnMut(usize, usize, &str)) -> Result<Report, Error> {
     let study = STUDIES.iter().find(|study| study.0 == name);
-    let (_, title, body) =
+    let (_, title, paper, body) =
         study.ok_or_else(|| Error::InvalidArgument(format!("there is no study {name}")))?;
     let mut harness = Harness::new(setup, progress);
     body(&mut harness)?;
-    Ok(harness.into_report(title))
+    Ok(harness.into_report(title, *paper))
 }

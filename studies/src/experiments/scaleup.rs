@@ -1,11 +1,14 @@
 //! Ruiz-Andino and others, "Parallel Execution Models for Constraint Programming over Finite Domains":
 //! Tables 2 and 3, and Figure 8.
 
-use arcwise::{Error, Kernels, Pick};
+use arcwise::{Error, Pick};
 
-use super::harness::{Harness, PROCESSORS, SPEEDUP, points, static_immediate};
+use super::baseline::papers_measure;
+use super::conclusion::{best_speedups, last_points};
+use super::harness::{Harness, PROCESSORS, SPEEDUP, plain_indexicals, points, static_immediate};
 use super::prediction::check_prediction;
-use super::speedup::{KERNELS, ProblemColumn, characteristics};
+use super::singleton;
+use super::speedup::{KERNELS, PLAIN_RATIO, ProblemColumn, characteristics};
 use crate::problems::Problem;
 use crate::report::{Block, Plot};
 
@@ -42,33 +45,44 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         .into_iter()
         .take(harness.sized(4, 1))
         .map(|(density, paper)| (format!("density {density}"), with_density(density), Some(paper)));
-    harness.total = 3 + by_variables.len() + by_density.len();
+    // A pass of probes takes time cubic in the variables, so these stop where the paper does.
+    let probed: Vec<_> = by_variables.clone().filter(|member| member.2.is_some()).collect();
+    harness.total = 3 + probed.len() + by_variables.len() + by_density.len();
     harness.section("By the number of variables (Table 2, Figure 8a)", "PBCSP with 20 values, density 0.75 and tightness 0.85, for all solutions, under the static schedule with immediate broadcast. The paper stops at 200 variables, and so do the plain indexicals here.");
-    family(harness, "Table 2", "variables", by_variables.collect())?;
+    let first = family(harness, "Table 2", "variables", by_variables.collect())?;
     harness.section("By density (Table 3, Figure 8b)", "The same with 100 variables.");
-    family(harness, "Table 3", "density", by_density.collect())?;
+    let second = family(harness, "Table 3", "density", by_density.collect())?;
+    harness.conclusion.push(best_speedups("parallel arc consistency", first.iter().chain(&second)));
+    harness.conclusion.extend(last_points(&first[1]));
+    let models = probed.iter().map(|member| harness.build(member.1, Pick::FirstFail));
+    let models = models.collect::<Result<Vec<_>, Error>>()?;
+    singleton::study(harness, &probed.iter().map(|member| &member.0[..]).zip(&models).collect::<Vec<_>>())?;
     check_prediction(harness)
 }
 
+/// Adds the table and the plots of `members`, and returns those plots: with plain indexicals, then with fused kernels.
 fn family(
     harness: &mut Harness<'_>,
     table: &str,
     by: &str,
     members: Vec<(String, Problem, Option<[f64; 7]>)>,
-) -> Result<(), Error> {
+) -> Result<[Plot; 2], Error> {
     let mut plots =
-        KERNELS.map(|(kind, _)| Plot::new(format!("By {by}, {kind}"), (PROCESSORS, false), (SPEEDUP, false)));
-    let mut models = Vec::new();
+        KERNELS.map(|kind| Plot::new(format!("By {by}, {kind}"), (PROCESSORS, false), (SPEEDUP, false)));
+    let (mut models, mut relative) = (Vec::new(), Vec::new());
     for (name, problem, paper) in &members {
         harness.begin(name);
         let model = harness.build(*problem, Pick::FirstFail)?;
-        for ((kind, kernels), plot) in
-            KERNELS.into_iter().zip(&mut plots).filter(|pair| paper.is_some() || pair.0.1 != Kernels::Plain)
-        {
-            let subject = harness.team_subject(&format!("{name}, {kind}"), &model, kernels)?;
-            plot.series
-                .push((name.clone(), points(&harness.team_curve(&subject, &COUNTS, static_immediate)?)));
+        let titles = KERNELS.map(|kind| format!("{name}, {kind}"));
+        let fused = harness.subject(&titles[1], &model, harness.setup.nodes)?;
+        let times = points(&harness.team_curve(&fused, &COUNTS, static_immediate)?);
+        if paper.is_some() {
+            let plain = harness.variant(&titles[0], &fused, plain_indexicals)?;
+            let times = points(&harness.team_curve(&plain, &COUNTS, static_immediate)?);
+            plots[0].series.push((name.clone(), fused.baseline.speedups(&times)));
+            relative.push((name.clone(), plain.sequential, times));
         }
+        plots[1].series.push((name.clone(), fused.baseline.speedups(&times)));
         models.push(model);
     }
     let columns: Vec<ProblemColumn<'_>> = members
@@ -77,6 +91,7 @@ fn family(
         .map(|(member, model)| (member.0.clone(), model, true, member.2))
         .collect();
     let table = characteristics(harness, &format!("{table}. Characteristics by {by}"), &columns, MOST_PLAIN)?;
-    harness.blocks.extend([Block::Table(table), Block::Plots(plots.into())]);
-    Ok(())
+    let relative = papers_measure(&format!("{PLAIN_RATIO}, by {by}"), relative);
+    harness.blocks.extend([Block::Table(table), Block::Plots(plots.to_vec()), Block::Table(relative)]);
+    Ok(plots)
 }

@@ -1,12 +1,13 @@
 //! Natarajan and Sarkar, "Processor Scheduling Algorithms for Constraint-Satisfaction Search Problems".
 
 use arcwise::internal::problem;
-use arcwise::{Consistency, Error, Options, Pick, Strategy};
+use arcwise::{Consistency, Error, Pick, Strategy};
 
+use super::conclusion::best_speedups;
 use super::harness::{Harness, PROCESSORS, Subject, points};
 use crate::machine::{Costs, SearchRun, simulate_search};
 use crate::problems::Problem;
-use crate::report::{Block, Plot, Point, Source, Table};
+use crate::report::{Block, Plot, Point, Source, Table, number};
 
 const QUEUE_TIMES: [f64; 4] = [0.0, 0.1, 1.0, 10.0];
 const THRESHOLDS: [u64; 12] = [1, 3, 6, 9, 12, 15, 18, 21, 24, 28, 32, 40];
@@ -44,8 +45,13 @@ fn in_tests(
     ))
 }
 
-fn speedup(x: f64, run: &SearchRun) -> Point {
-    Point::exact(x, run.total().tests as f64 / run.time, Source::Simulated)
+/// The best of each scheduler at the least and the greatest queue time, from the rows of `table`.
+fn comparison(table: &Table) -> String {
+    let at = |column: usize| {
+        let [paper, tdfp, bfls] = [0, 1, 3].map(|row| number(table.rows[row].2[column].unwrap_or(0.0)));
+        format!("at {}, {tdfp} for TDFP ({paper} in the paper) and {bfls} for BFLS", table.columns[column])
+    };
+    format!("{}, simulated in the paper's units: {}; {}.", table.title, at(0), at(QUEUE_TIMES.len() - 1))
 }
 
 pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
@@ -72,9 +78,10 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
 
 fn study(harness: &mut Harness<'_>, case: &Case) -> Result<(), Error> {
     let (Case { name, processors, .. }, model) = (*case, harness.build(case.problem, Pick::InputOrder)?);
-    let mut options = Options::default();
-    options.consistency = Consistency::Forward;
-    let subject = harness.subject(name, &model, options, u64::MAX)?;
+    let fastest = harness.subject(&format!("{name}, arc consistency"), &model, u64::MAX)?;
+    let subject = harness.variant(name, &fastest, |options| options.consistency = Consistency::Forward)?;
+    let tests = in_tests(&subject, 1, 1, 0.0, Strategy::Dfs, 0)?.total().tests;
+    let speedup = |x: f64, run: &SearchRun| Point::exact(x, tests as f64 / run.time, Source::Simulated);
     let counts: Vec<usize> =
         [1, 10, 25, 50, 100, 200, 300, 400, 500].into_iter().step_by(harness.sized(1, 4)).collect();
     let columns = QUEUE_TIMES.map(|queue| format!("queue time {queue}")).into();
@@ -160,13 +167,14 @@ fn study(harness: &mut Harness<'_>, case: &Case) -> Result<(), Error> {
             points(&harness.search_curve(&subject, &[1, 4, 16, 64, 256, 500], &configure)?),
         ));
     }
-    let tests = in_tests(&subject, 1, 1, 0.0, Strategy::Dfs, 0)?.total().tests;
+    subject.baseline.apply_to(&mut real, 0);
+    harness.conclusion.extend([comparison(&table), best_speedups("parallel forward checking", [&real])]);
     let graph = if processors > 100 {
         " The paper's graph is lost, so its figures are for another graph, of 202,857 tests."
     } else {
         ""
     };
-    harness.section(name, format!("Forward checking makes {tests} tests for all solutions.{graph} Except in the last plot, time is counted as in the paper: a test takes 1, a queue operation takes the queue time and excludes all others, and nothing else takes any. The processors of a BFLS task share the tests of each node equally."));
+    harness.section(name, format!("Forward checking makes {tests} tests for all solutions.{graph} Except in the last plot, time is counted as in the paper: a test takes 1, a queue operation takes the queue time and excludes all others, and nothing else takes any. The processors of a BFLS task share the tests of each node equally. In the last plot the baseline is the faster of forward checking and arc consistency on one thread."));
     harness
         .blocks
         .extend([Block::Table(table), Block::Plots(vec![by_threshold, components, tdfp, bfls, real])]);

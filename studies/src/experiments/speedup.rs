@@ -4,14 +4,20 @@
 use arcwise::internal::network;
 use arcwise::{Broadcast, Error, Kernels, Model, Options, Partition, Pick, Schedule, Solver};
 
-use super::harness::{Harness, PROCESSORS, SPEEDUP, least, mean, most, of_loads, points, static_immediate};
+use super::baseline::papers_measure;
+use super::conclusion::best_speedups;
+use super::harness::{
+    Harness, PROCESSORS, SPEEDUP, Subject, least, mean, most, of_loads, plain_indexicals, points,
+    static_immediate,
+};
 use super::prediction::check_prediction;
+use super::singleton;
 use crate::problems::Problem;
-use crate::report::{Block, Plot, Source, Table};
+use crate::report::{Block, Plot, Point, Source, Table};
 
 pub const COUNTS: [usize; 7] = [1, 2, 4, 8, 16, 24, 34];
-pub const KERNELS: [(&str, Kernels); 2] =
-    [("plain indexicals", Kernels::Plain), ("fused kernels", Kernels::Auto)];
+pub const KERNELS: [&str; 2] = ["plain indexicals", "fused kernels"];
+pub const PLAIN_RATIO: &str = "The paper's measure: gain over one thread of plain indexicals";
 
 type Variant = (&'static str, fn(&mut Options));
 
@@ -98,6 +104,33 @@ pub fn characteristics(
     Ok(table)
 }
 
+/// A random binary problem at the tightness where one solution is expected besides the planted ones:
+/// `domain^vars * (1 - tightness)^constraints = 1`.
+fn at_threshold(vars: usize) -> Problem {
+    let (domain, density) = (20, 0.5);
+    let tightness = 1.0 - (domain as f64).powf(-2.0 / (density * (vars - 1) as f64));
+    Problem::Pbcsp { vars, domain, density, tightness }
+}
+
+/// The plots of one problem with one kind of kernels: the times of each variant, and the loads.
+fn curves(harness: &mut Harness<'_>, title: &str, subject: &Subject<'_>) -> Result<(Plot, Plot), Error> {
+    let mut times = Plot::new(title, (PROCESSORS, false), (SPEEDUP, false));
+    let mut load =
+        Plot::new(format!("{title}: load"), (PROCESSORS, true), ("indexicals run by a processor", true));
+    for (place, (variant, configure)) in VARIANTS.into_iter().enumerate() {
+        harness.begin(&format!("{title}, {variant}"));
+        let curve = harness.team_curve(subject, &COUNTS, configure)?;
+        times.series.push((variant.into(), points(&curve)));
+        if let Some(schedule) = [Some("static"), None, None, Some("dynamic")][place] {
+            for (figure, of) in [("most", most as fn(&[u64]) -> f64), ("mean", mean), ("least", least)] {
+                load.series
+                    .push((format!("{schedule}, {figure}"), of_loads(&curve, |loads| of(loads).max(1.0))));
+            }
+        }
+    }
+    Ok((times, load))
+}
+
 pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let problems = [
         ("Arithmetic", Problem::ARITHMETIC, [126.0, 254.0, 1_468.0, 15_969.0, 15.05, 1_953_660.0, 0.9]),
@@ -129,7 +162,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         .map(|(&(name, _, paper), model)| (name.into(), model, name == "PBCSP", Some(paper)));
     let columns: Vec<ProblemColumn<'_>> =
         papers.chain(setup.model.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
-    harness.total = 4 + columns.len() * KERNELS.len() * VARIANTS.len();
+    harness.total = 5 + columns.len() * (KERNELS.len() * VARIANTS.len() + 1);
 
     harness.begin("the characteristics");
     let text = "Each problem is solved on one thread, for ten seconds at most: PBCSP for all solutions, the others for the first. \
@@ -146,43 +179,41 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let table = characteristics(harness, "Table 1. Characteristics", &columns, 2_000_000)?;
     harness.blocks.push(Block::Table(table));
 
-    let (mut speedups, mut loads) = (Vec::new(), Vec::new());
+    let (mut speedups, mut loads, mut relative) = (Vec::new(), Vec::new(), Vec::new());
     for (name, model, ..) in &columns {
-        for (kind, kernels) in KERNELS {
-            let title = format!("{name}, {kind}");
-            let subject = match harness.team_subject(&title, model, kernels) {
-                Err(Error::TooLarge(_)) => continue,
-                subject => subject?,
-            };
-            let mut speedup = Plot::new(&title, (PROCESSORS, false), (SPEEDUP, false));
-            let mut load = Plot::new(
-                format!("{title}: load"),
-                (PROCESSORS, true),
-                ("indexicals run by a processor", true),
-            );
-            for (place, (variant, configure)) in VARIANTS.into_iter().enumerate() {
-                harness.begin(&format!("{title}, {variant}"));
-                let curve = harness.team_curve(&subject, &COUNTS, configure)?;
-                speedup.series.push((variant.into(), points(&curve)));
-                if let Some(schedule) = [Some("static"), None, None, Some("dynamic")][place] {
-                    for (figure, of) in
-                        [("most", most as fn(&[u64]) -> f64), ("mean", mean), ("least", least)]
-                    {
-                        load.series.push((
-                            format!("{schedule}, {figure}"),
-                            of_loads(&curve, |loads| of(loads).max(1.0)),
-                        ));
-                    }
-                }
+        let titles = KERNELS.map(|kind| format!("{name}, {kind}"));
+        let fused = harness.subject(&titles[1], model, setup.nodes)?;
+        let plain = match harness.variant(&titles[0], &fused, plain_indexicals) {
+            Err(Error::TooLarge(_)) => None,
+            plain => Some(plain?),
+        };
+        let first = speedups.len();
+        for (title, subject) in titles.iter().zip([plain.as_ref(), Some(&fused)]) {
+            let Some(subject) = subject else { continue };
+            let (times, load) = curves(harness, title, subject)?;
+            if subject.options.kernels == Kernels::Plain {
+                let named =
+                    |(variant, times): &(String, Vec<Point>)| (format!("{name}, {variant}"), times.clone());
+                relative.extend(
+                    times.series.iter().map(named).map(|(name, times)| (name, subject.sequential, times)),
+                );
             }
-            speedups.push(speedup);
+            speedups.push(times);
             loads.push(load);
         }
+        speedups[first..].iter_mut().for_each(|plot| fused.baseline.apply_to(plot, 0));
     }
+    harness.conclusion.push(best_speedups("parallel arc consistency", &speedups));
     let nodes = setup.nodes;
-    harness.section("Speed-up (Figure 6)", format!("The first {nodes} nodes of each search, against one thread with the same kernels. Fused kernels make one thread so much faster that there is little left to share."));
-    harness.blocks.push(Block::Plots(speedups));
+    harness.section("Speed-up (Figure 6)", format!("About the first {nodes} nodes of each search, the same ones in every run. Both kinds of kernels are set against the fastest one-thread run of either. The paper sets a team against one thread of its own evaluator, and the table gives that ratio."));
+    harness.blocks.extend([Block::Plots(speedups), Block::Table(papers_measure(PLAIN_RATIO, relative))]);
     harness.section("Load (Figure 7)", "The indexicals that the busiest, the average and the idlest processor ran. The closer the three, the better the balance.");
     harness.blocks.push(Block::Plots(loads));
+
+    let threshold = at_threshold(harness.sized(50, 20));
+    let threshold = setup.model.is_none().then(|| harness.build(threshold, Pick::FirstFail)).transpose()?;
+    let models = columns.iter().map(|column| (&column.0[..], column.1));
+    let models = models.chain(threshold.iter().map(|model| ("PBCSP at the threshold", model)));
+    singleton::study(harness, &models.collect::<Vec<_>>())?;
     if setup.model.is_none() { check_prediction(harness) } else { Ok(()) }
 }

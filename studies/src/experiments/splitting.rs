@@ -1,9 +1,10 @@
 //! Habbas, Krajecki and Singer, "Parallelizing Combinatorial Search in Shared Memory".
 
 use arcwise::internal::Named;
-use arcwise::{Allocation, Choice, Error, Options, Pick, Strategy};
+use arcwise::{Allocation, Choice, Error, Pick, Strategy};
 use labeling::Settings;
 
+use super::conclusion::{best_speedups, last_points};
 use super::harness::{Harness, PROCESSORS, SPEEDUP, points};
 use crate::problems::Problem;
 use crate::report::{Block, Plot};
@@ -14,7 +15,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let colours = harness.sized(11, 7);
     let (name, model) =
         (format!("L(2, {colours})"), harness.build(Problem::langford(colours), Pick::FirstFail)?);
-    let subject = harness.subject(&name, &model, Options::default(), u64::MAX)?;
+    let subject = harness.subject(&name, &model, u64::MAX)?;
     let usual = (2, Choice::Search, Allocation::Dynamic);
     let depths = (1..=4).map(|depth| (format!("depth {depth}"), (depth, usual.1, usual.2)));
     let choices = Choice::NAMES.iter().map(|&(label, choice)| (label.to_owned(), (usual.0, choice, usual.2)));
@@ -43,6 +44,9 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         }
         plots.push(plot);
     }
+    plots.iter_mut().for_each(|plot| subject.baseline.apply_to(plot, 0));
+    harness.conclusion.push(best_speedups("splitting the tree", &plots));
+    harness.conclusion.extend(plots.iter().filter_map(last_points));
     harness.section(&name, "All solutions in the compact encoding, with arc consistency and first-fail, against plain depth-first search. Unless a plot varies them, the variables are those of the tightest constraints and allocation is dynamic. One worker makes the list of tasks, and on a problem this small that limits the deeper levels.");
     harness.blocks.push(Block::Plots(plots));
     Ok(())

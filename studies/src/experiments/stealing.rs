@@ -1,9 +1,11 @@
 //! Jaffar, Santosa, Yap and Zhu, "Scalable Distributed Depth-First Search with Greedy Work Stealing".
 
-use arcwise::{Error, Expr, Model, Options, Pick, Split, Strategy};
+use arcwise::{Error, Expr, Model, Pick, Split, Strategy};
 use labeling::Settings;
 
+use super::conclusion::{best_speedups, last_points};
 use super::harness::{Harness, SPEEDUP, points};
+use super::slices;
 use crate::report::{Block, Plot, Point, Source};
 
 const COUNTS: [usize; 8] = [1, 4, 8, 16, 24, 32, 48, 61];
@@ -46,7 +48,8 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
             "The best way to pack one. Workers find good solutions in another order than one does, so the speed-up can be above or below their number. Without shared bounds, each prunes by its own solutions only.",
         ),
     ];
-    harness.total = 7;
+    harness.total = 10;
+    let mut speedups = Vec::new();
     for (title, optimises, sizes, text) in families {
         let mut speedup = Plot::new(title, WORKERS, (SPEEDUP, false));
         let mut thefts = Plot::new(
@@ -56,9 +59,8 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         );
         for items in sizes {
             let model = knapsack(items, 0.35, optimises, seed)?;
-            let subject =
-                harness.subject(&format!("{title}, {items} items"), &model, Options::default(), u64::MAX)?;
-            let is_largest = items == sizes[2];
+            let subject = harness.subject(&format!("{title}, {items} items"), &model, u64::MAX)?;
+            let (is_largest, first) = (items == sizes[2], speedup.series.len());
             for is_private in
                 [false, true].into_iter().filter(|&is_private| !is_private || (optimises && is_largest))
             {
@@ -69,6 +71,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
                 };
                 speedup.series.push((label, points(&harness.search_curve(&subject, &COUNTS, &configure)?)));
             }
+            subject.baseline.apply_to(&mut speedup, first);
             for workers in [8, 24, 61].into_iter().filter(|_| is_largest) {
                 let run =
                     Harness::simulate(&subject, workers, &|settings| settings.strategy = Strategy::Steal)?;
@@ -84,8 +87,17 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
                     .push((format!("{workers} workers, {} steals", run.takings.len()), curve.collect()));
             }
         }
+        speedups.push(speedup.clone());
         harness.section(title, text);
         harness.blocks.push(Block::Plots(vec![speedup, thefts]));
     }
-    Ok(())
+    harness.conclusion.push(best_speedups("work stealing", &speedups));
+    harness.conclusion.extend(speedups.iter().filter_map(last_points));
+    let items = harness.sized(28, 16);
+    slices::study(
+        harness,
+        &format!("the knapsack of {items} items"),
+        &knapsack(items, 0.35, false, seed)?,
+        seed,
+    )
 }

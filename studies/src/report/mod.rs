@@ -14,11 +14,13 @@ pub enum Source {
     Simulated,
     /// The paper.
     Paper,
+    /// An assumption of a simulation.
+    Assumed,
 }
 
 impl Source {
-    fn name(self) -> &'static str {
-        ["measured", "simulated", "paper"][self as usize]
+    pub(crate) fn name(self) -> &'static str {
+        ["measured", "simulated", "paper", "assumed"][self as usize]
     }
 }
 
@@ -70,10 +72,24 @@ pub enum Block {
     Table(Table),
 }
 
+/// The paper that a study follows.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Paper {
+    pub authors: &'static str,
+    pub title: &'static str,
+    /// The abbreviations on the study's page, each with its meaning.
+    pub abbreviations: &'static [(&'static str, &'static str)],
+}
+
 /// A whole study.
 pub struct Report {
     /// Its name.
     pub title: String,
+    /// The paragraphs that open the page.
+    pub conclusion: Vec<String>,
+    /// What it follows.
+    pub paper: Paper,
     /// The machine, seed, repetitions and costs. Each is also a column of the CSV file.
     pub facts: Vec<(&'static str, String)>,
     /// The page from top to bottom.
@@ -83,10 +99,11 @@ pub struct Report {
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:1180px;margin:2em auto;padding:0 1em}\
 p{max-width:48em}svg{max-width:100%;height:auto}table{border-collapse:collapse;margin:1em 0}caption{font-weight:600;text-align:left}\
 th,td{padding:.2em .8em;border-bottom:1px solid #ddd;text-align:left}td.number{text-align:right;font-variant-numeric:tabular-nums}\
-tr.paper{color:#666}tr.simulated{font-style:italic}";
+tr.paper{color:#666}tr.simulated,tr.assumed{font-style:italic}";
 
 const KEY: &str = "Filled circles were measured on this machine: the median, with a bar from the least to the greatest. \
-Hollow circles on dashed lines are simulated, by running the real workers on virtual processors. Crosses are the paper's.";
+Hollow circles on dashed lines are simulated, by running the real workers on virtual processors. Crosses are the paper's. \
+A speed-up is the least time of any run on one thread over the time of the point, so one thread itself can be under 1.";
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
@@ -129,12 +146,26 @@ impl Table {
 }
 
 impl Report {
+    /// The conclusion, the paper and the abbreviations.
+    fn opening(&self) -> String {
+        let mut html = String::from("<h2>Conclusion</h2>\n");
+        html.extend(self.conclusion.iter().map(|text| format!("<p>{}</p>\n", escape(text))));
+        let [authors, title] = [self.paper.authors, self.paper.title].map(escape);
+        html += &format!("<h2>The study</h2>\n<p>It follows {authors}, <cite>{title}</cite>.</p>\n");
+        let spelt =
+            |(short, long): &(&str, &str)| format!("<p><b>{}</b>: {}.</p>\n", escape(short), escape(long));
+        html.extend(self.paper.abbreviations.iter().map(spelt));
+        html
+    }
+
     /// Writes `index.html`, `data.csv` and `plot-N.svg` into `folder`, which must exist.
     pub fn write(&self, folder: &Path) -> io::Result<()> {
         let title = escape(&self.title);
         let mut html = format!(
-            "<!doctype html>\n<html lang=en><meta charset=utf-8><meta name=viewport content=\"width=device-width\">\n<title>{title}</title><style>{STYLE}</style>\n<h1>{title}</h1>\n<table>"
+            "<!doctype html>\n<html lang=en><meta charset=utf-8><meta name=viewport content=\"width=device-width\">\n<title>{title}</title><style>{STYLE}</style>\n<h1>{title}</h1>\n"
         );
+        html += &self.opening();
+        html += "<table>";
         html.extend(self.facts.iter().map(|(name, value)| format!("<tr><th>{name}<td>{}", escape(value))));
         html += &format!("</table>\n<p>{KEY} Every figure is in <a href=data.csv>data.csv</a>.</p>\n");
         let mut plots = 0;

@@ -140,7 +140,7 @@ fn mark(
 ) -> Drawn {
     match source {
         Source::Measured => area.draw(&Circle::new(at, 4, colour.filled())),
-        Source::Simulated => {
+        Source::Simulated | Source::Assumed => {
             area.draw(&Circle::new(at, 4, WHITE.filled())).and(area.draw(&Circle::new(at, 4, colour)))
         }
         Source::Paper => area.draw(&Cross::new(at, 5, colour.stroke_width(2))),
