@@ -35,13 +35,14 @@ impl std::fmt::Display for Name {
 }
 
 /// The flags that only one problem has.
-const OWN_FLAGS: [(&str, Name); 8] = [
+const OWN_FLAGS: [(&str, Name); 9] = [
     ("domain", Name::Pbcsp),
     ("density", Name::Pbcsp),
     ("tightness", Name::Pbcsp),
     ("blocks", Name::Langford),
     ("encoding", Name::Langford),
     ("rows", Name::Tables),
+    ("tables", Name::Tables),
     ("kinds", Name::Knapsack),
     ("machines", Name::Jobshop),
 ];
@@ -75,6 +76,9 @@ pub struct Bench {
     /// tables: the rows of each table
     #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 30_000)]
     rows: usize,
+    /// tables: the number of tables [default: half as many again as variables]
+    #[arg(long, help_heading = "Problem", value_name = "N")]
+    tables: Option<usize>,
     /// knapsack: the kinds of weight, each a linear constraint
     #[arg(long, help_heading = "Problem", value_name = "N", default_value_t = 20_000)]
     kinds: usize,
@@ -106,7 +110,10 @@ impl Bench {
                 Problem::Langford { colours: size(12), blocks, compact: self.encoding == "compact" }
             }
             Name::Colouring => Problem::Colouring { vertices: size(10) },
-            Name::Tables => Problem::Tables { vars: size(16), rows },
+            Name::Tables => {
+                let vars = size(16);
+                Problem::Tables { vars, tables: self.tables.unwrap_or(vars.saturating_add(vars / 2)), rows }
+            }
             Name::Knapsack => Problem::Knapsack { items: size(200), kinds },
             Name::Jobshop => Problem::JobShop { jobs: size(100), machines },
         }

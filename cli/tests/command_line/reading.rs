@@ -133,6 +133,7 @@ fn an_emitted_benchmark_has_the_same_search() {
         "colouring",
         "jobshop --size 4 --machines 3",
         "tables --vars 7 --rows 9",
+        "tables --vars 7 --tables 1 --rows 9",
         "knapsack --size 9 --kinds 3",
     ] {
         run(&format!("bench {problem} --emit {file}")).ok();

@@ -17,7 +17,7 @@ impl Problem {
             Problem::Langford { colours, blocks, compact: true } => compact_langford(colours, blocks, sink),
             Problem::Langford { colours, blocks, compact: false } => basic_langford(colours, blocks, sink),
             Problem::Colouring { vertices } => colouring(vertices, rng, sink),
-            Problem::Tables { vars, rows } => tables(vars, rows, rng, sink),
+            Problem::Tables { vars, tables: count, rows } => tables(vars, count, rows, rng, sink),
             Problem::Knapsack { items, kinds } => knapsack(items, kinds, rng, sink),
             Problem::JobShop { jobs, machines } => job_shop(jobs, machines, rng, sink),
         }
@@ -160,9 +160,9 @@ fn colouring(vertices: usize, rng: &mut Rng, sink: &mut dyn Sink) {
 
 pub(super) const ARITY: usize = 7;
 
-fn tables(vars: usize, rows: usize, rng: &mut Rng, sink: &mut dyn Sink) {
+fn tables(vars: usize, count: usize, rows: usize, rng: &mut Rng, sink: &mut dyn Sink) {
     (0..vars).for_each(|_| sink.var(0, 9));
-    for _ in 0..3 * vars / 2 {
+    for _ in 0..count {
         let scope = rng.choose_multiple(0..vars, ARITY);
         sink.table(&scope, &(0..rows * ARITY).map(|_| rng.i64(0..=9)).collect::<Vec<_>>());
     }

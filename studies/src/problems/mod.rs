@@ -28,8 +28,8 @@ pub enum Problem {
     Langford { colours: usize, blocks: usize, compact: bool },
     /// Five colours for a random graph, of which the first vertex has the first.
     Colouring { vertices: usize },
-    /// Half as many random tables again as variables, each with `rows` rows of seven digits.
-    Tables { vars: usize, rows: usize },
+    /// Random tables, each with `rows` rows of seven digits.
+    Tables { vars: usize, tables: usize, rows: usize },
     /// Packings of 0/1 items that keep within 30% of the total in each of many random kinds of weight.
     Knapsack { items: usize, kinds: usize },
     /// Start times for jobs that each visit every machine in a random order, within a loose deadline.
@@ -119,7 +119,9 @@ impl Problem {
                 return invalid("the tables need 7 variables");
             }
             // A row or a term takes about as much room as a small constraint.
-            Problem::Tables { vars, rows } => (1.5 * vars as f64 * rows.max(1) as f64, 0.0),
+            Problem::Tables { vars, tables, rows } => {
+                ((tables as f64 * rows.max(1) as f64).max(vars as f64), 0.0)
+            }
             Problem::Knapsack { items, kinds } => (items.max(1) as f64 * kinds.max(1) as f64, 0.0),
             Problem::JobShop { jobs, machines } => (2.0 * jobs.max(1) as f64 * machines.max(1) as f64, 0.0),
         };
