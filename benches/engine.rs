@@ -82,6 +82,15 @@ fn schedules(criterion: &mut Criterion) {
     }
 }
 
+/// One call on a table of a million rows, which a team splits.
+fn huge_table(criterion: &mut Criterion) {
+    let model = build(Problem::Tables { vars: 7, tables: 1, rows: 1_000_000 });
+    for &(name, schedule) in Schedule::NAMES {
+        let options = propagator::Options { threads: 2, schedule, ..Default::default() };
+        one_call(criterion, &format!("schedules/huge table/{name}"), &model, options, Isa::widest());
+    }
+}
+
 /// Half a million inequalities between random pairs.
 fn sparse() -> Model {
     let (mut model, mut rng) = (Model::new(), fastrand::Rng::with_seed(1));
@@ -163,6 +172,6 @@ fn embedded(criterion: &mut Criterion) {
 criterion_group! {
     name = benches;
     config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1)).sample_size(20);
-    targets = kernels, schedules, partitioners, problems, embedded
+    targets = kernels, schedules, huge_table, partitioners, problems, embedded
 }
 criterion_main!(benches);

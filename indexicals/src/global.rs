@@ -27,6 +27,14 @@ pub enum Cost {
     Heavy,
 }
 
+/// Propagators that together have the fixed point of one [`Global`], on its own variables.
+pub struct Split {
+    /// Each does a share of the work, independently of the others, and narrows only internal variables.
+    pub parts: Vec<Box<dyn Global>>,
+    /// Narrows the constraint's variables by those.
+    pub union: Box<dyn Global>,
+}
+
 /// A constraint that writes many variables in one run. Each thread runs a clone of its own.
 ///
 /// It must be monotone, and must fail when all its variables are fixed to values that break it. Whatever it
@@ -74,6 +82,12 @@ pub trait Global: DynClone + Send + Sync {
     /// Linear constraints that it implies within `store`.
     fn relaxation(&self, _store: &Store) -> Vec<Linear> {
         Vec::new()
+    }
+
+    /// Divides it into at most `most_parts` parts of `least_rows` rows or more, for different threads. Their
+    /// [internal](Store::add_internal) variables are added to `store`, unless it cannot be divided.
+    fn split(&self, _most_parts: usize, _least_rows: usize, _store: &mut Store) -> Option<Split> {
+        None
     }
 
     /// Whether it only strengthens other constraints. A search that learns leaves it out below the root.

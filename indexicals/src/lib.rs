@@ -22,7 +22,7 @@ pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::diverging_cycle;
 pub use domain::Domain;
 pub use explanation::{Absence, Explanation};
-pub use global::{Cost, Global, Status};
+pub use global::{Cost, Global, Split, Status};
 pub use globals::{Automaton, RowKind, SharedTable, Strength, Task, Transition};
 pub use linear::{Inequality, Linear};
 pub use network::{Extension, Network, PostError};

@@ -81,6 +81,8 @@ pub struct Options {
     pub probers: usize,
     /// For tests: the automatic schedule starts or dismisses its team after each stretch of this much work.
     pub switch_period: Option<u64>,
+    /// The fewest rows in each part of a table that a team shares, if not the default.
+    pub least_part_rows: Option<usize>,
     /// Lower only this member's share of a static partition, because the others are in other processes.
     pub only_member: Option<usize>,
 }

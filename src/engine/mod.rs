@@ -93,7 +93,7 @@ impl Engine {
         inner.interrupt = options.interrupt();
         let failed_at =
             (!consistent(if options.probe { inner.probe() } else { inner.propagate() })?).then_some(0);
-        let mut is_own = vec![false; inner.store().var_count()];
+        let mut is_own = vec![false; model.network.store().var_count()];
         model.vars.iter().for_each(|x| is_own[x.index as usize] = true);
         let shrank = model.vars.iter().filter(|&&x| inner.store().size(x) != model.network.store().size(x));
         Ok(Engine {

@@ -20,6 +20,7 @@ mod random;
 mod recomputation;
 mod schedules;
 mod shapes;
+mod split_tables;
 mod stealing;
 mod strategies;
 mod virtual_processors;

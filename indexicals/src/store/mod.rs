@@ -14,6 +14,7 @@ mod update;
 mod view;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use holes::Holes;
 pub use log::{Narrowing, Position};
@@ -151,6 +152,7 @@ pub struct Store {
     changes: VecDeque<Change>,
     /// Who is narrowing.
     reason: Reason,
+    internal: Range<u32>,
 }
 
 impl Default for Store {
@@ -167,6 +169,7 @@ impl Default for Store {
             marks: Vec::new(),
             changes: VecDeque::new(),
             reason: PropagatorId::DECISION.with(0),
+            internal: 0..0,
         };
         store.add(&Domain::interval(0, 0));
         store
@@ -189,6 +192,20 @@ impl Store {
         self.cells.push(cell);
         self.log.add_variable();
         Var::at(self.cells.len() as u32 - 1)
+    }
+
+    /// Adds a variable through which propagators talk to each other. It is no part of the problem: a solution need
+    /// not fix it, and nothing may branch on it or probe it. All such variables must be added in a row.
+    pub fn add_internal(&mut self, domain: &Domain) -> Var {
+        let x = self.add(domain);
+        debug_assert!(self.internal.is_empty() || self.internal.end == x.index);
+        self.internal = if self.internal.is_empty() { x.index } else { self.internal.start }..x.index + 1;
+        x
+    }
+
+    /// The places of the [internal](Self::add_internal) variables.
+    pub fn internal(&self) -> Range<u32> {
+        self.internal.clone()
     }
 
     /// The number of variables, [`Var::ZERO`] included.

@@ -217,7 +217,12 @@ impl Brancher {
             self.note_failure(engine, decided);
         }
         if let Some(impact) = decided.and_then(|(x, _)| self.impacts.get_mut(x.index as usize)) {
-            let narrowed = if failed { engine.store().var_count() } else { engine.store().narrowed().len() };
+            let (store, internal) = (engine.store(), engine.store().internal());
+            let narrowed = match () {
+                _ if failed => store.var_count() - internal.len(),
+                _ if internal.is_empty() => store.narrowed().len(),
+                _ => store.narrowed().filter(|index| !internal.contains(index)).count(),
+            };
             *impact += (narrowed as f64 - *impact) / 8.0;
         }
     }

@@ -248,6 +248,7 @@ impl Engine {
         let crew = match &mut self.crew {
             Some(crew) => crew,
             None => {
+                self.program.choose_alternatives(true);
                 let crew = Threads::spawn(replicas(self.program.clone(), self.options)).1?;
                 self.scheduler.iter_mut().for_each(AutoScheduler::note_spawn);
                 self.floor = depth;
@@ -261,6 +262,7 @@ impl Engine {
     #[inline]
     fn dismiss(&mut self) {
         if let Some(crew) = self.crew.take() {
+            self.program.choose_alternatives(false);
             self.earlier.iter_mut().zip(crew.tallies()).for_each(|(sum, tally)| *sum += tally);
         }
     }
@@ -297,6 +299,16 @@ impl Engine {
         }
         if std::mem::replace(&mut self.options.probers, 1) > 1 {
             self.probers = None;
+        }
+    }
+
+    /// Overrules the automatic schedule from the next call on, so that tests can switch where they like.
+    #[doc(hidden)]
+    pub fn insist_on_team(&mut self, has_team: bool) {
+        self.scheduler = None;
+        self.options.threads = if has_team { self.earlier.len() } else { 1 };
+        if !has_team {
+            self.dismiss();
         }
     }
 

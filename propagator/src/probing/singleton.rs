@@ -37,8 +37,8 @@ pub(crate) struct Singleton {
 impl Singleton {
     /// The probes of the variables that `store` has not fixed.
     pub fn new(store: &Store) -> Singleton {
-        let vars: Vec<Var> =
-            (0..store.var_count() as u32).map(Var::at).filter(|&x| !store.is_fixed(x)).collect();
+        let own = (0..store.var_count() as u32).filter(|index| !store.internal().contains(index));
+        let vars: Vec<Var> = own.map(Var::at).filter(|&x| !store.is_fixed(x)).collect();
         Singleton { sweep: Mutex::new(Sweep { until: vars.len(), ..Sweep::default() }), vars }
     }
 

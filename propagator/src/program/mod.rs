@@ -3,6 +3,7 @@
 //! The loop is driven by variables. Each change runs the [subscriptions] to its events: the cheapest indexicals at
 //! once, the rest by waking a propagator in the [queue]. Those run only when no change is left, cheapest first.
 
+mod alternatives;
 mod binary;
 mod divergence;
 mod incremental;
@@ -89,6 +90,8 @@ struct State {
     table: PropagatorTable,
     queued: Vec<Queued>,
     queue: PropagationQueue,
+    /// The queued propagators that run only in a team (true), or only alone (false).
+    alternatives: Vec<(u32, bool)>,
     slacks: Trailed<i64>,
     /// Levels that the slacks have yet to undo. Put off until a call has begun, a team's members do that together.
     owed_pops: u32,

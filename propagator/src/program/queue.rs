@@ -7,6 +7,7 @@ use indexicals::Cost;
 const QUEUES: u8 = 3;
 const QUEUED: u8 = 4;
 const RETIRED: u8 = 8;
+const DORMANT: u8 = 16;
 
 /// A ring with more places than it has members, so that it can be written to before deciding whether to grow.
 #[derive(Clone)]
@@ -126,6 +127,12 @@ impl PropagationQueue {
 
     pub fn revive(&mut self, number: u32) {
         self.states[number as usize] &= !RETIRED;
+    }
+
+    /// Keeps a propagator from waking or lets it wake, whether it is retired or not. If it is queued it still runs.
+    pub fn set_dormant(&mut self, number: u32, is_dormant: bool) {
+        let state = &mut self.states[number as usize];
+        *state = if is_dormant { *state | DORMANT } else { *state & !DORMANT };
     }
 
     #[inline]

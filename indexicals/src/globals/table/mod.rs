@@ -3,6 +3,7 @@
 //! it. A run takes at most one pass over the live words for each value.
 
 mod shared;
+mod split;
 mod tuples;
 
 use std::borrow::Cow;
@@ -321,6 +322,10 @@ impl Global for Table {
             free += usize::from(!store.is_fixed(self.vars[i]));
         }
         Ok(if free <= 1 { Status::Entailed } else { Status::Settled })
+    }
+
+    fn split(&self, most_parts: usize, least_rows: usize, store: &mut Store) -> Option<crate::Split> {
+        self.split_rows(most_parts, least_rows, store)
     }
 
     /// Names absent values until each row has one. Small domains go first, since their absences rule out most.

@@ -1,5 +1,7 @@
 //! From a network to one program for each thread: partition first, fuse second.
 
+mod split;
+
 use std::sync::Arc;
 
 use indexicals::language::Indexical;
@@ -61,21 +63,25 @@ impl Plan {
         if options.threads <= 1 || options.schedule == Schedule::Sequential || options.is_singleton {
             (options.threads, options.schedule) = (1, Schedule::Sequential);
         }
-        let (store, failed) = (network.bounded_store(), network.has_failed() || network.is_infeasible());
-        let table = match options.kernels {
+        let (mut store, failed) = (network.bounded_store(), network.has_failed() || network.is_infeasible());
+        let mut table = match options.kernels {
             _ if failed => Arc::default(),
             Kernels::Plain => Arc::new(unfused(network.constraints())?),
             Kernels::Auto | Kernels::Scalar => network.constraints().clone(),
         };
+        let splits = split::split_heavy(&mut table, &mut store, options);
         let everything =
             Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
         let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
         if options.schedule != Schedule::Static {
-            plan.programs.push(Program::new(store, table.clone(), everything, isa));
+            let mut program = Program::new(store, table.clone(), everything, isa);
+            program.set_alternatives(splits.iter().flat_map(split::Pieces::alternatives));
+            plan.programs.push(program);
             return Ok(plan);
         }
         let bundles = Bundles::new(&table, &store);
-        let owners = bundles.graph.divide(options.partition, options.threads)?;
+        let mut owners = bundles.graph.divide(options.partition, options.threads)?;
+        splits.iter().for_each(|pieces| pieces.place(&mut owners, &bundles.of_constraint, options.threads));
         plan.quality = Some(bundles.graph.quality(&owners, options.threads));
         plan.readers = Some(Arc::new(bundles.readers(&owners, store.var_count())));
         for thread in options.only_member.map_or(0..options.threads, |me| me..me + 1) {
