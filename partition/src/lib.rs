@@ -9,6 +9,8 @@ mod bisection;
 mod connected;
 mod ready_set;
 
+use std::ops::Range;
+
 /// A variable of a bundle, with the work that a change to it causes there. A variable that is only written
 /// has weight 0.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +25,7 @@ pub struct Pin {
 #[derive(Clone, Debug)]
 pub struct Hypergraph {
     vars: usize,
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     pins: Vec<Pin>,
 }
 
@@ -60,23 +62,38 @@ impl Hypergraph {
         Hypergraph { vars, starts: vec![0], pins: Vec::new() }
     }
 
+    /// Makes room for this many more bundles and pins.
+    pub fn reserve(&mut self, bundles: usize, pins: usize) {
+        self.starts.reserve(bundles);
+        self.pins.reserve(pins);
+    }
+
     /// Adds a bundle whose pins are on distinct variables, and returns its number.
+    #[inline]
     pub fn add(&mut self, pins: impl IntoIterator<Item = Pin>) -> usize {
         self.pins.extend(pins);
-        self.starts.push(self.pins.len());
+        self.starts.push(u32::try_from(self.pins.len()).expect("there are fewer than 2^32 pins"));
         self.bundles() - 1
     }
 
     /// The number of bundles.
+    #[inline]
     pub fn bundles(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// The pins of a bundle.
+    #[inline]
     pub fn pins(&self, bundle: usize) -> &[Pin] {
-        &self.pins[self.starts[bundle]..self.starts[bundle + 1]]
+        self.pins_of_all(bundle..bundle + 1)
     }
 
+    #[inline]
+    fn pins_of_all(&self, bundles: Range<usize>) -> &[Pin] {
+        &self.pins[self.starts[bundles.start] as usize..self.starts[bundles.end] as usize]
+    }
+
+    #[inline]
     fn weight(&self, bundle: usize) -> u64 {
         self.pins(bundle).iter().map(|pin| u64::from(pin.weight)).sum()
     }
@@ -92,31 +109,41 @@ impl Hypergraph {
 
     /// Judges the partition that gives each bundle to the thread in `owners`.
     pub fn quality(&self, owners: &[u32], threads: usize) -> Quality {
-        let mut order: Vec<usize> = (0..self.bundles()).collect();
-        order.sort_by_key(|&bundle| owners[bundle]);
+        self.survey(owners, threads, |_, _| {})
+    }
+
+    /// The [quality](Self::quality), found in one pass that also shows `reads` each variable with each thread that a
+    /// change to it gives work: once, and in the order of the threads.
+    pub fn survey(&self, owners: &[u32], threads: usize, mut reads: impl FnMut(u32, u32)) -> Quality {
         #[derive(Clone, Default)]
         struct VarLoad {
-            thread: Option<u32>,
-            shared: bool,
-            load: u64,
-            peak: u64,
+            /// How many threads use it, one more than the last of them, and the load on that one.
+            users: u32,
+            last: u32,
+            load: u32,
+            peak: u32,
         }
+        let mut shares = vec![Vec::with_capacity(owners.len() / threads); threads];
+        owners.iter().zip(0u32..).for_each(|(&owner, bundle)| shares[owner as usize].push(bundle));
         let (mut vars, mut total) = (vec![VarLoad::default(); self.vars], 0);
-        for bundle in order {
-            for pin in self.pins(bundle) {
+        for (share, thread) in shares.into_iter().zip(0..) {
+            for pin in share.into_iter().flat_map(|bundle| self.pins(bundle as usize)) {
                 let var = &mut vars[pin.var as usize];
-                if var.thread.replace(owners[bundle]).is_some_and(|thread| thread != owners[bundle]) {
-                    (var.shared, var.load) = (true, 0);
-                }
-                var.load += u64::from(pin.weight);
+                let is_new = std::mem::replace(&mut var.last, thread + 1) != thread + 1;
+                let before = if is_new { 0 } else { var.load };
+                var.users += u32::from(is_new);
+                var.load = before.saturating_add(pin.weight);
                 var.peak = var.peak.max(var.load);
-                total += u64::from(pin.weight);
+                total += u64::from(var.load - before);
+                if before == 0 && pin.weight > 0 {
+                    reads(pin.var, thread);
+                }
             }
         }
-        let peaks: u64 = vars.iter().map(|var| var.peak).sum();
+        let peaks: u64 = vars.iter().map(|var| u64::from(var.peak)).sum();
         Quality {
             balance: if peaks == 0 { 1.0 } else { total as f64 / (peaks as f64 * threads as f64) },
-            shared_variables: vars.iter().filter(|var| var.shared).count(),
+            shared_variables: vars.iter().filter(|var| var.users > 1).count(),
         }
     }
 }

@@ -47,6 +47,77 @@ fn ready_set_spreads_the_work_of_each_variable() {
     assert!(balance(Partition::Metis) < 0.3);
 }
 
+/// The ready-set partition as it is defined, in integers.
+fn plain_ready_set(graph: &Hypergraph, vars: usize, threads: usize) -> Vec<u32> {
+    let weight = |bundle: usize| graph.pins(bundle).iter().map(|pin| pin.weight).sum::<u32>();
+    let mut order: Vec<usize> = (0..graph.bundles()).collect();
+    order.sort_by_key(|&bundle| std::cmp::Reverse((graph.pins(bundle).len(), weight(bundle))));
+    let (mut loads, mut totals) = (vec![vec![0u32; threads]; vars], vec![0; threads]);
+    let mut owners = vec![0; graph.bundles()];
+    for bundle in order {
+        let score = |&thread: &usize| {
+            let (mut rise, mut sum) = (0, 0);
+            for pin in graph.pins(bundle).iter().filter(|pin| pin.weight > 0) {
+                let loads = &loads[pin.var as usize];
+                rise += (loads[thread] + pin.weight).saturating_sub(*loads.iter().max().unwrap());
+                sum += loads[thread];
+            }
+            (rise, sum, totals[thread])
+        };
+        let best = (0..threads).min_by_key(score).unwrap();
+        graph.pins(bundle).iter().for_each(|pin| loads[pin.var as usize][best] += pin.weight);
+        totals[best] += weight(bundle);
+        owners[bundle] = best as u32;
+    }
+    owners
+}
+
+fn random_graph(rng: &mut fastrand::Rng, vars: u32, heaviest: u32) -> Hypergraph {
+    let (mut graph, widest) = (Hypergraph::new(vars as usize), rng.usize(2..8));
+    for _ in 0..rng.usize(..400) {
+        let arity = rng.usize(widest / 2..=widest);
+        let scope = rng.choose_multiple(0..vars, arity);
+        graph.add(scope.into_iter().map(|var| Pin { var, weight: rng.u32(..=heaviest) }));
+    }
+    graph
+}
+
+#[test]
+fn ready_set_follows_its_definition() {
+    for seed in 0..300 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let (vars, heaviest, threads) = (rng.u32(1..60), [1, 3, 1000][rng.usize(..3)], rng.usize(1..20));
+        let graph = random_graph(rng, vars, heaviest);
+        let expected = plain_ready_set(&graph, vars as usize, threads);
+        assert_eq!(graph.divide(Partition::ReadySet, threads).unwrap(), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn ready_set_spreads_the_heaviest_bundles() {
+    let mut graph = Hypergraph::new(2);
+    (0..30).for_each(|_| _ = graph.add([0, 1].map(|var| Pin { var, weight: u32::MAX })));
+    let owners = graph.divide(Partition::ReadySet, 3).unwrap();
+    assert_eq!([0, 1, 2].map(|thread| owners.iter().filter(|&&owner| owner == thread).count()), [10; 3]);
+}
+
+#[test]
+fn survey_shows_each_reader_once() {
+    for seed in 0..100 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let (graph, threads) = (random_graph(rng, 80, 2), rng.u32(1..9));
+        let owners: Vec<u32> = (0..graph.bundles()).map(|_| rng.u32(..threads)).collect();
+        let (mut found, mut expected) = (Vec::new(), std::collections::BTreeSet::new());
+        graph.survey(&owners, threads as usize, |var, thread| found.push((var, thread)));
+        for (bundle, &owner) in owners.iter().enumerate() {
+            expected
+                .extend(graph.pins(bundle).iter().filter(|pin| pin.weight > 0).map(|pin| (pin.var, owner)));
+        }
+        found.sort_by_key(|entry| entry.0);
+        assert_eq!(found, Vec::from_iter(expected), "seed {seed}");
+    }
+}
+
 #[test]
 fn metis_keeps_connected_parts_together() {
     let shared =
