@@ -1,20 +1,24 @@
 //! From a network to one program for each thread: partition first, fuse second.
 
+mod bundles;
+mod parallel;
 mod split;
 
 use std::sync::Arc;
 
-use indexicals::language::Indexical;
+pub use bundles::Bundles;
 use indexicals::{Constraint, Network, PropagatorId, Store, Var};
-use partition::{Hypergraph, MetisError, Pin, Quality};
+use partition::{MetisError, Quality};
 
 use crate::lists::Lists;
-use crate::program::{Share, arcs_of, is_split_by_target};
+use crate::program::Share;
 use crate::team::{DynamicRole, Member, StaticRole};
 use crate::{Isa, Kernels, Options, Program, Schedule};
 
 /// The most reads that the plain evaluator's indexicals may make in all.
 const LARGEST_PLAIN: u64 = 10_000_000;
+/// With fewer constraints and variables than this, starting a thread takes about as long as lowering a share.
+const LEAST_FOR_THREADS: usize = 1 << 10;
 
 /// Why a network cannot be run as asked.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -71,10 +75,10 @@ impl Plan {
         };
         let splits = split::split_heavy(&mut table, &mut store, options);
         let everything =
-            Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
+            || Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
         let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
         if options.schedule != Schedule::Static {
-            let mut program = Program::new(store, table.clone(), everything, isa);
+            let mut program = Program::new(store, table.clone(), everything(), isa);
             program.set_alternatives(splits.iter().flat_map(split::Pieces::alternatives));
             plan.programs.push(program);
             return Ok(plan);
@@ -82,19 +86,21 @@ impl Plan {
         let bundles = Bundles::new(&table, &store);
         let mut owners = bundles.graph.divide(options.partition, options.threads)?;
         splits.iter().for_each(|pieces| pieces.place(&mut owners, &bundles.of_constraint, options.threads));
-        plan.quality = Some(bundles.graph.quality(&owners, options.threads));
-        plan.readers = Some(Arc::new(bundles.readers(&owners, store.var_count())));
-        for thread in options.only_member.map_or(0..options.threads, |me| me..me + 1) {
+        let (quality, readers) = bundles.survey(&owners, options.threads);
+        (plan.quality, plan.readers) = (Some(quality), Some(Arc::new(readers)));
+        let lower = |thread: usize| {
             let owns = |bundle: u32| owners.get(bundle as usize) == Some(&(thread as u32));
             let has_constraint = &|place: usize| owns(bundles.of_constraint[place]);
             let has_target = &|index: u32| owns(bundles.of_target[index as usize]);
-            plan.programs.push(Program::new(
-                store.clone(),
-                table.clone(),
-                Share { has_constraint, has_target, ..everything },
-                isa,
-            ));
-        }
+            let share = Share { has_constraint, has_target, ..everything() };
+            Program::new(store.clone(), table.clone(), share, isa)
+        };
+        let members = options.only_member.map_or(0..options.threads, |me| me..me + 1);
+        plan.programs = if table.len() + store.var_count() < LEAST_FOR_THREADS {
+            members.map(lower).collect()
+        } else {
+            parallel::map(members, lower)
+        };
         Ok(plan)
     }
 
@@ -144,86 +150,4 @@ fn unfused(constraints: &[Constraint]) -> Result<Vec<Constraint>, PlanError> {
         }
     }
     Ok(rules_and_globals)
-}
-
-/// The variables of a rule, each with the work that a change to it causes: none for the target.
-fn pins_of(rule: &Indexical) -> impl Iterator<Item = (u32, u32)> {
-    rule.scope().enumerate().map(|(place, x)| (x.index, u32::from(place > 0)))
-}
-
-const NO_BUNDLE: u32 = u32::MAX;
-
-/// What the partitioner places: all binary indexicals that write a variable, or one other constraint.
-/// Placed singly, binary indexicals would leave every thread with rows of full width.
-pub struct Bundles {
-    /// The bundles and their variables.
-    pub graph: Hypergraph,
-    of_constraint: Vec<u32>,
-    of_target: Vec<u32>,
-}
-
-impl Bundles {
-    /// The bundles of `constraints` over the variables of `store`.
-    pub fn new(constraints: &[Constraint], store: &Store) -> Bundles {
-        let vars = store.var_count();
-        let mut graph = Hypergraph::new(vars);
-        // The place of each variable among the pins being gathered, so that its weights add up.
-        let (mut places, mut pins) = (vec![usize::MAX; vars], Vec::<Pin>::new());
-        let mut add = |uses: &mut dyn Iterator<Item = (u32, u32)>| {
-            for (var, weight) in uses {
-                match pins.get_mut(places[var as usize]).filter(|pin| pin.var == var) {
-                    Some(pin) => pin.weight = pin.weight.saturating_add(weight),
-                    None => {
-                        places[var as usize] = pins.len();
-                        pins.push(Pin { var, weight });
-                    }
-                }
-            }
-            graph.add(pins.drain(..)) as u32
-        };
-        let arcs =
-            constraints.iter().filter(|c| is_split_by_target(c)).flat_map(|c| arcs_of(PropagatorId(0), c));
-        let sources = Lists::new(vars, arcs.map(|arc| (arc.target.index as usize, arc.source.index)));
-        let of_target = (0..vars).map(|target| match sources.get(target) {
-            [] => NO_BUNDLE,
-            sources => {
-                add(&mut [(target as u32, 0)].into_iter().chain(sources.iter().map(|&source| (source, 1))))
-            }
-        });
-        let of_target = of_target.collect();
-        let mut uses = Vec::new();
-        let of_constraint = constraints.iter().map(|constraint| {
-            match constraint {
-                _ if is_split_by_target(constraint) => return NO_BUNDLE,
-                Constraint::Rule(rule) => uses.extend(pins_of(rule)),
-                Constraint::Recognised(rule) => uses.extend(pins_of(&rule.indexical)),
-                Constraint::Global(global) => {
-                    let weight = u32::try_from(global.weight()).unwrap_or(u32::MAX).max(1);
-                    constraint.for_each_var(|x| uses.push((x.index, weight)));
-                }
-                Constraint::Pair(_)
-                | Constraint::Linear(_)
-                | Constraint::Clause(_)
-                | Constraint::Binary(..)
-                | Constraint::AllDifferent(_) => constraint.for_each_var(|x| uses.push((x.index, 1))),
-            }
-            add(&mut uses.drain(..).filter(|&(index, weight)| weight == 0 || index != 0))
-        });
-        Bundles { of_constraint: of_constraint.collect(), of_target, graph }
-    }
-
-    /// For each variable, the threads that read it, apart from the distinguished one, which reads them all.
-    fn readers(&self, owners: &[u32], vars: usize) -> Lists<u32> {
-        let mut order: Vec<usize> = (0..owners.len()).filter(|&bundle| owners[bundle] != 0).collect();
-        order.sort_by_key(|&bundle| owners[bundle]);
-        let (mut last, mut entries) = (vec![0; vars], Vec::new());
-        for bundle in order {
-            for pin in self.graph.pins(bundle).iter().filter(|pin| pin.weight > 0) {
-                if std::mem::replace(&mut last[pin.var as usize], owners[bundle]) != owners[bundle] {
-                    entries.push((pin.var as usize, owners[bundle]));
-                }
-            }
-        }
-        Lists::new(vars, entries.iter().copied())
-    }
 }
