@@ -127,7 +127,7 @@ pub struct ExtraFlags {
     #[arg(long, help_heading = "Search", value_name = "SEARCHES", value_delimiter = ',', value_parser = one_of(&[
         ("weighted", Member::Weighted), ("depth-first", Member::Systematic), ("annealing", Member::Annealing),
         ("learning", Member::Learning), ("neighbourhoods", Member::Neighbourhoods), ("cores", Member::Cores),
-        ("relaxation", Member::Relaxation),
+        ("relaxation", Member::Relaxation), ("local-search", Member::LocalSearch),
     ]))]
     pub without: Vec<Member>,
     /// Stop once the best objective is within this share of its bound: 0.01 is one percent

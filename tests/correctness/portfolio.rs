@@ -11,10 +11,11 @@ use labeling::{Member, Search, Settings};
 
 use crate::{for_seeds, learning};
 
-const MEMBERS: [Member; 7] = [
+const MEMBERS: [Member; 8] = [
     Member::Weighted,
     Member::Systematic,
     Member::Annealing,
+    Member::LocalSearch,
     Member::Learning,
     Member::Neighbourhoods,
     Member::Cores,

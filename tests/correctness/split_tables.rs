@@ -77,11 +77,10 @@ fn is_split(store: &Store) -> bool {
 
 /// Walks both engines through the same decisions, batches and pops, and compares the model's domains.
 /// `between` may act on the team before each call.
-fn walk(rng: &mut Rng, case: &Case, team: &mut Engine, mut between: impl FnMut(&mut Rng, &mut Engine)) {
+fn walk(rng: &mut Rng, case: &Case, team: &mut Engine) {
     let (mut alone, vars) = (sequential(&case.model, Kernels::Auto), case.store_vars());
     let (count, mut atoms) = (alone.store().var_count(), Vec::new());
     for call in 0..40 {
-        between(rng, team);
         let expected = settle(&mut alone, &atoms);
         let found = settle(team, &atoms).map(|domains| domains[..count].to_vec());
         assert!(found == expected, "call {call} differs");
@@ -115,7 +114,7 @@ fn teams_reach_the_domains_of_one_thread() {
         *context = format!("{configuration:?}");
         let mut team = engine(&case.model, configuration);
         assert!(is_split(team.store()));
-        walk(rng, &case, &mut team, |_, _| {});
+        walk(rng, &case, &mut team);
     });
 }
 
@@ -127,22 +126,19 @@ fn virtual_teams_reach_them_under_any_delays() {
         *context = format!("{options:?}");
         let plan = Plan::with_isa(network(&case.model), Options { schedule, ..options }, isa, &[]).unwrap();
         let mut team = virtual_engine(plan, Costs { jitter: 100.0, ..Costs::default() }, rng.u64(..)).0;
-        walk(rng, &case, &mut team, |_, _| {});
+        walk(rng, &case, &mut team);
     });
 }
 
 #[test]
-fn the_automatic_schedule_may_change_forms_between_any_calls() {
+fn the_automatic_schedule_may_change_forms_at_any_moment() {
     for_seeds(100, |rng, _| {
         let case = case(rng);
-        let options = Options { threads: 3, least_part_rows: Some(1), ..Options::default() };
+        let switch_period = Some(rng.u64(20..500));
+        let options = Options { threads: 3, least_part_rows: Some(1), switch_period, ..Options::default() };
         let mut team = engine(&case.model, (options, Isa::widest()));
         assert!(is_split(team.store()));
-        walk(rng, &case, &mut team, |rng, team| {
-            if rng.usize(..3) == 0 {
-                team.insist_on_team(rng.bool());
-            }
-        });
+        walk(rng, &case, &mut team);
     });
 }
 

@@ -22,6 +22,8 @@ use crate::{
 const LARGEST_TABLEAU: usize = 1 << 20;
 /// The most pivots of one run.
 const PIVOTS: usize = 100;
+/// The root's bound holds for the whole search, so a run there may pivot on this many cells in all.
+const ROOT_CELLS: usize = 1 << 28;
 /// The largest coefficient of a derived inequality, about.
 const SCALE: f64 = (1u64 << 44) as f64;
 
@@ -173,7 +175,9 @@ impl Global for Relaxation {
         for (bounds, &x) in self.simplex.bounds.iter_mut().zip(&self.vars).skip(1) {
             *bounds = (store.min(x) as f64, store.max(x) as f64);
         }
-        let (infeasible, live) = (self.simplex.solve(PIVOTS), store.load(self.live) as usize);
+        let at_root = (ROOT_CELLS / (self.rows.len() * self.vars.len())).min(20 * self.rows.len());
+        let pivots = if store.depth() == 0 { PIVOTS.max(at_root) } else { PIVOTS };
+        let (infeasible, live) = (self.simplex.solve(pivots), store.load(self.live) as usize);
         let suggestion = self.suggestion.clone();
         let Findings { branch, derived } = &mut *suggestion.findings();
         *branch = self.suggest(store);

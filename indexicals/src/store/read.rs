@@ -57,7 +57,14 @@ impl Store {
     /// The number of values.
     #[inline(always)]
     pub fn size(&self, x: Var) -> u64 {
-        self.view(Var::at(x.index)).size()
+        let cell = &self.cells[x.index as usize];
+        if cell.is_word() { cell.bits.count_ones().into() } else { self.wide_size(x.index) }
+    }
+
+    /// Out of line, so that a scan of narrow domains keeps no view in memory.
+    #[inline(never)]
+    fn wide_size(&self, index: u32) -> u64 {
+        self.view(Var::at(index)).size()
     }
 
     /// Whether `value` remains.

@@ -61,7 +61,7 @@ impl Split {
     }
 
     #[inline]
-    pub(super) fn decide(self, store: &Store, x: Var, rng: &mut fastrand::Rng) -> Atom {
+    pub(crate) fn decide(self, store: &Store, x: Var, rng: &mut fastrand::Rng) -> Atom {
         // A bound says the same as `x = v` here, and its negation keeps long chains of second branches short.
         match self {
             Split::Min => x.at_most(store.min(x)),

@@ -302,16 +302,6 @@ impl Engine {
         }
     }
 
-    /// Overrules the automatic schedule from the next call on, so that tests can switch where they like.
-    #[doc(hidden)]
-    pub fn insist_on_team(&mut self, has_team: bool) {
-        self.scheduler = None;
-        self.options.threads = if has_team { self.earlier.len() } else { 1 };
-        if !has_team {
-            self.dismiss();
-        }
-    }
-
     /// What the automatic schedule chose last, and why.
     pub fn reason(&self) -> Option<&str> {
         self.scheduler.as_ref().map(|scheduler| scheduler.reason.as_str())

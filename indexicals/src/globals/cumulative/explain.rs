@@ -24,7 +24,7 @@ pub(super) fn explain(tasks: &[Task], capacity: Var, why: &mut Explanation<'_>) 
     };
     let mut parts: SmallVec<[Part; 32]> = tasks.iter().enumerate().filter_map(part).collect();
     // The tallest come first, so that few are named.
-    parts.sort_by_key(|part| -part.3);
+    parts.sort_unstable_by_key(|part| (-part.3, part.0));
     let profile = Profile { tasks, capacity, parts };
     let is_assumed = |why: &Explanation<'_>, number: usize| {
         [tasks[number].start, tasks[number].duration, tasks[number].demand].iter().any(|&x| why.is_assumed(x))
@@ -85,12 +85,13 @@ impl Profile<'_> {
         while let Some(start) = starts.next(covered + 1).filter(|_| room >= 0) {
             // The first full moment that ends the proof, or else the last that this start covers.
             let last = start.saturating_add(duration - 1);
-            let ends = self.parts.iter().flat_map(|part| [part.1.max(starts.max()), (part.2 - 1).min(last)]);
-            let full =
-                ends.filter(|&moment| (start..=last).contains(&moment) && self.exceeds(moment, number, room));
-            let Some(moment) =
-                full.min_by_key(|&moment| (moment < starts.max(), moment.abs_diff(starts.max())))
-            else {
+            let near = self.parts.iter().filter(|part| part.1 <= last && part.2 > start);
+            let ends = near.flat_map(|part| [part.1.max(starts.max()), (part.2 - 1).min(last)]);
+            let mut moments: SmallVec<[i64; 32]> =
+                ends.filter(|moment| (start..=last).contains(moment)).collect();
+            moments.sort_unstable_by_key(|&moment| (moment < starts.max(), moment.abs_diff(starts.max())));
+            moments.dedup();
+            let Some(moment) = moments.into_iter().find(|&moment| self.exceeds(moment, number, room)) else {
                 return false;
             };
             self.name_covering(moment, number, room, why);

@@ -13,6 +13,8 @@ pub enum Member {
     Systematic,
     /// Neighbourhoods with moves uphill, on the plain engine.
     Annealing,
+    /// Local search for a first solution, on the plain engine.
+    LocalSearch,
     /// Clause learning. Those below also run on an engine that learns.
     Learning,
     /// Large-neighbourhood search.
@@ -29,6 +31,7 @@ impl Member {
             Member::Weighted => "weighted degree",
             Member::Systematic => "depth first",
             Member::Annealing => "annealing",
+            Member::LocalSearch => "local search",
             Member::Learning => "clause learning",
             Member::Neighbourhoods => "neighbourhoods",
             Member::Cores => "cores",
@@ -51,10 +54,16 @@ pub(super) struct MemberState {
     paid_at: Option<u64>,
     /// The part of the gap that its lower bounds have closed since.
     closed: f64,
-    /// The part of the gap that would be left if its lower bounds had been the only gains.
-    open: f64,
+    /// How far it has raised the lower bound in all.
+    gained: u64,
     /// The cost of the solution that it steers toward.
     pub followed: Option<i64>,
+}
+
+/// The part of the gap that a `gain` in the lower bound has closed, given the best solution so far.
+fn part_of_gap(gain: u64, dfs: &DepthFirstEngine) -> f64 {
+    dfs.bound
+        .map_or(0.0, |bound| gain as f64 / gain.saturating_add(bound.abs_diff(dfs.lower_bound)).max(1) as f64)
 }
 
 impl MemberState {
@@ -70,15 +79,20 @@ impl MemberState {
             solutions: 0,
             paid_at,
             closed: 0.0,
-            open: 1.0,
+            gained: 0,
             followed,
         }
     }
 
     pub fn is_ready(&self, incumbent: &Incumbent) -> bool {
-        !self.is_retired
-            && (!matches!(self.member, Member::Neighbourhoods | Member::Annealing)
-                || incumbent.best().is_some())
+        let has_use = match self.member {
+            Member::Neighbourhoods | Member::Annealing => incumbent.best().is_some(),
+            Member::LocalSearch => incumbent.best().is_none(),
+            Member::Weighted | Member::Systematic | Member::Learning | Member::Cores | Member::Relaxation => {
+                true
+            }
+        };
+        has_use && !self.is_retired
     }
 
     /// Makes its engine if it has none. Returns whether it can take a turn.
@@ -96,16 +110,15 @@ impl MemberState {
 
     /// Ends a turn of this much `work`, in which the lower bound rose by `gain`.
     pub fn end_turn(&mut self, work: u64, gain: u64, dfs: &DepthFirstEngine) {
-        let part = dfs.bound.map_or(0.0, |bound| {
-            gain as f64 / gain.saturating_add(bound.abs_diff(dfs.lower_bound)).max(1) as f64
-        });
-        (self.closed, self.open) = (self.closed + part, self.open * (1.0 - part));
+        (self.closed, self.gained) = (self.closed + part_of_gap(gain, dfs), self.gained.saturating_add(gain));
         if self.closed > 0.1 {
             (self.paid_at, self.closed) = (Some(self.spent), 0.0);
         }
         self.spent += work;
-        self.is_retired |= !matches!(self.member, Member::Weighted | Member::Systematic | Member::Annealing)
-            && !dfs.is_learning();
+        self.is_retired |= matches!(
+            self.member,
+            Member::Learning | Member::Neighbourhoods | Member::Cores | Member::Relaxation
+        ) && !dfs.is_learning();
         self.due += work as f64 / self.share(work, dfs);
     }
 
@@ -121,11 +134,12 @@ impl MemberState {
             Member::Learning => (24, 32),
             Member::Neighbourhoods => (8, 48),
             Member::Annealing => (6, 32),
+            Member::LocalSearch => (5, 5),
             Member::Cores => (4, 24),
             Member::Relaxation => (3, 24),
         };
         // One that has brought the bound close may be the one to finish the proof.
-        let promise = if pays { 1.0 } else { (1.0 - self.open).powi(2) };
+        let promise = if pays { 1.0 } else { part_of_gap(self.gained, dfs).powi(2) };
         idle as f64 + (paying - idle) as f64 * promise
     }
 

@@ -8,6 +8,7 @@ mod annealing;
 mod cliques;
 mod cores;
 mod incumbent;
+mod local_search;
 mod members;
 mod neighbourhoods;
 mod ranks;

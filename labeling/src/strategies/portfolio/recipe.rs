@@ -7,6 +7,7 @@ use propagator::{Options, Schedule};
 
 use super::annealing::Annealing;
 use super::cores::{Cores, cost_as_sum};
+use super::local_search::LocalSearch;
 use super::neighbourhoods::Neighbourhoods;
 use super::relaxer::Relaxer;
 use super::{Incumbent, Member};
@@ -37,12 +38,25 @@ impl Recipe {
 
     /// The members of a worker. The first is the one whose engine every worker starts with.
     pub(super) fn members(&self, worker: usize) -> Vec<Member> {
-        use Member::{Annealing, Cores, Learning, Neighbourhoods, Relaxation, Systematic, Weighted};
+        use Member::{
+            Annealing, Cores, Learning, LocalSearch, Neighbourhoods, Relaxation, Systematic, Weighted,
+        };
         let mut members = match (self.settings.workers.unwrap_or(1) * self.settings.ranks.max(1), worker % 2)
         {
-            (1, _) => vec![Weighted, Systematic, Learning, Neighbourhoods, Cores, Relaxation, Annealing],
-            (_, 0) if worker == 0 => vec![Weighted, Systematic, Learning, Neighbourhoods, Annealing],
-            (_, 0) => vec![Weighted, Learning, Neighbourhoods, Annealing],
+            (1, _) => vec![
+                Weighted,
+                Systematic,
+                Learning,
+                Neighbourhoods,
+                Cores,
+                Relaxation,
+                Annealing,
+                LocalSearch,
+            ],
+            (_, 0) if worker == 0 => {
+                vec![Weighted, Systematic, Learning, Neighbourhoods, Annealing, LocalSearch]
+            }
+            (_, 0) => vec![Weighted, Learning, Neighbourhoods, Annealing, LocalSearch],
             _ if worker == 1 => vec![Weighted, Learning, Cores, Relaxation, Neighbourhoods],
             _ => vec![Weighted, Learning],
         };
@@ -50,6 +64,8 @@ impl Recipe {
             self.settings.goal != Goal::Satisfy
                 || !matches!(member, Neighbourhoods | Annealing | Cores | Relaxation)
         });
+        // Local search could not go on to the other solutions.
+        members.retain(|member| *member != LocalSearch || !self.settings.enumerates());
         members.retain(|member| *member == Weighted || !self.settings.without.contains(member));
         members
     }
@@ -117,6 +133,11 @@ impl Recipe {
                 let mut dfs = compile(settings.clone())?.depth_first(worker);
                 dfs.never_probe();
                 (dfs, Box::new(Annealing::new(self.incumbent.clone(), relaxer())?))
+            }
+            Member::LocalSearch => {
+                let mut dfs = compile(settings.clone())?.depth_first(worker);
+                dfs.never_probe();
+                (dfs, Box::new(LocalSearch::new(relaxer(), network.store().var_count())))
             }
             Member::Neighbourhoods => {
                 (learner()?, Box::new(Neighbourhoods::new(self.incumbent.clone(), relaxer())))
