@@ -7,7 +7,7 @@ use labeling::{Goal, Phase};
 
 use crate::constraint::Poster;
 use crate::display::{self, Names};
-use crate::journal::Journal;
+use crate::history::PostHistory;
 use crate::owner::Owner;
 use crate::{
     Condition, Constraint, Domain, Error, Expr, Options, Outcome, Pick, Restart, Solution, Solver, Split, Var,
@@ -31,7 +31,7 @@ pub struct Model {
     pub(crate) relaxation: Option<(Vec<indexicals::Var>, f64)>,
     pub(crate) names: Arc<Names>,
     /// What has been added since the first named constraint.
-    pub(crate) journal: Option<Arc<Journal>>,
+    pub(crate) history: Option<Arc<PostHistory>>,
 }
 
 /// A clone accepts the variables that the model has so far. Those added later belong to one of the two.
@@ -94,7 +94,7 @@ impl Model {
             restart: None,
             relaxation: None,
             names: Arc::default(),
-            journal: None,
+            history: None,
         }
     }
 
@@ -109,7 +109,7 @@ impl Model {
             warm_start: self.warm_start.clone(),
             relaxation: self.relaxation.clone(),
             names: self.names.clone(),
-            journal: self.journal.clone(),
+            history: self.history.clone(),
             ..*self
         }
     }
@@ -123,8 +123,8 @@ impl Model {
         let domain = domain.into().0;
         let x = self.poster().network.new_var(&domain).map_err(Error::posting)?;
         self.vars.push(x);
-        if let Some(journal) = &mut self.journal {
-            Arc::make_mut(journal).vars.push((x, domain));
+        if let Some(history) = &mut self.history {
+            Arc::make_mut(history).vars.push((x, domain));
         }
         Ok(self.owner.var(x.index))
     }
@@ -160,15 +160,15 @@ impl Model {
     /// As [`post`](Self::post), with a name for [explanations](crate::Engine::why). Constraints that have the same name
     /// count as one. From the first such call on, the model keeps a copy of what is posted.
     pub fn post_named(&mut self, name: &str, constraint: impl Into<Constraint>) -> Result<(), Error> {
-        self.journal.get_or_insert_with(|| Arc::new(Journal::after(self.network.clone())));
+        self.history.get_or_insert_with(|| Arc::new(PostHistory::after(self.network.clone())));
         self.post_as(Some(name), constraint.into())
     }
 
     fn post_as(&mut self, name: Option<&str>, constraint: Constraint) -> Result<(), Error> {
         self.ensure_room(0)?;
         constraint.post(&mut self.poster())?;
-        if let Some(journal) = &mut self.journal {
-            Arc::make_mut(journal).posts.push((name.map(Arc::from), constraint));
+        if let Some(history) = &mut self.history {
+            Arc::make_mut(history).posts.push((name.map(Arc::from), constraint));
         }
         Ok(())
     }

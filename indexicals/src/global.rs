@@ -1,4 +1,4 @@
-//! The interface of a coarse unit of propagation.
+//! The interface of a coarse propagator.
 
 use dyn_clone::DynClone;
 
@@ -16,7 +16,7 @@ pub enum Status {
     Entailed,
 }
 
-/// The queue that a unit waits in. Cheaper queues empty first.
+/// The queue that a propagator waits in. Cheaper queues empty first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cost {
     /// A few variables.
@@ -43,7 +43,7 @@ pub trait Global: DynClone + Send + Sync {
     /// What to call it in a listing.
     fn name(&self) -> &str;
 
-    /// Each place where a variable stands, with the event that wakes the unit.
+    /// Each place where a variable stands, with the event that wakes it.
     fn reads(&self) -> Vec<(Var, Event)>;
 
     /// The queue it waits in.

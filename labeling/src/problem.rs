@@ -9,7 +9,7 @@ use propagator::{Engine, Halt, Interrupt, Options, Plan, PlanError, Schedule};
 use crate::branch::Brancher;
 use crate::exchange::ClauseExchange;
 use crate::forward::Forward;
-use crate::strategies::{self, Recipe, Strategy};
+use crate::strategies::{self, MemberFactory, Strategy};
 use crate::{Consistency, DepthFirstEngine, Goal, Learning, Phase, Pick, Progress, Settings, Split};
 
 /// A compiled search, from which any number of depth-first engines can be made.
@@ -37,7 +37,7 @@ pub struct SearchProblem {
     pub(crate) checker: Option<Arc<Mutex<Engine>>>,
     pub(crate) exchange: Arc<ClauseExchange>,
     /// What other searches take turns with this one.
-    pub(crate) recipe: Option<Arc<Recipe>>,
+    pub(crate) factory: Option<Arc<MemberFactory>>,
 }
 
 impl SearchProblem {
@@ -89,7 +89,7 @@ impl SearchProblem {
         let unconstrained = forward.as_ref().map(|_| network.unconstrained());
         let plan = Plan::with_isa(unconstrained.as_ref().unwrap_or(network), options, isa, &lane_order)?;
         let split_vars = strategies::split_vars(network, &settings);
-        let recipe = takes_turns.then(|| Arc::new(Recipe::new(model, &settings)));
+        let factory = takes_turns.then(|| Arc::new(MemberFactory::new(model, &settings)));
         let exchange = Arc::new(ClauseExchange::with(
             settings.resume.as_ref().map_or(&[], |progress| &progress.clauses),
         ));
@@ -107,7 +107,7 @@ impl SearchProblem {
             is_advised,
             checker,
             exchange,
-            recipe,
+            factory,
         })
     }
 

@@ -21,7 +21,9 @@ const PATIENCE: Duration = Duration::from_millis(2);
 const TRANSPORT_SPIN: Duration = Duration::from_millis(2);
 /// Optional workers join once the search has run this long and met this many leaves. Until then it may be
 /// over before they could start, or be a few heavy calls that a propagation team serves better.
-const WORTH_SHARING: (Duration, u64) = (Duration::from_micros(500), 16);
+const WORTH_SHARING: (Duration, u64) = (Duration::from_millis(8), 16);
+/// They wait longer by this much for each step of work that copying the engine takes: a few times what that costs.
+const WAIT_PER_COPY_WORK: Duration = Duration::from_nanos(16);
 
 /// Any longer between recalls is as good as never.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);
@@ -153,7 +155,9 @@ impl Search {
         if self.problem.lazy {
             let (counters, elapsed) =
                 (self.first.dfs.counters, self.first.began.saturating_duration_since(began));
-            if elapsed < WORTH_SHARING.0 || counters.failures + counters.solutions < WORTH_SHARING.1 {
+            let copying = WAIT_PER_COPY_WORK.mul_f64(self.first.dfs.engine.program().copy_work() as f64);
+            if elapsed < WORTH_SHARING.0 + copying || counters.failures + counters.solutions < WORTH_SHARING.1
+            {
                 return;
             }
             self.joined = Some((elapsed, counters.nodes));

@@ -67,7 +67,7 @@ pub struct Progress {
 }
 
 #[derive(Default)]
-struct Guarded {
+struct Locked {
     best: Option<Vec<i64>>,
     accepted: u64,
     waiting: VecDeque<Vec<i64>>,
@@ -100,7 +100,7 @@ pub struct SharedState {
     observer: Option<Observer>,
     /// Whether the end of the search proves the best solution optimal.
     is_whole: bool,
-    guarded: Mutex<Guarded>,
+    guarded: Mutex<Locked>,
     caught_up: Condvar,
 }
 
@@ -128,13 +128,13 @@ impl SharedState {
         // Another process only gathers solutions for the first, which judges them.
         let is_judge = settings.rank == 0;
         let keeps_values = !settings.count_only || !is_judge;
-        let guarded = Guarded {
+        let guarded = Locked {
             accepted: solutions,
             waiting: best.iter().filter(|_| keeps_values).cloned().collect(),
             best,
             seen: seen.into_iter().collect(),
             figures: vec![Default::default(); ranks * problem.workers()],
-            ..Guarded::default()
+            ..Locked::default()
         };
         let shared = SharedState {
             goal: settings.goal,
@@ -207,7 +207,7 @@ impl SharedState {
         }
     }
 
-    fn note_progress(&self, guarded: &mut Guarded, name: &str) {
+    fn note_progress(&self, guarded: &mut Locked, name: &str) {
         let (objective, bound) = self.objectives(None);
         if let Some(observer) = self.observer.as_ref().filter(|_| objective.or(bound).is_some()) {
             observer(objective, bound, name);
@@ -249,7 +249,7 @@ impl SharedState {
 
     /// Waits until the caller has caught up with the solutions. Not for the caller's own thread.
     pub(crate) fn await_caller(&self) {
-        let is_full = |guarded: &mut Guarded| {
+        let is_full = |guarded: &mut Locked| {
             guarded.end.is_none()
                 && guarded.waiting.front().is_some_and(|first| first.len() * guarded.waiting.len() > BACKLOG)
         };
@@ -274,7 +274,7 @@ impl SharedState {
         self.conclude(&mut self.guarded.lock(), end);
     }
 
-    fn conclude(&self, guarded: &mut Guarded, end: End) {
+    fn conclude(&self, guarded: &mut Locked, end: End) {
         if guarded.end.is_none() || matches!(end, End::Broken(_)) {
             guarded.end = Some(end);
         }

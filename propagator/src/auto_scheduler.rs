@@ -14,8 +14,8 @@ use std::time::{Duration, Instant};
 const HEAVY_CALL: Duration = Duration::from_micros(40);
 /// The mean work of calls that get a team without a trial: a few times that of a heavy call.
 const VERY_HEAVY_WORK: u64 = 1 << 15;
-/// The work that repays starting a team: this much, and this much for each variable and propagator to copy.
-const START_WORK: (u64, u64) = (1 << 18, 128);
+/// The work that repays starting a team: this much, and this many times that of copying the program.
+const START_WORK: (u64, u64) = (1 << 18, 16);
 /// The shortest window.
 const WINDOW: Duration = Duration::from_millis(10);
 /// The fewest calls in a window.
@@ -34,7 +34,7 @@ pub(crate) struct AutoScheduler {
     team: bool,
     /// When the current team started.
     team_began: Option<Instant>,
-    /// The work at which very heavy calls get a team, until that or the first window has passed.
+    /// The work at which very heavy calls get a team, until that has passed or a window has been judged.
     early_start: Option<u64>,
     /// During a trial, the mean call before it.
     rival: Option<f64>,
@@ -51,13 +51,13 @@ pub(crate) struct AutoScheduler {
 }
 
 impl AutoScheduler {
-    /// A scheduler for a program that has `size` variables and propagators.
-    pub fn new(threads: usize, size: usize, period: Option<u64>) -> AutoScheduler {
+    /// A scheduler for a program that takes `copy_work` to copy.
+    pub fn new(threads: usize, copy_work: u64, period: Option<u64>) -> AutoScheduler {
         AutoScheduler {
             threads,
             team: false,
             team_began: None,
-            early_start: Some(START_WORK.0 + START_WORK.1 * size as u64),
+            early_start: Some(START_WORK.0 + START_WORK.1 * copy_work),
             rival: None,
             wait: 0,
             backoff: FIRST_BACKOFF,
@@ -110,7 +110,10 @@ impl AutoScheduler {
         let together = self.team_began.map(|began| began.elapsed()).filter(|&time| time >= SHORTEST_TEAM);
         if together.is_some_and(|time| self.dismisses(waited / time.as_secs_f64())) {
             self.restart_window();
-        } else if elapsed >= WINDOW && self.calls >= CALLS {
+        } else if elapsed >= WINDOW
+            && self.calls >= CALLS
+            && (self.early_start.is_none() || elapsed >= 10 * WINDOW)
+        {
             self.judge(elapsed.as_secs_f64() / f64::from(self.calls));
             self.restart_window();
         }
@@ -179,7 +182,7 @@ mod tests {
 
     #[test]
     fn a_long_first_call_gets_a_team_once_that_is_repaid() {
-        let mut scheduler = AutoScheduler::new(2, 10_000, None);
+        let mut scheduler = AutoScheduler::new(2, 100_000, None);
         assert!(!scheduler.wants_team(0, || 0.0) && !scheduler.wants_team_now(1 << 20));
         assert!(scheduler.wants_team_now(1 << 21));
         assert!(!scheduler.dismisses(0.3) && scheduler.dismisses(0.6) && !scheduler.team);

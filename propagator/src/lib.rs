@@ -25,4 +25,4 @@ pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};
-pub use program::{Lesson, Program, Propagator, PropagatorTable};
+pub use program::{Program, Propagator, PropagatorTable, Resolution};

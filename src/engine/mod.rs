@@ -24,7 +24,7 @@ enum Pending {
 }
 
 /// A post that is in force.
-enum Choice {
+enum Posted {
     Atom(Atom),
     /// With the atom that stands for it in the engine's solver, once it has one.
     Other(Constraint, Option<Atom>),
@@ -60,7 +60,7 @@ pub struct Engine {
     options: Options,
     /// The inner depth and the number of choices at each push.
     levels: Vec<(usize, usize)>,
-    choices: Vec<Choice>,
+    choices: Vec<Posted>,
     /// What answers the questions that take search, from the first of them on.
     solver: Option<IncrementalSolver>,
     /// The depth at which propagation failed, until that level is popped.
@@ -154,7 +154,7 @@ impl Engine {
         if let Some((x, atom)) = constraint.as_atom() {
             self.own(x)?;
             self.pending.push(Pending::Narrowing(atom));
-            self.choices.push(Choice::Atom(atom));
+            self.choices.push(Posted::Atom(atom));
             return Ok(());
         }
         let (owner, first_var) = (&self.model.owner, self.inner.store().var_count() + self.pending_vars);
@@ -163,7 +163,7 @@ impl Engine {
         })?;
         self.pending_vars += extension.domains.len();
         self.pending.push(Pending::Extension(Box::new(extension)));
-        self.choices.push(Choice::Other(constraint.clone(), None));
+        self.choices.push(Posted::Other(constraint.clone(), None));
         Ok(())
     }
 
@@ -226,10 +226,10 @@ impl Engine {
         self.choices.iter().try_for_each(|choice| model.post(self.constraint_of(choice))).map(|()| model)
     }
 
-    fn constraint_of(&self, choice: &Choice) -> Constraint {
+    fn constraint_of(&self, choice: &Posted) -> Constraint {
         match choice {
-            Choice::Atom(atom) => Condition::of_atom(self.model.owner.var(atom.index), *atom).into(),
-            Choice::Other(constraint, _) => constraint.clone(),
+            Posted::Atom(atom) => Condition::of_atom(self.model.owner.var(atom.index), *atom).into(),
+            Posted::Other(constraint, _) => constraint.clone(),
         }
     }
 

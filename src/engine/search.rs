@@ -7,7 +7,7 @@ use indexicals::Atom;
 use labeling::IncrementalSolver;
 use propagator::Halt;
 
-use super::{Choice, Engine};
+use super::{Engine, Posted};
 use crate::{Constraint, Domain, Error, Solution, Var};
 
 /// The solver starts afresh once constraints that came and went have left it this many variables more than it began with.
@@ -87,9 +87,9 @@ impl Engine {
             Ok(indexicals::Var::at(first as u32).at_least(1))
         };
         let posted = self.choices.iter_mut().map(|choice| match choice {
-            Choice::Atom(atom) => Ok(*atom),
-            Choice::Other(_, Some(atom)) if !is_new => Ok(*atom),
-            Choice::Other(constraint, known) => stand_in(constraint).inspect(|&atom| *known = Some(atom)),
+            Posted::Atom(atom) => Ok(*atom),
+            Posted::Other(_, Some(atom)) if !is_new => Ok(*atom),
+            Posted::Other(constraint, known) => stand_in(constraint).inspect(|&atom| *known = Some(atom)),
         });
         let posted = posted.collect::<Result<Vec<_>, _>>()?;
         let assumed = assumptions.iter().map(stand_in).collect::<Result<Vec<_>, _>>()?;

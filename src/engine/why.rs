@@ -5,8 +5,8 @@ use std::fmt;
 use indexicals::{Atom, Position, PropagatorId, Test};
 use propagator::Plan;
 
-use super::{Choice, Engine, consistent};
-use crate::journal::Relaxed;
+use super::{Engine, Posted, consistent};
+use crate::history::Relaxed;
 use crate::{Condition, Error};
 
 /// What a step of an explanation rests on.
@@ -60,8 +60,8 @@ impl Engine {
         let (fact, mut relaxed) = (self.atom_of(&fact)?, Relaxed::of(&self.model)?);
         for (place, choice) in self.choices.iter().enumerate() {
             match choice {
-                Choice::Atom(atom) => relaxed.assumptions.push((*atom, Cause::Choice(place))),
-                Choice::Other(constraint, _) => {
+                Posted::Atom(atom) => relaxed.assumptions.push((*atom, Cause::Choice(place))),
+                Posted::Other(constraint, _) => {
                     let guard = relaxed.new_guard(Cause::Choice(place));
                     relaxed.post(guard, constraint, Cause::Choice(place))?;
                 }
@@ -153,7 +153,7 @@ impl Engine {
                 let text = constraint
                     .as_condition()
                     .map_or_else(|| format!("number {place}"), |condition| model.show(condition));
-                (format!("the choice {text}"), matches!(choice, Choice::Atom(_)))
+                (format!("the choice {text}"), matches!(choice, Posted::Atom(_)))
             }
         };
         let text = match conclusion.as_ref().filter(|_| !is_own_conclusion) {

@@ -139,8 +139,9 @@ fn cumulatives(a: Values) -> bool {
         let load = (0..starts.len()).filter(runs).map(|i| i128::from(demands[i])).reduce(|sum, r| sum + r);
         at(bounds, machine - first[0]).is_some_and(|bound| load.is_none_or(|load| load <= bound.into()))
     };
-    (0..starts.len())
-        .all(|i| durations[i] >= 0 && (0..=durations[i]).all(|t| fits(starts[i] + t, machines[i])))
+    // A load changes only where a task starts or ends.
+    let moments = || (0..starts.len()).flat_map(|i| [starts[i], starts[i] + durations[i]]);
+    (0..starts.len()).all(|i| durations[i] >= 0 && moments().all(|time| fits(time, machines[i])))
 }
 
 fn precedes(earlier: i64, later: i64, xs: &[i64]) -> bool {

@@ -9,6 +9,7 @@ use arcwise::{Learning, Options, Solver, Status};
 use fastrand::Rng;
 use labeling::{Member, Search, Settings};
 
+use crate::random::shown;
 use crate::{for_seeds, learning};
 
 const MEMBERS: [Member; 8] = [
@@ -126,6 +127,25 @@ fn every_member_finds_the_optimum_under_any_constraints() {
         options.learning = Learning::Off;
         let best = Solver::new(&instance.model, &options).unwrap().last().map(Result::unwrap);
         optimise(&instance, best.and_then(|best| best.objective()), rng, &Arc::default());
+    });
+}
+
+#[test]
+fn local_search_gives_a_solution_only_where_there_is_one() {
+    for_seeds(300, |rng, context| {
+        let (instance, mut options) = (learning::crowded(rng).read(context), Options::default());
+        let values = |solution: Result<_, _>| shown(&instance, &solution.unwrap());
+        let all: Vec<_> = instance.model.solutions().unwrap().map(values).collect();
+        options.solution_limit = Some(1);
+        let without =
+            MEMBERS.into_iter().filter(|member| ![Member::LocalSearch, Member::Learning].contains(member));
+        let settings = Settings {
+            without: without.collect(),
+            shortest_turn: Some(1),
+            ..settings(&instance.model, &options).unwrap()
+        };
+        let first = solver(&instance.model, Search::new(problem(&instance.model, settings).unwrap())).next();
+        assert!(first.map(values).map_or(all.is_empty(), |first| all.contains(&first)));
     });
 }
 

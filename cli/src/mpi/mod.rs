@@ -132,7 +132,7 @@ impl Cluster {
 }
 
 fn share_propagation(problem: SearchProblem, ranks: usize) -> SearchParts {
-    let engine = Engine::with_crew(problem.plan.clone(), |mut members| {
+    let engine = Engine::with_driver(problem.plan.clone(), |mut members| {
         let member = members.remove(0);
         (member.program, Box::new(static_schedule::DistinguishedRank::new(member.role, ranks)))
     });

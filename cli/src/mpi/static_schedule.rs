@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use propagator::team::{Crew, Link, Member, Message, Role, Step, Tally};
+use propagator::team::{Link, Member, Message, Role, Step, Tally, TeamDriver};
 use propagator::{Halt, Interrupt, Program};
 
 use super::channel::{Channel, Topic};
@@ -79,7 +79,7 @@ impl DistinguishedRank {
     }
 }
 
-impl Crew for DistinguishedRank {
+impl TeamDriver for DistinguishedRank {
     fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
         let endpoint = self.endpoint.get_mut();
         endpoint.role.start(leader, floor, &mut endpoint.messages);

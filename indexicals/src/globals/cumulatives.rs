@@ -27,7 +27,7 @@ impl Network {
 
 /// What a task adds to the least load: `height` from `from` until `until`.
 #[derive(Clone, Copy)]
-struct Share {
+struct TaskPart {
     from: i64,
     until: i64,
     height: i64,
@@ -35,7 +35,7 @@ struct Share {
 
 /// The least load from `time` until the next step, and how many tasks are certain to run then.
 #[derive(Clone, Copy)]
-struct Step {
+struct ProfileStep {
     time: i64,
     load: i128,
     running: i32,
@@ -47,8 +47,8 @@ struct Machine {
     tasks: Arc<[(Task, Var)]>,
     machine: i64,
     bound: Var,
-    shares: Vec<Share>,
-    profile: Vec<Step>,
+    shares: Vec<TaskPart>,
+    profile: Vec<ProfileStep>,
 }
 
 /// The times at which a task can run.
@@ -65,11 +65,11 @@ impl Machine {
     fn build_profile(&mut self, store: &Store) {
         self.shares.clear();
         self.profile.clear();
-        self.profile.extend([-i64::MAX, i64::MAX].map(|time| Step { time, load: 0, running: 0 }));
+        self.profile.extend([-i64::MAX, i64::MAX].map(|time| ProfileStep { time, load: 0, running: 0 }));
         let mut add = |(from, until): (i64, i64), load: i128, running: i32| {
             if from < until {
-                self.profile.push(Step { time: from, load, running });
-                self.profile.push(Step { time: until, load: -load, running: -running });
+                self.profile.push(ProfileStep { time: from, load, running });
+                self.profile.push(ProfileStep { time: until, load: -load, running: -running });
             }
         };
         for (task, choice) in self.tasks.iter() {
@@ -83,7 +83,7 @@ impl Machine {
             if may_help {
                 add((from, until), height.into(), 0);
             }
-            self.shares.push(Share { from, until, height });
+            self.shares.push(TaskPart { from, until, height });
         }
         self.profile.sort_unstable_by_key(|step| step.time);
         for place in 1..self.profile.len() {
@@ -94,7 +94,7 @@ impl Machine {
     }
 
     /// Narrows one task against the load of the others.
-    fn place(&self, store: &mut Store, (task, choice): (Task, Var), share: Share, bound: i64) -> Outcome {
+    fn place(&self, store: &mut Store, (task, choice): (Task, Var), share: TaskPart, bound: i64) -> Outcome {
         let (is_here, duration) = (store.is_fixed(choice), store.min(task.duration));
         let ((opens, closes), certain) = (window(store, &task), compulsory_part(store, &task));
         // The first start that no stretch so far rules out.
@@ -103,7 +103,7 @@ impl Machine {
         let mut full_since = None;
         let first = self.profile.partition_point(|step| step.time <= opens) - 1;
         for pair in self.profile[first..].windows(2).take_while(|pair| pair[0].time < closes) {
-            let (Step { time: from, load, running }, until) = (pair[0], pair[1].time);
+            let (ProfileStep { time: from, load, running }, until) = (pair[0], pair[1].time);
             let own = if share.from <= from && until <= share.until { share.height } else { 0 };
             let room = saturate(i128::from(bound) - load + i128::from(own));
             let is_needed = running > 0 && room < 0 && own < 0;

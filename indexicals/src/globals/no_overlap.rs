@@ -11,7 +11,7 @@ use crate::{Cost, Event, Fail, Global, Network, Outcome, PostError, Status, Stor
 
 /// Where a box lies in one dimension.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(super) struct AxisSpan {
     pub start: Var,
     pub size: Var,
 }
@@ -21,9 +21,9 @@ impl Network {
     /// another, but not lie inside it.
     pub fn diffn(&mut self, rectangles: &[[Var; 4]]) -> Result<(), PostError> {
         let extents = |&[x, y, width, height]: &[Var; 4]| {
-            [Extent { start: x, size: width }, Extent { start: y, size: height }]
+            [AxisSpan { start: x, size: width }, AxisSpan { start: y, size: height }]
         };
-        let boxes: Arc<[[Extent; 2]]> = rectangles.iter().map(extents).collect();
+        let boxes: Arc<[[AxisSpan; 2]]> = rectangles.iter().map(extents).collect();
         // Those that cross a line must fit along it, which is a resource.
         for (along, across) in [(0, 1), (1, 0)] {
             let store = &self.store;
@@ -35,7 +35,7 @@ impl Network {
             if let Some(capacity) =
                 capacity.filter(|_| boxes.iter().flatten().all(|extent| store.min(extent.size) >= 0))
             {
-                let task = |b: &[Extent; 2]| Task {
+                let task = |b: &[AxisSpan; 2]| Task {
                     start: b[along].start,
                     duration: b[along].size,
                     demand: b[across].size,
@@ -48,19 +48,19 @@ impl Network {
         Ok(())
     }
 
-    pub(super) fn keep_apart<const D: usize>(&mut self, boxes: Arc<[[Extent; D]]>) {
+    pub(super) fn keep_apart<const D: usize>(&mut self, boxes: Arc<[[AxisSpan; D]]>) {
         self.global(NoOverlap { boxes, limits: Vec::new() });
     }
 }
 
 #[derive(Clone)]
 struct NoOverlap<const D: usize> {
-    boxes: Arc<[[Extent; D]]>,
+    boxes: Arc<[[AxisSpan; D]]>,
     /// For each box and dimension, its earliest end and its latest start.
     limits: Vec<[(i64, i64); D]>,
 }
 
-fn put_before(store: &mut Store, first: Extent, second: Extent) -> Outcome {
+fn put_before(store: &mut Store, first: AxisSpan, second: AxisSpan) -> Outcome {
     let [start, size, limit] =
         [store.min(first.start), store.min(first.size), store.max(second.start)].map(i128::from);
     store.set_min(second.start, saturate(start + size))?;
@@ -69,7 +69,7 @@ fn put_before(store: &mut Store, first: Extent, second: Extent) -> Outcome {
 }
 
 /// Removes the starts at which `extent` would be neither before nor after one with this earliest end and latest start.
-fn keep_clear(store: &mut Store, extent: Extent, (end, start): (i64, i64)) -> Outcome {
+fn keep_clear(store: &mut Store, extent: AxisSpan, (end, start): (i64, i64)) -> Outcome {
     let first = start.saturating_sub(store.min(extent.size)).saturating_add(1);
     store.remove_range(extent.start, first, end.saturating_sub(1))
 }
@@ -96,7 +96,7 @@ impl<const D: usize> Global for NoOverlap<D> {
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
-        let limits = |extent: Extent| {
+        let limits = |extent: AxisSpan| {
             (store.min(extent.start).saturating_add(store.min(extent.size)), store.max(extent.start))
         };
         self.limits.clear();

@@ -3,7 +3,7 @@
 use indexicals::{Atom, Store, Var};
 use propagator::{Engine, Halt, LaneStore, Simd, Vectorised};
 
-use super::visit::State;
+use super::visit::SearchState;
 use super::{DepthFirstEngine, Visit};
 use crate::branch::Cursor;
 use crate::{Phase, Pick, Split};
@@ -77,7 +77,7 @@ fn lanes<'a>(search: &'a mut Result<LaneSearch, &'static str>) -> &'a mut LaneSe
     search.as_mut().expect("the lanes are current")
 }
 
-impl<S: Simd, const N: usize> State for InLanes<S, N> {
+impl<S: Simd, const N: usize> SearchState for InLanes<S, N> {
     #[inline(always)]
     fn push(self, search: &mut DepthFirstEngine) -> bool {
         lanes(&mut search.lanes).store.push::<N>();
@@ -148,7 +148,7 @@ pub(super) struct LaneStep<'a>(pub &'a mut DepthFirstEngine);
 
 impl LaneStep<'_> {
     #[inline(always)]
-    fn visit(self, state: impl State) -> Result<Visit, Halt> {
+    fn visit(self, state: impl SearchState) -> Result<Visit, Halt> {
         let (search, mut last) = (self.0, Visit::Inner);
         for _ in 0..NODES_PER_STEP {
             if let visit @ (Visit::Solution | Visit::Exhausted) = search.visit(state)? {

@@ -9,7 +9,7 @@ use indexicals::Atom;
 use propagator::Halt;
 
 use super::DepthFirstEngine;
-use super::visit::State;
+use super::visit::SearchState;
 
 /// The bytes of trail past which decisions get no level: this many, and this many for each variable.
 const TRAIL_BUDGET: usize = 1 << 26;
@@ -18,7 +18,7 @@ const TRAIL_PER_VARIABLE: usize = 256;
 #[derive(Clone, Copy)]
 pub(super) struct InStore;
 
-impl State for InStore {
+impl SearchState for InStore {
     #[inline]
     fn push(self, search: &mut DepthFirstEngine) -> bool {
         let opens = search.store().trail_bytes() < search.trail_budget || !search.stack.has_level();

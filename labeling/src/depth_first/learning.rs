@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 use indexicals::{Atom, Constraint, Extension, Relaxation, Suggestion, Var};
 use parking_lot::Mutex;
-use propagator::{Engine, Halt, Lesson};
+use propagator::{Engine, Halt, Resolution};
 
-use super::visit::State;
+use super::visit::SearchState;
 use super::{DepthFirstEngine, Next};
 use crate::exchange::ClauseExchange;
 use crate::{Restart, SearchProblem};
@@ -67,7 +67,7 @@ impl Learner {
 #[derive(Clone, Copy)]
 pub(super) struct WithLearning;
 
-impl State for WithLearning {
+impl SearchState for WithLearning {
     #[inline]
     fn push(self, search: &mut DepthFirstEngine) -> bool {
         search.engine.push();
@@ -97,14 +97,14 @@ impl State for WithLearning {
         let base = search.store().depth() - search.stack.len();
         let floor = base + search.stack.floor();
         match search.engine.analyse(floor) {
-            Lesson::Refuted(depth) => {
+            Resolution::Refuted(depth) => {
                 if let Some(learner) = search.learner.as_mut().filter(|learner| learner.keeps_cores) {
                     learner.core = search.engine.program().core().filter(|_| depth <= base);
                 }
                 search.jump_to(depth.saturating_sub(base));
                 search.close();
             }
-            Lesson::Clause { depth, glue } => {
+            Resolution::Clause { depth, glue } => {
                 let depth = depth.max(floor);
                 search.counters.backjumps += u64::from(depth + 1 < search.store().depth());
                 search.counters.nogoods += 1;

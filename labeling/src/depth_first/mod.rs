@@ -18,7 +18,7 @@ use in_store::InStore;
 use indexicals::{Atom, Store, Test, Var};
 use learning::{Learner, WithLearning};
 pub use probed_root::ProbedRoot;
-use probing::Probing;
+use probing::ObjectiveProbing;
 use propagator::team::Tally;
 use propagator::{Engine, Halt};
 use stack::DecisionStack;
@@ -77,7 +77,7 @@ pub struct DepthFirstEngine {
     /// Its search in lanes, or why it has none.
     lanes: Result<LaneSearch, &'static str>,
     learner: Option<Learner>,
-    probing: Probing,
+    probing: ObjectiveProbing,
     /// What to narrow the root to, until that is done.
     probed_root: Option<Arc<ProbedRoot>>,
     /// The variables of the model, which decompositions add others after.
@@ -117,7 +117,7 @@ impl DepthFirstEngine {
             settings.shown.iter().for_each(|x| branchable.set(x.index as usize, true));
             engine.start_learning(branchable);
         }
-        let probing = Probing::new(goal, engine.store(), !problem.settings.phases.is_empty());
+        let probing = ObjectiveProbing::new(goal, engine.store(), !problem.settings.phases.is_empty());
         DepthFirstEngine {
             trail_budget: Self::default_trail_budget(engine.store().var_count()),
             engine,
@@ -179,7 +179,7 @@ impl DepthFirstEngine {
 
     /// Keeps it from probing the objective, for a strategy whose solutions do not only improve.
     pub(crate) fn never_probe(&mut self) {
-        self.probing = Probing::never();
+        self.probing = ObjectiveProbing::never();
     }
 
     /// Whether it has a subproblem.

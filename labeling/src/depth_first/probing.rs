@@ -16,7 +16,7 @@ const CHEAP: u64 = 64;
 const STREAK: [u32; 2] = [2, 100];
 
 #[derive(Default)]
-pub(super) struct Probing {
+pub(super) struct ObjectiveProbing {
     needed: u32,
     streak: u32,
     /// The least cost at the root.
@@ -29,15 +29,15 @@ pub(super) struct Probing {
     asked: Option<(Atom, u64)>,
 }
 
-impl Probing {
-    pub fn new(goal: Goal, root: &Store, is_prescribed: bool) -> Probing {
+impl ObjectiveProbing {
+    pub fn new(goal: Goal, root: &Store, is_prescribed: bool) -> ObjectiveProbing {
         let floor = goal.least_cost(root).unwrap_or(0);
-        Probing { needed: STREAK[usize::from(is_prescribed)], floor, ..Probing::default() }
+        ObjectiveProbing { needed: STREAK[usize::from(is_prescribed)], floor, ..ObjectiveProbing::default() }
     }
 
     /// One that never asks.
-    pub fn never() -> Probing {
-        Probing { needed: u32::MAX, ..Probing::default() }
+    pub fn never() -> ObjectiveProbing {
+        ObjectiveProbing { needed: u32::MAX, ..ObjectiveProbing::default() }
     }
 
     /// Takes note of a solution at `depth`, after so many `failures` in all.

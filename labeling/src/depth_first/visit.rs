@@ -6,7 +6,7 @@ use propagator::Halt;
 use super::{DepthFirstEngine, Next, Visit};
 
 /// Where the domains of a search are kept. Each kind gives the same tree.
-pub(super) trait State: Copy {
+pub(super) trait SearchState: Copy {
     /// Opens a level for a decision, unless recomputing the node is to save its memory. Returns whether it did.
     fn push(self, search: &mut DepthFirstEngine) -> bool;
 
@@ -29,7 +29,7 @@ pub(super) trait State: Copy {
 impl DepthFirstEngine {
     /// Moves to the next node and visits it.
     #[inline(always)]
-    pub(super) fn visit(&mut self, state: impl State) -> Result<Visit, Halt> {
+    pub(super) fn visit(&mut self, state: impl SearchState) -> Result<Visit, Halt> {
         if self.next == Next::Backtrack {
             let (levels, has_branch) = self.stack.backtrack();
             (0..levels).for_each(|_| state.pop(self));
@@ -51,7 +51,7 @@ impl DepthFirstEngine {
 
     /// Propagates the current node and stops short of branching. Returns whether it is consistent.
     #[inline(always)]
-    pub(super) fn enter(&mut self, state: impl State) -> Result<bool, Halt> {
+    pub(super) fn enter(&mut self, state: impl SearchState) -> Result<bool, Halt> {
         let consistent = state.propagate(self)?;
         self.counters.nodes += 1;
         self.next = Next::Branch;

@@ -13,7 +13,7 @@ mod task_list;
 use std::sync::Arc;
 
 pub use portfolio::Member;
-pub(crate) use portfolio::Recipe;
+pub(crate) use portfolio::MemberFactory;
 use propagator::team::Link;
 use propagator::{Halt, Schedule};
 pub use restarts::Restart;
@@ -171,8 +171,8 @@ pub fn for_workers(problem: &SearchProblem) -> Vec<Box<dyn SearchStrategy>> {
     let strategy = |me: usize| -> Box<dyn SearchStrategy> {
         let rank = settings.shard.unwrap_or((me, workers * settings.ranks.max(1)));
         match settings.strategy {
-            Strategy::Auto | Strategy::Dfs => match &problem.recipe {
-                Some(recipe) => Box::new(portfolio::Portfolio::new(recipe.clone(), me)),
+            Strategy::Auto | Strategy::Dfs => match &problem.factory {
+                Some(factory) => Box::new(portfolio::Portfolio::new(factory.clone(), me)),
                 // A search that learns restarts by itself, without leaving its subproblem.
                 None => Box::new(restarts::Restarts::new(
                     settings.restart.filter(|_| !problem.plan.options.learns),

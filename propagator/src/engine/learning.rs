@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 use indexicals::Atom;
 
 use super::Engine;
-use crate::{Lesson, Program};
+use crate::{Program, Resolution};
 
 impl Engine {
     /// Starts to log narrowings. Only at depth 0. [`most_active`](Self::most_active) keeps to `branchable` variables.
@@ -19,7 +19,7 @@ impl Engine {
     }
 
     /// Analyses the failure of the last call. No clause is made of one that lies within `floor` levels.
-    pub fn analyse(&mut self, floor: usize) -> Lesson {
+    pub fn analyse(&mut self, floor: usize) -> Resolution {
         self.program.analyse(floor)
     }
 

@@ -11,7 +11,7 @@ use crate::auto_scheduler::AutoScheduler;
 use crate::plan::replicas;
 use crate::probing::Probers;
 use crate::program::{RunEnd, SLICE};
-use crate::team::{Crew, Tally, Threads};
+use crate::team::{Tally, TeamDriver, Threads};
 use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
 
 /// Propagates a network, with levels to backtrack to. Dropping it joins its threads.
@@ -19,7 +19,7 @@ use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorT
 /// A [`Halt`] spoils the current level: every later call repeats it until that level is popped.
 pub struct Engine {
     program: Program,
-    crew: Option<Box<dyn Crew>>,
+    driver: Option<Box<dyn TeamDriver>>,
     /// The replicas for probes and batches, from the first until the network changes.
     probers: Option<Box<Probers>>,
     /// Constraints that have been posted and wait for the fixed point of the others.
@@ -41,39 +41,39 @@ impl Engine {
     /// Starts the threads that `plan` asks for.
     pub fn new(mut plan: Plan) -> Engine {
         let (options, isa, failed) = (plan.options, plan.isa, plan.failed);
-        let (program, crew) = match options.schedule {
+        let (program, driver) = match options.schedule {
             Schedule::Static | Schedule::Dynamic => {
-                let (program, crew) = Threads::spawn(plan.into_members());
-                (program, crew.map(|crew| Some(Box::new(crew) as Box<dyn Crew>)))
+                let (program, driver) = Threads::spawn(plan.into_members());
+                (program, driver.map(|driver| Some(Box::new(driver) as Box<dyn TeamDriver>)))
             }
             _ => (plan.programs.swap_remove(0), Ok(None)),
         };
-        Engine::assemble(program, crew, options, isa, failed)
+        Engine::assemble(program, driver, options, isa, failed)
     }
 
-    /// An engine whose team is driven by the crew that `hire` makes. It gives back the first member's program.
-    pub fn with_crew(
+    /// An engine whose team is run by what `make_driver` makes, which gives back the first member's program.
+    pub fn with_driver(
         plan: Plan,
-        hire: impl FnOnce(Vec<crate::team::Member>) -> (Program, Box<dyn Crew>),
+        make_driver: impl FnOnce(Vec<crate::team::Member>) -> (Program, Box<dyn TeamDriver>),
     ) -> Engine {
         let (options, isa, failed) = (plan.options, plan.isa, plan.failed);
-        let (program, crew) = hire(plan.into_members());
-        Engine::assemble(program, Ok(Some(crew)), options, isa, failed)
+        let (program, driver) = make_driver(plan.into_members());
+        Engine::assemble(program, Ok(Some(driver)), options, isa, failed)
     }
 
     fn assemble(
         program: Program,
-        crew: Result<Option<Box<dyn Crew>>, Halt>,
+        driver: Result<Option<Box<dyn TeamDriver>>, Halt>,
         options: Options,
         isa: Isa,
         failed: bool,
     ) -> Engine {
-        let halt = crew.as_ref().err().cloned().or(failed.then_some(Halt::Failed)).map(|halt| (halt, 0));
-        let scheduler = || AutoScheduler::new(options.threads, program.size(), options.switch_period);
+        let halt = driver.as_ref().err().cloned().or(failed.then_some(Halt::Failed)).map(|halt| (halt, 0));
+        let scheduler = || AutoScheduler::new(options.threads, program.copy_work(), options.switch_period);
         Engine {
             scheduler: (options.schedule == Schedule::Auto).then(scheduler),
             program,
-            crew: crew.unwrap_or(None),
+            driver: driver.unwrap_or(None),
             probers: None,
             pending: Vec::new(),
             options,
@@ -105,7 +105,7 @@ impl Engine {
     pub fn lane_store(&self) -> Result<LaneStore, &'static str> {
         match () {
             _ if self.options.is_singleton => Err("it probes at every node"),
-            _ if self.crew.is_some() => Err("a team shares the propagation"),
+            _ if self.driver.is_some() => Err("a team shares the propagation"),
             _ => self.program.lane_store(),
         }
     }
@@ -221,7 +221,7 @@ impl Engine {
 
     #[inline]
     fn call(&mut self) -> Result<(), Halt> {
-        if self.options.threads > 1 || self.crew.is_some() {
+        if self.options.threads > 1 || self.driver.is_some() {
             return self.call_as_scheduled();
         }
         self.program.settle(&self.interrupt)
@@ -229,7 +229,7 @@ impl Engine {
 
     #[inline(never)]
     fn call_as_scheduled(&mut self) -> Result<(), Halt> {
-        let waited = || self.crew.as_ref().map_or(0.0, |crew| crew.waited());
+        let waited = || self.driver.as_ref().map_or(0.0, |driver| driver.waited());
         if self.scheduler.as_mut().is_none_or(|scheduler| scheduler.wants_team(self.program.work(), waited)) {
             return self.settle_together();
         }
@@ -245,25 +245,25 @@ impl Engine {
 
     fn settle_together(&mut self) -> Result<(), Halt> {
         let depth = self.store().depth();
-        let crew = match &mut self.crew {
-            Some(crew) => crew,
+        let driver = match &mut self.driver {
+            Some(driver) => driver,
             None => {
                 self.program.choose_alternatives(true);
-                let crew = Threads::spawn(replicas(self.program.clone(), self.options)).1?;
+                let driver = Threads::spawn(replicas(self.program.clone(), self.options)).1?;
                 self.scheduler.iter_mut().for_each(AutoScheduler::note_spawn);
                 self.floor = depth;
-                self.crew.insert(Box::new(crew))
+                self.driver.insert(Box::new(driver))
             }
         };
         self.program.begin_call();
-        crew.settle(&mut self.program, std::mem::replace(&mut self.floor, depth), &self.interrupt)
+        driver.settle(&mut self.program, std::mem::replace(&mut self.floor, depth), &self.interrupt)
     }
 
     #[inline]
     fn dismiss(&mut self) {
-        if let Some(crew) = self.crew.take() {
+        if let Some(driver) = self.driver.take() {
             self.program.choose_alternatives(false);
-            self.earlier.iter_mut().zip(crew.tallies()).for_each(|(sum, tally)| *sum += tally);
+            self.earlier.iter_mut().zip(driver.tallies()).for_each(|(sum, tally)| *sum += tally);
         }
     }
 
@@ -285,7 +285,7 @@ impl Engine {
         let mut tallies = self.earlier.clone();
         tallies
             .iter_mut()
-            .zip(self.crew.iter().flat_map(|crew| crew.tallies()))
+            .zip(self.driver.iter().flat_map(|driver| driver.tallies()))
             .for_each(|(sum, tally)| *sum += tally);
         tallies[0].indexicals = self.program.indexicals_run();
         tallies

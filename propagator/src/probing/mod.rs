@@ -34,7 +34,7 @@ pub(crate) trait Batch: Send + Sync {
 type Work = Arc<dyn Fn(&mut Replica) -> Result<(), Halt> + Send + Sync>;
 
 /// A replica on its way to its thread with work, or back with the outcome.
-struct Job {
+struct Dispatched {
     replica: Box<Replica>,
     work: Work,
     outcome: Result<(), Halt>,
@@ -45,14 +45,14 @@ struct Job {
 pub(crate) struct Probers {
     /// The first is the caller's. One is missing only while its thread has it.
     replicas: Vec<Option<Box<Replica>>>,
-    address: Address<Job>,
+    address: Address<Dispatched>,
     handles: Vec<thread::JoinHandle<()>>,
-    jobs: Vec<Job>,
+    jobs: Vec<Dispatched>,
     /// The smallest depth of the engine since the last batch.
     pub floor: usize,
 }
 
-fn help(mut address: Address<Job>) {
+fn help(mut address: Address<Dispatched>) {
     let mut jobs = Vec::new();
     while !address.is_closed() {
         address.wait(None);
@@ -101,7 +101,7 @@ impl Probers {
                 outcome = work(&mut replica);
                 self.replicas[0] = Some(replica);
             } else {
-                self.jobs.push(Job { replica, work: work.clone(), outcome: Ok(()), thread });
+                self.jobs.push(Dispatched { replica, work: work.clone(), outcome: Ok(()), thread });
                 self.address.send(thread, &mut self.jobs);
             }
         }

@@ -19,7 +19,7 @@ const MOST_PROBED: u64 = 256;
 const VALUES_PER_TURN: u64 = 24;
 
 #[derive(Default)]
-struct Sweep {
+struct RoundRobin {
     /// The next turn, counted over all passes, and the one at which a whole pass will have removed nothing.
     next: usize,
     until: usize,
@@ -31,7 +31,7 @@ struct Sweep {
 
 pub(crate) struct Singleton {
     vars: Vec<Var>,
-    sweep: Mutex<Sweep>,
+    rotation: Mutex<RoundRobin>,
 }
 
 impl Singleton {
@@ -39,51 +39,51 @@ impl Singleton {
     pub fn new(store: &Store) -> Singleton {
         let own = (0..store.var_count() as u32).filter(|index| !store.internal().contains(index));
         let vars: Vec<Var> = own.map(Var::at).filter(|&x| !store.is_fixed(x)).collect();
-        Singleton { sweep: Mutex::new(Sweep { until: vars.len(), ..Sweep::default() }), vars }
+        Singleton { rotation: Mutex::new(RoundRobin { until: vars.len(), ..RoundRobin::default() }), vars }
     }
 
     /// The atoms that the probes have shown to hold.
     pub fn take_removals(&self) -> Vec<Atom> {
-        std::mem::take(&mut self.sweep.lock().removals)
+        std::mem::take(&mut self.rotation.lock().removals)
     }
 
     /// Publishes what a turn has found, and takes the next. Returns false once the closure is reached.
-    fn next_turn(&self, replica: &mut Replica, turn: &mut Turn) -> bool {
+    fn next_turn(&self, replica: &mut Replica, turn: &mut Portion) -> bool {
         let backoff = Backoff::new();
         loop {
-            let mut sweep = self.sweep.lock();
-            sweep.busy -= usize::from(!turn.vars.is_empty());
+            let mut rotation = self.rotation.lock();
+            rotation.busy -= usize::from(!turn.vars.is_empty());
             turn.vars.clear();
-            turn.news.extend_from_slice(&sweep.removals[turn.seen..]);
+            turn.news.extend_from_slice(&rotation.removals[turn.seen..]);
             if !turn.found.is_empty() {
-                sweep.removals.append(&mut turn.found);
-                sweep.until = sweep.next + self.vars.len();
+                rotation.removals.append(&mut turn.found);
+                rotation.until = rotation.next + self.vars.len();
             }
-            turn.seen = sweep.removals.len();
+            turn.seen = rotation.removals.len();
             let mut values = 0;
-            while sweep.next < sweep.until && values < VALUES_PER_TURN && !sweep.is_abandoned {
-                let x = self.vars[sweep.next % self.vars.len()];
+            while rotation.next < rotation.until && values < VALUES_PER_TURN && !rotation.is_abandoned {
+                let x = self.vars[rotation.next % self.vars.len()];
                 let size =
                     replica.lanes().map(|lanes| lanes.size(x)).unwrap_or_else(|| replica.store().size(x));
-                sweep.next += 1;
+                rotation.next += 1;
                 if size > 1 {
                     turn.vars.push(x);
                     values += size.min(MOST_PROBED);
                 }
             }
-            sweep.busy += usize::from(values > 0);
-            if values > 0 || sweep.busy == 0 || sweep.is_abandoned {
+            rotation.busy += usize::from(values > 0);
+            if values > 0 || rotation.busy == 0 || rotation.is_abandoned {
                 return values > 0;
             }
-            drop(sweep);
+            drop(rotation);
             backoff.snooze();
         }
     }
 }
 
-/// A thread's part in a sweep.
+/// A thread's part in a rotation.
 #[derive(Default)]
-struct Turn {
+struct Portion {
     vars: Vec<Var>,
     /// The removals of others that it has yet to apply, and how many of all removals it knows.
     news: Vec<Atom>,
@@ -145,7 +145,7 @@ impl Batch for Singleton {
     const FITS_LANES: bool = true;
 
     fn work(&self, replica: &mut Replica) -> Result<(), Halt> {
-        let mut turn = Turn::default();
+        let mut turn = Portion::default();
         if replica.lanes().is_none() {
             replica.narrow(&[])?;
         }
@@ -165,6 +165,6 @@ impl Batch for Singleton {
     }
 
     fn abandon(&self) {
-        self.sweep.lock().is_abandoned = true;
+        self.rotation.lock().is_abandoned = true;
     }
 }

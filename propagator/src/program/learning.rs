@@ -17,7 +17,7 @@ const MOST_UNUSED: usize = 1 << 15;
 const RECENT_FACTS: usize = 64;
 
 #[derive(Clone, Default)]
-pub(super) struct Learner {
+pub(super) struct LearningState {
     analysis: Analysis,
     pub activity: Activity,
     /// Atoms that hold at the root, and have not been enforced there.
@@ -29,7 +29,7 @@ pub(super) struct Learner {
 
 /// What the analysis of a failure found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lesson {
+pub enum Resolution {
     /// Nothing is left below the decisions down to this depth.
     Refuted(usize),
     /// A clause, which enforces an atom from this depth on.
@@ -78,7 +78,7 @@ impl State {
     }
 
     /// Raises the activity of an atom of a conflict, if it has a number or deserves one.
-    fn bump(&mut self, learner: &mut Learner, atom: Atom) {
+    fn bump(&mut self, learner: &mut LearningState, atom: Atom) {
         let atom = self.canonical(atom);
         let known = self.clauses.atoms.find(atom);
         if learner.branchable.get(atom.index as usize).is_none_or(|is| *is)
@@ -104,7 +104,7 @@ impl Program {
     /// Starts the log. Only at depth 0, in a program without rows. Decisions by activity are on `branchable` variables.
     pub(crate) fn start_learning(&mut self, branchable: BitVec) {
         self.state.store.start_log();
-        self.state.learner = Some(Box::new(Learner { branchable, ..Learner::default() }));
+        self.state.learner = Some(Box::new(LearningState { branchable, ..LearningState::default() }));
     }
 
     /// Enforces an atom that holds at the root, whatever the depth.
@@ -139,7 +139,7 @@ impl Program {
     }
 
     /// Analyses the last failure. No clause is made of one that lies within `floor` levels.
-    pub(crate) fn analyse(&mut self, floor: usize) -> Lesson {
+    pub(crate) fn analyse(&mut self, floor: usize) -> Resolution {
         let state = &mut self.state;
         if !state.store.is_logging() {
             state.store.stop_log();
@@ -148,12 +148,12 @@ impl Program {
         let reason = state.conflict.filter(|_| state.store.depth() > 0);
         let Some((reason, mut learner)) = reason.and_then(|reason| Some((reason, state.learner.take()?)))
         else {
-            return Lesson::Refuted(state.store.depth());
+            return Resolution::Refuted(state.store.depth());
         };
-        let Learner { analysis, facts, depths, .. } = &mut *learner;
+        let LearningState { analysis, facts, depths, .. } = &mut *learner;
         let depth = analysis.run(state.reasons(facts), reason, floor as u32) as usize;
         state.effort.work += 64;
-        let mut lesson = Lesson::Refuted(depth);
+        let mut lesson = Resolution::Refuted(depth);
         if depth > floor {
             state.effort.work += 12 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64;
             for &number in &analysis.used {
@@ -165,8 +165,10 @@ impl Program {
             }
             analysis.result.iter_mut().for_each(|entry| entry.0 = state.canonical(entry.0));
             let glue = glue(depths, analysis.result.iter().map(|entry| entry.1));
-            lesson =
-                Lesson::Clause { depth: analysis.result.get(1).map_or(0, |entry| entry.1 as usize), glue };
+            lesson = Resolution::Clause {
+                depth: analysis.result.get(1).map_or(0, |entry| entry.1 as usize),
+                glue,
+            };
         }
         state.learner = Some(learner);
         lesson

@@ -23,7 +23,7 @@ pub(crate) use binary::{arcs_of, is_split_by_target};
 use divergence::Divergence;
 use indexicals::language::{Evaluator, Indexical};
 use indexicals::{Change, Fail, Global, Outcome, PropagatorId, Reason, Status, Store, Trailed};
-pub use learning::Lesson;
+pub use learning::Resolution;
 pub(crate) use lower::Share;
 use queue::PropagationQueue;
 pub(crate) use ready_set::ReadyTask;
@@ -103,7 +103,7 @@ struct State {
     has_posts: bool,
     staged_root: StagedRoot,
     divergence: Divergence,
-    learner: Option<Box<learning::Learner>>,
+    learner: Option<Box<learning::LearningState>>,
     settled: Settled,
     undo: Vec<Undo>,
     marks: Vec<usize>,
@@ -260,9 +260,9 @@ impl Program {
         Ok(RunEnd::Fixpoint)
     }
 
-    /// The number of its variables and queued propagators, which is what a copy costs.
-    pub(crate) fn size(&self) -> usize {
-        self.store().var_count() + self.state.queued.len()
+    /// About what a copy of it costs, as work.
+    pub fn copy_work(&self) -> u64 {
+        (2 * self.store().var_count() + 64 * self.state.queued.len()) as u64
     }
 
     /// Why this thread failed in the current level.

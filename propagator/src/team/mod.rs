@@ -122,7 +122,7 @@ pub struct Member {
 }
 
 /// Whatever drives the members of a team.
-pub trait Crew: Send {
+pub trait TeamDriver: Send {
     /// Runs one call to its end, with `leader` as the distinguished member's program.
     fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt>;
 

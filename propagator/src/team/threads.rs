@@ -7,7 +7,7 @@ use crossbeam_utils::CachePadded;
 
 use super::mailbox::sync::{Arc, Mutex};
 use super::mailbox::{Address, lock, thread};
-use super::{Crew, Member, Message, Role, Step, Tally};
+use super::{Member, Message, Role, Step, Tally, TeamDriver};
 use crate::{Halt, Interrupt, Program};
 
 /// How long the distinguished thread may park before it looks at the interrupt again.
@@ -74,7 +74,7 @@ fn help(Member { mut program, mut role }: Member, mut address: Address<Message>,
     }
 }
 
-impl Crew for Threads {
+impl TeamDriver for Threads {
     fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
         let (began, mut interrupted) = (Instant::now(), false);
         self.role.start(leader, floor, &mut self.address);

@@ -105,7 +105,7 @@ pub(crate) fn walk(dfs: &mut DepthFirstEngine, nodes: u64) -> Duration {
 pub(crate) fn calibrate_model(problem: &SearchProblem, sequential: f64, nodes: u64, costs: Costs) -> Costs {
     let mut alone = problem.depth_first(0);
     walk(&mut alone, nodes);
-    // The same walk with a crew that keeps its own time shows what the search costs outside propagation.
+    // The same walk with a driver that keeps its own time shows what the search costs outside propagation.
     let mut plan = problem.plan.clone();
     plan.options.schedule = Schedule::Dynamic;
     let node = median((0..3).map(|_| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use propagator::team::{Body, Crew, Member, Message, Role, Step, Tally};
+use propagator::team::{Body, Member, Message, Role, Step, Tally, TeamDriver};
 use propagator::{Engine, Halt, Interrupt, Plan, Program};
 
 use super::{Costs, Machine, nanoseconds};
@@ -32,7 +32,7 @@ struct VirtualCrew {
 /// An engine whose static or dynamic team runs on virtual processors, and that team's clock.
 pub fn virtual_engine(plan: Plan, costs: Costs, seed: u64) -> (Engine, Arc<Mutex<TeamClock>>) {
     let clock = Arc::<Mutex<TeamClock>>::default();
-    let engine = Engine::with_crew(plan, |mut others| {
+    let engine = Engine::with_driver(plan, |mut others| {
         let is_barrier = |batch: &[Message]| batch.last().is_some_and(|message| message.body == Body::Done);
         let machine = Machine::new(others.len(), costs, seed, is_barrier);
         let Member { program, role: leader } = others.remove(0);
@@ -41,7 +41,7 @@ pub fn virtual_engine(plan: Plan, costs: Costs, seed: u64) -> (Engine, Arc<Mutex
     (engine, clock)
 }
 
-impl Crew for VirtualCrew {
+impl TeamDriver for VirtualCrew {
     fn settle(&mut self, leader: &mut Program, floor: usize, _: &Interrupt) -> Result<(), Halt> {
         let (began, machine) = (Instant::now(), &mut self.machine);
         let (costs, mut has_started, mut clock) = (machine.costs, false, self.clock.lock());

@@ -12,7 +12,7 @@ use crate::{Cost, Event, Fail, Global, Outcome, Slot, Status, Store, Var, ensure
 
 /// A value that some variable will occupy, or the vacant value that ends a block of them.
 #[derive(Clone, Copy)]
-struct Position {
+struct Point {
     value: i64,
     /// Itself while it is vacant, and else a position nearer to the next vacant one.
     next: u32,
@@ -32,7 +32,7 @@ pub(super) struct HallIntervals {
     /// The places by increasing lower and upper bound, kept between runs since they change little.
     by_lo: Vec<u32>,
     by_hi: Vec<u32>,
-    positions: Vec<Position>,
+    positions: Vec<Point>,
     /// The maximal Hall intervals so far, in order.
     closed: Vec<(i64, i64)>,
 }
@@ -103,8 +103,8 @@ impl HallIntervals {
     /// Lists the values that will be occupied, which do not depend on the order in which the variables come.
     fn lay_out(&mut self) {
         self.positions.clear();
-        let add = |positions: &mut Vec<Position>, value| {
-            positions.push(Position { value, next: positions.len() as u32, start: positions.len() as u32 })
+        let add = |positions: &mut Vec<Point>, value| {
+            positions.push(Point { value, next: positions.len() as u32, start: positions.len() as u32 })
         };
         let mut vacant = i64::MIN;
         for &place in &self.by_lo {

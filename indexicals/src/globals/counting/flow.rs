@@ -28,7 +28,7 @@ pub(super) struct Row {
 }
 
 /// How a search reached a value: by moving the row at this index in the inflow of another value.
-type Step = Option<(usize, usize)>;
+type PathStep = Option<(usize, usize)>;
 
 #[derive(Clone, Default)]
 pub(super) struct Flow {
@@ -43,7 +43,7 @@ pub(super) struct Flow {
     /// A set of values, empty between uses, and its members in the order they came.
     marked: Vec<u64>,
     queue: Vec<usize>,
-    steps: Vec<Step>,
+    steps: Vec<PathStep>,
     residual: Components,
 }
 
@@ -100,7 +100,7 @@ impl Flow {
     }
 
     #[inline]
-    fn mark_chunk(&mut self, chunk: Chunk, step: Step) {
+    fn mark_chunk(&mut self, chunk: Chunk, step: PathStep) {
         let new = Chunk { bits: chunk.bits & !self.marked[chunk.word], ..chunk };
         self.marked[chunk.word] |= chunk.bits;
         for value in new.values() {
@@ -110,7 +110,7 @@ impl Flow {
     }
 
     #[inline]
-    fn mark(&mut self, row: Row, step: Step) {
+    fn mark(&mut self, row: Row, step: PathStep) {
         (row.start..row.end).for_each(|chunk| self.mark_chunk(self.chunks[chunk], step));
     }
 

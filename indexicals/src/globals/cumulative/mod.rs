@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub use task::Task;
 use time_table::TimeTable;
 
-use super::no_overlap::Extent;
+use super::no_overlap::AxisSpan;
 use crate::{Network, Var};
 
 const ONE: Var = Var { offset: 1, ..Var::ZERO };
@@ -41,7 +41,7 @@ impl Network {
         self.resource(&tasks, ONE, strict);
         if strict && tasks.iter().any(|task| self.store.min(task.duration) == 0) {
             self.keep_apart(
-                tasks.iter().map(|task| [Extent { start: task.start, size: task.duration }]).collect(),
+                tasks.iter().map(|task| [AxisSpan { start: task.start, size: task.duration }]).collect(),
             );
         }
     }

@@ -1,7 +1,7 @@
 //! Tasks and boxes that keep apart, with a Boolean for each order that two of them can be in.
 
 use crate::globals::Task;
-use crate::globals::no_overlap::Extent;
+use crate::globals::no_overlap::AxisSpan;
 use crate::{Atom, Comparison, Literal, Network, PostError};
 
 /// The most pairs that get Booleans.
@@ -11,8 +11,8 @@ impl Network {
     /// Posts `guard -> first ends before second starts`, or with `is_negated` the opposite.
     fn order(
         &mut self,
-        first: Extent,
-        second: Extent,
+        first: AxisSpan,
+        second: AxisSpan,
         guard: Literal,
         is_negated: bool,
     ) -> Result<(), PostError> {
@@ -22,18 +22,18 @@ impl Network {
     }
 
     /// Whether the bounds let `first` end before `second` starts, and whether they make it.
-    fn can_order(&self, first: Extent, second: Extent) -> (bool, bool) {
+    fn can_order(&self, first: AxisSpan, second: AxisSpan) -> (bool, bool) {
         let [start, size, limit] = [first.start, first.size, second.start].map(|x| self.store.bounds(x));
         let fits = |start: i64, size: i64, limit: i64| i128::from(start) + i128::from(size) <= limit.into();
         (fits(start.0, size.0, limit.1), fits(start.1, size.1, limit.0))
     }
 
     /// Posts that one of `orders` or of `excuses` holds.
-    fn some_order(&mut self, orders: &[(Extent, Extent)], excuses: &[Atom]) -> Result<(), PostError> {
+    fn some_order(&mut self, orders: &[(AxisSpan, AxisSpan)], excuses: &[Atom]) -> Result<(), PostError> {
         if orders.iter().any(|&(a, b)| self.can_order(a, b).1) {
             return Ok(());
         }
-        let open: Vec<(Extent, Extent)> =
+        let open: Vec<(AxisSpan, AxisSpan)> =
             orders.iter().copied().filter(|&(a, b)| self.can_order(a, b).0).collect();
         let mut atoms: Vec<Atom> =
             excuses.iter().copied().filter(|atom| !atom.refuted(&self.store)).collect();
@@ -53,11 +53,11 @@ impl Network {
 
     pub(in crate::globals) fn decompose_boxes<const D: usize>(
         &mut self,
-        boxes: &[[Extent; D]],
+        boxes: &[[AxisSpan; D]],
     ) -> Result<bool, PostError> {
         let fits = boxes.len() * boxes.len() / 2 * D <= MOST_PAIRS;
         for (a, b) in pairs(boxes).filter(|_| fits) {
-            let orders: Vec<(Extent, Extent)> =
+            let orders: Vec<(AxisSpan, AxisSpan)> =
                 a.iter().zip(b).flat_map(|(&a, &b)| [(a, b), (b, a)]).collect();
             self.some_order(&orders, &[])?;
         }
@@ -69,7 +69,7 @@ impl Network {
         let fits = tasks.len() * tasks.len() / 2 <= MOST_PAIRS;
         for (a, b) in pairs(tasks).filter(|_| fits) {
             let excuses = [a.duration, a.demand, b.duration, b.demand].map(|x| x.at_most(0));
-            let [a, b] = [a, b].map(|task| Extent { start: task.start, size: task.duration });
+            let [a, b] = [a, b].map(|task| AxisSpan { start: task.start, size: task.duration });
             self.some_order(&[(a, b), (b, a)], &excuses)?;
         }
         Ok(fits)

@@ -74,6 +74,11 @@ impl Network {
     }
 
     fn relate(&mut self, x: Var, y: Var, relation: Relation) {
+        /// Equal relations are shared among this many, so that the search for one stays in the cache.
+        const MOST_REMEMBERED: usize = 1 << 14;
+        if self.relations.len() == MOST_REMEMBERED {
+            self.relations.clear();
+        }
         let shared = self.relations.get_or_insert(Arc::new(relation)).clone();
         self.add(Constraint::Binary(x, y, shared));
     }

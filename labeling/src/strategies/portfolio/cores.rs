@@ -22,7 +22,7 @@ const LARGEST_VALUE: i64 = 1 << 40;
 
 /// `weight * sign * var`
 #[derive(Clone, Copy)]
-struct Term {
+struct CostTerm {
     weight: i128,
     sign: i64,
     var: Var,
@@ -30,9 +30,9 @@ struct Term {
     margin: i64,
 }
 
-impl Term {
-    fn new(coefficient: i128, var: Var) -> Term {
-        Term { weight: coefficient.abs(), sign: coefficient.signum() as i64, var, margin: 0 }
+impl CostTerm {
+    fn new(coefficient: i128, var: Var) -> CostTerm {
+        CostTerm { weight: coefficient.abs(), sign: coefficient.signum() as i64, var, margin: 0 }
     }
 
     fn bounds(self, store: &Store) -> (i64, i64) {
@@ -46,7 +46,7 @@ impl Term {
 }
 
 pub(super) struct Cores {
-    terms: Vec<Term>,
+    terms: Vec<CostTerm>,
     constant: i128,
     /// Terms of less weight are not assumed yet.
     stratum: i128,
@@ -116,7 +116,7 @@ impl Cores {
             a.abs() < LARGEST_VALUE.into() && store.max(x).max(-store.min(x)) < LARGEST_VALUE
         };
         terms.iter().all(is_small).then_some(())?;
-        let terms: Vec<Term> = terms.into_iter().map(|(a, x)| Term::new(a, x)).collect();
+        let terms: Vec<CostTerm> = terms.into_iter().map(|(a, x)| CostTerm::new(a, x)).collect();
         let stratum = terms.iter().map(|term| term.weight).max()?;
         Some(Cores { settled: terms.len(), terms, constant, stratum, assumed: Vec::new(), best: None })
     }
@@ -158,11 +158,11 @@ impl Cores {
 
     /// Tells the engine what the sum says: the lower bound, and how far each term may go. It must be at the root.
     fn harden(&mut self, dfs: &mut DepthFirstEngine) {
-        let least = |term: &Term| term.weight * i128::from(term.bounds(dfs.store()).0);
+        let least = |term: &CostTerm| term.weight * i128::from(term.bounds(dfs.store()).0);
         let lower = self.constant + self.terms.iter().map(least).sum::<i128>();
         dfs.raise_lower_bound(indexicals::saturate(lower));
         let Some(gap) = self.best.map(|bound| i128::from(bound) - 1 - lower) else { return };
-        let limit = |term: &Term| {
+        let limit = |term: &CostTerm| {
             term.bounds(dfs.store()).0.saturating_add(indexicals::saturate(gap.div_euclid(term.weight)))
         };
         let limits: Vec<Atom> =
@@ -179,7 +179,7 @@ impl Cores {
             return Ok(false);
         }
         dfs.brancher.work += 4 * self.terms.len() as u64;
-        let assumption = |(place, term): (usize, &Term)| {
+        let assumption = |(place, term): (usize, &CostTerm)| {
             let atom = term.at_most(term.bounds(dfs.store()).0 + term.margin);
             (term.weight >= self.stratum && !atom.holds(dfs.store())).then_some((place, atom))
         };
@@ -238,14 +238,14 @@ impl Cores {
 
     /// Makes a term of the sum of a `core`, at least `broken` of whose assumptions are false.
     fn add_sum(&mut self, core: &[(usize, Atom)], broken: i64, dfs: &mut DepthFirstEngine) {
-        let terms: &[Term] = &core.iter().map(|entry| self.terms[entry.0]).collect::<Vec<_>>();
+        let terms: &[CostTerm] = &core.iter().map(|entry| self.terms[entry.0]).collect::<Vec<_>>();
         let (store, sum) = (dfs.store(), Var::at(dfs.store().var_count() as u32));
         let (least, most) = terms
             .iter()
             .map(|term| term.bounds(store))
             .fold((0, 0), |all, own| (all.0 + own.0, all.1 + own.1));
         let excess =
-            |(entry, term): (&(usize, Atom), &Term)| term.sign * entry.1.value + 1 - term.bounds(store).0;
+            |(entry, term): (&(usize, Atom), &CostTerm)| term.sign * entry.1.value + 1 - term.bounds(store).0;
         let least = least + broken * core.iter().zip(terms).map(excess).min().unwrap_or(0);
         let clause = Constraint::Clause(core.iter().map(|entry| !entry.1).collect());
         if least > most || most.max(-least) >= LARGEST_VALUE {
@@ -261,7 +261,7 @@ impl Cores {
         dfs.engine.extend(&Extension { domains, constraints, ..Extension::default() });
         let weight = terms.iter().map(|term| term.weight).min().unwrap_or(0);
         core.iter().for_each(|entry| self.terms[entry.0].weight -= weight);
-        self.terms.push(Term::new(weight, sum));
+        self.terms.push(CostTerm::new(weight, sum));
     }
 }
 

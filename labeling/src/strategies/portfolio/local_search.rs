@@ -53,16 +53,20 @@ impl LocalSearch {
         Ok(())
     }
 
+    fn forget(&mut self) {
+        (self.cutoff, self.violation) = (None, usize::MAX);
+        self.is_assigned.fill(false);
+    }
+
+    /// Makes one move. The engine must be at the fixed point of the root.
     fn round(&mut self, dfs: &mut DepthFirstEngine) -> Result<(), Halt> {
-        dfs.rewind();
-        dfs.settle()?;
         let (mut relaxed, kept) = self.relaxer.begin_round(dfs, &self.values);
         let (kept, mut open): (Vec<Var>, Vec<Var>) =
             kept.iter().partition(|x| self.is_assigned[x.index as usize]);
         dfs.engine.push();
         kept.iter().for_each(|x| dfs.decide(Var::at(x.index).is(self.values[x.index as usize])));
         if !dfs.settle()? {
-            self.is_assigned.fill(false);
+            self.forget();
             return Ok(());
         }
         self.relaxer.rng.shuffle(&mut relaxed);
@@ -92,12 +96,14 @@ impl LocalSearch {
 
 impl SearchStrategy for LocalSearch {
     fn step(&mut self, dfs: &mut DepthFirstEngine, _: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
-        let Some(cutoff) = self.cutoff else { return self.round(dfs).map(|()| Turn::Working) };
+        let Some(cutoff) = self.cutoff else {
+            dfs.rewind();
+            return if dfs.settle()? { self.round(dfs).map(|()| Turn::Working) } else { Ok(Turn::Complete) };
+        };
         let visit = dfs.step()?;
         if visit == Visit::Exhausted || (visit == Visit::Failure && dfs.counters.failures >= cutoff) {
             // These values have no easy completion, so the next round starts afresh.
-            (self.cutoff, self.violation) = (None, usize::MAX);
-            self.is_assigned.fill(false);
+            self.forget();
         }
         Ok(if visit == Visit::Solution { Turn::Solution } else { Turn::Working })
     }

@@ -1,6 +1,6 @@
 //! The searches of a portfolio, and what share of the work each earns.
 
-use super::{Incumbent, Recipe};
+use super::{Incumbent, MemberFactory};
 use crate::DepthFirstEngine;
 use crate::strategies::SearchStrategy;
 
@@ -96,9 +96,9 @@ impl MemberState {
     }
 
     /// Makes its engine if it has none. Returns whether it can take a turn.
-    pub fn start(&mut self, recipe: &Recipe, worker: usize) -> bool {
+    pub fn start(&mut self, factory: &MemberFactory, worker: usize) -> bool {
         if self.strategy.is_none() {
-            (self.parked, self.strategy) = recipe.make(self.member, worker).unzip();
+            (self.parked, self.strategy) = factory.make(self.member, worker).unzip();
             self.is_retired = self.parked.is_none();
         }
         !self.is_retired

@@ -7,23 +7,23 @@
 mod annealing;
 mod cliques;
 mod cores;
+mod factory;
 mod incumbent;
 mod local_search;
 mod members;
 mod neighbourhoods;
 mod ranks;
-mod recipe;
 mod relaxer;
 
 use std::sync::Arc;
 
+pub(crate) use factory::MemberFactory;
 use incumbent::Incumbent;
 pub use members::Member;
 use members::MemberState;
 use propagator::Halt;
 use propagator::team::Link;
 use ranks::OtherRanks;
-pub(crate) use recipe::Recipe;
 
 use super::{SearchStrategy, Turn, WorkerMessage};
 use crate::{Counters, DepthFirstEngine, Goal};
@@ -36,7 +36,7 @@ const TURN_FRACTION: u64 = 32;
 const FIRST_FAILURES: u64 = 16;
 
 pub(super) struct Portfolio {
-    recipe: Arc<Recipe>,
+    factory: Arc<MemberFactory>,
     worker: usize,
     /// The engine of the `active` one is the worker's own.
     members: Vec<MemberState>,
@@ -49,14 +49,14 @@ pub(super) struct Portfolio {
 }
 
 impl Portfolio {
-    pub fn new(recipe: Arc<Recipe>, worker: usize) -> Portfolio {
+    pub fn new(factory: Arc<MemberFactory>, worker: usize) -> Portfolio {
         let (settings, mut members) =
-            (&recipe.settings, Vec::from_iter(recipe.members(worker).into_iter().map(MemberState::new)));
-        members[0].strategy = Some(recipe.first_strategy());
+            (&factory.settings, Vec::from_iter(factory.members(worker).into_iter().map(MemberState::new)));
+        members[0].strategy = Some(factory.first_strategy());
         members[0].is_retired = settings.without.contains(&Member::Weighted);
         let other_ranks = OtherRanks::new(worker, settings.workers.unwrap_or(1), settings.ranks);
         let turn = (0, if worker == 0 { settings.shortest_turn.unwrap_or(SHORTEST_TURN) } else { 0 });
-        Portfolio { recipe, worker, members, active: 0, turn, spent: 0, other_ranks }
+        Portfolio { factory, worker, members, active: 0, turn, spent: 0, other_ranks }
     }
 
     /// Ends the active member's turn, and puts the engine of the next in the worker's hands.
@@ -65,14 +65,14 @@ impl Portfolio {
             && self.spent == 0
             && dfs.counters.failures < FIRST_FAILURES
             && dfs.bound.is_none();
-        let shortest = self.recipe.settings.shortest_turn;
+        let shortest = self.factory.settings.shortest_turn;
         if is_diving && shortest.is_none() {
             self.turn.1 = dfs.work() + SHORTEST_TURN;
             return;
         }
         let work = dfs.work() - self.turn.0;
         self.spent += work;
-        let incumbent = self.recipe.incumbent.clone();
+        let incumbent = self.factory.incumbent.clone();
         self.members[self.active].end_turn(work, incumbent.share_lower_bound(dfs), dfs);
         loop {
             let ready = (0..self.members.len()).filter(|&place| self.members[place].is_ready(&incumbent));
@@ -80,7 +80,7 @@ impl Portfolio {
                 ready.min_by(|&a, &b| self.members[a].due.total_cmp(&self.members[b].due)).unwrap_or(0);
             let now = self.members[next].due;
             self.members.iter_mut().for_each(|member| member.due = member.due.max(now));
-            if next == 0 || next == self.active || self.members[next].start(&self.recipe, self.worker) {
+            if next == 0 || next == self.active || self.members[next].start(&self.factory, self.worker) {
                 self.hand_over(next, dfs);
                 break;
             }
@@ -115,7 +115,7 @@ impl Portfolio {
 impl SearchStrategy for Portfolio {
     fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         if dfs.work() >= self.turn.1 {
-            let better = self.other_ranks.as_mut().and_then(|others| others.exchange(&self.recipe, link));
+            let better = self.other_ranks.as_mut().and_then(|others| others.exchange(&self.factory, link));
             self.change_turn(dfs);
             if let Some(values) = better {
                 return Ok(Turn::Held(values));
@@ -129,7 +129,7 @@ impl SearchStrategy for Portfolio {
         if turn == Turn::Solution {
             member.note_solution(dfs);
             if let Some(cost) = dfs.bound {
-                self.recipe.incumbent.offer(cost, || dfs.values());
+                self.factory.incumbent.offer(cost, || dfs.values());
             }
             // Two members would each find the same solutions, so the first to find one enumerates alone.
             if dfs.goal == Goal::Satisfy {

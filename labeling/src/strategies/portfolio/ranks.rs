@@ -3,7 +3,7 @@
 use indexicals::Atom;
 use propagator::team::Link;
 
-use super::Recipe;
+use super::MemberFactory;
 use crate::strategies::WorkerMessage;
 
 pub(super) struct OtherRanks {
@@ -27,9 +27,13 @@ impl OtherRanks {
     }
 
     /// Takes in what has come, and sends what is new here. Returns a better solution, if one has come.
-    pub fn exchange(&mut self, recipe: &Recipe, link: &mut dyn Link<WorkerMessage>) -> Option<Vec<i64>> {
+    pub fn exchange(
+        &mut self,
+        factory: &MemberFactory,
+        link: &mut dyn Link<WorkerMessage>,
+    ) -> Option<Vec<i64>> {
         let (incumbent, learning, mut inbox, mut better) =
-            (&recipe.incumbent, recipe.learning_problem(), Vec::new(), None);
+            (&factory.incumbent, factory.learning_problem(), Vec::new(), None);
         let mut sharing = learning
             .map(|problem| (problem, self.reader.get_or_insert_with(|| (problem.exchange.join(), 0))));
         link.receive(&mut inbox);

@@ -7,7 +7,7 @@ use super::{MASTER, Outbox, WorkerMessage};
 use crate::{Path, Turn};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Activity {
+enum WorkerState {
     None,
     Surveying,
     /// A victim has been asked to feed this worker.
@@ -17,7 +17,7 @@ enum Activity {
 }
 
 pub(super) struct Master {
-    activity: Activity,
+    activity: WorkerState,
     thieves: VecDeque<usize>,
     newcomers: VecDeque<usize>,
     /// Subproblems that belong to nobody.
@@ -36,7 +36,7 @@ impl Master {
     pub fn new(pool: Vec<Path>) -> Master {
         let (thieves, newcomers) = (VecDeque::new(), VecDeque::new());
         Master {
-            activity: Activity::None,
+            activity: WorkerState::None,
             thieves,
             newcomers,
             pool,
@@ -48,13 +48,13 @@ impl Master {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.outstanding == 0 && self.pool.is_empty() && self.activity == Activity::None
+        self.outstanding == 0 && self.pool.is_empty() && self.activity == WorkerState::None
     }
 
     /// Once a recall has gathered everything: the open subproblems, and the solutions outside them. Unless the
     /// search ends there, work goes out again with the messages left in `outbox`.
     pub fn gathered(&mut self, bound: Option<i64>, outbox: &mut Outbox) -> Option<Turn> {
-        let ends = self.recall.filter(|_| self.outstanding == 0 && self.activity == Activity::None)?;
+        let ends = self.recall.filter(|_| self.outstanding == 0 && self.activity == WorkerState::None)?;
         let turn = Turn::Gathered { frontier: self.pool.clone(), solutions: self.solutions, ends };
         if !ends {
             self.recall = None;
@@ -76,23 +76,23 @@ impl Master {
             (WorkerMessage::Join(worker), _) => self.newcomers.push_back(worker),
             (WorkerMessage::Surveyed(best), _) => {
                 self.promising |= best.is_some();
-                self.activity = Activity::None;
+                self.activity = WorkerState::None;
                 if let Some(((victim, _), &thief)) =
                     best.zip(self.thieves.front()).filter(|_| self.recall.is_none())
                 {
                     outbox.push((victim, WorkerMessage::Share(thief)));
-                    self.activity = Activity::Stealing(thief);
+                    self.activity = WorkerState::Stealing(thief);
                 }
             }
-            (WorkerMessage::Served(fed), Activity::Stealing(thief)) => {
+            (WorkerMessage::Served(fed), WorkerState::Stealing(thief)) => {
                 self.thieves.retain(|&thieves| !fed || thieves != thief);
                 self.outstanding += usize::from(fed);
-                self.activity = Activity::None;
+                self.activity = WorkerState::None;
             }
-            (WorkerMessage::Settled, Activity::Inserting) => self.activity = Activity::None,
+            (WorkerMessage::Settled, WorkerState::Inserting) => self.activity = WorkerState::None,
             (message, _) => unreachable!("the master did not expect {message:?}"),
         }
-        if self.activity == Activity::None {
+        if self.activity == WorkerState::None {
             self.begin_activity(bound, outbox);
         }
     }
@@ -111,15 +111,15 @@ impl Master {
             );
         }
         let (activity, message) = match self.newcomers.pop_front() {
-            Some(worker) => (Activity::Inserting, WorkerMessage::Insert(worker)),
+            Some(worker) => (WorkerState::Inserting, WorkerMessage::Insert(worker)),
             // Work that was on its way when a recall went round needs another round.
             _ if self.recall.is_some() && self.outstanding > 0 => {
-                (Activity::Surveying, WorkerMessage::Survey(true))
+                (WorkerState::Surveying, WorkerMessage::Survey(true))
             }
             _ if self.thieves.is_empty() || self.outstanding == 0 || !self.promising => return,
             _ => {
                 self.promising = false;
-                (Activity::Surveying, WorkerMessage::Survey(false))
+                (WorkerState::Surveying, WorkerMessage::Survey(false))
             }
         };
         self.activity = activity;

@@ -7,7 +7,7 @@ use indexicals::{Atom, Store, Test, Var};
 
 use super::layout::Lane;
 use super::rounds::{load, peel};
-use super::sweep::{CACHED_BLOCKS, Job, Sweep};
+use super::sweep::{CACHED_BLOCKS, Revision, Sweep};
 use super::{Effort, Group, MOST_PLANES, Rows};
 use crate::kernels::simd::{Block, Simd};
 
@@ -177,7 +177,10 @@ impl LaneStore {
         }
         rows.marks[group].fixed |= if size == 1 { bit } else { 0 };
         rows.marks[group].changed |= bit & rows.layout.tabled[group];
-        rows.layout.isa.run(Sweep { rows, job: Job::Settle(u64::MAX), effort: &mut self.effort }).is_ok()
+        rows.layout
+            .isa
+            .run(Sweep { rows, revision: Revision::Settle(u64::MAX), effort: &mut self.effort })
+            .is_ok()
     }
 
     /// The first unfixed lane `among` those given as bits: of all, or of those with the `fewest` values.

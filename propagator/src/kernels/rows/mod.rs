@@ -27,7 +27,7 @@ pub use layout::{BinaryArc, BinaryRule, Builder};
 use rounds::Rounds;
 use shape::MOST_PLANES;
 pub use shape::{MOST_VALUES, Shape};
-use sweep::{Job, Sweep};
+use sweep::{Revision, Sweep};
 
 use super::Effort;
 use super::simd::Block;
@@ -48,7 +48,7 @@ struct Marks {
 
 /// A lane that became empty, and the lane whose rows emptied it.
 #[derive(Clone, Copy)]
-struct Clash {
+struct Wipeout {
     source: usize,
     emptied: usize,
 }
@@ -214,8 +214,8 @@ impl Rows {
         if self.layout.in_rounds {
             return self.layout.isa.run(Rounds { rows: self, store, quiet, effort }).map(|()| true);
         }
-        let settled = self.layout.isa.run(Sweep { rows: self, job: Job::Settle(budget), effort });
-        let settled = settled.map_err(|clash| self.fail(clash, store))?;
+        let settled = self.layout.isa.run(Sweep { rows: self, revision: Revision::Settle(budget), effort });
+        let settled = settled.map_err(|wipeout| self.fail(wipeout, store))?;
         self.flush(store, quiet).map(|()| settled)
     }
 
@@ -228,13 +228,13 @@ impl Rows {
         effort: &mut Effort,
     ) -> Outcome {
         self.expected = next;
-        let outcome = self.layout.isa.run(Sweep { rows: self, job: Job::Lane(lane), effort });
+        let outcome = self.layout.isa.run(Sweep { rows: self, revision: Revision::Lane(lane), effort });
         self.expected = None;
-        outcome.map(drop).map_err(|clash| self.fail(clash, store))
+        outcome.map(drop).map_err(|wipeout| self.fail(wipeout, store))
     }
 
     #[inline]
-    fn fail(&self, Clash { source, emptied }: Clash, store: &mut Store) -> Fail {
+    fn fail(&self, Wipeout { source, emptied }: Wipeout, store: &mut Store) -> Fail {
         store.blame(
             PropagatorId(self.layout.first_id.0 + source as u32).with(self.layout.lanes[emptied].index),
         );

@@ -6,7 +6,7 @@
 use indexicals::{Outcome, Store, ones};
 
 use super::layout::Layout;
-use super::{Clash, Effort, Group, Rows};
+use super::{Effort, Group, Rows, Wipeout};
 use crate::kernels::simd::{Block, Simd, Vectorised};
 
 /// The most values that a source can have left and still prune.
@@ -161,7 +161,7 @@ impl Vectorised for Rounds<'_> {
         };
         // The sources of a round act together, so only the emptied lane is to blame.
         rows.marks[0].dirty |=
-            outcome.map_err(|emptied| rows.fail(Clash { source: emptied, emptied }, store))?;
+            outcome.map_err(|emptied| rows.fail(Wipeout { source: emptied, emptied }, store))?;
         rows.flush_group(0, 1, store, quiet)
     }
 }

@@ -4,7 +4,7 @@
 
 use indexicals::ones;
 
-use super::{Clash, Effort, MOST_PLANES, Rows};
+use super::{Effort, MOST_PLANES, Rows, Wipeout};
 use crate::kernels::simd::{Block, Simd, Vectorised};
 
 /// Tables of fewer blocks than this, 4 MiB, are as good as always in a cache.
@@ -31,7 +31,7 @@ impl Rows {
         lane: usize,
         wake: u64,
         effort: &mut Effort,
-    ) -> Result<(), Clash> {
+    ) -> Result<(), Wipeout> {
         let layout = &*self.layout;
         let source = &layout.lanes[lane];
         let (mut own, mut size, mut value) = ([0u32; MOST_PLANES], 0, 0);
@@ -97,7 +97,7 @@ impl Rows {
                 several |= u64::from(simd.nonzero(second[block])) << (16 * block);
             }
             if changed & !filled != 0 {
-                return Err(Clash {
+                return Err(Wipeout {
                     source: lane,
                     emptied: 64 * group + (changed & !filled).trailing_zeros() as usize,
                 });
@@ -110,7 +110,7 @@ impl Rows {
     }
 }
 
-pub(super) enum Job {
+pub(super) enum Revision {
     /// Run ready lanes for about this much work.
     Settle(u64),
     /// Run this lane, and make none ready.
@@ -119,7 +119,7 @@ pub(super) enum Job {
 
 pub(super) struct Sweep<'a> {
     pub rows: &'a mut Rows,
-    pub job: Job,
+    pub revision: Revision,
     pub effort: &'a mut Effort,
 }
 
@@ -129,11 +129,11 @@ const LEAST_RUN: u32 = 32;
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Clash> {
-        let Sweep { rows, job, effort } = self;
-        let (mut next, wake, limit) = match job {
-            Job::Settle(budget) => (rows.next_ready(), u64::MAX, effort.work.saturating_add(budget)),
-            Job::Lane(lane) => (Some(lane), 0, 0),
+    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Wipeout> {
+        let Sweep { rows, revision, effort } = self;
+        let (mut next, wake, limit) = match revision {
+            Revision::Settle(budget) => (rows.next_ready(), u64::MAX, effort.work.saturating_add(budget)),
+            Revision::Lane(lane) => (Some(lane), 0, 0),
         };
         let (mut count, mut settled) = (0, true);
         while let Some(lane) = next {
@@ -150,10 +150,10 @@ impl Sweep<'_> {
 }
 
 impl Vectorised for Sweep<'_> {
-    type Output = Result<bool, Clash>;
+    type Output = Result<bool, Wipeout>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Result<bool, Clash> {
+    fn run<S: Simd>(self, simd: S) -> Result<bool, Wipeout> {
         // A constant single plane lets the compiler drop the loops over planes.
         match (self.rows.layout.blocks, self.rows.layout.planes) {
             (1, 1) => self.shaped::<S, 1>(simd, 1),

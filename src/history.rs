@@ -11,7 +11,7 @@ use crate::constraint::Poster;
 use crate::{Cause, Constraint, Error, Model, Options};
 
 #[derive(Clone)]
-pub(crate) struct Journal {
+pub(crate) struct PostHistory {
     /// The network before the first named constraint.
     base: Arc<Network>,
     /// The variables since, each with its declared domain, and the constraints since.
@@ -19,9 +19,9 @@ pub(crate) struct Journal {
     pub posts: Vec<(Option<Arc<str>>, Constraint)>,
 }
 
-impl Journal {
-    pub fn after(base: Arc<Network>) -> Journal {
-        Journal { base, vars: Vec::new(), posts: Vec::new() }
+impl PostHistory {
+    pub fn after(base: Arc<Network>) -> PostHistory {
+        PostHistory { base, vars: Vec::new(), posts: Vec::new() }
     }
 }
 
@@ -39,21 +39,21 @@ impl<'a> Relaxed<'a> {
     /// `model` with a guard for each name.
     pub fn of(model: &'a Model) -> Result<Relaxed<'a>, Error> {
         let (base, count) = (
-            model.journal.as_ref().map_or(&model.network, |journal| &journal.base),
+            model.history.as_ref().map_or(&model.network, |history| &history.base),
             model.network.store().var_count(),
         );
         let mut relaxed =
             Relaxed { model, network: Network::clone(base), assumptions: Vec::new(), origins: Vec::new() };
-        let Some(journal) = &model.journal else { return Ok(relaxed) };
+        let Some(history) = &model.history else { return Ok(relaxed) };
         // The user's variables keep their places, with constants where the hidden ones were.
-        let (mut declared, constant) = (journal.vars.iter().peekable(), Domain::interval(0, 0));
+        let (mut declared, constant) = (history.vars.iter().peekable(), Domain::interval(0, 0));
         for index in base.store().var_count()..count {
             let domain =
                 declared.next_if(|entry| entry.0.index as usize == index).map_or(&constant, |entry| &entry.1);
             relaxed.network.new_var(domain).map_err(Error::posting)?;
         }
         let mut guards: HashMap<&str, Literal> = HashMap::new();
-        for (name, constraint) in &journal.posts {
+        for (name, constraint) in &history.posts {
             let Some(name) = name else {
                 constraint.post(&mut Poster::new(&mut relaxed.network, &model.owner, count))?;
                 continue;

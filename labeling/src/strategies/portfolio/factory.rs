@@ -16,19 +16,19 @@ use crate::strategies::{Restart, SearchStrategy, Strategy};
 use crate::{DepthFirstEngine, Goal, Learning, Phase, Pick, SearchProblem, Settings, Split};
 
 /// What the workers of a portfolio share. A member's problem is compiled when its first turn comes.
-pub(crate) struct Recipe {
+pub(crate) struct MemberFactory {
     network: Network,
     pub(super) settings: Settings,
     learning: OnceLock<Option<SearchProblem>>,
     pub(super) incumbent: Arc<Incumbent>,
 }
 
-impl Recipe {
-    pub fn new(network: &Network, settings: &Settings) -> Recipe {
+impl MemberFactory {
+    pub fn new(network: &Network, settings: &Settings) -> MemberFactory {
         let propagation = Options { threads: 1, schedule: Schedule::Sequential, ..settings.propagation };
         let settings =
             Settings { propagation, strategy: Strategy::Dfs, learning: Learning::Off, ..settings.clone() };
-        Recipe {
+        MemberFactory {
             network: network.clone(),
             settings,
             learning: OnceLock::new(),
