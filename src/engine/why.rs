@@ -1,5 +1,6 @@
 //! Why a fact holds, in terms of named constraints and the host's choices.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use indexicals::{Atom, Position, PropagatorId, Test};
@@ -10,7 +11,7 @@ use crate::history::Relaxed;
 use crate::{Condition, Error};
 
 /// What a step of an explanation rests on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
     /// The model's constraint of this name.
@@ -27,7 +28,7 @@ pub enum Cause {
 pub struct Step {
     /// The constraint or choice.
     pub cause: Cause,
-    /// What follows from it and the steps before, if the explanation is a chain.
+    /// What follows from it and the steps before, if the explanation is a chain and that concerns a variable of the model.
     pub conclusion: Option<Condition>,
     /// Both in words. The wording may change.
     pub text: String,
@@ -53,6 +54,9 @@ impl fmt::Display for Why {
     }
 }
 
+/// Causes in the order in which they acted, each with what it narrowed among the user's variables, if anything.
+type Chain = Vec<(Cause, Option<Atom>)>;
+
 impl Engine {
     /// Why `fact`, such as `x.differs(3)`, holds in every solution of what is posted, or `None` if it does not. The
     /// fact compares one variable with a constant. Each call builds the model again.
@@ -68,9 +72,7 @@ impl Engine {
             }
         }
         let steps = match self.chain(&relaxed, fact)? {
-            Some(chain) => {
-                Some(chain.into_iter().map(|(cause, atom)| self.step(cause, Some(atom))).collect())
-            }
+            Some(chain) => Some(chain.into_iter().map(|(cause, atom)| self.step(cause, atom)).collect()),
             None => relaxed
                 .minimal_core(&[!fact], &self.options)?
                 .map(|core| core.into_iter().map(|cause| self.step(cause, None)).collect()),
@@ -79,7 +81,7 @@ impl Engine {
     }
 
     /// The narrowings of the user's variables by which propagation shows `fact`, if it does.
-    fn chain(&self, relaxed: &Relaxed<'_>, fact: Atom) -> Result<Option<Vec<(Cause, Atom)>>, Error> {
+    fn chain(&self, relaxed: &Relaxed<'_>, fact: Atom) -> Result<Option<Chain>, Error> {
         let plan = Plan::new(&relaxed.network, propagator::Options { learns: true, ..Default::default() });
         let mut engine = propagator::Engine::new(plan.map_err(Error::planning)?);
         engine.interrupt = self.options.interrupt();
@@ -106,20 +108,19 @@ impl Engine {
         engine: &propagator::Engine,
         starts: &[Position],
         entries: Vec<(Position, Atom)>,
-    ) -> Vec<(Cause, Atom)> {
-        let mut chain: Vec<(Cause, Atom)> = Vec::new();
-        for (position, atom) in
-            entries.into_iter().filter(|entry| self.is_own.get(entry.1.index as usize) == Some(&true))
+    ) -> Chain {
+        let link = |(position, atom): (Position, Atom)| match engine.store().log()[position as usize]
+            .reason
+            .propagator
         {
-            chain.push(match engine.store().log()[position as usize].reason.propagator {
-                PropagatorId::DECISION => {
-                    let (decided, cause) =
-                        &relaxed.assumptions[starts.partition_point(|&start| start <= position) - 1];
-                    (cause.clone(), *decided)
-                }
-                id => (relaxed.origin(id.0 as usize), atom),
-            });
-        }
+            PropagatorId::DECISION => {
+                let (decided, cause) =
+                    &relaxed.assumptions[starts.partition_point(|&start| start <= position) - 1];
+                (cause.clone(), *decided)
+            }
+            id => (relaxed.origin(id.0 as usize), atom),
+        };
+        let mut chain: Vec<(Cause, Atom)> = entries.into_iter().map(link).collect();
         // Two bounds that meet are one value.
         chain.dedup_by(|next, kept| {
             let is_same_value =
@@ -132,7 +133,16 @@ impl Engine {
             kept.1.test = if meets { Test::Is } else { kept.1.test };
             meets || next == kept
         });
-        chain
+        // A cause that narrowed only hidden variables is listed once, with no conclusion.
+        let is_own = |atom: &Atom| self.is_own.get(atom.index as usize) == Some(&true);
+        let mut listed: HashSet<Cause> = chain
+            .iter()
+            .filter(|link| is_own(&link.1))
+            .map(|link| link.0.clone())
+            .chain([Cause::Unnamed])
+            .collect();
+        chain.retain(|(cause, atom)| is_own(atom) || listed.insert(cause.clone()));
+        chain.into_iter().map(|(cause, atom)| (cause, Some(atom).filter(is_own))).collect()
     }
 
     fn step(&self, cause: Cause, atom: Option<Atom>) -> Step {

@@ -80,7 +80,7 @@ fn answers_follow_the_posts_that_are_in_force() {
 
 #[test]
 fn the_causes_of_a_fact_imply_it() {
-    for_seeds(400, |rng, _| {
+    for_seeds(2500, |rng, _| {
         let (mut model, vars, options) = setting(rng);
         let (posts, predicates) = constraints(rng, &vars, 5);
         let named = rng.usize(..=posts.len());

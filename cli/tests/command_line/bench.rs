@@ -17,7 +17,7 @@ fn a_flag_of_another_problem_is_refused() {
         assert!(run(&format!("bench {owner} {flags}")).ok().contains("solve"));
         refused += 1;
     }
-    assert_eq!(refused, 8, "{help}");
+    assert_eq!(refused, 9, "{help}");
 }
 
 #[test]
