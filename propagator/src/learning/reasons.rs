@@ -58,14 +58,30 @@ impl Reasons<'_> {
 
     /// Appends earlier premises that imply `premise`, whose entry is not a decision.
     #[inline]
-    pub fn of(
-        self,
-        Premise { position, atom }: Premise,
-        pending: &mut Vec<Absence>,
-        premises: &mut Vec<Premise>,
-    ) {
+    pub fn of(self, premise: Premise, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        let removed = self.removed_for(premise, pending);
+        self.ask_about(premise.position, removed, pending);
+        self.resolve(premise.position, pending, premises);
+    }
+
+    /// Appends earlier premises that imply `premise` together with its entry, which is a decision.
+    pub fn beside_decision(self, premise: Premise, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        let ((first, last), index) = (self.removed_for(premise, pending), premise.atom.index);
+        // A decision that took only a bound may be `x != v`, which gives a new bound only from the old one.
+        let (lo, hi) = self.store.before(premise.position).bounds();
+        if (first, last) == (i64::MIN, lo) {
+            pending.push(Absence { index, first, last: lo - 1 });
+        } else if (first, last) == (hi, i64::MAX) {
+            pending.push(Absence { index, first: hi + 1, last });
+        }
+        self.resolve(premise.position, pending, premises);
+    }
+
+    /// The stretch of values that the entry of a premise had to remove. A bound also passes the holes between it and
+    /// the last of those, which are added to `pending`.
+    #[inline(always)]
+    fn removed_for(self, Premise { position, atom }: Premise, pending: &mut Vec<Absence>) -> (i64, i64) {
         let (index, before) = (atom.index, self.store.before(position));
-        // A bound also passes the holes between it and the last value that the entry removed.
         let (removed, skipped) = match atom.test {
             Test::AtLeast => {
                 let last = before.previous(atom.value - 1).unwrap_or(atom.value);
@@ -82,8 +98,7 @@ impl Reasons<'_> {
             first: skipped.0,
             last: skipped.1,
         }));
-        self.ask_about(position, removed, pending);
-        self.resolve(position, pending, premises);
+        removed
     }
 
     #[inline]

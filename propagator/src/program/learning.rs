@@ -220,8 +220,10 @@ impl Program {
             None => reasons.of_failure(state.conflict?, &mut pending, &mut open),
         }
         while let Some(premise) = open.pop() {
-            if seen.insert((premise.position, premise.atom)) && !self.is_decision(premise.position) {
-                reasons.of(premise, &mut pending, &mut open);
+            match (seen.insert((premise.position, premise.atom)), self.is_decision(premise.position)) {
+                (true, true) => reasons.beside_decision(premise, &mut pending, &mut open),
+                (true, false) => reasons.of(premise, &mut pending, &mut open),
+                (false, _) => {}
             }
         }
         Some(seen.into_iter().collect())
