@@ -45,9 +45,9 @@ fn runs_in_order(graph: &Hypergraph) -> impl Iterator<Item = Range<usize>> {
 fn reduce(vectors: impl Iterator<Item = f32x4>, best: impl Fn(f32x4, f32x4) -> f32x4) -> f32x4 {
     let vector = vectors.reduce(&best).unwrap_or_default();
     let [a, b, c, d] = vector.to_array();
-    let vector = best(vector, f32x4::new([c, d, a, b]));
+    let vector = best(vector, f32x4::from([c, d, a, b]));
     let [a, b, c, d] = vector.to_array();
-    best(vector, f32x4::new([b, a, d, c]))
+    best(vector, f32x4::from([b, a, d, c]))
 }
 
 /// Makes `next` infinite for each thread that does not have the least of `scores`.
@@ -79,7 +79,7 @@ fn place<Row: AsMut<[f32x4]> + Clone>(graph: &Hypergraph, threads: usize, mut ze
     // A lane beyond the threads starts infinite, and so is never the least.
     let first_rise =
         |i: usize| std::array::from_fn(|lane| if LANES * i + lane < threads { 0.0 } else { f32::INFINITY });
-    let first_rises: Vec<f32x4> = (0..vectors).map(first_rise).map(f32x4::new).collect();
+    let first_rises: Vec<f32x4> = (0..vectors).map(first_rise).map(f32x4::from).collect();
     let (mut totals, mut rounded_totals) = (vec![0i64; threads], vec![[0f32; LANES]; vectors]);
     let mut scores = [zeros.clone(), zeros.clone(), zeros];
     let [rises, sums, overall] = scores.each_mut().map(Row::as_mut);
@@ -93,15 +93,15 @@ fn place<Row: AsMut<[f32x4]> + Clone>(graph: &Hypergraph, threads: usize, mut ze
                 let pins = graph.pins(bundle);
                 for i in 0..vectors {
                     (rises[i], sums[i], overall[i]) =
-                        (first_rises[i], f32x4::ZERO, f32x4::new(rounded_totals[i]));
+                        (first_rises[i], f32x4::ZERO, f32x4::from(rounded_totals[i]));
                 }
                 for pin in pins.iter().filter(|pin| pin.weight > 0) {
                     let row = &loads[row(pin)];
-                    let peak = reduce(row.iter().map(|&loads| f32x4::new(loads)), f32x4::fast_max);
+                    let peak = reduce(row.iter().map(|&loads| f32x4::from(loads)), f32x4::fast_max);
                     let free = peak - f32x4::splat(pin.weight as f32);
                     for i in 0..vectors {
-                        rises[i] += (f32x4::new(row[i]) - free).fast_max(f32x4::ZERO);
-                        sums[i] += f32x4::new(row[i]);
+                        rises[i] += (f32x4::from(row[i]) - free).fast_max(f32x4::ZERO);
+                        sums[i] += f32x4::from(row[i]);
                     }
                 }
                 keep_least(rises, sums);

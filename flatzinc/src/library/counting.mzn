@@ -65,11 +65,15 @@ predicate fzn_global_cardinality_low_up_closed(array[int] of var int: xs, array[
   forall(x in xs)(x in values) /\ fzn_global_cardinality_low_up(xs, cover, lower_bound, upper_bound);
 
 %%% fzn_nvalue.mzn
-predicate fzn_nvalue(var int: n, array[int] of var int: xs) = arcwise_nvalue(xs, n);
+% MiniZinc 2.8 may leave an empty array undeclared.
+predicate fzn_nvalue(var int: n, array[int] of var int: xs) =
+  if length(xs) = 0 then n = 0 else arcwise_nvalue(xs, n) endif;
 
 %%% fzn_nvalue_reif.mzn
 predicate fzn_nvalue_reif(var int: n, array[int] of var int: xs, var bool: b) =
-  let { var 0..length(xs): distinct } in arcwise_nvalue(xs, distinct) /\ (b <-> n = distinct);
+  if length(xs) = 0 then b <-> n = 0
+  else let { var 0..length(xs): distinct } in arcwise_nvalue(xs, distinct) /\ (b <-> n = distinct)
+  endif;
 
 %%% fzn_writes.mzn
 % Counting the writes to each place spares a comparison of every place with every write.

@@ -38,7 +38,8 @@ predicate fzn_cumulative_opt_reif(array[int] of var opt int: start, array[int] o
 
 %%% fzn_disjunctive_opt.mzn
 predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
-  arcwise_cumulative(deopt(start), duration, [occurs(s) | s in start], 1);
+  % MiniZinc 2.8 may leave an empty array undeclared.
+  if length(start) = 0 then true else arcwise_cumulative(deopt(start), duration, [occurs(s) | s in start], 1) endif;
 
 %%% fzn_disjunctive_strict_opt.mzn
 % Tasks that may last no time are also rectangles, in row 0 if present and else each in a row of its own.
