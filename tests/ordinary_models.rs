@@ -1,7 +1,7 @@
 //! Small models on which bounds or an objective would creep, or whose variables have no bounds.
 
-use arcwise::constraints::{all_different, element, maximum};
-use arcwise::{Error, Expr, Model, Options, Pick, Schedule, Solver, Split, Status, Var};
+use arcwise::constraints::{all_different, disjunctive, element, maximum};
+use arcwise::{Error, Expr, Learning, Model, Options, Pick, Schedule, Solver, Split, Status, Var};
 
 const BILLION: i64 = 1_000_000_000;
 
@@ -147,4 +147,17 @@ fn a_large_maximum_is_too_large_for_the_plain_evaluator() {
     let mut options = Options::default();
     options.set("kernels", "plain").unwrap();
     assert!(matches!(Solver::new(&model, &options), Err(Error::TooLarge(_))));
+}
+
+#[test]
+fn learning_proves_the_makespan_of_one_machine() {
+    let mut model = Model::new();
+    let (starts, end) = (model.int_vars(30, 0..=200).unwrap(), model.int_var(0..=200).unwrap());
+    model.post(disjunctive(&starts, [2; 30])).unwrap();
+    starts.iter().for_each(|&start| model.post((start + 2).at_most(end)).unwrap());
+    model.minimize(end).unwrap();
+    let mut options = Options::default();
+    options.learning = Learning::On;
+    let (_, best, solver) = outcome(&model, &options);
+    assert_eq!((best, solver.status()), (Some(60), Status::Complete));
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use indexicals::{Network, Store, Var};
-use parking_lot::Mutex;
-use propagator::{Engine, Halt, Interrupt, Options, Plan, PlanError, Schedule};
+use propagator::{Engine, Halt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
+use crate::depth_first::PostedModel;
 use crate::exchange::ClauseExchange;
 use crate::forward::Forward;
 use crate::strategies::{self, MemberFactory, Strategy};
@@ -33,8 +33,8 @@ pub struct SearchProblem {
     pub(crate) model_vars: usize,
     /// Whether the phases are the model's advice to a free search.
     pub(crate) is_advised: bool,
-    /// An engine on the model as it was posted, if this problem is decomposed.
-    pub(crate) checker: Option<Arc<Mutex<Engine>>>,
+    /// The model, if this problem is decomposed.
+    pub(crate) posted: Option<PostedModel>,
     pub(crate) exchange: Arc<ClauseExchange>,
     /// What other searches take turns with this one.
     pub(crate) factory: Option<Arc<MemberFactory>>,
@@ -56,8 +56,8 @@ impl SearchProblem {
             may_learn && settings.learning == Learning::Auto && settings.strategy == Strategy::Dfs;
         let learns =
             may_learn && !takes_turns && (settings.learning == Learning::On || !settings.enumerates());
-        let (decomposed, checker) = learns.then(|| for_learning(model, &settings)).transpose()?.unzip();
-        let checker = checker.flatten().map(|engine| Arc::new(Mutex::new(engine)));
+        let (decomposed, posted) = learns.then(|| for_learning(model, &settings)).transpose()?.unzip();
+        let posted = posted.flatten().map(PostedModel::new);
         let network = decomposed.as_ref().unwrap_or(model);
         let store = network.bounded_store();
         let mut degrees = vec![0; store.var_count()];
@@ -105,7 +105,7 @@ impl SearchProblem {
             forward,
             model_vars,
             is_advised,
-            checker,
+            posted,
             exchange,
             factory,
         })
@@ -158,7 +158,6 @@ fn for_learning(network: &Network, settings: &Settings) -> Result<(Network, Opti
     if outcome == Err(Halt::Failed) {
         network.fail();
     }
-    engine.interrupt = Interrupt::default();
     Ok((network, outcome.is_ok().then_some(engine)))
 }
 

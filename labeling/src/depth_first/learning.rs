@@ -9,11 +9,10 @@
 use std::sync::Arc;
 
 use indexicals::{Atom, Constraint, Extension, Relaxation, Suggestion, Var};
-use parking_lot::Mutex;
-use propagator::{Engine, Halt, Resolution};
+use propagator::{Halt, Resolution};
 
 use super::visit::SearchState;
-use super::{DepthFirstEngine, Next};
+use super::{DepthFirstEngine, Next, PostedModel};
 use crate::exchange::ClauseExchange;
 use crate::{Restart, SearchProblem};
 
@@ -37,8 +36,9 @@ pub(super) struct Learner {
     core: Option<Vec<u32>>,
     /// Where a linear relaxation suggests decisions, which lead in every other run.
     suggestion: Option<Suggestion>,
-    /// An engine on the model as it was posted.
-    checker: Option<Arc<Mutex<Engine>>>,
+    pub posted: Option<PostedModel>,
+    /// The bound under which the posted model last narrowed the root.
+    root_bound: Option<i64>,
     exchange: Arc<ClauseExchange>,
     /// Its own number there, and how many of the clauses it has seen.
     reader: (usize, usize),
@@ -57,7 +57,8 @@ impl Learner {
             keeps_cores: false,
             core: None,
             suggestion: None,
-            checker: problem.checker.clone(),
+            posted: problem.posted.clone(),
+            root_bound: None,
             reader: (problem.exchange.join(), 0),
             exchange: problem.exchange.clone(),
         }
@@ -171,6 +172,11 @@ impl DepthFirstEngine {
         self.jump_to(self.stack.floor());
         if self.store().depth() == 0 {
             self.note_root();
+            let is_stale = |learner: &&mut Learner| learner.root_bound != self.bound && !learner.keeps_cores;
+            if let Some(learner) = self.learner.as_mut().filter(is_stale) {
+                learner.root_bound = self.bound;
+                learner.posted.clone().map_or(Ok(()), |model| self.narrow_root_by(&model))?;
+            }
         }
         self.import_clauses()
     }
@@ -211,23 +217,6 @@ impl DepthFirstEngine {
     /// The variables of those decisions in order, for the subproblem that has just ended, if it could tell.
     pub(crate) fn take_core(&mut self) -> Option<Vec<u32>> {
         self.learner.as_mut()?.core.take()
-    }
-
-    /// Makes sure that the solution of a decomposed network is one of the model.
-    pub(super) fn check(&self) -> Result<(), Halt> {
-        let Some(checker) = self.learner.as_ref().and_then(|learner| learner.checker.as_ref()) else {
-            return Ok(());
-        };
-        let mut engine = checker.lock();
-        engine.push();
-        let mut vars = (0..self.reported as u32).map(Var::at);
-        engine.narrow(|store| vars.try_for_each(|x| store.fix(x, self.store().min(x))));
-        let outcome = engine.propagate();
-        engine.pop();
-        outcome.map_err(|halt| match halt {
-            Halt::Failed => Halt::Broken(Arc::new("a solution broke the model's own constraints".into())),
-            Halt::Interrupted | Halt::Broken(_) => halt,
-        })
     }
 
     /// Its best learned clauses, for a checkpoint.
