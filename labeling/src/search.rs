@@ -19,9 +19,9 @@ use crate::{
 const PATIENCE: Duration = Duration::from_millis(2);
 /// How long it polls a silent transport before it starts to sleep between looks.
 const TRANSPORT_SPIN: Duration = Duration::from_millis(2);
-/// Optional workers join once the search has run this long and met this many leaves. Until then it may be
-/// over before they could start, or be a few heavy calls that a propagation team serves better.
-const WORTH_SHARING: (Duration, u64) = (Duration::from_micros(500), 16);
+/// Optional workers join once the search has run this long, twenty times what starting and joining a thread costs, and
+/// met this many leaves. Until then it may be a few heavy calls that a propagation team serves better.
+const WORTH_SHARING: (Duration, u64) = (Duration::from_millis(3), 16);
 /// They wait longer by this much for each step of work that copying the engine takes: a few times what that costs.
 const WAIT_PER_COPY_WORK: Duration = Duration::from_nanos(16);
 
