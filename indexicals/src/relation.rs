@@ -185,11 +185,12 @@ impl Relation {
         Relation { digest: forward.words.iter().fold(bases as u64, mix), forward, backward: OnceLock::new() }
     }
 
-    /// Reads a word of each cache line of a small relation. A loop that does only this overlaps its misses.
+    /// Reads a word of each cache line of a small relation.
     #[inline]
     pub fn touch(&self) -> u64 {
-        let words = &self.forward.words;
-        words[0] ^ words[words.len() / 3] ^ words[2 * words.len() / 3] ^ words[words.len() - 1]
+        let Matrix { sources, targets, words, .. } = &self.forward;
+        let ends = (sources.value(0) ^ targets.value(0)) as u64 ^ words[0] ^ words[words.len() - 1];
+        ends ^ words[words.len() / 3] ^ words[2 * words.len() / 3]
     }
 
     /// Whether the variable of the first side, or the second, must be confined to the values that it has there.

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use propagator::{Engine, Plan};
 use studies::machine::{Costs, simulate_search};
 
+use crate::configurations::{decision, sequential, settle};
 use crate::for_seeds;
 use crate::strategies::{STRATEGIES, options};
 
@@ -97,4 +98,31 @@ fn have_the_tree_of_the_plain_evaluator() {
         }
     });
     assert!(all < 60 || 2 * in_lanes > all, "only {in_lanes} of {all} networks ran in lanes");
+}
+
+#[test]
+fn packed_tables_reach_the_domains_of_the_plain_evaluator() {
+    for_seeds(12, |rng, _| {
+        let (count, width) = (rng.usize(113..=128), [3, 8, 9, 16, 17, 24, 25][rng.usize(..7)]);
+        let mut model = Model::new();
+        let vars = model.int_vars(count, 0..width).unwrap();
+        let pairs = (0..count).flat_map(|i| (0..i).map(move |j| (i, j)));
+        for (i, j) in pairs.filter(|(i, j)| (i - j) % 7 == 1) {
+            let rows = (0..width * width).map(|both| [both / width, both % width]);
+            model
+                .post(table([vars[i], vars[j]], rows.filter(|[a, b]| a == b || rng.usize(..3) > 0)))
+                .unwrap();
+        }
+        let mut engines =
+            [Kernels::Plain, Kernels::Scalar, Kernels::Auto].map(|kernels| sequential(&model, kernels));
+        let kernel = format!("{count} lanes of {} values", (width as u64).next_multiple_of(8));
+        let summary = Plan::new(network(&model), propagator::Options::default()).unwrap().summary();
+        assert!(summary.contains(&kernel), "{summary}");
+        let (vars, mut atom): (Vec<_>, _) = ((1..=count as u32).map(indexicals::Var::at).collect(), None);
+        for _ in 0..60 {
+            let [plain, scalar, vector] = engines.each_mut().map(|engine| settle(engine, atom.as_slice()));
+            assert!(plain == scalar && plain == vector);
+            atom = plain.and_then(|_| decision(rng, engines[0].store(), &vars));
+        }
+    });
 }

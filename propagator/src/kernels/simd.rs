@@ -37,6 +37,9 @@ pub trait Simd: Copy {
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Shifts each lane by less than 32.
+    fn shift_left(self, a: Self::Vector, count: u32) -> Self::Vector;
+    fn shift_right(self, a: Self::Vector, count: u32) -> Self::Vector;
     /// Bit `place` in each lane, or none where that is 32 or more.
     fn bit(self, place: Self::Vector) -> Self::Vector;
     /// A bit for each lane that is not zero.
@@ -175,6 +178,16 @@ impl Simd for Portable {
         zip(a, b, |a, b| a + b)
     }
 
+    #[inline(always)]
+    fn shift_left(self, a: Quarters, count: u32) -> Quarters {
+        zip(a, a, |a, _| a << count)
+    }
+
+    #[inline(always)]
+    fn shift_right(self, a: Quarters, count: u32) -> Quarters {
+        zip(a, a, |a, _| a >> count)
+    }
+
     /// SSE2 has no shift by lane, so this converts the float `-2^place`, which unlike `2^31` always fits.
     #[inline(always)]
     fn bit(self, place: Quarters) -> Quarters {
@@ -235,6 +248,8 @@ mod x86 {
             fn xor(a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
             fn min(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }
             fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
+            fn shift_left(a: __m512i, count: u32) -> __m512i { _mm512_sll_epi32(a, _mm_cvtsi32_si128(count as i32)) }
+            fn shift_right(a: __m512i, count: u32) -> __m512i { _mm512_srl_epi32(a, _mm_cvtsi32_si128(count as i32)) }
             fn bit(place: __m512i) -> __m512i { _mm512_sllv_epi32(_mm512_set1_epi32(1), place) }
             fn nonzero(a: __m512i) -> u16 { _mm512_test_epi32_mask(a, a) }
         }
@@ -257,6 +272,14 @@ mod x86 {
             fn xor(a: Halves, b: Halves) -> Halves { [_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1])] }
             fn min(a: Halves, b: Halves) -> Halves { [_mm256_min_epu32(a[0], b[0]), _mm256_min_epu32(a[1], b[1])] }
             fn add(a: Halves, b: Halves) -> Halves { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
+            fn shift_left(a: Halves, count: u32) -> Halves {
+                let count = _mm_cvtsi32_si128(count as i32);
+                [_mm256_sll_epi32(a[0], count), _mm256_sll_epi32(a[1], count)]
+            }
+            fn shift_right(a: Halves, count: u32) -> Halves {
+                let count = _mm_cvtsi32_si128(count as i32);
+                [_mm256_srl_epi32(a[0], count), _mm256_srl_epi32(a[1], count)]
+            }
             fn bit(place: Halves) -> Halves {
                 let one = _mm256_set1_epi32(1);
                 [_mm256_sllv_epi32(one, place[0]), _mm256_sllv_epi32(one, place[1])]

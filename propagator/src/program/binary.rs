@@ -141,6 +141,12 @@ impl Lowering<'_> {
             });
             all.filter(|arc| (share.has_target)(arc.target.index))
         };
+        // Counted in the order of the constraints, which is far quicker on a large network than by variable.
+        let mut degree_of = vec![0; vars];
+        let all =
+            places.iter().flat_map(|&place| arcs_of(share.id(place as usize), &constraints[place as usize]));
+        all.filter(|arc| (share.has_target)(arc.target.index))
+            .for_each(|arc| degree_of[arc.source.index as usize] += 1);
         let is_eligible =
             |index: usize| !uses.get(index).is_empty() && store.size(Var::at(index as u32)) <= MOST_VALUES;
         let eligible: BitVec = (0..vars).map(is_eligible).collect();
@@ -148,7 +154,7 @@ impl Lowering<'_> {
         let (mut has_lane, mut lane_of, mut arcs) = (bitvec![0; vars], vec![0; vars], Vec::new());
         for component in (0..vars).map(|root| components.get(root)).filter(|component| component.len() > 1) {
             let degrees: Vec<(u32, usize)> =
-                component.iter().map(|&index| (index, reading(index).count())).collect();
+                component.iter().map(|&index| (index, degree_of[index as usize])).collect();
             let Some(shape) = Shape::choose(&degrees, share.has_target, &store) else { continue };
             let chosen =
                 || component.iter().copied().filter(|&index| shape.admits(store.size(Var::at(index))));

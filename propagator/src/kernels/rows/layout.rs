@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexicals::{PropagatorId, Ranks, Relation, Store, Var};
 
+use super::packing::pack;
 use super::{MOST_VALUES, Rows, Shape};
 use crate::kernels::pages;
 use crate::kernels::simd::{Block, Isa};
@@ -62,6 +63,8 @@ pub(super) struct Layout {
     pub groups: usize,
     /// How many of a group's four blocks rows write.
     pub blocks: usize,
+    /// How many blocks a group has in a table: fewer, if that is [packed](super::packing).
+    pub table_blocks: usize,
     /// Whether it runs in [rounds](super::rounds).
     pub in_rounds: bool,
     pub lanes: Vec<Lane>,
@@ -112,6 +115,15 @@ fn fewest_with_a_bit<'a>(rows: impl ExactSizeIterator<Item = &'a Block>, among: 
     })
 }
 
+/// `arcs`, with their relations in the cache. Those lie far apart, and a loop that only reads overlaps its misses.
+fn preloaded<'a, 'b>(arcs: &'a [BinaryArc<'b>]) -> &'a [BinaryArc<'b>] {
+    let touch = |arc: &BinaryArc<'_>| {
+        if let BinaryRule::Image(relation, _) = arc.rule { relation.touch() } else { 0 }
+    };
+    std::hint::black_box(arcs.iter().map(touch).fold(0, u64::wrapping_add));
+    arcs
+}
+
 impl<'a> Builder<'a> {
     /// Starts a kernel of this shape. `lane_of` is scratch space, with a word for each variable of the store.
     pub fn new(shape: &Shape, store: &'a Store, isa: Isa, lane_of: &'a mut [u32]) -> Builder<'a> {
@@ -124,12 +136,13 @@ impl<'a> Builder<'a> {
             lanes[lane] = Lane { index, base: own.value(0), ..Lane::default() };
             (ranks[lane], lane_of[index as usize]) = (own, lane as u32);
         }
-        let layout = Layout {
+        let mut layout = Layout {
             isa,
             first_id: PropagatorId(0),
             planes,
             groups,
             blocks,
+            table_blocks: blocks,
             in_rounds: false,
             is_listed: ranks[0].consecutive_base().is_none(),
             tabled: vec![0; lanes.len() / 64],
@@ -146,6 +159,10 @@ impl<'a> Builder<'a> {
                 domains[layout.block_of(lane, plane)].0[lane % 16] =
                     (words[plane / 2] >> (32 * (plane % 2))) as u32;
             }
+        }
+        if (planes, blocks) == (1, 4) && groups > 1 {
+            let used = domains.iter().flat_map(|block| block.0).fold(1, |all, word| all | word);
+            layout.table_blocks = used.ilog2() as usize / 8 + 1;
         }
         Builder { layout, store, lane_of, taken: vec![false; 64 * groups], domains }
     }
@@ -175,7 +192,7 @@ impl<'a> Builder<'a> {
 
     /// `present` has the ranks of the source's values.
     fn add_table(&mut self, lane: usize, present: &[usize], arcs: &mut Vec<BinaryArc<'_>>) {
-        let (&Layout { groups, planes, blocks, .. }, store) = (&self.layout, self.store);
+        let (&Layout { groups, planes, blocks, table_blocks, .. }, store) = (&self.layout, self.store);
         let (start, row, values) =
             (self.layout.tables.len(), groups * planes * blocks, present[present.len() - 1] + 1);
         if start == 0 {
@@ -186,16 +203,13 @@ impl<'a> Builder<'a> {
         }
         self.layout.tables.resize(start + values * row, Block([u32::MAX; 16]));
         let (mut relations, mut words) = (0, vec![0; values * planes]);
-        let touch = |arc: &BinaryArc<'_>| {
-            if let BinaryRule::Image(relation, _) = arc.rule { relation.touch() } else { 0 }
-        };
-        std::hint::black_box(arcs.iter().map(touch).fold(0, u64::wrapping_add));
         self.taken.fill(false);
-        arcs.retain(|arc| {
+        for arc in std::mem::take(arcs).chunks(64).flat_map(preloaded) {
             let (target, to) = self.place(arc.target);
             // Two relations in one lane would be their intersection, which removes more than each does.
             let (BinaryRule::Image(relation, reversed), false) = (arc.rule, self.taken[target]) else {
-                return true;
+                arcs.push(*arc);
+                continue;
             };
             self.taken[target] = true;
             relation.fill(reversed, &self.place(arc.source).1, &to, planes, &mut words);
@@ -207,15 +221,22 @@ impl<'a> Builder<'a> {
                     .for_each(|(block, &word)| block.0[target % 16] = word);
             }
             relations += 1;
-            false
-        });
+        }
         let fewest = self.domains.iter().zip(start..).map(|(domain, first)| {
             fewest_with_a_bit(present.iter().map(|rank| &self.layout.tables[first + rank * row]), domain)
         });
         let prunes_up_to = (present.len() as u32).saturating_sub(fewest.min().unwrap_or(0));
+        if table_blocks < blocks {
+            let table = &mut self.layout.tables[start..];
+            for group in 0..values * groups {
+                let packed = pack(&table.as_chunks().0[group], table_blocks);
+                table[group * table_blocks..][..table_blocks].copy_from_slice(&packed[..table_blocks]);
+            }
+            self.layout.tables.truncate(start + values * groups * table_blocks);
+        }
         self.layout.tabled[lane / 64] |= 1 << (lane % 64);
         let source = &mut self.layout.lanes[lane];
-        *source = Lane { table: (start / blocks) as u32, relations, prunes_up_to, ..*source };
+        *source = Lane { table: (start / table_blocks) as u32, relations, prunes_up_to, ..*source };
     }
 
     /// What a disequality adds to each rank of its source to get the rank that it forbids: once, if that is the same

@@ -14,6 +14,7 @@
 mod lane_probes;
 mod lane_store;
 mod layout;
+mod packing;
 mod rounds;
 mod shape;
 mod sweep;
@@ -110,10 +111,11 @@ impl Rows {
 
     /// Its size, for a log.
     pub fn describe(&self) -> String {
-        let Layout { planes, in_rounds, is_listed, .. } = *self.layout;
+        let Layout { planes, blocks, table_blocks, in_rounds, is_listed, .. } = *self.layout;
+        let values = if table_blocks < blocks { 8 * table_blocks } else { 32 * planes };
         let (ranks, order) =
             (if is_listed { " by rank" } else { "" }, if in_rounds { ", in registers" } else { "" });
-        format!("{} lanes of {} values{ranks}{order}", self.vars().count(), 32 * planes)
+        format!("{} lanes of {values} values{ranks}{order}", self.vars().count())
     }
 
     /// Saves the lanes before their first change at `depth`. If so, the caller must arrange a `restore`.

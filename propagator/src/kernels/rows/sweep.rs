@@ -4,6 +4,7 @@
 
 use indexicals::ones;
 
+use super::packing::unpack;
 use super::{Effort, MOST_PLANES, Rows, Wipeout};
 use crate::kernels::simd::{Block, Simd, Vectorised};
 
@@ -22,9 +23,9 @@ impl Rows {
         (source.table as usize, if values.count_ones() <= source.prunes_up_to { values.into() } else { 0 })
     }
 
-    /// Applies the rows of one source. A group has `N` blocks in use, and `wake` is all ones or zero.
+    /// Applies the rows of one source. A group has `N` blocks in use and `T` in a table, and `wake` is all ones or zero.
     #[inline(always)]
-    fn revise<S: Simd, const N: usize>(
+    fn revise<S: Simd, const N: usize, const T: usize>(
         &mut self,
         simd: S,
         planes: usize,
@@ -46,7 +47,7 @@ impl Rows {
             return Ok(());
         }
         let stride = layout.groups * planes;
-        let table = &layout.tables.as_chunks::<N>().0[source.table as usize..];
+        let table = &layout.tables.as_chunks::<T>().0[source.table as usize..];
         let shifts =
             &layout.shifts.as_chunks::<N>().0[(source.shifts + value * source.shift_stride) as usize..];
         effort.indexicals += u64::from(if by_table { source.relations } else { 0 });
@@ -57,17 +58,17 @@ impl Rows {
             (simd.splat(0), simd.splat(u32::MAX), self.upcoming(planes));
         for (group, marks) in self.marks[..layout.groups].iter_mut().enumerate() {
             for value in ones(next_values) {
-                let row = &layout.tables.as_chunks::<N>().0[next_table + value * stride + group];
+                let row = &layout.tables.as_chunks::<T>().0[next_table + value * stride + group];
                 row.iter().for_each(Block::prefetch);
             }
             // Over all planes, each lane's lost bits, its remaining bits, and a sign of two or more of those.
             let (mut lost, mut left, mut second) = ([zero; N], [zero; N], [zero; N]);
             for plane in 0..planes {
-                let mut keep = [if by_table { zero } else { all }; N];
+                let mut keep = [if by_table { zero } else { all }; T];
                 for (high, &word) in own[..if by_table { planes } else { 0 }].iter().enumerate() {
                     for low in ones(word.into()) {
                         let row = &table[(32 * high + low) * stride + group * planes + plane];
-                        for block in 0..N {
+                        for block in 0..T {
                             keep[block] = simd.or(keep[block], simd.load(&row[block]));
                         }
                     }
@@ -82,7 +83,8 @@ impl Rows {
                 let lanes = &mut self.lanes[group * planes + plane];
                 for block in 0..N {
                     let old = simd.load(&lanes[block]);
-                    let new = simd.and(simd.and(old, keep[block]), simd.xor(banned[block], all));
+                    let supported = simd.and(old, unpack::<S, N, T>(simd, &keep, block));
+                    let new = simd.and(supported, simd.xor(banned[block], all));
                     simd.store(&mut lanes[block], new);
                     let beside_first = simd.or(simd.and(new, simd.add(new, all)), simd.min(left[block], new));
                     lost[block] = simd.or(lost[block], simd.xor(old, new));
@@ -129,7 +131,11 @@ const LEAST_RUN: u32 = 32;
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn shaped<S: Simd, const N: usize>(self, simd: S, planes: usize) -> Result<bool, Wipeout> {
+    fn shaped<S: Simd, const N: usize, const T: usize>(
+        self,
+        simd: S,
+        planes: usize,
+    ) -> Result<bool, Wipeout> {
         let Sweep { rows, revision, effort } = self;
         let (mut next, wake, limit) = match revision {
             Revision::Settle(budget) => (rows.next_ready(), u64::MAX, effort.work.saturating_add(budget)),
@@ -137,7 +143,7 @@ impl Sweep<'_> {
         };
         let (mut count, mut settled) = (0, true);
         while let Some(lane) = next {
-            rows.revise::<S, N>(simd, planes, lane, wake, effort)?;
+            rows.revise::<S, N, T>(simd, planes, lane, wake, effort)?;
             count += 1;
             if effort.work >= limit && (count >= LEAST_RUN || wake == 0) {
                 settled = false;
@@ -155,15 +161,19 @@ impl Vectorised for Sweep<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Result<bool, Wipeout> {
         // A constant single plane lets the compiler drop the loops over planes.
-        match (self.rows.layout.blocks, self.rows.layout.planes) {
-            (1, 1) => self.shaped::<S, 1>(simd, 1),
-            (2, 1) => self.shaped::<S, 2>(simd, 1),
-            (3, 1) => self.shaped::<S, 3>(simd, 1),
-            (_, 1) => self.shaped::<S, 4>(simd, 1),
-            (1, planes) => self.shaped::<S, 1>(simd, planes),
-            (2, planes) => self.shaped::<S, 2>(simd, planes),
-            (3, planes) => self.shaped::<S, 3>(simd, planes),
-            (_, planes) => self.shaped::<S, 4>(simd, planes),
+        let layout = &self.rows.layout;
+        match (layout.blocks, layout.table_blocks, layout.planes) {
+            (1, _, 1) => self.shaped::<S, 1, 1>(simd, 1),
+            (2, _, 1) => self.shaped::<S, 2, 2>(simd, 1),
+            (3, _, 1) => self.shaped::<S, 3, 3>(simd, 1),
+            (_, 1, 1) => self.shaped::<S, 4, 1>(simd, 1),
+            (_, 2, 1) => self.shaped::<S, 4, 2>(simd, 1),
+            (_, 3, 1) => self.shaped::<S, 4, 3>(simd, 1),
+            (_, _, 1) => self.shaped::<S, 4, 4>(simd, 1),
+            (1, _, planes) => self.shaped::<S, 1, 1>(simd, planes),
+            (2, _, planes) => self.shaped::<S, 2, 2>(simd, planes),
+            (3, _, planes) => self.shaped::<S, 3, 3>(simd, planes),
+            (_, _, planes) => self.shaped::<S, 4, 4>(simd, planes),
         }
     }
 }
