@@ -49,11 +49,10 @@ impl SearchProblem {
         let is_random = |phase: &Phase| phase.pick.learns() || phase.split.is_random();
         let has_memory =
             may_learn || is_free || !settings.warm_start.is_empty() || settings.phases.iter().any(is_random);
-        let must_repeat = settings.deterministic;
+        let (must_repeat, may_take_turns) = (settings.deterministic, settings.allows_portfolio());
         let lazy = strategies::resolve(&mut settings, has_memory);
         // A portfolio's members cannot be divided or saved, so a search that must be is one of them alone.
-        let takes_turns =
-            may_learn && settings.learning == Learning::Auto && settings.strategy == Strategy::Dfs;
+        let takes_turns = may_take_turns && settings.strategy == Strategy::Dfs;
         let learns =
             may_learn && !takes_turns && (settings.learning == Learning::On || !settings.enumerates());
         let (decomposed, posted) = learns.then(|| for_learning(model, &settings)).transpose()?.unzip();

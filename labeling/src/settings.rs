@@ -183,14 +183,25 @@ impl Settings {
         Some(&self.advice[..]).filter(|advice| !advice.is_empty() && !self.divides_solutions())
     }
 
-    /// Whether its engines could learn: a team's updates carry no reasons, and other strategies need a fixed tree.
+    /// Whether its engines could learn: a team's updates carry no reasons.
     pub(crate) fn allows_learning(&self) -> bool {
         let is_team = matches!(self.propagation.schedule, Schedule::Static | Schedule::Dynamic)
             && (self.propagation.threads > 1 || self.deterministic);
+        self.allows_backjumps() && !is_team
+    }
+
+    /// Whether several searches may take turns. A team of threads serves the first, and the others run on one thread.
+    pub fn allows_portfolio(&self) -> bool {
+        let is_local = self.ranks <= 1 && self.propagation.only_member.is_none();
+        let beside_team = self.allows_backjumps() && is_local && !self.deterministic && !self.enumerates();
+        self.phases.is_empty() && self.learning == Learning::Auto && (self.allows_learning() || beside_team)
+    }
+
+    /// The other strategies and consistencies need a fixed tree.
+    fn allows_backjumps(&self) -> bool {
         matches!(self.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
             && self.consistency == Consistency::Arc
             && self.shard.is_none()
-            && !is_team
     }
 
     /// Whether workers that never talk must all see one tree, so that nothing may depend on what each has seen.

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 
 use arcwise::internal::{problem, settings, solver};
-use arcwise::{Learning, Options, Solver, Status};
+use arcwise::{Learning, Options, Schedule, Solver, Status};
 use fastrand::Rng;
 use labeling::{Member, Search, Settings};
 
@@ -70,6 +70,9 @@ fn optimise(
     let mut options = Options::default();
     (options.free_search, options.seed, options.workers) =
         (true, rng.u64(..), Some(1 + usize::from(rng.usize(..6) == 0)));
+    if options.workers == Some(1) && rng.usize(..10) == 0 {
+        (options.threads, options.schedule) = (2, [Schedule::Static, Schedule::Dynamic][rng.usize(..2)]);
+    }
     let complete = [Member::Weighted, Member::Learning, Member::Cores, Member::Relaxation][rng.usize(..4)];
     let is_kept = |member: Member, rng: &mut Rng| {
         member == complete || (member == Member::Learning && options.workers > Some(1)) || rng.usize(..3) == 0
@@ -91,6 +94,7 @@ fn optimise(
         })),
         ..settings(&instance.model, &options).unwrap()
     };
+    assert!(settings.allows_portfolio());
     let mut solver = solver(&instance.model, Search::new(problem(&instance.model, settings).unwrap()));
     let found = solver.by_ref().last().map(|best| best.unwrap().objective().unwrap());
     assert_eq!(

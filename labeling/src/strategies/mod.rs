@@ -22,7 +22,7 @@ pub(crate) use split::split_vars;
 pub use steal::WorkerMessage;
 pub use task_list::Allocation;
 
-use crate::{DepthFirstEngine, Goal, Learning, Path, SearchProblem, Settings, Visit};
+use crate::{DepthFirstEngine, Goal, Path, SearchProblem, Settings, Visit};
 
 /// How the tree is explored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -129,7 +129,7 @@ pub(crate) fn resolve(settings: &mut Settings, has_memory: bool) -> bool {
     }
     let team_asked = matches!(settings.propagation.schedule, Schedule::Static | Schedule::Dynamic);
     let races = settings.restart.is_some() && !settings.enumerates();
-    let is_portfolio = races && free && settings.learning == Learning::Auto && settings.allows_learning();
+    let is_portfolio = races && settings.allows_portfolio();
     if settings.keeper.is_some()
         || settings.resume.is_some()
         || (settings.ranks > 1 && settings.strategy == Strategy::Auto && !is_portfolio)
