@@ -7,6 +7,9 @@ use propagator::Halt;
 use super::{IncrementalSolver, solve};
 use crate::{DepthFirstEngine, value_in};
 
+/// How many of a variable's unseen values one search is steered toward.
+const SAMPLED: usize = 4;
+
 impl IncrementalSolver {
     /// Of the values of each variable in `candidates`, those that it has in some solution under `assumptions`, unless
     /// there is no solution. Each search assumes one value that no solution has shown, and steers toward the others.
@@ -43,6 +46,37 @@ impl IncrementalSolver {
     }
 }
 
+/// Guides the next search toward many `unseen` values at once. Each is fixed in turn, unless propagation refutes it,
+/// and then the other variables keep as many `hints` as they can.
+fn steer(
+    search: &mut DepthFirstEngine,
+    assumed: &[Atom],
+    unseen: &[Atom],
+    hints: &mut [i64],
+) -> Result<(), Halt> {
+    let attempt = |search: &mut DepthFirstEngine, atoms: &[Atom]| {
+        search.engine.push();
+        atoms.iter().for_each(|&atom| search.decide(atom));
+        search.settle().inspect(|&holds| {
+            if !holds {
+                search.engine.pop()
+            }
+        })
+    };
+    if !search.return_to_root()? || !attempt(search, assumed)? {
+        return Ok(());
+    }
+    let kept = (0..).zip(&*hints).map(|(index, &value)| Var::at(index).is(value));
+    for atom in unseen.iter().copied().chain(kept) {
+        if !search.store().is_fixed(atom.var()) && search.store().contains(atom.var(), atom.value) {
+            attempt(search, &[atom])?;
+        }
+    }
+    (0..).zip(&mut *hints).for_each(|(index, hint)| *hint = search.store().min(Var::at(index)));
+    search.brancher.follow(hints.iter().copied());
+    Ok(())
+}
+
 struct VarValues {
     /// Those that no solution has shown and no thread has tried, in increasing order.
     unseen: Vec<i64>,
@@ -64,14 +98,23 @@ impl Candidates {
         }
     }
 
-    /// Takes an unseen value with the place of its variable, and writes one of each variable to `hints`.
-    fn take(&mut self, hints: &mut [i64], rng: &mut fastrand::Rng) -> Option<(usize, Atom)> {
+    /// Takes an unseen value, with the place of its variable.
+    fn take(&mut self) -> Option<(usize, Atom)> {
         self.next += self.vars[self.next..].iter().position(|entry| !entry.1.unseen.is_empty())?;
-        for (x, values) in &self.vars[self.next..] {
-            rng.choice(&values.unseen).into_iter().for_each(|&value| hints[x.index as usize] = value);
-        }
         let (x, values) = &mut self.vars[self.next];
         Some((self.next, x.is(values.unseen.pop()?)))
+    }
+
+    /// A few unseen values of each variable.
+    fn sample(&self, rng: &mut fastrand::Rng) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        for (x, VarValues { unseen, .. }) in
+            self.vars[self.next..].iter().filter(|entry| !entry.1.unseen.is_empty())
+        {
+            let (before, after) = unseen.split_at(rng.usize(..unseen.len()));
+            atoms.extend(after.iter().chain(before).take(SAMPLED).map(|&value| x.is(value)));
+        }
+        atoms
     }
 
     fn work(
@@ -82,9 +125,9 @@ impl Candidates {
     ) -> Result<(), Halt> {
         let (mut hints, mut rng) = (first.to_vec(), fastrand::Rng::with_seed(search.work()));
         loop {
-            let Some((place, atom)) = shared.lock().take(&mut hints, &mut rng) else { return Ok(()) };
-            search.brancher.follow(hints.iter().copied());
-            let answer = solve(search, &[assumptions, &[atom]].concat());
+            let Some((place, atom)) = shared.lock().take() else { return Ok(()) };
+            let (unseen, assumed) = (shared.lock().sample(&mut rng), [assumptions, &[atom]].concat());
+            let answer = steer(search, &assumed, &unseen, &mut hints).and_then(|()| solve(search, &assumed));
             let mut shared = shared.lock();
             // A halt on one thread leaves nothing for the others.
             if let Ok(solution) = answer.inspect_err(|_| shared.next = shared.vars.len())? {
