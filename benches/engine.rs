@@ -24,8 +24,9 @@ fn build(problem: Problem) -> Model {
 fn one_call(criterion: &mut Criterion, name: &str, model: &Model, options: propagator::Options, isa: Isa) {
     let mut engine = None;
     criterion.bench_function(name, |bencher| {
-        let engine = engine
-            .get_or_insert_with(|| Engine::new(Plan::with_isa(network(model), options, isa, &[]).unwrap()));
+        let engine = engine.get_or_insert_with(|| {
+            Engine::new(Plan::with_isa(network(model), options, isa, &[], &Default::default()).unwrap())
+        });
         engine.propagate().unwrap();
         let x = (1..).map(Var::at).find(|&x| !engine.store().is_fixed(x)).unwrap();
         bencher.iter(|| {

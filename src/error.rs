@@ -35,6 +35,7 @@ impl Error {
         match error {
             PostError::Overflow(reason) => Error::Overflow(reason.into()),
             PostError::TooLarge(reason) => Error::TooLarge(reason.into()),
+            PostError::Interrupted => Error::Interrupted,
             PostError::Argument(reason) => Error::InvalidArgument(reason.into()),
         }
     }
@@ -51,6 +52,7 @@ impl Error {
     pub(crate) fn planning(error: PlanError) -> Error {
         match error {
             PlanError::TooLargeForPlain(_) => Error::TooLarge(error.to_string()),
+            PlanError::Interrupted => Error::Interrupted,
             PlanError::Metis(_) => Error::Worker(error.to_string()),
         }
     }

@@ -121,7 +121,12 @@ impl Options {
     /// The interrupt of a job that begins now.
     pub(crate) fn interrupt(&self) -> Interrupt {
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Interrupt { deadline, flags: vec![self.cancel.flag.clone()], check: self.cancel.check.clone() }
+        Interrupt {
+            deadline,
+            flags: vec![self.cancel.flag.clone()],
+            check: self.cancel.check.clone(),
+            work_left: None,
+        }
     }
 }
 

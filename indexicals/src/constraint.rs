@@ -209,6 +209,15 @@ impl Constraint {
         }
     }
 
+    /// About how many steps one pass over it takes: its variables, or the weight of a global constraint.
+    pub fn size(&self) -> usize {
+        match self {
+            Constraint::AllDifferent(vars) => vars.len(),
+            Constraint::Global(global) => global.weight(),
+            other => other.indexical_count(),
+        }
+    }
+
     /// How many reads its indexicals make in all: the memory that the plain evaluator would need.
     pub fn plain_size(&self) -> u64 {
         let mut arity = 0u64;

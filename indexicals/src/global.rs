@@ -56,15 +56,11 @@ pub trait Global: DynClone + Send + Sync {
         self.reads().len()
     }
 
-    /// The steps that it has taken beyond its weight since the last call, where those vary too much to estimate.
-    fn extra_work(&mut self) -> u64 {
-        0
-    }
-
     /// Reserves its slots in the store that it will run on.
     fn attach(&mut self, _store: &mut Store) {}
 
-    /// Narrows the domains. A long computation should return `Unsettled` and go on in the next run.
+    /// Narrows the domains. A run that can take much longer than a pass over them charges the store's budget as it
+    /// goes, and fails if that runs out. It counts as its weight at least.
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail>;
 
     /// Indexicals with the same fixed point, if it is only a fast form of them. Those that write a variable

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
+mod budget;
 mod constraint;
 mod cycles;
 mod domain;
@@ -18,6 +19,7 @@ mod store;
 mod trailed;
 mod var;
 
+pub use budget::{Budget, Interrupt, Interrupted, STRIDE};
 pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::diverging_cycle;
 pub use domain::Domain;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Network, Store, Var};
+use indexicals::{Network, PostError, Store, Var};
 use propagator::{Engine, Halt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
@@ -55,8 +55,8 @@ impl SearchProblem {
         let takes_turns = may_take_turns && settings.strategy == Strategy::Dfs;
         let learns =
             may_learn && !takes_turns && (settings.learning == Learning::On || !settings.enumerates());
-        let (decomposed, posted) = learns.then(|| for_learning(model, &settings)).transpose()?.unzip();
-        let posted = posted.flatten().map(PostedModel::new);
+        let form = learns.then(|| LearningForm::of(model, &settings)).transpose()?;
+        let LearningForm { network: decomposed, posted, halt } = form.unwrap_or_default();
         let network = decomposed.as_ref().unwrap_or(model);
         let store = network.bounded_store();
         let mut degrees = vec![0; store.var_count()];
@@ -86,7 +86,9 @@ impl SearchProblem {
         let phases = if brancher.has_memory() { &[] } else { brancher.phases() };
         let lane_order: Vec<Var> = phases.iter().flat_map(|phase| phase.vars.iter().copied()).collect();
         let unconstrained = forward.as_ref().map(|_| network.unconstrained());
-        let plan = Plan::with_isa(unconstrained.as_ref().unwrap_or(network), options, isa, &lane_order)?;
+        let planned = unconstrained.as_ref().unwrap_or(network);
+        let mut plan = Plan::with_isa(planned, options, isa, &lane_order, &settings.interrupt)?;
+        plan.halt = halt.or(plan.halt);
         let split_vars = strategies::split_vars(network, &settings);
         let factory = takes_turns.then(|| Arc::new(MemberFactory::new(model, &settings)));
         let exchange = Arc::new(ClauseExchange::with(
@@ -135,7 +137,7 @@ impl SearchProblem {
 
     /// A depth-first engine on an engine that was made from this problem's plan.
     pub fn depth_first_on(&self, mut engine: Engine, worker: usize) -> DepthFirstEngine {
-        engine.interrupt = self.settings.interrupt.clone();
+        engine.set_interrupt(self.settings.interrupt.clone());
         if self.lazy && worker > 0 {
             engine.go_alone();
         }
@@ -145,19 +147,40 @@ impl SearchProblem {
     }
 }
 
-/// The network for a search that learns: decomposed, on the domains that the whole constraints leave at the root.
-/// With it comes the engine that found those, unless it stopped short.
-fn for_learning(network: &Network, settings: &Settings) -> Result<(Network, Option<Engine>), PlanError> {
-    let mut engine = Engine::new(Plan::new(network, Options { threads: 1, ..settings.propagation })?);
-    engine.interrupt = settings.interrupt.clone();
-    // An interrupt leaves valid domains, and the search then meets it too.
-    let outcome = engine.propagate();
-    let decomposed = outcome.is_ok().then(|| network.for_learning(engine.store()).ok()).flatten();
-    let mut network = decomposed.unwrap_or_else(|| network.clone());
-    if outcome == Err(Halt::Failed) {
-        network.fail();
+/// What a search that learns runs.
+#[derive(Default)]
+struct LearningForm {
+    /// The model decomposed, on the domains that its whole constraints leave at the root.
+    network: Option<Network>,
+    /// The engine that found those domains.
+    posted: Option<PostedModel>,
+    /// Why it stopped short of them. The network then has no constraints.
+    halt: Option<Halt>,
+}
+
+impl LearningForm {
+    fn of(model: &Network, settings: &Settings) -> Result<LearningForm, PlanError> {
+        let options = Options { threads: 1, ..settings.propagation };
+        let mut engine = Engine::new(Plan::within(model, options, &settings.interrupt)?);
+        engine.set_interrupt(settings.interrupt.clone());
+        let halted = |halt: Halt| LearningForm {
+            network: Some(model.unconstrained()),
+            posted: None,
+            halt: Some(halt),
+        };
+        if let Err(halt) = engine.propagate() {
+            return Ok(halted(halt));
+        } else if settings.keeps_globals {
+            return Ok(LearningForm::default());
+        }
+        let network = match model.for_learning(engine.store()) {
+            Ok(network) => Some(network),
+            Err(PostError::Interrupted) => return Ok(halted(Halt::Interrupted)),
+            // The constraints explain themselves whole too.
+            Err(PostError::Overflow(_) | PostError::TooLarge(_) | PostError::Argument(_)) => None,
+        };
+        Ok(LearningForm { network, posted: Some(PostedModel::new(engine)), halt: None })
     }
-    Ok((network, outcome.is_ok().then_some(engine)))
 }
 
 /// The `given` phases followed by those that fix every other variable; the first hidden phase; and whether the

@@ -139,6 +139,8 @@ pub struct Settings {
     pub without: Vec<Member>,
     /// The work of a portfolio's shortest turn, where a test wants every member to run on a small problem.
     pub shortest_turn: Option<u64>,
+    /// For tests: a search that learns decomposes nothing, as if every global constraint were too large for that.
+    pub keeps_globals: bool,
     pub strategy: Strategy,
     /// The number of workers in the tree, if not the strategy's own choice.
     pub workers: Option<usize>,

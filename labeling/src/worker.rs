@@ -98,7 +98,7 @@ impl Worker {
         shared: Arc<SharedState>,
     ) -> Worker {
         let (settings, now) = (&problem.settings, Instant::now());
-        dfs.engine.interrupt.flags.push(shared.stop.clone());
+        dfs.engine.budget_mut().renew(|interrupt| interrupt.flags.push(shared.stop.clone()));
         dfs.bound = shared.best();
         Worker {
             id,
@@ -180,11 +180,10 @@ impl Worker {
             self.published = now;
             self.publish();
         }
-        if !self.is_winding_down && self.dfs.engine.interrupt.is_due() {
-            Err(Halt::Interrupted)
-        } else {
-            Ok(pause)
+        if !self.is_winding_down {
+            self.dfs.engine.budget().look()?;
         }
+        Ok(pause)
     }
 
     pub fn publish(&self) {

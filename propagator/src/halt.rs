@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use indexicals::Fail;
+use indexicals::{Fail, Interrupted};
 
 /// Why propagation stopped short of a fixed point.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +27,12 @@ impl Halt {
         let text =
             payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Halt::Broken(format!("a worker panicked: {}", text.unwrap_or("no message")).into())
+    }
+}
+
+impl From<Interrupted> for Halt {
+    fn from(_: Interrupted) -> Halt {
+        Halt::Interrupted
     }
 }
 

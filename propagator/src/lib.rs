@@ -7,7 +7,7 @@
 mod auto_scheduler;
 mod engine;
 mod halt;
-mod interrupt;
+
 mod kernels;
 mod learning;
 mod lists;
@@ -19,9 +19,10 @@ pub mod team;
 
 pub use engine::Engine;
 pub use halt::Halt;
-pub use interrupt::Interrupt;
+pub use indexicals::Interrupt;
 pub use kernels::rows::LaneStore;
 pub use kernels::simd::{Isa, Simd, Vectorised};
+pub use lists::Lists;
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};

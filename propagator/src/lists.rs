@@ -2,7 +2,7 @@
 
 /// A list of items for each key from 0 up.
 #[derive(Clone, Debug)]
-pub(crate) struct Lists<T> {
+pub struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }

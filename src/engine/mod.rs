@@ -88,9 +88,11 @@ fn consistent(outcome: Result<(), Halt>) -> Result<bool, Error> {
 impl Engine {
     /// Compiles `model` and reaches its first fixed point. If there is none, `propagate` says so.
     pub fn new(model: &Model, options: &Options) -> Result<Engine, Error> {
-        let plan = Plan::new(&model.network, options.propagation()?).map_err(Error::planning)?;
+        let interrupt = options.interrupt();
+        let plan =
+            Plan::within(&model.network, options.propagation()?, &interrupt).map_err(Error::planning)?;
         let mut inner = propagator::Engine::new(plan);
-        inner.interrupt = options.interrupt();
+        inner.set_interrupt(interrupt);
         let failed_at =
             (!consistent(if options.probe { inner.probe() } else { inner.propagate() })?).then_some(0);
         let mut is_own = vec![false; model.network.store().var_count()];
@@ -183,8 +185,8 @@ impl Engine {
     }
 
     fn start_clock(&mut self) {
-        self.inner.interrupt.deadline =
-            self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        self.inner.budget_mut().renew(|interrupt| interrupt.deadline = deadline);
     }
 
     /// Sets how long each later call may take.

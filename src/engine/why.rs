@@ -82,9 +82,11 @@ impl Engine {
 
     /// The narrowings of the user's variables by which propagation shows `fact`, if it does.
     fn chain(&self, relaxed: &Relaxed<'_>, fact: Atom) -> Result<Option<Chain>, Error> {
-        let plan = Plan::new(&relaxed.network, propagator::Options { learns: true, ..Default::default() });
+        let (options, interrupt) =
+            (propagator::Options { learns: true, ..Default::default() }, self.options.interrupt());
+        let plan = Plan::within(&relaxed.network, options, &interrupt);
         let mut engine = propagator::Engine::new(plan.map_err(Error::planning)?);
-        engine.interrupt = self.options.interrupt();
+        engine.set_interrupt(interrupt);
         engine.start_learning(Default::default());
         // Where the log stood before each assumption.
         let mut starts: Vec<Position> = Vec::new();

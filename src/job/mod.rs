@@ -36,6 +36,7 @@ use std::time::{Duration, Instant};
 pub use format::Checkpoint;
 use labeling::{Goal, Keeper, Path, Progress, Search, SearchProblem, Settings, value_in};
 use naming::Naming;
+use propagator::Halt;
 
 use crate::options::settings;
 use crate::solver::{problem, solver};
@@ -95,7 +96,7 @@ pub struct Job {
     model: Model,
     naming: Naming,
     settings: Settings,
-    problem: OnceLock<Result<SearchProblem, Error>>,
+    problem: OnceLock<SearchProblem>,
 }
 
 impl std::fmt::Debug for Job {
@@ -149,11 +150,16 @@ impl Job {
     /// Works on the open subproblems of `checkpoint`, on the threads of its options, until they are done or `time` has
     /// passed. If that is shorter than one propagation, nothing gets done.
     pub fn run(&self, checkpoint: &Checkpoint, time: Duration) -> Result<Slice, Error> {
-        let compiled = self
-            .problem
-            .get_or_init(|| problem(&self.model, self.settings.clone()))
-            .as_ref()
-            .map_err(Error::clone)?;
+        let fresh;
+        let compiled = match self.problem.get() {
+            Some(compiled) => compiled,
+            None => {
+                fresh = problem(&self.model, self.settings.clone())?;
+                // A later slice may not be cancelled, and must compile again.
+                let is_whole = fresh.plan.halt != Some(Halt::Interrupted);
+                if is_whole { self.problem.get_or_init(|| fresh) } else { &fresh }
+            }
+        };
         let mut problem = compiled.resumed(self.import(checkpoint)?);
         let gathered = Arc::new(Mutex::new(None));
         let kept = gathered.clone();

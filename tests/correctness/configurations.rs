@@ -35,7 +35,7 @@ pub fn any(rng: &mut Rng, most_threads: usize) -> (Options, Isa) {
 }
 
 pub fn engine(model: &Model, (options, isa): (Options, Isa)) -> Engine {
-    Engine::new(Plan::with_isa(network(model), options, isa, &[]).unwrap())
+    Engine::new(Plan::with_isa(network(model), options, isa, &[], &Default::default()).unwrap())
 }
 
 pub fn sequential(model: &Model, kernels: Kernels) -> Engine {

@@ -124,7 +124,14 @@ fn virtual_teams_reach_them_under_any_delays() {
         let (case, (options, isa)) = (case(rng), team(rng, 20));
         let schedule = if options.schedule == Schedule::Auto { Schedule::Static } else { options.schedule };
         *context = format!("{options:?}");
-        let plan = Plan::with_isa(network(&case.model), Options { schedule, ..options }, isa, &[]).unwrap();
+        let plan = Plan::with_isa(
+            network(&case.model),
+            Options { schedule, ..options },
+            isa,
+            &[],
+            &Default::default(),
+        )
+        .unwrap();
         let mut team = virtual_engine(plan, Costs { jitter: 100.0, ..Costs::default() }, rng.u64(..)).0;
         walk(rng, &case, &mut team);
     });

@@ -23,7 +23,7 @@ fn teams_reach_the_same_domains() {
         options.threads = options.threads.max(2);
         options.schedule =
             if options.schedule == Schedule::Static { Schedule::Static } else { Schedule::Dynamic };
-        let plan = Plan::with_isa(network(&instance.model), options, isa, &[]).unwrap();
+        let plan = Plan::with_isa(network(&instance.model), options, isa, &[], &Default::default()).unwrap();
         let mut engines =
             [sequential(&instance.model, Kernels::Plain), virtual_engine(plan, delays(rng), rng.u64(..)).0];
         let (vars, mut atom) = (shown_vars(&instance), None);

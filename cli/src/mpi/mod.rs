@@ -11,7 +11,7 @@ use mpi::Threading;
 use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
 use mpi::environment::Universe;
 use mpi::topology::Communicator;
-use propagator::Engine;
+use propagator::{Engine, Halt};
 
 use crate::session::SearchParts;
 
@@ -122,7 +122,12 @@ impl Cluster {
             ensure!(!settings.deterministic, "across ranks, --deterministic needs --schedule static");
             (settings.rank, settings.ranks) = (rank, ranks);
         }
-        let problem = self.agree(arcwise::internal::problem(model, settings).map_err(Into::into))?;
+        let mut problem = self.agree(arcwise::internal::problem(model, settings).map_err(Into::into))?;
+        // A rank that was stopped while compiling lacks its constraints, so no rank may count on it.
+        let is_whole = problem.plan.halt != Some(Halt::Interrupted);
+        if self.agree(is_whole.then_some(()).context("interrupted")).is_err() {
+            problem.plan.halt = Some(Halt::Interrupted);
+        }
         if splits_constraints && rank > 0 {
             problem.plan.into_members().into_iter().for_each(|member| static_schedule::follow(member, rank));
             return Ok(None);

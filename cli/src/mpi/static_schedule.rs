@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use propagator::team::{Link, Member, Message, Role, Step, Tally, TeamDriver};
-use propagator::{Halt, Interrupt, Program};
+use propagator::{Halt, Program};
 
 use super::channel::{Channel, Topic};
 
@@ -80,13 +80,13 @@ impl DistinguishedRank {
 }
 
 impl TeamDriver for DistinguishedRank {
-    fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
+    fn settle(&mut self, leader: &mut Program, floor: usize) -> Result<(), Halt> {
         let endpoint = self.endpoint.get_mut();
         endpoint.role.start(leader, floor, &mut endpoint.messages);
         loop {
             if let Step::Finished(consistent) = endpoint.step(leader) {
                 return if consistent { Ok(()) } else { Err(Halt::Failed) };
-            } else if interrupt.is_due() {
+            } else if leader.budget().look().is_err() {
                 endpoint.role.abandon(&mut endpoint.messages);
                 return Err(Halt::Interrupted);
             }

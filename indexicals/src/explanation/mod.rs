@@ -10,7 +10,7 @@ mod forms;
 
 use smallvec::SmallVec;
 
-use crate::{Atom, Literal, Position, Store, Test, Var, View};
+use crate::{Atom, Budget, Literal, Position, Store, Test, Var, View};
 
 /// The statement that the variable at `index` has no value from `first` to `last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,12 @@ impl<'a> Explanation<'a> {
         let removed = store.before(position).between(first, last).expect("the entry removed a value");
         let assumed = Some((Absence { index: entry.index, first, last }, removed));
         Explanation { store, position, assumed, detail: entry.reason.detail, premises }
+    }
+
+    /// What a long explanation is charged to. One that runs out may give up.
+    #[inline]
+    pub fn budget(&self) -> &'a Budget {
+        &self.store.budget
     }
 
     /// The domain of `x`.

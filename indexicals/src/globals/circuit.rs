@@ -67,7 +67,7 @@ impl Circuit {
     fn keep_one_cycle(&mut self, store: &mut Store) -> Outcome {
         self.graph.clear();
         self.next.iter().for_each(|&x| self.graph.add_node(store.value(x).map(|node| node as u32)));
-        self.graph.find();
+        self.graph.find(&store.budget)?;
         let (graph, mut nodes) = (&self.graph, 0..self.next.len());
         let returns =
             |node: usize, &next: &u32| next as usize != node && graph.of(next as usize) == graph.of(node);
@@ -85,7 +85,7 @@ impl Circuit {
     fn keep_connected(&mut self, store: &mut Store) -> Outcome {
         self.graph.clear();
         self.next.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
-        if self.graph.find() <= 1 {
+        if self.graph.find(&store.budget)? <= 1 {
             return Ok(());
         }
         let main =
@@ -109,7 +109,7 @@ impl Circuit {
         self.graph.clear();
         self.graph.add_node([]);
         others.iter().for_each(|&x| self.graph.add_node(store.values(x).map(|node| node as u32)));
-        let (count, graph) = (self.graph.find(), &self.graph);
+        let (count, graph) = (self.graph.find(&store.budget)?, &self.graph);
         self.exits.clear();
         self.exits.resize(count as usize, (0, 0));
         for (node, &x) in (1..).zip(others) {
@@ -183,7 +183,9 @@ impl Global for Circuit {
         }
         graph.clear();
         domains.iter().for_each(|domain| graph.add_node(domain.values().map(|node| node as u32)));
-        graph.find();
+        if graph.find(why.budget()).is_err() {
+            return false;
+        }
         // Each with the node whose successor shows it: itself, or the one that is fixed to it.
         let leaving = (0..domains.len()).filter(|&node| !domains[node].contains(node as i64));
         let entered = leaving.clone().filter_map(|node| Some((domains[node].value()? as usize, node)));

@@ -1,5 +1,7 @@
 //! Strongly connected components, by Tarjan's method without recursion.
 
+use crate::{Budget, Interrupted};
+
 const UNSEEN: u32 = u32::MAX;
 
 /// A directed graph and its components. It keeps its buffers between uses.
@@ -38,7 +40,9 @@ impl Components {
     }
 
     /// Finds the components, and returns how many there are.
-    pub fn find(&mut self) -> u32 {
+    pub fn find(&mut self, budget: &Budget) -> Result<u32, Interrupted> {
+        self.unplaced.clear();
+        self.path.clear();
         let nodes = self.starts.len() - 1;
         for marks in [&mut self.low, &mut self.component] {
             marks.clear();
@@ -49,6 +53,7 @@ impl Components {
             let mut entering = (self.low[root] == UNSEEN).then_some(root);
             loop {
                 if let Some(node) = entering.take() {
+                    budget.charge(self.successors(node).len() / 2)?;
                     self.low[node] = visits;
                     self.unplaced.push(node as u32);
                     self.path.push((node, visits, self.starts[node]));
@@ -77,6 +82,6 @@ impl Components {
                 }
             }
         }
-        count
+        Ok(count)
     }
 }

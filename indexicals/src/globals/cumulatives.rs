@@ -169,6 +169,7 @@ impl Global for Machine {
             let most = store.max(task.demand);
             let always_fits = i128::from(most.max(0)) - i128::from(share.height.min(0)) <= least_room;
             if !always_fits && store.contains(choice, self.machine) {
+                store.budget.charge(self.profile.len() / 4)?;
                 self.place(store, (task, choice), share, bound)?;
             }
         }

@@ -86,6 +86,7 @@ fn definition(index: Var, entries: impl Iterator<Item = Range> + Clone, result: 
 fn sift(store: &mut Store, index: Var, mut keeps: impl FnMut(&Store, usize) -> bool) -> crate::Outcome {
     let mut from = store.next(index, 0);
     while let Some(base) = from {
+        store.budget.charge(1)?;
         let rejected = ones(store.window(index, base)).filter(|bit| !keeps(store, base as usize + bit));
         let gone = rejected.fold(0, |gone, bit| gone | 1 << bit);
         store.remove_window(index, base, gone)?;

@@ -56,10 +56,12 @@ impl Global for Inverse {
             } else {
                 (place - count, &self.vars[..count])
             };
+            store.budget.charge(words)?;
             for word in 0..words {
                 let (slot, now) = (self.known.plus(place * words + word), store.window(x, 64 * word as i64));
                 let gone = store.load(slot) & !now;
                 if gone != 0 {
+                    store.budget.add(gone.count_ones().into());
                     store.save(slot, now);
                     ones(gone).try_for_each(|bit| store.remove(partners[64 * word + bit], own as i64))?;
                     store.value(x).map_or(Ok(()), |value| store.fix(partners[value as usize], own as i64))?;
@@ -71,6 +73,6 @@ impl Global for Inverse {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         let (f, g) = self.vars.split_at(self.vars.len() / 2);
-        Ok(network.decompose_inverse(f, g))
+        network.decompose_inverse(f, g)
     }
 }

@@ -79,7 +79,7 @@ impl ValueGraph {
     }
 
     /// Matches as many of the tight variables as possible, and returns how many are left out.
-    pub fn match_all(&mut self, store: &Store, is_tight: impl Fn(Var) -> bool) -> usize {
+    pub fn match_all(&mut self, store: &Store, is_tight: impl Fn(Var) -> bool) -> Result<usize, Fail> {
         self.matched.iter().flatten().for_each(|&value| self.owners.set(value, None));
         self.tight.clear();
         for (place, &x) in self.vars.iter().enumerate() {
@@ -91,19 +91,24 @@ impl ValueGraph {
         }
         self.parents.clear();
         self.parents.resize(self.tight.len(), None);
-        (0..self.tight.len())
-            .filter(|&node| self.matched[self.tight[node]].is_none() && !self.augment(store, node as u32))
-            .count()
+        let mut left_out = 0;
+        for node in 0..self.tight.len() {
+            if self.matched[self.tight[node]].is_none() && !self.augment(store, node as u32)? {
+                left_out += 1;
+            }
+        }
+        Ok(left_out)
     }
 
     /// Matches `node` if it can, moving others along a shortest path to a free value.
-    fn augment(&mut self, store: &Store, node: u32) -> bool {
+    fn augment(&mut self, store: &Store, node: u32) -> Result<bool, Fail> {
         self.queue.clear();
         self.queue.push(node);
         self.parents[node as usize] = Some(node);
         let mut head = 0;
         while let Some(&current) = self.queue.get(head) {
             head += 1;
+            store.budget.charge(self.tight.len() / 8)?;
             for value in store.values(self.vars[self.tight[current as usize]]) {
                 let Some(owner) = self.owners.get(value) else {
                     let (mut taker, mut value) = (Some(current), Some(value));
@@ -113,7 +118,7 @@ impl ValueGraph {
                         taker = self.parents[next as usize];
                     }
                     self.queue.iter().for_each(|&reached| self.parents[reached as usize] = None);
-                    return true;
+                    return Ok(true);
                 };
                 if self.parents[owner as usize].is_none() {
                     self.parents[owner as usize] = Some(current);
@@ -121,7 +126,7 @@ impl ValueGraph {
                 }
             }
         }
-        false
+        Ok(false)
     }
 
     /// Removes each value that no maximum matching gives to its variable, unless one leaves that variable out.
@@ -130,12 +135,13 @@ impl ValueGraph {
         let free = self.tight.len();
         self.graph.clear();
         for &place in &self.tight {
+            store.budget.charge(store.size(self.vars[place]) as usize)?;
             self.graph.add_node(
                 store.values(self.vars[place]).map(|value| self.owners.get(value).unwrap_or(free as u32)),
             );
         }
         self.graph.add_node(0..free as u32);
-        if self.graph.find() == 1 {
+        if self.graph.find(&store.budget)? == 1 {
             return Ok(());
         }
         let is_closed = |node: usize| self.graph.of(node) != self.graph.of(free);
@@ -145,6 +151,7 @@ impl ValueGraph {
             .add((0..free).filter(|&node| is_closed(node)).filter_map(value).map(|value| (value, value)));
         let mut nodes = self.tight.iter().enumerate().peekable();
         for (place, &x) in self.vars.iter().enumerate() {
+            store.budget.charge(self.closed.runs().len())?;
             match nodes.next_if(|node| *node.1 == place) {
                 Some((node, _)) if self.parents[node].is_some() => {}
                 Some((node, _)) => {
@@ -202,7 +209,7 @@ impl Global for Matching {
         let unfixed = self.graph.vars.iter().filter(|&&x| !store.is_fixed(x)).count() as u64;
         let sizes = 2..=unfixed.saturating_sub(1).min(self.largest);
         let is_tight = |x: Var| sizes.contains(&store.size(x)) && !meets(store, x, &self.exempt);
-        ensure(self.graph.match_all(store, is_tight) == 0)?;
+        ensure(self.graph.match_all(store, is_tight)? == 0)?;
         self.graph.prune(store).map(|()| Status::Unsettled)
     }
 

@@ -85,6 +85,7 @@ impl Global for PrecedeChain {
             if certain + 1 >= self.chain.len() {
                 break;
             }
+            store.budget.charge(self.runs.len())?;
             self.highest.push(possible);
             for run in self.runs.iter().rev() {
                 let allowed = (possible + 2).saturating_sub(run.rank) as i64;
@@ -99,6 +100,7 @@ impl Global for PrecedeChain {
         // The rank that must have occurred for the later variables to have a value.
         let mut needed = 0;
         for (&x, &highest) in self.vars.iter().zip(&self.highest).rev() {
+            store.budget.charge(self.runs.len())?;
             if highest < needed {
                 store.fix(x, self.chain[needed - 1])?;
             }

@@ -189,6 +189,7 @@ impl Global for Regular {
         // The positions form a chain, so one sweep each way reaches the fixed point.
         for position in (0..self.vars.len()).chain((0..self.vars.len()).rev()) {
             if self.is_due[position] {
+                store.budget.charge(self.next.len() / 16)?;
                 self.revise(store, position)?;
             }
         }

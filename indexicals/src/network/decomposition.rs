@@ -3,20 +3,28 @@
 
 use std::sync::Arc;
 
+use hashbrown::{HashMap, HashSet};
+
 use super::{Network, PostError};
-use crate::{Atom, Constraint, Literal, Store, Test, Var};
+use crate::{Atom, Budget, Constraint, Interrupted, Literal, Store, Test, Var};
 
 impl Network {
     /// This network on the domains of `root`, such as its fixed point, with its global constraints decomposed.
-    /// Variables keep their places, and new ones follow.
+    /// Variables keep their places, and new ones follow. It stops for the interrupt of `root`.
     pub fn for_learning(&self, root: &Store) -> Result<Network, PostError> {
         if self.failed {
             return Ok(self.clone());
         }
         let mut network = Network { clipped: self.clipped, ..Network::default() };
-        (1..root.var_count() as u32).for_each(|index| _ = network.store.add(&root.domain(Var::at(index))));
-        network.find_literals(&self.constraints);
+        network.store.budget = Budget::new(root.budget.interrupt().clone());
+        for x in (1..root.var_count() as u32).map(Var::at) {
+            let domain = root.domain(x);
+            network.charge(domain.runs().len())?;
+            network.store.add(&domain);
+        }
+        network.find_literals(&self.constraints)?;
         for constraint in self.constraints.iter() {
+            network.charge(constraint.size())?;
             match constraint {
                 _ if network.failed => break,
                 Constraint::Global(global) if global.is_redundant() || global.decompose(&mut network)? => {}
@@ -24,7 +32,7 @@ impl Network {
                 Constraint::Linear(linear) => {
                     network.linear(&linear.terms, linear.comparison, linear.constant, linear.guard)?;
                 }
-                Constraint::AllDifferent(vars) => network.permutation(vars),
+                Constraint::AllDifferent(vars) => network.permutation(vars)?,
                 Constraint::Pair(_)
                 | Constraint::Binary(..)
                 | Constraint::Rule(_)
@@ -32,24 +40,30 @@ impl Network {
                 | Constraint::Global(_) => network.add(constraint.clone()),
             }
         }
-        network.literals.clear();
+        network.literals = HashMap::new();
+        network.store.budget = Budget::default();
         Ok(network)
     }
 
     /// Notes the literals that two clauses each already tie to an atom.
-    fn find_literals(&mut self, constraints: &[Constraint]) {
+    fn find_literals(&mut self, constraints: &[Constraint]) -> Result<(), Interrupted> {
         let pairs = constraints.iter().filter_map(|constraint| match constraint {
             Constraint::Clause(atoms) => <[Atom; 2]>::try_from(&atoms[..]).ok(),
             _ => None,
         });
-        let implications: hashbrown::HashSet<(Atom, Atom)> =
-            pairs.clone().flat_map(|[a, b]| [(!a, b), (!b, a)]).collect();
+        let mut implications = HashSet::with_capacity(2 * pairs.clone().count());
+        for [a, b] in pairs.clone() {
+            self.charge(2)?;
+            implications.extend([(!a, b), (!b, a)]);
+        }
         for (a, b) in pairs.flat_map(|[a, b]| [(!a, b), (!b, a), (a, !b), (b, !a)]) {
+            self.charge(1)?;
             let is_literal = self.store.bounds(a.var()) == (0, 1) && a == a.var().at_least(1);
             if is_literal && implications.contains(&(a, b)) && implications.contains(&(b, a)) {
                 self.literals.entry(self.as_bound(b)).or_insert(Literal::positive(a.index));
             }
         }
+        Ok(())
     }
 
     /// A 0/1 variable that is 1 exactly when `atom` holds. Constraints that ask for the same atom share it.
@@ -72,14 +86,18 @@ impl Network {
     }
 
     /// Posts an all-different and, where it has as many values as variables, that each value is taken.
-    fn permutation(&mut self, vars: &Arc<[Var]>) {
+    fn permutation(&mut self, vars: &Arc<[Var]>) -> Result<(), Interrupted> {
         /// The most atoms of those clauses.
         const LARGEST: u64 = 1 << 20;
         self.add(Constraint::AllDifferent(vars.clone()));
         let (values, count) =
             (crate::Domain::from_runs(vars.iter().flat_map(|&x| self.store.runs(x))), vars.len() as u64);
         if values.size() == count && count * count <= LARGEST {
-            values.values().for_each(|value| self.clause(vars.iter().map(|x| x.is(value))));
+            for value in values.values() {
+                self.charge(vars.len())?;
+                self.clause(vars.iter().map(|x| x.is(value)));
+            }
         }
+        Ok(())
     }
 }

@@ -23,6 +23,7 @@ impl Network {
         constant: i128,
         guard: Literal,
     ) -> Result<(), PostError> {
+        self.charge(terms.len())?;
         let guard = match guard.truth(&self.store) {
             Some(false) => return Ok(()),
             Some(true) => Literal::TRUE,

@@ -16,7 +16,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::globals::Tuples;
 use crate::language::{Indexical, Recognised};
 use crate::{
-    Atom, Constraint, Domain, Global, LIMIT, Literal, Outcome, Relation, Store, Update, Var, saturate,
+    Atom, Constraint, Domain, Global, Interrupted, LIMIT, Literal, Outcome, Relation, Store, Update, Var,
+    saturate,
 };
 
 /// Why a constraint or a variable was refused.
@@ -31,6 +32,15 @@ pub enum PostError {
     /// The arguments do not fit the constraint.
     #[error("{0}")]
     Argument(&'static str),
+    /// The budget ran out while it was being decomposed.
+    #[error("decomposing was interrupted")]
+    Interrupted,
+}
+
+impl From<Interrupted> for PostError {
+    fn from(_: Interrupted) -> PostError {
+        PostError::Interrupted
+    }
 }
 
 const OUT_OF_RANGE: PostError = PostError::Overflow("a value lies beyond ±9,223,372,028,264,841,215");
@@ -163,6 +173,11 @@ impl Network {
     /// Records that there is no solution.
     pub fn fail(&mut self) {
         self.failed = true;
+    }
+
+    /// Charges for posting this many atoms, terms or cells.
+    pub(crate) fn charge(&self, size: usize) -> Result<(), Interrupted> {
+        self.store.budget.charge(16 * size)
     }
 
     pub(crate) fn add(&mut self, constraint: Constraint) {

@@ -15,11 +15,14 @@ use rows::LinearRow;
 use simplex::Simplex;
 
 use crate::{
-    Atom, Constraint, Cost, Event, Explanation, Fail, Global, Inequality, Linear, Slot, Status, Store, Var,
+    Atom, Constraint, Cost, Event, Explanation, Fail, Global, Inequality, Interrupted, Linear, Slot, Status,
+    Store, Var,
 };
 
 /// The most cells of a tableau.
 const LARGEST_TABLEAU: usize = 1 << 20;
+/// The work of making one term of a row.
+const TERM_WORK: usize = 16;
 /// The most pivots of one run.
 const PIVOTS: usize = 100;
 /// The root's bound holds for the whole search, so a run there may pivot on this many cells in all.
@@ -72,12 +75,15 @@ impl Relaxation {
         store: &Store,
         objective: Var,
         sign: i64,
-    ) -> Option<Relaxation> {
-        let mut all: Vec<Option<LinearRow>> =
-            constraints.flat_map(|c| rows::of(c, store)).map(Some).collect();
+    ) -> Result<Option<Relaxation>, Interrupted> {
+        let mut all: Vec<Option<LinearRow>> = Vec::new();
         let mut uses: HashMap<Var, Vec<usize>> = HashMap::new();
-        for (number, row) in all.iter().flatten().enumerate() {
-            row.terms.iter().for_each(|term| uses.entry(term.1).or_default().push(number));
+        for constraint in constraints {
+            store.budget.charge(TERM_WORK * constraint.size())?;
+            for row in rows::of(constraint, store) {
+                row.terms.iter().for_each(|term| uses.entry(term.1).or_default().push(all.len()));
+                all.push(Some(row));
+            }
         }
         // Rows are taken by their distance from the objective, while they fit.
         let (mut vars, mut rows, mut reached) = (vec![Var::at(objective.index)], Vec::new(), 0);
@@ -85,6 +91,7 @@ impl Relaxation {
         while let Some(&x) = vars.get(reached) {
             reached += 1;
             for row in uses.get(&x).into_iter().flatten().filter_map(|&number| all[number].take()) {
+                store.budget.charge(TERM_WORK * row.terms.len())?;
                 if (rows.len() + 1) * (vars.len() + row.terms.len()) <= LARGEST_TABLEAU {
                     for &(_, y) in &row.terms {
                         columns.entry(y).or_insert_with(|| (vars.len(), vars.push(y)).0);
@@ -93,26 +100,23 @@ impl Relaxation {
                 }
             }
         }
-        let size = |row: &LinearRow| row.terms.iter().map(|term| term.0.abs()).max().unwrap_or(1) as f64;
-        let scaled =
-            |row: &LinearRow| row.terms.iter().map(|&(a, x)| (columns[&x], a as f64 / size(row))).collect();
+        if rows.len() < 2 {
+            return Ok(None);
+        }
+        let scaled = |row: &LinearRow| {
+            let size = row.size() as f64;
+            row.terms.iter().map(|&(a, x)| (columns[&x], a as f64 / size)).collect()
+        };
         let costs = (0..vars.len()).map(|column| if column == 0 { sign as f64 } else { 0.0 }).collect();
         let mut simplex = Simplex::new(rows.iter().map(scaled).collect(), costs);
         let (lo, hi) = store.bounds(vars[0]);
         simplex.bounds[0] = (lo as f64, hi as f64);
         for (bounds, row) in simplex.bounds[vars.len()..].iter_mut().zip(&rows) {
-            *bounds = (row.lo as f64 / size(row), row.hi as f64 / size(row));
+            let size = row.size() as f64;
+            *bounds = (row.lo as f64 / size, row.hi as f64 / size);
         }
         let (live, sums, suggestion) = (Slot::default(), vec![0; vars.len()], Suggestion::default());
-        (rows.len() > 1).then(|| Relaxation {
-            rows: rows.into(),
-            vars,
-            columns,
-            simplex,
-            live,
-            sums,
-            suggestion,
-        })
+        Ok(Some(Relaxation { rows: rows.into(), vars, columns, simplex, live, sums, suggestion }))
     }
 
     /// Writes the combination of rows that the simplex method suggests to `linear`, unless its numbers are too large.
@@ -122,8 +126,7 @@ impl Relaxation {
         linear.constant = 0;
         for (number, multiplier) in self.simplex.multipliers(infeasible) {
             let row = &self.rows[number];
-            let size = row.terms.iter().map(|term| term.0.abs()).max()?;
-            let factor = i128::from((multiplier / largest * SCALE / size as f64).round() as i64);
+            let factor = i128::from((multiplier / largest * SCALE / row.size() as f64).round() as i64);
             linear.constant += factor * i128::from(if factor > 0 { row.hi } else { row.lo });
             row.terms.iter().for_each(|&(a, x)| self.sums[self.columns[&x]] += factor * i128::from(a));
         }
@@ -163,10 +166,6 @@ impl Global for Relaxation {
         8 * (self.vars.len() + self.rows.len())
     }
 
-    fn extra_work(&mut self) -> u64 {
-        std::mem::take(&mut self.simplex.work) / 12
-    }
-
     fn attach(&mut self, store: &mut Store) {
         self.live = store.reserve([0]);
     }
@@ -177,7 +176,7 @@ impl Global for Relaxation {
         }
         let at_root = (ROOT_CELLS / (self.rows.len() * self.vars.len())).min(20 * self.rows.len());
         let pivots = if store.depth() == 0 { PIVOTS.max(at_root) } else { PIVOTS };
-        let (infeasible, live) = (self.simplex.solve(pivots), store.load(self.live) as usize);
+        let (infeasible, live) = (self.simplex.solve(pivots, &store.budget)?, store.load(self.live) as usize);
         let suggestion = self.suggestion.clone();
         let Findings { branch, derived } = &mut *suggestion.findings();
         *branch = self.suggest(store);

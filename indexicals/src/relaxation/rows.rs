@@ -13,6 +13,13 @@ pub(super) struct LinearRow {
     pub hi: i64,
 }
 
+impl LinearRow {
+    /// The size of its largest coefficient.
+    pub fn size(&self) -> i64 {
+        self.terms.iter().map(|term| term.0.abs()).max().unwrap_or(1)
+    }
+}
+
 /// `sum of terms <= most` with the least sum as its other side, or equal to it, unless it is too large or always holds.
 fn row(mut terms: Vec<(i128, Var)>, mut most: i128, is_equation: bool, store: &Store) -> Option<LinearRow> {
     terms.retain(|&(a, x)| {

@@ -4,6 +4,10 @@
 //! Each row defines one more variable, its activity. Every variable has two finite bounds, so any basis is made dual
 //! feasible by moving each non-basic variable to the bound that its reduced cost favours. That is the warm start.
 
+use crate::{Budget, Interrupted};
+
+/// So many cells of a pivot take as long as a unit of work.
+const CELLS_PER_WORK: usize = 12;
 const FEASIBLE: f64 = 1e-6;
 const SMALLEST_PIVOT: f64 = 1e-7;
 const NEGLIGIBLE: f64 = 1e-11;
@@ -26,8 +30,8 @@ pub(super) struct Simplex {
     pub values: Vec<f64>,
     pivot_row: Vec<f64>,
     pivots: usize,
-    /// The cells of the tableau that it has touched.
-    pub work: u64,
+    /// The cells of the tableau that it has touched and not yet charged for.
+    cells: usize,
 }
 
 impl Simplex {
@@ -45,7 +49,7 @@ impl Simplex {
             values: vec![0.0; count],
             pivot_row: Vec::new(),
             pivots: 0,
-            work: 0,
+            cells: 0,
         };
         simplex.reset();
         simplex
@@ -69,12 +73,12 @@ impl Simplex {
         self.values[self.non_basic[place]] += step;
         let column = self.tableau[place..].iter().step_by(self.costs.len());
         self.basic.iter().zip(column).for_each(|(&x, a)| self.values[x] += a * step);
-        self.work += 4 * self.basic.len() as u64;
+        self.cells += 4 * self.basic.len();
     }
 
     /// Pivots at most `limit` times toward the optimum. Returns the place of a basic variable that cannot be brought
     /// within its bounds, if it meets one.
-    pub fn solve(&mut self, limit: usize) -> Option<usize> {
+    pub fn solve(&mut self, limit: usize, budget: &Budget) -> Result<Option<usize>, Interrupted> {
         if self.pivots > PIVOTS_PER_ROW * (self.rows.len() + 20) {
             self.reset();
         }
@@ -89,6 +93,7 @@ impl Simplex {
             }
         }
         for _ in 0..limit {
+            budget.charge(std::mem::take(&mut self.cells) / CELLS_PER_WORK)?;
             let excess = |x: usize| self.values[x] - self.values[x].clamp(self.bounds[x].0, self.bounds[x].1);
             let worst = self
                 .basic
@@ -96,14 +101,14 @@ impl Simplex {
                 .map(|&x| excess(x))
                 .enumerate()
                 .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let (row, excess) = worst.filter(|worst| worst.1.abs() > FEASIBLE)?;
-            let Some(place) = self.entering(row, excess) else { return Some(row) };
+            let Some((row, excess)) = worst.filter(|worst| worst.1.abs() > FEASIBLE) else { break };
+            let Some(place) = self.entering(row, excess) else { return Ok(Some(row)) };
             let (leaving, step) = (self.basic[row], -excess / self.tableau[row * self.costs.len() + place]);
             self.shift(place, step);
             self.values[leaving] = if excess > 0.0 { self.bounds[leaving].1 } else { self.bounds[leaving].0 };
             self.pivot(row, place);
         }
-        None
+        Ok(None)
     }
 
     /// The ratio test, in Harris's two passes: the largest pivot among those whose ratios are nearly least.
@@ -135,12 +140,13 @@ impl Simplex {
             let factor = std::mem::take(&mut cells[place]);
             if factor.abs() > NEGLIGIBLE {
                 cells.iter_mut().zip(&self.pivot_row).for_each(|(cell, a)| *cell += factor * a);
-                self.work += width as u64;
+                self.cells += width;
             }
         }
         self.tableau[row * width..][..width].copy_from_slice(&self.pivot_row);
         std::mem::swap(&mut self.basic[row], &mut self.non_basic[place]);
-        (self.pivots, self.work) = (self.pivots + 1, self.work + 8 * (width + self.rows.len()) as u64);
+        self.pivots += 1;
+        self.cells += 8 * (width + self.rows.len());
     }
 
     /// Multipliers `y` for which `sum(y_r * row_r)` is the certificate: of the bound on the cost, or else of the

@@ -24,7 +24,7 @@ pub use update::Update;
 pub use view::View;
 
 use crate::domain::span;
-use crate::{Domain, LIMIT, Trailed, Var};
+use crate::{Budget, Domain, LIMIT, Trailed, Var};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -153,6 +153,8 @@ pub struct Store {
     /// Who is narrowing.
     reason: Reason,
     internal: Range<u32>,
+    /// Whoever narrows or explains these domains charges the work here.
+    pub budget: Budget,
 }
 
 impl Default for Store {
@@ -170,6 +172,7 @@ impl Default for Store {
             changes: VecDeque::new(),
             reason: PropagatorId::DECISION.with(0),
             internal: 0..0,
+            budget: Budget::default(),
         };
         store.add(&Domain::interval(0, 0));
         store

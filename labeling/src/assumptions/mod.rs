@@ -8,9 +8,6 @@ use propagator::{Halt, Interrupt, PlanError};
 
 use crate::{DepthFirstEngine, Learning, Path, SearchProblem, Settings, Strategy, Visit};
 
-/// The steps between two looks at the interrupt.
-const STEPS: usize = 64;
-
 /// The value of every variable in a solution, or else the places of assumptions that have none together.
 pub type Answer = Result<Vec<i64>, Vec<usize>>;
 
@@ -46,20 +43,15 @@ fn solve(search: &mut DepthFirstEngine, assumptions: &[Atom]) -> Result<Answer, 
     }
     search.start(Path { atoms: assumptions.to_vec(), share: 1.0 });
     loop {
-        for _ in 0..STEPS {
-            match search.step()? {
-                Visit::Inner | Visit::Failure => {}
-                Visit::Solution => return Ok(Ok(search.values())),
-                Visit::Exhausted => {
-                    let core = search.take_core();
-                    return Ok(Err(on(&|index| {
-                        core.as_ref().is_none_or(|core| core.binary_search(&index).is_ok())
-                    })));
-                }
+        match search.step()? {
+            Visit::Inner | Visit::Failure => {}
+            Visit::Solution => return Ok(Ok(search.values())),
+            Visit::Exhausted => {
+                let core = search.take_core();
+                return Ok(Err(on(&|index| {
+                    core.as_ref().is_none_or(|core| core.binary_search(&index).is_ok())
+                })));
             }
-        }
-        if search.engine.interrupt.is_due() {
-            return Err(Halt::Interrupted);
         }
     }
 }
@@ -93,7 +85,7 @@ impl IncrementalSolver {
         }
         self.searches[..count].iter_mut().map(|(search, known)| {
             search.rewind();
-            search.engine.interrupt = self.interrupt.clone();
+            search.engine.set_interrupt(self.interrupt.clone());
             let news = &self.extensions[std::mem::replace(known, self.extensions.len())..];
             news.iter().for_each(|extension| search.engine.extend(extension));
             search

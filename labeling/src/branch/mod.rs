@@ -67,8 +67,7 @@ pub(crate) struct Brancher {
     warm: bool,
     /// Whether it takes hints from solutions.
     pub follows: bool,
-    /// The variables that it has looked at.
-    pub work: u64,
+
     rng: fastrand::Rng,
 }
 
@@ -101,7 +100,7 @@ impl Brancher {
             hints,
             warm: !warm_start.is_empty(),
             follows: uses(&[Pick::WeightedDegree, Pick::Auto]),
-            work: 0,
+
             phases: phases.into(),
             rng: fastrand::Rng::with_seed(0),
         }
@@ -163,10 +162,10 @@ impl Brancher {
                     self.last_conflict = None;
                     // Under forward checking, which variables are open does not show in the domains.
                     if vars.len() < ranking::SHORTEST || open(Var::ZERO) {
-                        self.work += vars.len() as u64 / 2;
+                        store.budget.add(vars.len() as u64 / 2);
                         return Some(self.best(pick, vars, store, open));
                     }
-                    self.work += 64 + 8 * store.narrowed().len() as u64;
+                    store.budget.add(64 + 8 * store.narrowed().len() as u64);
                     let mut rankings = std::mem::take(&mut self.rankings);
                     let best = rankings
                         .best(cursor.phase, &phase.vars, |x| open(x).then(|| self.key(pick, store, x)));

@@ -196,17 +196,17 @@ impl DepthFirstEngine {
     }
 
     /// Adds the linear relaxation of its network and of some `implied` constraints. Returns whether there is one.
-    pub(crate) fn relax(&mut self, implied: &[Constraint]) -> bool {
+    pub(crate) fn relax(&mut self, implied: &[Constraint]) -> Result<bool, Halt> {
         let constraints = implied.iter().chain(self.engine.table().constraints().map(|entry| entry.1));
-        let objective = self.goal.var().zip(self.goal.cost(|_| 1));
-        let relaxation = objective.and_then(|(x, sign)| Relaxation::new(constraints, self.store(), x, sign));
-        let Some((relaxation, learner)) = relaxation.zip(self.learner.as_mut()) else { return false };
+        let Some((objective, sign)) = self.goal.var().zip(self.goal.cost(|_| 1)) else { return Ok(false) };
+        let relaxation = Relaxation::new(constraints, self.store(), objective, sign)?;
+        let Some((relaxation, learner)) = relaxation.zip(self.learner.as_mut()) else { return Ok(false) };
         learner.suggestion = Some(relaxation.suggestion.clone());
         self.engine.extend(&Extension {
             constraints: vec![Constraint::Global(Box::new(relaxation))],
             ..Extension::default()
         });
-        true
+        Ok(true)
     }
 
     /// Makes it note which decisions of each subproblem fail together.

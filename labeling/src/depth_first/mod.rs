@@ -22,7 +22,7 @@ pub(crate) use posted_model::PostedModel;
 pub use probed_root::ProbedRoot;
 use probing::ObjectiveProbing;
 use propagator::team::Tally;
-use propagator::{Engine, Halt};
+use propagator::{Engine, Halt, Interrupt};
 use stack::DecisionStack;
 pub(crate) use stack::Frame;
 pub use stack::Path;
@@ -162,12 +162,18 @@ impl DepthFirstEngine {
     /// Its work so far, in steps of roughly equal time.
     #[inline]
     pub(crate) fn work(&self) -> u64 {
-        self.engine.work() + self.brancher.work + 16 * self.counters.nodes
+        self.engine.work() + 16 * self.counters.nodes
     }
 
-    /// Whether it learns clauses.
-    pub(crate) fn is_learning(&self) -> bool {
-        self.learner.is_some()
+    /// Counts `work` that its strategy does, and fails if it is time to stop.
+    #[inline]
+    pub(crate) fn charge(&self, work: usize) -> Result<(), Halt> {
+        Ok(self.engine.budget().charge(work)?)
+    }
+
+    /// What it stops for.
+    pub(crate) fn interrupt(&self) -> Interrupt {
+        self.engine.budget().interrupt().clone()
     }
 
     /// Adds what it has done to `figures`. Searches of one tree cover as much of it as the furthest does.

@@ -25,7 +25,7 @@ impl PostedModel {
         read: impl FnOnce(&Store) -> T,
     ) -> Result<T, Halt> {
         let mut engine = self.0.lock();
-        engine.interrupt = interrupt;
+        engine.set_interrupt(interrupt);
         engine.push();
         engine.narrow(narrow);
         let outcome = engine.propagate().map(|()| read(engine.store()));
@@ -52,7 +52,7 @@ impl DepthFirstEngine {
         };
         let mut vars = (0..self.reported as u32).map(Var::at);
         let fix = |store: &mut Store| vars.try_for_each(|x| store.fix(x, self.store().min(x)));
-        model.attempt(Interrupt::default(), fix, |_| ()).map_err(|halt| match halt {
+        model.attempt(self.interrupt(), fix, |_| ()).map_err(|halt| match halt {
             Halt::Failed => Halt::Broken(Arc::new("a solution broke the model's own constraints".into())),
             Halt::Interrupted | Halt::Broken(_) => halt,
         })
@@ -67,7 +67,7 @@ impl DepthFirstEngine {
         if !self.settle()? {
             return Ok(());
         }
-        let (own, interrupt) = (domains(self.store(), self.reported), self.engine.interrupt.clone());
+        let (own, interrupt) = (domains(self.store(), self.reported), self.interrupt());
         match model.attempt(interrupt, |store| apply(&own, store), |store| domains(store, self.reported)) {
             Ok(narrower) => self.engine.narrow(|store| apply(&narrower, store)),
             Err(Halt::Failed) => self.engine.narrow(|_| Err(Fail)),

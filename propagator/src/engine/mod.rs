@@ -5,12 +5,12 @@ mod probing;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use indexicals::{Atom, Constraint, Extension, Outcome, PropagatorId, Store, ensure};
+use indexicals::{Atom, Budget, Constraint, Extension, Outcome, PropagatorId, STRIDE, Store, ensure};
 
 use crate::auto_scheduler::AutoScheduler;
 use crate::plan::replicas;
 use crate::probing::Probers;
-use crate::program::{RunEnd, SLICE};
+use crate::program::RunEnd;
 use crate::team::{Tally, TeamDriver, Threads};
 use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
 
@@ -33,14 +33,12 @@ pub struct Engine {
     halt: Option<(Halt, usize)>,
     /// What teams that have been dismissed did.
     earlier: Vec<Tally>,
-    /// When to give up a call.
-    pub interrupt: Interrupt,
 }
 
 impl Engine {
     /// Starts the threads that `plan` asks for.
     pub fn new(mut plan: Plan) -> Engine {
-        let (options, isa, failed) = (plan.options, plan.isa, plan.failed);
+        let (options, isa, halt) = (plan.options, plan.isa, plan.halt.clone());
         let (program, driver) = match options.schedule {
             Schedule::Static | Schedule::Dynamic => {
                 let (program, driver) = Threads::spawn(plan.into_members());
@@ -48,7 +46,7 @@ impl Engine {
             }
             _ => (plan.programs.swap_remove(0), Ok(None)),
         };
-        Engine::assemble(program, driver, options, isa, failed)
+        Engine::assemble(program, driver, options, isa, halt)
     }
 
     /// An engine whose team is run by what `make_driver` makes, which gives back the first member's program.
@@ -56,9 +54,9 @@ impl Engine {
         plan: Plan,
         make_driver: impl FnOnce(Vec<crate::team::Member>) -> (Program, Box<dyn TeamDriver>),
     ) -> Engine {
-        let (options, isa, failed) = (plan.options, plan.isa, plan.failed);
+        let (options, isa, halt) = (plan.options, plan.isa, plan.halt.clone());
         let (program, driver) = make_driver(plan.into_members());
-        Engine::assemble(program, Ok(Some(driver)), options, isa, failed)
+        Engine::assemble(program, Ok(Some(driver)), options, isa, halt)
     }
 
     fn assemble(
@@ -66,9 +64,9 @@ impl Engine {
         driver: Result<Option<Box<dyn TeamDriver>>, Halt>,
         options: Options,
         isa: Isa,
-        failed: bool,
+        halt: Option<Halt>,
     ) -> Engine {
-        let halt = driver.as_ref().err().cloned().or(failed.then_some(Halt::Failed)).map(|halt| (halt, 0));
+        let halt = driver.as_ref().err().cloned().or(halt).map(|halt| (halt, 0));
         let scheduler = || AutoScheduler::new(options.threads, program.copy_work(), options.switch_period);
         Engine {
             scheduler: (options.schedule == Schedule::Auto).then(scheduler),
@@ -81,7 +79,6 @@ impl Engine {
             floor: 0,
             halt,
             earlier: vec![Tally::default(); options.threads],
-            interrupt: Interrupt::default(),
         }
     }
 
@@ -94,6 +91,23 @@ impl Engine {
     /// The instruction set of its kernels.
     pub fn isa(&self) -> Isa {
         self.isa
+    }
+
+    /// What the work on the caller's thread is charged to.
+    #[inline]
+    pub fn budget(&self) -> &Budget {
+        self.program.budget()
+    }
+
+    /// The same, for changing when calls are given up.
+    #[inline]
+    pub fn budget_mut(&mut self) -> &mut Budget {
+        self.program.budget_mut()
+    }
+
+    /// Gives up calls once `interrupt` is due.
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
+        self.budget_mut().renew(|own| *own = interrupt);
     }
 
     /// The work done on the caller's thread.
@@ -162,7 +176,7 @@ impl Engine {
     #[inline]
     fn change(&mut self, change: impl FnOnce(&mut Program) -> Outcome) {
         if self.halt.is_none() && change(&mut self.program).is_err() {
-            self.spoil(Halt::Failed);
+            self.spoil(self.program.halt_of_failure());
         }
     }
 
@@ -185,10 +199,14 @@ impl Engine {
         if let Some((halt, _)) = &self.halt {
             return Err(halt.clone());
         }
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.settle()));
-        outcome
-            .unwrap_or_else(|payload| Err(Halt::from_panic(&*payload)))
-            .inspect_err(|halt| self.spoil(halt.clone()))
+        let halt = match catch_unwind(AssertUnwindSafe(|| self.settle())) {
+            Ok(Ok(())) => return Ok(()),
+            Ok(Err(Halt::Failed)) => self.program.halt_of_failure(),
+            Ok(Err(halt)) => halt,
+            Err(payload) => Halt::from_panic(&*payload),
+        };
+        self.spoil(halt.clone());
+        Err(halt)
     }
 
     #[inline]
@@ -224,7 +242,7 @@ impl Engine {
         if self.options.threads > 1 || self.driver.is_some() {
             return self.call_as_scheduled();
         }
-        self.program.settle(&self.interrupt)
+        self.program.settle()
     }
 
     #[inline(never)]
@@ -236,8 +254,8 @@ impl Engine {
         self.dismiss();
         let needs_team =
             |work| self.scheduler.as_mut().is_some_and(|scheduler| scheduler.wants_team_now(work));
-        let slice = self.options.switch_period.unwrap_or(SLICE);
-        match self.program.settle_until(&self.interrupt, slice, needs_team)? {
+        let slice = self.options.switch_period.unwrap_or(STRIDE);
+        match self.program.settle_until(slice, needs_team)? {
             RunEnd::Fixpoint => Ok(()),
             RunEnd::Paused => self.settle_together(),
         }
@@ -256,7 +274,7 @@ impl Engine {
             }
         };
         self.program.begin_call();
-        driver.settle(&mut self.program, std::mem::replace(&mut self.floor, depth), &self.interrupt)
+        driver.settle(&mut self.program, std::mem::replace(&mut self.floor, depth))
     }
 
     #[inline]

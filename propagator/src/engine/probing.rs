@@ -52,7 +52,7 @@ impl Engine {
         let threads = self.options.threads.max(self.options.probers);
         let mut probers =
             self.probers.take().map_or_else(|| Probers::new(&self.program, threads).map(Box::new), Ok)?;
-        let outcome = probers.run(&self.program, batch, &self.interrupt);
+        let outcome = probers.run(&self.program, batch);
         self.earlier.resize(self.earlier.len().max(threads), Tally::default());
         for (effort, thread) in probers.efforts().zip(0..) {
             // How many probes fall to the caller depends on timing, and the turns of a portfolio must not.

@@ -7,13 +7,13 @@ mod split;
 use std::sync::Arc;
 
 pub use bundles::Bundles;
-use indexicals::{Constraint, Network, PropagatorId, Store, Var};
+use indexicals::{Budget, Constraint, Interrupt, Interrupted, Network, PropagatorId, Store, Var};
 use partition::{MetisError, Quality};
 
 use crate::lists::Lists;
 use crate::program::Share;
 use crate::team::{DynamicRole, Member, StaticRole};
-use crate::{Isa, Kernels, Options, Program, Schedule};
+use crate::{Halt, Isa, Kernels, Options, Program, Schedule};
 
 /// The most reads that the plain evaluator's indexicals may make in all.
 const LARGEST_PLAIN: u64 = 10_000_000;
@@ -31,6 +31,15 @@ pub enum PlanError {
     /// The partition could not be made.
     #[error(transparent)]
     Metis(#[from] MetisError),
+    /// The budget ran out.
+    #[error("compiling was interrupted")]
+    Interrupted,
+}
+
+impl From<Interrupted> for PlanError {
+    fn from(_: Interrupted) -> PlanError {
+        PlanError::Interrupted
+    }
 }
 
 /// A compiled network. Cloning it copies only the parts that change.
@@ -39,7 +48,8 @@ pub struct Plan {
     /// The first belongs to the distinguished thread. Only the static schedule has more.
     pub(crate) programs: Vec<Program>,
     readers: Option<Arc<Lists<u32>>>,
-    pub(crate) failed: bool,
+    /// What its engines halt with from the start: it has no solution, or compiling it was interrupted.
+    pub halt: Option<Halt>,
     /// The options, with `Sequential` for a team of one.
     pub options: Options,
     /// The instruction set of its kernels.
@@ -51,15 +61,21 @@ pub struct Plan {
 impl Plan {
     /// Compiles `network`.
     pub fn new(network: &Network, options: Options) -> Result<Plan, PlanError> {
-        Plan::with_isa(network, options, options.kernels.isa(), &[])
+        Plan::within(network, options, &Interrupt::default())
     }
 
-    /// Compiles `network` for one instruction set, with the lanes of `lane_order` first and in that order.
+    /// As `new`, but gives up once `interrupt` is due. The plan then has no constraints, and a [`halt`](Self::halt).
+    pub fn within(network: &Network, options: Options, interrupt: &Interrupt) -> Result<Plan, PlanError> {
+        Plan::with_isa(network, options, options.kernels.isa(), &[], interrupt)
+    }
+
+    /// As `within`, for one instruction set, with the lanes of `lane_order` first and in that order.
     pub fn with_isa(
         network: &Network,
         mut options: Options,
         isa: Isa,
         lane_order: &[Var],
+        interrupt: &Interrupt,
     ) -> Result<Plan, PlanError> {
         if options.is_singleton && options.schedule != Schedule::Sequential {
             options.probers = options.threads;
@@ -67,27 +83,54 @@ impl Plan {
         if options.threads <= 1 || options.schedule == Schedule::Sequential || options.is_singleton {
             (options.threads, options.schedule) = (1, Schedule::Sequential);
         }
-        let (mut store, failed) = (network.bounded_store(), network.has_failed() || network.is_infeasible());
-        let mut table = match options.kernels {
-            _ if failed => Arc::default(),
-            Kernels::Plain => Arc::new(unfused(network.constraints())?),
-            Kernels::Auto | Kernels::Scalar => network.constraints().clone(),
+        let mut store = network.bounded_store();
+        store.budget = Budget::new(interrupt.clone());
+        let failed = network.has_failed() || network.is_infeasible();
+        let blank = Plan {
+            programs: Vec::new(),
+            readers: None,
+            halt: failed.then_some(Halt::Failed),
+            options,
+            isa,
+            quality: None,
         };
+        let constraints = if failed { Arc::default() } else { network.constraints().clone() };
+        let halted = Plan { halt: Some(Halt::Interrupted), ..blank.clone() };
+        match blank.lower(constraints, store, lane_order) {
+            Err(PlanError::Interrupted) => halted.lower(Arc::default(), network.store().clone(), &[]),
+            outcome => outcome,
+        }
+    }
+
+    /// Partitions `table`, and adds the programs.
+    fn lower(
+        mut self,
+        mut table: Arc<Vec<Constraint>>,
+        mut store: Store,
+        lane_order: &[Var],
+    ) -> Result<Plan, PlanError> {
+        let Plan { options, isa, .. } = self;
+        store.budget.charge(store.var_count())?;
+        if options.kernels == Kernels::Plain {
+            table = Arc::new(unfused(&table, &store.budget)?);
+        }
         let splits = split::split_heavy(&mut table, &mut store, options);
         let everything =
             || Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
-        let mut plan = Plan { programs: Vec::new(), readers: None, failed, options, isa, quality: None };
+
         if options.schedule != Schedule::Static {
-            let mut program = Program::new(store, table.clone(), everything(), isa);
+            let mut program = Program::new(store, table.clone(), everything(), isa)?;
             program.set_alternatives(splits.iter().flat_map(split::Pieces::alternatives));
-            plan.programs.push(program);
-            return Ok(plan);
+            self.programs.push(program);
+            return Ok(self);
         }
         let bundles = Bundles::new(&table, &store);
+        store.budget.look()?;
         let mut owners = bundles.graph.divide(options.partition, options.threads)?;
+        store.budget.look()?;
         splits.iter().for_each(|pieces| pieces.place(&mut owners, &bundles.of_constraint, options.threads));
         let (quality, readers) = bundles.survey(&owners, options.threads);
-        (plan.quality, plan.readers) = (Some(quality), Some(Arc::new(readers)));
+        (self.quality, self.readers) = (Some(quality), Some(Arc::new(readers)));
         let lower = |thread: usize| {
             let owns = |bundle: u32| owners.get(bundle as usize) == Some(&(thread as u32));
             let has_constraint = &|place: usize| owns(bundles.of_constraint[place]);
@@ -96,12 +139,13 @@ impl Plan {
             Program::new(store.clone(), table.clone(), share, isa)
         };
         let members = options.only_member.map_or(0..options.threads, |me| me..me + 1);
-        plan.programs = if table.len() + store.var_count() < LEAST_FOR_THREADS {
+        let programs = if table.len() + store.var_count() < LEAST_FOR_THREADS {
             members.map(lower).collect()
         } else {
             parallel::map(members, lower)
         };
-        Ok(plan)
+        self.programs = programs.into_iter().collect::<Result<_, _>>()?;
+        Ok(self)
     }
 
     /// The domains before any propagation.
@@ -138,10 +182,11 @@ pub fn check_plain_size(constraints: &[Constraint]) -> Result<(), PlanError> {
 }
 
 /// Each constraint replaced by its indexicals, where it has them.
-fn unfused(constraints: &[Constraint]) -> Result<Vec<Constraint>, PlanError> {
+fn unfused(constraints: &[Constraint], budget: &Budget) -> Result<Vec<Constraint>, PlanError> {
     check_plain_size(constraints)?;
     let mut rules_and_globals = Vec::new();
     for constraint in constraints {
+        budget.charge(32 * constraint.indexical_count())?;
         match constraint.indexicals(&|_| true) {
             Some(rules) => {
                 rules_and_globals.extend(rules.into_iter().map(|rule| Constraint::Rule(Arc::new(rule))))

@@ -41,9 +41,8 @@ impl<T: Send, F: Fn(&Store) -> T + Send + Sync> Batch for DecisionLists<T, F> {
             if first >= self.lists.len() {
                 self.results.lock().append(&mut results);
                 return Ok(());
-            } else if replica.interrupt.is_due() {
-                return Err(Halt::Interrupted);
             }
+            replica.store().budget.look()?;
             for (atoms, place) in self.lists[first..].iter().take(stride).zip(first..) {
                 results.extend(replica.attempt(atoms, &self.read)?.map(|result| (place, result)));
             }

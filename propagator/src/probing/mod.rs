@@ -17,7 +17,7 @@ pub(crate) use singleton::Singleton;
 
 use crate::kernels::Effort;
 use crate::team::{Address, Link, thread};
-use crate::{Halt, Interrupt, Program};
+use crate::{Halt, Program};
 
 /// Work that any number of threads take parts of.
 pub(crate) trait Batch: Send + Sync {
@@ -80,12 +80,7 @@ impl Probers {
     }
 
     /// Runs `batch` from the state of `program`. After any halt but a failure, the replicas are of no further use.
-    pub fn run<B: Batch + 'static>(
-        &mut self,
-        program: &Program,
-        batch: &Arc<B>,
-        interrupt: &Interrupt,
-    ) -> Result<(), Halt> {
+    pub fn run<B: Batch + 'static>(&mut self, program: &Program, batch: &Arc<B>) -> Result<(), Halt> {
         let (floor, batch) = (std::mem::replace(&mut self.floor, program.store().depth()), batch.clone());
         let work: Work = Arc::new(move |replica| {
             let outcome = catch_unwind(AssertUnwindSafe(|| batch.work(replica)));
@@ -96,7 +91,7 @@ impl Probers {
         let mut outcome = Ok(());
         for thread in (0..self.replicas.len()).rev() {
             let mut replica = self.replicas[thread].take().expect("every replica came back");
-            replica.catch_up(program, floor, B::FITS_LANES, interrupt);
+            replica.catch_up(program, floor, B::FITS_LANES);
             if thread == 0 {
                 outcome = work(&mut replica);
                 self.replicas[0] = Some(replica);

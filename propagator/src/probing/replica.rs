@@ -6,7 +6,7 @@
 use indexicals::{Atom, PropagatorId, Store, Var};
 
 use crate::kernels::Effort;
-use crate::{Halt, Interrupt, LaneStore, Program};
+use crate::{Halt, LaneStore, Program};
 
 pub(crate) struct Replica {
     program: Program,
@@ -16,7 +16,7 @@ pub(crate) struct Replica {
     lanes: Option<LaneStore>,
     /// Whether this batch runs in them.
     is_in_lanes: bool,
-    pub interrupt: Interrupt,
+
     /// The effort of the program that has been reported.
     reported: Effort,
 }
@@ -26,20 +26,13 @@ impl Replica {
         let (floor, lanes, reported) = (program.store().depth(), program.lane_store().ok(), program.effort());
         // Whether a network is all lanes depends on what is fixed, which a pop may undo.
         let lanes = lanes.filter(|_| floor == 0);
-        Replica {
-            program: program.clone(),
-            floor,
-            lanes,
-            is_in_lanes: false,
-            interrupt: Interrupt::default(),
-            reported,
-        }
+        Replica { program: program.clone(), floor, lanes, is_in_lanes: false, reported }
     }
 
     /// Takes the domains of `engine`, which has been no shallower than `floor`. They are yet to be propagated.
-    pub fn catch_up(&mut self, engine: &Program, floor: usize, fits_lanes: bool, interrupt: &Interrupt) {
+    pub fn catch_up(&mut self, engine: &Program, floor: usize, fits_lanes: bool) {
         let source = engine.store();
-        self.interrupt.clone_from(interrupt);
+        self.program.budget_mut().renew(|interrupt| interrupt.clone_from(engine.budget().interrupt()));
         (self.floor, self.is_in_lanes) = (self.floor.min(floor), fits_lanes && self.lanes.is_some());
         if let Some(lanes) = self.lanes() {
             return lanes.copy(source);
@@ -71,7 +64,7 @@ impl Replica {
     pub fn narrow(&mut self, atoms: &[Atom]) -> Result<(), Halt> {
         let store = self.program.store_for(PropagatorId::DECISION);
         atoms.iter().try_for_each(|atom| atom.enforce(store))?;
-        self.program.settle(&self.interrupt)
+        self.program.settle()
     }
 
     /// Shows `read` the fixed point under `atoms`, unless they fail, and takes them back.

@@ -124,9 +124,6 @@ fn shave(replica: &mut Replica, x: Var, is_lower: bool, found: &mut Vec<Atom>) -
         {
             found.swap_remove(before - 1);
         }
-        if replica.interrupt.is_due() {
-            return Err(Halt::Interrupted);
-        }
     }
     Ok(())
 }
@@ -157,9 +154,7 @@ impl Batch for Singleton {
                 }
                 turn.news.clear();
             }
-            if replica.interrupt.is_due() {
-                return Err(Halt::Interrupted);
-            }
+            replica.store().budget.look()?;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Lowering binary indexicals: to rows where the network is dense, and to subscriptions elsewhere.
 
 use bitvec::prelude::{BitVec, bitvec};
-use indexicals::{Comparison, Constraint, Cost, Event, Literal, Pair, PropagatorId, Store, Var};
+use indexicals::{Comparison, Constraint, Cost, Event, Interrupted, Literal, Pair, PropagatorId, Store, Var};
 
 use super::lower::Lowering;
 use super::subscriptions::Subscription;
@@ -98,14 +98,14 @@ fn components(constraints: &[Constraint], places: &[u32], eligible: &BitVec, ord
 }
 
 impl Lowering<'_> {
-    pub(super) fn binary_indexicals(&mut self, share: Share<'_>) {
+    pub(super) fn binary_indexicals(&mut self, share: Share<'_>) -> Result<(), Interrupted> {
         let (constraints, vars) = (share.constraints, self.state.store.var_count());
         let is_split = |&place: &u32| is_split_by_target(&constraints[place as usize]);
         let places: Vec<u32> = (0..constraints.len() as u32).filter(is_split).collect();
         // Finding rows takes a pass over the store, which a small batch of constraints would not repay.
         let uses: usize = places.iter().map(|&place| constraints[place as usize].indexical_count()).sum();
         let has_lane = if share.has_rows && uses >= 8 && (self.is_first || 8 * uses >= vars) {
-            self.rows(share, &places)
+            self.rows(share, &places)?
         } else {
             BitVec::new()
         };
@@ -113,6 +113,7 @@ impl Lowering<'_> {
         for (id, constraint) in
             places.iter().map(|&place| (share.id(place as usize), &constraints[place as usize]))
         {
+            self.charge(constraint.size())?;
             let is_own = |x: &Var| (share.has_target)(x.index);
             match constraint {
                 _ if members(constraint).all(has_lane) => {}
@@ -124,11 +125,12 @@ impl Lowering<'_> {
                     .for_each(|arc| self.arc(arc)),
             }
         }
+        Ok(())
     }
 
     /// Makes a row kernel of each component that is dense enough. Returns the variables that it has dealt with:
     /// every indexical between two of them is lowered.
-    fn rows(&mut self, share: Share<'_>, places: &[u32]) -> BitVec {
+    fn rows(&mut self, share: Share<'_>, places: &[u32]) -> Result<BitVec, Interrupted> {
         let (constraints, store): (_, Store) = (share.constraints, self.state.store.clone());
         let vars = store.var_count();
         let uses = places.iter().flat_map(|&place| {
@@ -143,16 +145,20 @@ impl Lowering<'_> {
         };
         // Counted in the order of the constraints, which is far quicker on a large network than by variable.
         let mut degree_of = vec![0; vars];
-        let all =
-            places.iter().flat_map(|&place| arcs_of(share.id(place as usize), &constraints[place as usize]));
-        all.filter(|arc| (share.has_target)(arc.target.index))
-            .for_each(|arc| degree_of[arc.source.index as usize] += 1);
+        for &place in places {
+            let constraint = &constraints[place as usize];
+            self.charge(constraint.indexical_count())?;
+            let own = arcs_of(share.id(place as usize), constraint)
+                .filter(|arc| (share.has_target)(arc.target.index));
+            own.for_each(|arc| degree_of[arc.source.index as usize] += 1);
+        }
         let is_eligible =
             |index: usize| !uses.get(index).is_empty() && store.size(Var::at(index as u32)) <= MOST_VALUES;
         let eligible: BitVec = (0..vars).map(is_eligible).collect();
         let components = components(constraints, places, &eligible, share.lane_order);
         let (mut has_lane, mut lane_of, mut arcs) = (bitvec![0; vars], vec![0; vars], Vec::new());
         for component in (0..vars).map(|root| components.get(root)).filter(|component| component.len() > 1) {
+            self.charge(component.len())?;
             let degrees: Vec<(u32, usize)> =
                 component.iter().map(|&index| (index, degree_of[index as usize])).collect();
             let Some(shape) = Shape::choose(&degrees, share.has_target, &store) else { continue };
@@ -163,6 +169,7 @@ impl Lowering<'_> {
             for index in chosen() {
                 let is_inside = |x: Var| has_lane[x.index as usize];
                 arcs.extend(reading(index).filter(|arc| is_inside(arc.target)));
+                self.charge(arcs.len() * store.size(Var::at(index)) as usize)?;
                 builder.add_source(&mut arcs);
                 arcs.drain(..).for_each(|arc| self.arc(arc));
             }
@@ -177,7 +184,7 @@ impl Lowering<'_> {
             }
             self.enqueue(first.with(0), Kernel::Rows(Box::new(rows)), Cost::Small);
         }
-        has_lane
+        Ok(has_lane)
     }
 
     pub(super) fn arc(&mut self, BinaryArc { id, source, target, rule }: BinaryArc<'_>) {

@@ -45,7 +45,7 @@ impl State {
     /// Fails if the call is due for a look and would fail in the end.
     #[inline(always)]
     pub(super) fn check_divergence(&mut self) -> Outcome {
-        if self.effort.work < self.divergence.due { Ok(()) } else { self.look_for_cycle() }
+        if self.store.budget.spent() < self.divergence.due { Ok(()) } else { self.look_for_cycle() }
     }
 
     /// Runs one of the propagators that were waiting at the last look.
@@ -61,21 +61,21 @@ impl State {
     #[cold]
     fn look_for_cycle(&mut self) -> Outcome {
         let (Divergence { began, due, before, starved, .. }, store) = (&mut self.divergence, &mut self.store);
-        let spent = self.effort.work - began.work;
-        if self.effort.indexicals - began.indexicals < FEWEST_RUNS {
-            *due = self.effort.work + spent;
+        let (now, spent) = (store.budget.spent(), store.budget.spent() - began.work);
+        if self.indexicals - began.indexicals < FEWEST_RUNS {
+            *due = now + spent;
             return Ok(());
         }
         *starved = self.queue.dearer_count();
         if before.is_empty() {
             before.extend((0..store.var_count() as u32).map(|index| store.bounds(Var::at(index))));
-            *due = self.effort.work + spent / 4;
+            *due = now + spent / 4;
             return Ok(());
         }
         let constraints = self.table.constraints().map(|(id, constraint)| (id.0 as usize, constraint));
         let cycle = diverging_cycle(constraints, store, before);
         before.clear();
-        *due = self.effort.work + spent;
+        *due = now + spent;
         cycle.map_or(Ok(()), |cycle| {
             self.divergence.cycle = cycle;
             store.blame(PropagatorId::CYCLE.with(0));

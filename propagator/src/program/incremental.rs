@@ -51,7 +51,7 @@ impl Program {
         state.restore_slacks();
         constraints.iter().for_each(|constraint| state.table.add_constraint(constraint.clone()));
         let share = Share::whole(&constraints, first);
-        let added = Lowering::new(&mut self.subscriptions, state, self.isa, false).lower(share);
+        let added = Lowering::new(&mut self.subscriptions, state, self.isa, false).lower(share)?;
         let outcome = added.iter().try_for_each(|&(key, subscription)| {
             let notice = state.notice(Change::from_anything(key.index()), PropagatorId::SEVERAL);
             let list = if notice.sets_off(key.trigger()) { &[subscription][..] } else { &[] };

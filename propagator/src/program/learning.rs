@@ -152,10 +152,10 @@ impl Program {
         };
         let LearningState { analysis, facts, depths, .. } = &mut *learner;
         let depth = analysis.run(state.reasons(facts), reason, floor as u32) as usize;
-        state.effort.work += 64;
+        state.store.budget.add(64);
         let mut lesson = Resolution::Refuted(depth);
         if depth > floor {
-            state.effort.work += 12 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64;
+            state.store.budget.add(12 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64);
             for &number in &analysis.used {
                 let (store, log) = (&state.store, state.store.log());
                 let depth_of = |atom: Atom| {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use bitvec::bitvec;
 use indexicals::{
-    Atom, Comparison, Constraint, Cost, Event, Global, Linear, Literal, Pair, PropagatorId, Reason, Store,
-    Var,
+    Atom, Budget, Comparison, Constraint, Cost, Event, Global, Interrupted, Linear, Literal, Pair,
+    PropagatorId, Reason, Store, Var,
 };
 
 use super::subscriptions::{Implication, Key, Subscription, Subscriptions, TermSubscription, Trigger};
@@ -14,6 +14,9 @@ use crate::Isa;
 use crate::kernels::pair::GuardedPair;
 use crate::kernels::sum::Sum;
 use crate::kernels::wide_sum::WideSum;
+
+/// The work of making or moving one subscription.
+const SUBSCRIPTION_WORK: usize = 4;
 
 /// The part of some constraints that one thread runs.
 #[derive(Clone, Copy)]
@@ -60,18 +63,20 @@ pub(super) struct Lowering<'a> {
 }
 
 impl Program {
-    /// The program for a `share` of `constraints`.
+    /// The program for a `share` of `constraints`. Making it is charged to the budget of `store`, and the program
+    /// starts with a new one.
     pub(crate) fn new(
         store: Store,
         constraints: Arc<Vec<Constraint>>,
         share: Share<'_>,
         isa: Isa,
-    ) -> Program {
+    ) -> Result<Program, Interrupted> {
         let mut state = State { store, table: PropagatorTable::new(constraints), ..State::default() };
         let mut subscriptions = Arc::default();
-        Lowering::new(&mut subscriptions, &mut state, isa, true).lower(share);
+        Lowering::new(&mut subscriptions, &mut state, isa, true).lower(share)?;
+        state.store.budget = Budget::default();
         state.staged_root = StagedRoot::new(&state.store, state.queued.len() as u32, &mut state.queue);
-        Program { subscriptions, state, isa }
+        Ok(Program { subscriptions, state, isa })
     }
 }
 
@@ -100,24 +105,31 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers `share`, and returns the new subscriptions. Those that narrow have yet to run for the first time.
-    pub fn lower(mut self, share: Share<'_>) -> Vec<(Key, Subscription)> {
-        self.binary_indexicals(share);
+    pub fn lower(mut self, share: Share<'_>) -> Result<Vec<(Key, Subscription)>, Interrupted> {
+        self.binary_indexicals(share)?;
         for (place, constraint) in share.constraints.iter().enumerate() {
             if !is_split_by_target(constraint) && (share.has_constraint)(place) {
+                self.charge(constraint.size())?;
                 self.constraint(share.id(place), constraint, None);
             }
         }
         if self.entries.len() + self.terms.len() + self.implications.len() > 0 {
-            self.subscribe();
+            self.subscribe()?;
         }
         self.state.divergence.resize(self.state.store.var_count() + self.subscriptions.size());
-        self.entries
+        Ok(self.entries)
     }
 
-    fn subscribe(&mut self) {
+    /// Charges for handling this many subscriptions once.
+    pub fn charge(&self, subscriptions: usize) -> Result<(), Interrupted> {
+        self.state.store.budget.charge(SUBSCRIPTION_WORK * subscriptions)
+    }
+
+    fn subscribe(&mut self) -> Result<(), Interrupted> {
         let subscriptions = Arc::make_mut(self.subscriptions);
-        self.terms.sort_by_key(|entry| entry.0);
-        self.implications.sort_by_key(|entry| (entry.0, entry.1.value));
+        let budget = &self.state.store.budget;
+        budget.sort_by_key(&mut self.terms, |entry| entry.0)?;
+        budget.sort_by_key(&mut self.implications, |entry| (entry.0, entry.1.value))?;
         self.entries.extend(gather(
             &std::mem::take(&mut self.terms),
             &mut subscriptions.terms,
@@ -133,9 +145,14 @@ impl<'a> Lowering<'a> {
         if self.is_first {
             self.make_lanes_private();
         }
-        self.entries.sort_by_key(|entry| (entry.0, entry.1.rank()));
+        let budget = &self.state.store.budget;
+        budget.sort_by_key(&mut self.entries, |entry| (entry.0, entry.1.rank()))?;
         let (subscriptions, is_temporary) = (Arc::make_mut(self.subscriptions), self.state.store.depth() > 0);
-        self.entries.chunk_by(|a, b| a.0 == b.0).for_each(|same| subscriptions.append(same, is_temporary));
+        for same in self.entries.chunk_by(|a, b| a.0 == b.0) {
+            budget.charge(SUBSCRIPTION_WORK * same.len())?;
+            subscriptions.append(same, is_temporary);
+        }
+        Ok(())
     }
 
     /// A variable that only its row kernel listens to may change in silence, if its lane misses nothing.

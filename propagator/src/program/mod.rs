@@ -22,7 +22,9 @@ use std::sync::Arc;
 pub(crate) use binary::{arcs_of, is_split_by_target};
 use divergence::Divergence;
 use indexicals::language::{Evaluator, Indexical};
-use indexicals::{Change, Fail, Global, Outcome, PropagatorId, Reason, Status, Store, Trailed};
+use indexicals::{
+    Budget, Change, Fail, Global, Outcome, PropagatorId, Reason, STRIDE, Status, Store, Trailed,
+};
 pub use learning::Resolution;
 pub(crate) use lower::Share;
 use queue::PropagationQueue;
@@ -35,7 +37,7 @@ use crate::kernels::Effort;
 use crate::kernels::clauses::Clauses;
 use crate::kernels::rows::Rows;
 use crate::kernels::sum::{LARGEST_RANGE, Sum};
-use crate::{Halt, Interrupt, Isa};
+use crate::{Halt, Isa};
 
 /// A propagator that waits in the queue. They are numbered apart from their ids, so that the queue's state is dense.
 #[derive(Clone)]
@@ -109,7 +111,8 @@ struct State {
     marks: Vec<usize>,
     /// Why this thread failed last.
     conflict: Option<Reason>,
-    effort: Effort,
+    /// How many it has run. Its work is in the store's budget.
+    indexicals: u64,
 }
 
 /// The id and number of the queued propagator that ran last, if it is at its own fixed point.
@@ -122,8 +125,8 @@ impl Default for Settled {
     }
 }
 
-/// The work between two looks at the interrupt: some tens of microseconds.
-pub(crate) const SLICE: u64 = 1 << 15;
+/// What a call costs even if it has nothing to run, so that a loop of such calls sees the deadline too.
+const CALL_WORK: usize = 4;
 /// How much work a queue of changes may take beyond a run's budget. Finishing it lets a thread broadcast
 /// all that a propagator narrowed together.
 const OVERTIME: u64 = 1 << 14;
@@ -149,24 +152,40 @@ impl Program {
 
     /// The number of indexicals run so far. A global constraint counts as one.
     pub fn indexicals_run(&self) -> u64 {
-        self.state.effort.indexicals
+        self.state.indexicals
     }
 
     /// The work done so far, in steps of roughly equal time.
     #[inline]
     pub fn work(&self) -> u64 {
-        self.state.effort.work
+        self.budget().spent()
+    }
+
+    /// What its work is charged to.
+    #[inline]
+    pub fn budget(&self) -> &Budget {
+        &self.state.store.budget
+    }
+
+    #[inline]
+    pub(crate) fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.state.store.budget
+    }
+
+    /// What a failure means: nothing, if the budget has run out, since a propagator may have stopped short.
+    #[inline]
+    pub(crate) fn halt_of_failure(&self) -> Halt {
+        if self.budget().has_run_out() { Halt::Interrupted } else { Halt::Failed }
     }
 
     #[inline]
     pub(crate) fn effort(&self) -> Effort {
-        self.state.effort
+        Effort { indexicals: self.state.indexicals, work: self.work() }
     }
 
     #[inline]
     pub(crate) fn add_effort(&mut self, effort: Effort) {
-        self.state.effort.work += effort.work;
-        self.state.effort.indexicals += effort.indexicals;
+        self.state.add_effort(effort);
     }
 
     /// Opens a level. The program must be at its fixed point.
@@ -209,7 +228,7 @@ impl Program {
     /// Begins a call, which at first is the next stage of the root.
     #[inline]
     pub(crate) fn begin_call(&mut self) {
-        self.state.divergence.begin_call(self.state.effort);
+        self.state.divergence.begin_call(self.effort());
         if !self.is_past_stages() {
             self.state.staged_root.begin_stage();
         }
@@ -217,6 +236,7 @@ impl Program {
 
     /// Begins the call of another member: pops down to `floor`, then pushes up to `depth`.
     pub(crate) fn join_call(&mut self, floor: usize, depth: usize) {
+        self.budget_mut().renew(|_| {});
         self.begin_call();
         (floor..self.store().depth()).for_each(|_| self.pop());
         (floor..depth).for_each(|_| self.push());
@@ -236,8 +256,8 @@ impl Program {
 
     /// Makes a whole call alone.
     #[inline]
-    pub(crate) fn settle(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
-        self.settle_until(interrupt, SLICE, |_| false).map(drop)
+    pub(crate) fn settle(&mut self) -> Result<(), Halt> {
+        self.settle_until(STRIDE, |_| false).map(drop)
     }
 
     /// Begins a call alone, and pauses it if it `stops` at the work so far, which it asks after each `slice` of work.
@@ -245,15 +265,14 @@ impl Program {
     #[inline]
     pub(crate) fn settle_until(
         &mut self,
-        interrupt: &Interrupt,
         slice: u64,
         mut stops: impl FnMut(u64) -> bool,
     ) -> Result<RunEnd, Halt> {
         self.begin_call();
-        while self.run::<true>(slice, |_, _| {})? == RunEnd::Paused {
-            if interrupt.is_due() {
-                return Err(Halt::Interrupted);
-            } else if self.is_past_stages() && stops(self.work()) {
+        self.budget().charge(CALL_WORK)?;
+        while self.run::<true>(slice, |_, _| {}).map_err(|Fail| self.halt_of_failure())? == RunEnd::Paused {
+            self.budget().charge(0)?;
+            if self.is_past_stages() && stops(self.work()) {
                 return Ok(RunEnd::Paused);
             }
         }
@@ -280,7 +299,7 @@ impl State {
         budget: u64,
         mut seen: impl FnMut(u32, PropagatorId),
     ) -> Result<RunEnd, Fail> {
-        let limit = self.effort.work + budget;
+        let limit = self.store.budget.spent() + budget;
         self.restore_slacks();
         self.check_divergence()?;
         if self.divergence.starved > 0 {
@@ -290,13 +309,13 @@ impl State {
             while let Some((change, cause)) = self.store.next_change() {
                 seen(change.index, cause);
                 self.visit::<true, true>(subscriptions, change, cause, &mut Vec::new())?;
-                if self.effort.work >= limit + OVERTIME {
+                if self.store.budget.spent() >= limit + OVERTIME {
                     return Ok(RunEnd::Paused);
                 }
             }
             if self.queue.is_empty() && self.staged_root.is_stage_over() {
                 return Ok(RunEnd::Fixpoint);
-            } else if self.effort.work >= limit {
+            } else if self.store.budget.spent() >= limit {
                 return Ok(RunEnd::Paused);
             } else if let Some(index) = self.staged_root.next_unseen() {
                 self.narrow_by_subscriptions(subscriptions, Change::from_anything(index))?;
@@ -312,6 +331,12 @@ impl State {
     #[inline(never)]
     fn narrow_by_subscriptions(&mut self, subscriptions: &Subscriptions, change: Change) -> Outcome {
         self.visit::<false, true>(subscriptions, change, PropagatorId::SEVERAL, &mut Vec::new())
+    }
+
+    #[inline(always)]
+    fn add_effort(&mut self, effort: Effort) {
+        self.indexicals += effort.indexicals;
+        self.store.budget.add(effort.work);
     }
 
     #[inline(always)]
@@ -339,13 +364,12 @@ impl State {
     /// threads which run different ones still agree on what is ready.
     #[inline(always)]
     fn run_queued<const REMEMBER: bool>(&mut self, number: u32, budget: u64, quiet: bool) -> Outcome {
-        let (store, effort, Queued { reason, kernel }) =
-            (&mut self.store, &mut self.effort, &mut self.queued[number as usize]);
+        let (store, Queued { reason, kernel }) = (&mut self.store, &mut self.queued[number as usize]);
         store.blame(*reason);
         let status = match kernel {
             Kernel::Sum(sum) => {
-                effort.indexicals += 1;
-                effort.work += 2 + sum.arity() as u64 / 2;
+                self.indexicals += 1;
+                store.budget.add(2 + sum.arity() as u64 / 2);
                 let largest_range = sum.run(self.slacks.get(sum.slack), store)?;
                 if REMEMBER {
                     self.slacks.update(sum.slack + LARGEST_RANGE, |_| largest_range);
@@ -353,20 +377,26 @@ impl State {
                 Status::Unsettled
             }
             Kernel::Rows(rows) => {
-                if !rows.run(store, budget, quiet, effort)? {
+                let mut effort = Effort::default();
+                let is_settled = rows.run(store, budget, quiet, &mut effort);
+                self.indexicals += effort.indexicals;
+                store.budget.add(effort.work);
+                if !is_settled? {
                     self.queue.wake(number);
                 }
                 Status::Settled
             }
             Kernel::Rule(rule) => {
-                effort.indexicals += 1;
-                effort.work += 16;
+                self.indexicals += 1;
+                store.budget.add(16);
                 self.evaluator.run(rule, store).map(|()| Status::Unsettled)?
             }
             Kernel::Global { global, weight, aliased } => {
-                effort.indexicals += 1;
-                effort.work += 4 + u64::from(*weight) + global.extra_work();
-                global.run(store).map(|status| if *aliased { Status::Unsettled } else { status })?
+                self.indexicals += 1;
+                let least = store.budget.spent() + 4 + u64::from(*weight);
+                let status = global.run(store);
+                store.budget.add(least.saturating_sub(store.budget.spent()));
+                status.map(|status| if *aliased { Status::Unsettled } else { status })?
             }
         };
         self.settled =

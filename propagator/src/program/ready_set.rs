@@ -5,6 +5,7 @@
 use indexicals::{Atom, Change, Outcome, PropagatorId, Reason};
 
 use super::{Kernel, Program, State};
+use crate::kernels::Effort;
 
 /// One member of a cycle's ready set.
 #[derive(Clone, Copy)]
@@ -58,7 +59,10 @@ impl Program {
                     _ => None,
                 };
                 let Kernel::Rows(rows) = &mut state.queued[number as usize].kernel else { return Ok(()) };
-                rows.run_lane(lane as usize, next, &mut state.store, &mut state.effort)
+                let mut effort = Effort::default();
+                let outcome = rows.run_lane(lane as usize, next, &mut state.store, &mut effort);
+                state.add_effort(effort);
+                outcome
             }
         });
         state.noting_conflict(outcome)

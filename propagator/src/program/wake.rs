@@ -36,7 +36,7 @@ impl State {
         deferred: &mut Vec<ReadyTask>,
     ) -> Outcome {
         let (notice, triggers) = (self.notice(change, cause), subscriptions.triggers(change.index));
-        self.effort.work += 2;
+        self.store.budget.add(2);
         macro_rules! run_if {
             ($trigger:expr) => {
                 if (triggers >> $trigger as u8 & 1 != 0) & notice.sets_off($trigger) {
@@ -52,7 +52,7 @@ impl State {
         run_if!(Trigger::Any);
         if WAKE && self.clauses.mention(change.index) {
             let defer = |atom, reason| deferred.push(ReadyTask::Enforce(atom, reason));
-            self.clauses.notify::<NARROW>(change, &mut self.store, &mut self.effort, defer)?;
+            self.clauses.notify::<NARROW>(change, &mut self.store, &mut self.indexicals, defer)?;
         }
         Ok(())
     }
@@ -67,7 +67,7 @@ impl State {
     ) -> Outcome {
         let Notice { change, lo, hi, exempt } = notice;
         let index = change.index;
-        self.effort.work += list.len() as u64;
+        self.store.budget.add(list.len() as u64);
         for subscription in list {
             match *subscription {
                 Subscription::Implications(start, end) if NARROW => {
@@ -84,7 +84,7 @@ impl State {
                 }
                 Subscription::Distinct { id, group, offset } if NARROW => {
                     let (group, own) = (&subscriptions.groups[group as usize], Var { index, offset });
-                    self.effort.work += group.len() as u64;
+                    self.store.budget.add(group.len() as u64);
                     let (store, value) = (self.acting(id, index), lo + i64::from(offset));
                     group.iter().filter(|&&x| x != own).try_for_each(|&x| store.remove(x, value))?;
                 }
@@ -94,7 +94,7 @@ impl State {
                 Subscription::Guarded(id, ref pair) if NARROW => pair.run(self.acting(id, index))?,
                 Subscription::Image { id, relation, reversed, offset, target } if NARROW => {
                     let matrix = subscriptions.relations[relation as usize].matrix(reversed);
-                    self.effort.work += 4 + hi.abs_diff(lo).min(512) / 4;
+                    self.store.budget.add(4 + hi.abs_diff(lo).min(512) / 4);
                     matrix.revise(self.acting(id, index), Var { index, offset }, target)?;
                 }
                 Subscription::Terms(start, end) if WAKE => {
@@ -128,7 +128,7 @@ impl State {
     /// The store, for one indexical of the propagator `id` that the variable at `source` woke.
     #[inline(always)]
     fn acting(&mut self, id: PropagatorId, source: u32) -> &mut Store {
-        self.effort.indexicals += 1;
+        self.indexicals += 1;
         self.store.blame(id.with(source));
         &mut self.store
     }
@@ -136,7 +136,7 @@ impl State {
     /// `slack -= size * moved` for each term. If it `MAY_FAIL`, an unguarded `slack < 0` fails without a run.
     #[inline(never)]
     fn take_slack<const MAY_FAIL: bool>(&mut self, terms: &[TermSubscription], moved: i64) -> Outcome {
-        self.effort.work += terms.len() as u64;
+        self.store.budget.add(terms.len() as u64);
         let (mut slacks, mut queue) = (self.slacks.edit(terms.len()), self.queue.cheapest());
         for term in terms {
             let largest_range = slacks.get(term.slack + LARGEST_RANGE);
@@ -189,7 +189,7 @@ impl State {
             if implications[0].value < first { implications.partition_point(|i| i.value < first) } else { 0 };
         for &Implication { value, then, id } in implications[skipped..].iter().take_while(|i| i.value <= last)
         {
-            self.effort.work += 1;
+            self.store.budget.add(1);
             if applies(&self.store, value) {
                 then.enforce(self.acting(id, index))?;
             }

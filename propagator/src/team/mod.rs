@@ -17,7 +17,7 @@ pub(crate) use mailbox::thread;
 pub(crate) use static_schedule::StaticRole;
 pub(crate) use threads::Threads;
 
-use crate::{Halt, Interrupt, Program};
+use crate::{Halt, Program};
 
 /// What one member tells another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,7 +124,7 @@ pub struct Member {
 /// Whatever drives the members of a team.
 pub trait TeamDriver: Send {
     /// Runs one call to its end, with `leader` as the distinguished member's program.
-    fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt>;
+    fn settle(&mut self, leader: &mut Program, floor: usize) -> Result<(), Halt>;
 
     /// What each member has done. The distinguished member's indexicals are counted by its program instead.
     fn tallies(&self) -> Vec<Tally>;

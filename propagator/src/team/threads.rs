@@ -1,6 +1,7 @@
 //! Drives a team on threads of this process.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
@@ -27,6 +28,8 @@ pub(crate) struct Threads {
     address: Address<Message>,
     reports: Vec<Arc<CachePadded<Mutex<Report>>>>,
     handles: Vec<thread::JoinHandle<()>>,
+    /// Tells the helpers' propagators that the distinguished thread's budget has run out in this call.
+    is_abandoned: std::sync::Arc<AtomicBool>,
     in_calls: Duration,
     waiting: Duration,
 }
@@ -38,9 +41,18 @@ impl Threads {
         let mut members = members.into_iter();
         let Member { program, role } = members.next().expect("a team has a distinguished member");
         let (reports, handles) = (Vec::new(), Vec::new());
-        let mut team =
-            Threads { role, address, reports, handles, in_calls: Duration::ZERO, waiting: Duration::ZERO };
-        for (member, me) in members.zip(1..) {
+        let mut team = Threads {
+            role,
+            address,
+            reports,
+            handles,
+            is_abandoned: Default::default(),
+            in_calls: Duration::ZERO,
+            waiting: Duration::ZERO,
+        };
+        for (mut member, me) in members.zip(1..) {
+            let abandonment = Interrupt { flags: vec![team.is_abandoned.clone()], ..Interrupt::default() };
+            member.program.budget_mut().renew(|interrupt| *interrupt = abandonment);
             let (address, report) = (team.address.sibling(me), Arc::new(CachePadded::new(Mutex::default())));
             team.reports.push(report.clone());
             match thread::Builder::new()
@@ -75,21 +87,20 @@ fn help(Member { mut program, mut role }: Member, mut address: Address<Message>,
 }
 
 impl TeamDriver for Threads {
-    fn settle(&mut self, leader: &mut Program, floor: usize, interrupt: &Interrupt) -> Result<(), Halt> {
-        let (began, mut interrupted) = (Instant::now(), false);
+    fn settle(&mut self, leader: &mut Program, floor: usize) -> Result<(), Halt> {
+        self.is_abandoned.store(false, Ordering::Relaxed);
+        let began = Instant::now();
         self.role.start(leader, floor, &mut self.address);
         let outcome = loop {
             match self.role.step(leader, &mut self.address) {
                 Step::Finished(true) => break Ok(()),
-                Step::Finished(false) => {
-                    break Err(if interrupted { Halt::Interrupted } else { Halt::Failed });
-                }
+                Step::Finished(false) => break Err(Halt::Failed),
                 _ if self.address.is_closed() => {
                     let panic = self.reports.iter().find_map(|report| lock(report).panic.clone());
                     break Err(panic.unwrap_or(Halt::Interrupted));
                 }
-                step if interrupted || interrupt.is_due() => {
-                    interrupted = true;
+                step if leader.budget().look().is_err() => {
+                    self.is_abandoned.store(true, Ordering::Relaxed);
                     self.role.abandon(&mut self.address);
                     if step == Step::Waiting {
                         thread::yield_now();
@@ -124,6 +135,7 @@ impl TeamDriver for Threads {
 
 impl Drop for Threads {
     fn drop(&mut self) {
+        self.is_abandoned.store(true, Ordering::Relaxed);
         self.address.close();
         // A helper catches its own panic, so joining has nothing to report.
         self.handles.drain(..).for_each(|handle| drop(handle.join()));

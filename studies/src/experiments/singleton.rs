@@ -32,7 +32,7 @@ fn compile(model: &Model, threads: usize) -> Result<SearchProblem, Error> {
 /// How many nodes of `alone`, up to `most`, it takes to do `work`, or else fit in `patience`.
 fn affordable_nodes(alone: &SearchProblem, most: u64, work: u64, patience: Duration) -> u64 {
     let mut dfs = alone.depth_first(0);
-    dfs.engine.interrupt.deadline = Some(Instant::now() + patience);
+    dfs.engine.budget_mut().renew(|interrupt| interrupt.deadline = Some(Instant::now() + patience));
     dfs.start(Path::ROOT);
     while dfs.step().is_ok_and(|visit| visit != Visit::Exhausted)
         && dfs.counters.nodes < most

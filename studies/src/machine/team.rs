@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use propagator::team::{Body, Member, Message, Role, Step, Tally, TeamDriver};
-use propagator::{Engine, Halt, Interrupt, Plan, Program};
+use propagator::{Engine, Halt, Plan, Program};
 
 use super::{Costs, Machine, nanoseconds};
 
@@ -42,7 +42,7 @@ pub fn virtual_engine(plan: Plan, costs: Costs, seed: u64) -> (Engine, Arc<Mutex
 }
 
 impl TeamDriver for VirtualCrew {
-    fn settle(&mut self, leader: &mut Program, floor: usize, _: &Interrupt) -> Result<(), Halt> {
+    fn settle(&mut self, leader: &mut Program, floor: usize) -> Result<(), Halt> {
         let (began, machine) = (Instant::now(), &mut self.machine);
         let (costs, mut has_started, mut clock) = (machine.costs, false, self.clock.lock());
         machine.processors[0].account.clock += machine.duration(costs.node);

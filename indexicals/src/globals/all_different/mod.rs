@@ -89,6 +89,7 @@ impl Global for Except {
             self.vars.swap(place, done);
             done += 1;
             if !self.exempt.contains(value) {
+                store.budget.charge(self.vars.len() - done)?;
                 self.vars[done..].iter().try_for_each(|&x| store.remove(x, value))?;
             }
         }

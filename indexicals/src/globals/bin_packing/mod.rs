@@ -68,6 +68,7 @@ impl Packing {
         let ((least, most), mut rank) = (wanted(store), 0);
         for equals in candidates.chunk_by(|a, b| a.1 == b.1) {
             let weight = equals[0].1;
+            store.budget.charge(if most - least < sums.heaviest() { candidates.len() } else { 1 })?;
             if !sums.may_reach_without(rank, least - weight, most - weight) {
                 equals.iter().try_for_each(|item| store.remove(item.0, place as i64))?;
             }
@@ -108,6 +109,7 @@ impl Global for Packing {
                 self.bins[bin as usize].packed += weight;
             } else {
                 store.values(x).for_each(|bin| self.bins[bin as usize].candidates.push((x, weight)));
+                store.budget.charge(store.size(x) as usize)?;
                 self.waste.weights.push(weight);
             }
         }

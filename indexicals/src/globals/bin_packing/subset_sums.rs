@@ -37,6 +37,10 @@ impl SubsetSums {
         }));
     }
 
+    pub fn heaviest(&self) -> i64 {
+        self.heaviest
+    }
+
     pub fn total(&self) -> i64 {
         self.prefixes[self.prefixes.len() - 1]
     }

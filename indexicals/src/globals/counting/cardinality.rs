@@ -61,7 +61,7 @@ impl Cardinality {
     }
 
     /// Tallies the ranks, and gives the flow a row for each variable that has several.
-    fn load(&mut self, store: &Store) {
+    fn load(&mut self, store: &Store) -> Outcome {
         let uncounted = self.values.len();
         self.tallies.fill((0, 0));
         self.flow.rows.clear();
@@ -78,6 +78,7 @@ impl Cardinality {
                 self.tallies[rank].1 += 1;
                 size += 1;
             }
+            store.budget.charge(1 + size as usize / 2)?;
             if size == 0 {
                 self.tallies[uncounted].0 += 1;
                 continue;
@@ -87,6 +88,7 @@ impl Cardinality {
             }
             self.flow.rows.push(Row { place, start, end: self.flow.chunks.len() });
         }
+        Ok(())
     }
 
     fn bound_counts(&self, store: &mut Store) -> Outcome {
@@ -123,7 +125,7 @@ impl Global for Cardinality {
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
-        self.load(store);
+        self.load(store)?;
         self.bound_counts(store)?;
         let (mut arcs, mut is_binding) = (0, false);
         for (rank, &(taken, open)) in self.tallies.iter().enumerate() {
@@ -134,6 +136,7 @@ impl Global for Cardinality {
         let Cardinality { vars, values, counted, tallies, flow, .. } = self;
         if arcs > MOST_ARCS {
             for (row, chunk) in flow.rows.iter().flat_map(|row| (row.start..row.end).map(move |i| (row, i))) {
+                store.budget.charge(32)?;
                 for rank in flow.chunks[chunk].values().filter(|&rank| rank < values.len()) {
                     match flow.limits[rank] {
                         (_, 0) => store.remove(vars[row.place], values[rank])?,
@@ -145,8 +148,8 @@ impl Global for Cardinality {
                 }
             }
         } else if is_binding {
-            flow.repair()?;
-            flow.prune(|place, rank| match values.get(rank) {
+            flow.repair(&store.budget)?;
+            flow.prune(store, |store, place, rank| match values.get(rank) {
                 Some(&value) => store.remove(vars[place], value),
                 None => store.intersect(vars[place], counted),
             })?;

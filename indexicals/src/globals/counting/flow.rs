@@ -4,7 +4,7 @@
 //! from `v` to `w`, `v -> sink` that `v` can take one more, and `sink -> v` that it can give one up.
 
 use crate::globals::components::Components;
-use crate::{Fail, Outcome, ensure, ones};
+use crate::{Budget, Fail, Outcome, Store, ensure, ones};
 
 /// Part of a set of values: bit `i` of `bits` stands for value `64 * word + i`.
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ impl Flow {
     }
 
     /// Finds a flow for the rows within the limits, or fails.
-    pub fn repair(&mut self) -> Outcome {
+    pub fn repair(&mut self, budget: &Budget) -> Outcome {
         self.inflows.iter_mut().for_each(Vec::clear);
         self.unsent.clear();
         for &row in &self.rows {
@@ -71,7 +71,7 @@ impl Flow {
         }
         while let Some(row) = self.unsent.pop() {
             self.mark(row, None);
-            let value = self.augment(Flow::can_take);
+            let value = self.augment(Flow::can_take, budget)?;
             self.send(row, value.ok_or(Fail)?);
         }
         let shortage = |(limits, inflow): (&(usize, usize), &Vec<Row>)| limits.0.saturating_sub(inflow.len());
@@ -81,7 +81,11 @@ impl Flow {
                     self.mark_chunk(Chunk { word: value / 64, bits: 1 << (value % 64) }, None);
                 }
             }
-            ensure(self.augment(|flow, value| flow.inflows[value].len() < flow.limits[value].0).is_some())?;
+            budget.charge(self.limits.len())?;
+            ensure(
+                self.augment(|flow, value| flow.inflows[value].len() < flow.limits[value].0, budget)?
+                    .is_some(),
+            )?;
         }
         Ok(())
     }
@@ -119,7 +123,11 @@ impl Flow {
     }
 
     /// Moves one unit along a shortest path from a marked value to a goal, and returns the value that it left.
-    fn augment(&mut self, is_goal: impl Fn(&Flow, usize) -> bool) -> Option<usize> {
+    fn augment(
+        &mut self,
+        is_goal: impl Fn(&Flow, usize) -> bool,
+        budget: &Budget,
+    ) -> Result<Option<usize>, Fail> {
         let (mut expanded, mut tested) = (0, 0);
         let goal = loop {
             let goal = self.queue[tested..].iter().copied().find(|&value| is_goal(self, value));
@@ -128,20 +136,26 @@ impl Flow {
             }
             let value = self.queue[expanded];
             (expanded, tested) = (expanded + 1, self.queue.len());
+            budget.add(self.inflows[value].len() as u64);
             (0..self.inflows[value].len()).for_each(|i| self.mark(self.inflows[value][i], Some((value, i))));
         };
         self.unmark_all();
-        let mut value = goal?;
+        budget.charge(tested)?;
+        let Some(mut value) = goal else { return Ok(None) };
         while let Some((from, index)) = self.steps[value] {
             let row = self.inflows[from].swap_remove(index);
             self.send(row, value);
             value = from;
         }
-        Some(value)
+        Ok(Some(value))
     }
 
     /// Calls `remove` on each place and value that no flow joins: those whose arc is on no residual cycle.
-    pub fn prune(&mut self, mut remove: impl FnMut(usize, usize) -> Outcome) -> Outcome {
+    pub fn prune(
+        &mut self,
+        store: &mut Store,
+        remove: impl Fn(&mut Store, usize, usize) -> Outcome,
+    ) -> Outcome {
         let sink = self.limits.len();
         let mut residual = std::mem::take(&mut self.residual);
         residual.clear();
@@ -152,14 +166,16 @@ impl Flow {
             self.unmark_all();
         }
         residual.add_node((0..sink).filter(|&value| self.can_give(value)).map(|value| value as u32));
-        residual.find();
+        residual.find(&store.budget)?;
         self.residual = residual;
         for (value, inflow) in self.inflows.iter().enumerate() {
             let is_cut = |other: usize| other != sink && self.residual.of(other) != self.residual.of(value);
             if self.residual.successors(value).iter().any(|&other| is_cut(other as usize)) {
                 for row in inflow {
                     let others = self.chunks[row.start..row.end].iter().flat_map(|chunk| chunk.values());
-                    others.filter(|&other| is_cut(other)).try_for_each(|other| remove(row.place, other))?;
+                    others
+                        .filter(|&other| is_cut(other))
+                        .try_for_each(|other| remove(store, row.place, other))?;
                 }
             }
         }

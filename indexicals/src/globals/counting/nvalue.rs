@@ -50,7 +50,7 @@ impl Global for AtLeastValues {
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let vars = self.graph.vars.len();
-        let matched = (vars - self.graph.match_all(store, |x| store.size(x) <= vars as u64)) as i64;
+        let matched = (vars - self.graph.match_all(store, |x| store.size(x) <= vars as u64)?) as i64;
         store.set_max(self.count, matched)?;
         if store.min(self.count) == matched {
             self.graph.prune(store)?;
@@ -138,7 +138,15 @@ impl AtMostValues {
         }
         self.allowed.clear();
         self.allowed.add(self.kernels.iter().copied());
-        self.vars.iter().try_for_each(|&x| store.intersect(x, &self.allowed))
+        self.keep_allowed(store)
+    }
+
+    fn keep_allowed(&self, store: &mut Store) -> Outcome {
+        for &x in self.vars.iter() {
+            store.budget.charge(self.allowed.runs().len())?;
+            store.intersect(x, &self.allowed)?;
+        }
+        Ok(())
     }
 
     /// Asks only whether the values of the fixed variables hit every domain.
@@ -149,7 +157,7 @@ impl AtMostValues {
         let is_hit = self.vars.iter().all(|&x| meets(store, x, &self.allowed));
         store.set_min(self.count, taken + i64::from(!is_hit))?;
         if store.max(self.count) == taken {
-            self.vars.iter().try_for_each(|&x| store.intersect(x, &self.allowed))?;
+            self.keep_allowed(store)?;
         }
         Ok(())
     }
@@ -191,7 +199,7 @@ impl AtMostValues {
             if store.max(self.count) == known + size as i64 {
                 self.allowed.clear();
                 self.allowed.add(ones(taken | values).map(|bit| (self.values[bit], self.values[bit])));
-                self.vars.iter().try_for_each(|&x| store.intersect(x, &self.allowed))?;
+                self.keep_allowed(store)?;
             }
             break;
         }

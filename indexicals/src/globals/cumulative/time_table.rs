@@ -168,6 +168,7 @@ impl Global for TimeTable {
             if store.max(task.demand) > capacity - peak {
                 let earliest = store.min(task.start);
                 let passed = self.steps.partition_point(|step| step.0 <= earliest).saturating_sub(1);
+                store.budget.charge((self.steps.len() - passed) / 4)?;
                 Slacks { steps: &self.steps[passed..], own, capacity }.prune(store, task)?;
                 let part = CompulsoryPart::of(store, task);
                 if part != own && !part.is_empty() {

@@ -69,6 +69,7 @@ impl Network {
         for value in self.union_of(vars).values() {
             let (used, takers): (Literal, Vec<Atom>) =
                 (self.new_literal(), vars.iter().map(|x| x.is(value)).collect());
+            self.charge(takers.len())?;
             takers.iter().for_each(|&taker| self.clause([!taker, used.atom()]));
             self.clause(takers.into_iter().chain([(!used).atom()]));
             terms.push((sign, used.var()));

@@ -24,15 +24,18 @@ impl Network {
     }
 
     /// `f[i] = j <-> g[j] = i`, and each position is taken.
-    pub(super) fn decompose_inverse(&mut self, f: &[Var], g: &[Var]) -> bool {
-        let fits = (f.len() * f.len()) as u64 <= LARGEST;
-        for ((&x, i), (&y, j)) in
-            f.iter().zip(0..).filter(|_| fits).flat_map(|x| g.iter().zip(0..).map(move |y| (x, y)))
-        {
-            self.clause([!x.is(j), y.is(i)]);
-            self.clause([x.is(j), !y.is(i)]);
+    pub(super) fn decompose_inverse(&mut self, f: &[Var], g: &[Var]) -> Result<bool, crate::PostError> {
+        if (f.len() * f.len()) as u64 > LARGEST {
+            return Ok(false);
         }
-        fits
+        for (&x, i) in f.iter().zip(0..) {
+            self.charge(4 * g.len())?;
+            for (&y, j) in g.iter().zip(0..) {
+                self.clause([!x.is(j), y.is(i)]);
+                self.clause([x.is(j), !y.is(i)]);
+            }
+        }
+        Ok(true)
     }
 
     /// A variable for the state at each position, and a table for each step. `next` is by state, then by symbol.

@@ -75,6 +75,7 @@ impl Layer {
         store: &mut Store,
         mut keep: impl FnMut(&mut Store, &Edge) -> Result<bool, Fail>,
     ) -> Result<(), Fail> {
+        store.budget.charge(self.edges.len() / 2)?;
         for (word, edges) in self.edges.chunks(64).enumerate() {
             let live = store.load(self.live.plus(word));
             let mut kept = 0;

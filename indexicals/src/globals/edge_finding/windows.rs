@@ -191,6 +191,7 @@ impl Global for EdgeFinding {
                     (window.earliest, window.latest)
                 };
                 if let Some(last) = window.ends_after {
+                    store.budget.charge(self.deadlines.len() * self.windows.len() / 4)?;
                     earliest = self.start_after(last, window.demand, capacity, earliest);
                 }
                 // On the mirrored axis, the variable is the task's end.

@@ -27,6 +27,7 @@ impl Network {
         if vars.is_empty() || !rows.len().is_multiple_of(vars.len()) {
             return Err(PostError::Argument("a table needs variables, and one value for each in every row"));
         }
+        self.charge(rows.len())?;
         if let &[x, y] = vars
             && x.index != y.index
             && vars.iter().all(|&x| (1..64).contains(&self.store.width(x)))
@@ -262,6 +263,7 @@ impl Table {
                         let meets =
                             |&at: &u32| rows[at as usize] & store.load(live.words.plus(at as usize)) != 0;
                         if !meets(residue) {
+                            store.budget.charge(live.nonzero(store).len() / 8)?;
                             match live.nonzero(store).iter().copied().find(meets) {
                                 Some(at) => *residue = at,
                                 None => gone |= 1 << bit,
@@ -313,6 +315,7 @@ impl Global for Table {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let (mut changed, mut last) = (0, 0);
         for i in 0..self.vars.len() {
+            store.budget.charge(self.live.order.len())?;
             if self.catch_up(store, i)? {
                 (changed, last) = (changed + 1, i);
             }

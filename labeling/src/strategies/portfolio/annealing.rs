@@ -58,11 +58,11 @@ impl Annealing {
         dfs.rewind();
         dfs.settle()?;
         let (before, values) = &self.current;
-        let (mut relaxed, kept) = self.relaxer.begin_round(dfs, values);
+        let (mut relaxed, kept) = self.relaxer.begin_round(dfs, values)?;
         let threshold = (-self.temperature * (1.0 - self.relaxer.rng.f64()).ln()) as i64;
         let limit = before.saturating_add(threshold).saturating_add(1);
         dfs.brancher.follow(values.iter().copied());
-        dfs.brancher.work += values.len() as u64 / 4;
+        dfs.charge(values.len() / 4)?;
         dfs.engine.push();
         kept.iter()
             .map(|&x| x.is(value_in(values, x)))

@@ -50,6 +50,7 @@ pub(super) fn cliques(atoms: &[Atom], dfs: &mut DepthFirstEngine) -> Result<Vec<
         if steps > COVERING || covered.contains(&(first, second)) {
             continue;
         }
+        dfs.charge(neighbours[first].len())?;
         // Every candidate conflicts with the whole clique.
         let (mut clique, mut candidates, mut next) = (vec![first], neighbours[first].clone(), Some(second));
         while let Some(member) = next {

@@ -60,13 +60,18 @@ pub(super) struct Cores {
 }
 
 /// The cost as a weighted sum and a constant, through the linear equations that define the objective and its parts.
-pub(super) fn cost_as_sum(goal: Goal, constraints: &[Constraint], store: &Store) -> (Vec<(i128, Var)>, i128) {
+pub(super) fn cost_as_sum(
+    goal: Goal,
+    constraints: &[Constraint],
+    store: &Store,
+) -> Result<(Vec<(i128, Var)>, i128), Halt> {
     let (Some(objective), Some(sign)) = (goal.var(), goal.cost(|_| 1).map(i128::from)) else {
-        return (Vec::new(), 0);
+        return Ok((Vec::new(), 0));
     };
     let mut definitions: hashbrown::HashMap<Var, Option<(i128, &Linear)>> = hashbrown::HashMap::new();
     for constraint in constraints {
         let Constraint::Linear(linear) = constraint else { continue };
+        store.budget.charge(linear.terms.len())?;
         let range = |term: &&(i64, Var)| (i128::from(term.0).abs() * i128::from(store.width(term.1)), term.1);
         let own = linear
             .terms
@@ -86,6 +91,7 @@ pub(super) fn cost_as_sum(goal: Goal, constraints: &[Constraint], store: &Store)
         (vec![(sign, Var::at(objective.index))], sign * i128::from(objective.offset));
     let mut sum: std::collections::BTreeMap<Var, i128> = std::collections::BTreeMap::new();
     while let Some((factor, x)) = open.pop() {
+        store.budget.charge(32)?;
         let is_small = |linear: &Linear| factor.abs() < 1 << 40 && linear.is_narrow(store);
         match definitions
             .remove(&x)
@@ -106,7 +112,7 @@ pub(super) fn cost_as_sum(goal: Goal, constraints: &[Constraint], store: &Store)
             None => *sum.entry(x).or_default() += factor,
         }
     }
-    (sum.into_iter().filter(|term| term.1 != 0).map(|(x, a)| (a, x)).collect(), constant)
+    Ok((sum.into_iter().filter(|term| term.1 != 0).map(|(x, a)| (a, x)).collect(), constant))
 }
 
 impl Cores {
@@ -178,7 +184,7 @@ impl Cores {
         if !dfs.return_to_root()? {
             return Ok(false);
         }
-        dfs.brancher.work += 4 * self.terms.len() as u64;
+        dfs.charge(4 * self.terms.len())?;
         let assumption = |(place, term): (usize, &CostTerm)| {
             let atom = term.at_most(term.bounds(dfs.store()).0 + term.margin);
             (term.weight >= self.stratum && !atom.holds(dfs.store())).then_some((place, atom))

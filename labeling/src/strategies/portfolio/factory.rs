@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use indexicals::{Network, Var};
-use propagator::{Options, Schedule};
+use propagator::{Halt, Interrupt, Options, Schedule};
 
 use super::annealing::Annealing;
 use super::cores::{Cores, cost_as_sum};
@@ -15,11 +15,25 @@ use crate::strategies::restarts::Restarts;
 use crate::strategies::{Restart, SearchStrategy, Strategy};
 use crate::{DepthFirstEngine, Goal, Learning, Phase, Pick, SearchProblem, Settings, Split};
 
+/// Why a member has no engine.
+#[derive(Clone)]
+pub(super) enum NotStarted {
+    /// It cannot run on this problem, for this reason.
+    Unfit(&'static str),
+    Halted(Halt),
+}
+
+impl<T: Into<Halt>> From<T> for NotStarted {
+    fn from(halt: T) -> NotStarted {
+        NotStarted::Halted(halt.into())
+    }
+}
+
 /// What the workers of a portfolio share. A member's problem is compiled when its first turn comes.
 pub(crate) struct MemberFactory {
     network: Network,
     pub(super) settings: Settings,
-    learning: OnceLock<Option<SearchProblem>>,
+    learning: OnceLock<Result<SearchProblem, NotStarted>>,
     pub(super) incumbent: Arc<Incumbent>,
 }
 
@@ -72,7 +86,7 @@ impl MemberFactory {
 
     /// The problem of the members that learn, once one has started.
     pub(super) fn learning_problem(&self) -> Option<&SearchProblem> {
-        self.learning.get()?.as_ref()
+        self.learning.get()?.as_ref().ok()
     }
 
     pub(super) fn first_strategy(&self) -> Box<dyn SearchStrategy> {
@@ -94,67 +108,93 @@ impl MemberFactory {
         lists.find(|vars| vars.len() > 1).unwrap_or_else(all)
     }
 
-    /// The engine and the strategy of a new member, unless it cannot run on this problem.
+    /// Compiles a search of the model, unless that is interrupted.
+    fn compile(&self, settings: Settings, interrupt: &Interrupt) -> Result<SearchProblem, NotStarted> {
+        match SearchProblem::new(&self.network, Settings { interrupt: interrupt.clone(), ..settings }) {
+            Ok(problem) if problem.plan.halt == Some(Halt::Interrupted) => Err(Halt::Interrupted.into()),
+            Ok(problem) => Ok(problem),
+            Err(_) => Err(NotStarted::Unfit("it is too large for plain kernels")),
+        }
+    }
+
+    /// The engine and the strategy of a new member, which stops for `interrupt` from the start.
     pub(super) fn make(
         &self,
         member: Member,
         worker: usize,
-    ) -> Option<(DepthFirstEngine, Box<dyn SearchStrategy>)> {
+        interrupt: &Interrupt,
+    ) -> Result<(DepthFirstEngine, Box<dyn SearchStrategy>), NotStarted> {
         let (settings, network) = (&self.settings, &self.network);
-        let compile = |settings: Settings| SearchProblem::new(network, settings).ok();
+        let engine_of = |problem: &SearchProblem| -> Result<DepthFirstEngine, NotStarted> {
+            let mut dfs = problem.depth_first(worker);
+            dfs.engine.set_interrupt(interrupt.clone());
+            dfs.engine.budget().look()?;
+            Ok(dfs)
+        };
+        let plain = |settings: Settings| engine_of(&self.compile(settings, interrupt)?);
         let learner = || {
-            let problem = self
-                .learning
-                .get_or_init(|| compile(Settings { learning: Learning::On, ..settings.clone() }));
-            Some(problem.as_ref()?.depth_first(worker))
+            let compile = || self.compile(Settings { learning: Learning::On, ..settings.clone() }, interrupt);
+            engine_of(self.learning.get_or_init(compile).as_ref().map_err(NotStarted::clone)?)
         };
-        let relaxer = || {
-            let (size, seed) =
-                (settings.relaxation.as_ref().map_or(0.2, |own| own.1), settings.seed ^ worker as u64);
-            Relaxer::new(self.decision_vars(), size, network.constraints(), network.store().var_count(), seed)
+        let relaxer = |dfs: &DepthFirstEngine| {
+            let size = settings.relaxation.as_ref().map_or(0.2, |own| own.1);
+            Relaxer::new(
+                self.decision_vars(),
+                size,
+                network,
+                settings.seed ^ worker as u64,
+                dfs.engine.budget(),
+            )
         };
-        let cores = |dfs: &mut DepthFirstEngine| {
-            dfs.return_to_root().ok()?.then_some(())?;
-            Cores::new(cost_as_sum(settings.goal, network.constraints(), dfs.store()), dfs.store())
+        let cores = |dfs: &mut DepthFirstEngine| -> Result<Option<Cores>, Halt> {
+            if !dfs.return_to_root()? {
+                return Ok(None);
+            }
+            Ok(Cores::new(cost_as_sum(settings.goal, network.constraints(), dfs.store())?, dfs.store()))
         };
-        Some(match member {
-            Member::Weighted => return None,
+        Ok(match member {
+            Member::Weighted => unreachable!("a worker starts with it"),
             Member::Systematic => {
                 let first_fail = || {
                     vec![Phase { vars: settings.shown.clone(), pick: Pick::FirstFail, split: Split::Auto }]
                 };
                 let phases = settings.usable_advice().map_or_else(first_fail, <[Phase]>::to_vec);
-                let problem =
-                    compile(Settings { phases, restart: Some(Restart::Never), ..settings.clone() })?;
-                (problem.depth_first(worker), Box::new(Restarts::new(None)))
+                let dfs = plain(Settings { phases, restart: Some(Restart::Never), ..settings.clone() })?;
+                (dfs, Box::new(Restarts::new(None)))
             }
             Member::Learning => (learner()?, Box::new(Restarts::new(None))),
             Member::Annealing => {
-                let mut dfs = compile(settings.clone())?.depth_first(worker);
+                let mut dfs = plain(settings.clone())?;
                 dfs.never_probe();
-                (dfs, Box::new(Annealing::new(self.incumbent.clone(), relaxer())?))
+                let strategy = Annealing::new(self.incumbent.clone(), relaxer(&dfs)?);
+                (dfs, Box::new(strategy.expect("it starts after the first solution")))
             }
             Member::LocalSearch => {
-                let mut dfs = compile(settings.clone())?.depth_first(worker);
+                let mut dfs = plain(settings.clone())?;
                 dfs.never_probe();
-                (dfs, Box::new(LocalSearch::new(relaxer(), network.store().var_count())))
+                let strategy = LocalSearch::new(relaxer(&dfs)?, network.store().var_count());
+                (dfs, Box::new(strategy))
             }
             Member::Neighbourhoods => {
-                (learner()?, Box::new(Neighbourhoods::new(self.incumbent.clone(), relaxer())))
+                let dfs = learner()?;
+                let strategy = Neighbourhoods::new(self.incumbent.clone(), relaxer(&dfs)?);
+                (dfs, Box::new(strategy))
             }
             Member::Relaxation => {
                 let mut dfs = learner()?;
-                let rows =
-                    cores(&mut dfs).map_or(Ok(Vec::new()), |cores| cores.clique_rows(&mut dfs)).ok()?;
-                dfs.relax(&rows).then_some(())?;
+                let rows = cores(&mut dfs)?.map_or(Ok(Vec::new()), |cores| cores.clique_rows(&mut dfs))?;
+                if !dfs.relax(&rows)? {
+                    return Err(NotStarted::Unfit("fewer than two rows on the objective fit its tableau"));
+                }
                 (dfs, Box::new(Restarts::new(None)))
             }
             Member::Cores => {
                 let mut dfs = learner()?;
-                let mut strategy = cores(&mut dfs)?;
+                let unfit = NotStarted::Unfit("the root fails, or the objective has numbers past 2^40");
+                let mut strategy = cores(&mut dfs)?.ok_or(unfit)?;
                 dfs.keep_cores();
                 dfs.never_probe();
-                strategy.relax_cliques(&mut dfs).ok()?;
+                strategy.relax_cliques(&mut dfs)?;
                 (dfs, Box::new(strategy))
             }
         })

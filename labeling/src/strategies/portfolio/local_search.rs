@@ -60,7 +60,7 @@ impl LocalSearch {
 
     /// Makes one move. The engine must be at the fixed point of the root.
     fn round(&mut self, dfs: &mut DepthFirstEngine) -> Result<(), Halt> {
-        let (mut relaxed, kept) = self.relaxer.begin_round(dfs, &self.values);
+        let (mut relaxed, kept) = self.relaxer.begin_round(dfs, &self.values)?;
         let (kept, mut open): (Vec<Var>, Vec<Var>) =
             kept.iter().partition(|x| self.is_assigned[x.index as usize]);
         dfs.engine.push();

@@ -1,5 +1,8 @@
 //! The searches of a portfolio, and what share of the work each earns.
 
+use propagator::{Halt, Interrupt};
+
+use super::factory::NotStarted;
 use super::{Incumbent, MemberFactory};
 use crate::DepthFirstEngine;
 use crate::strategies::SearchStrategy;
@@ -45,7 +48,9 @@ pub(super) struct MemberState {
     pub strategy: Option<Box<dyn SearchStrategy>>,
     /// Its engine, once it has started and while another has the turn.
     pub parked: Option<DepthFirstEngine>,
+    /// Whether it takes no turns: it was left out, or cannot run for the reason in `obstacle`.
     pub is_retired: bool,
+    obstacle: Option<&'static str>,
     /// The moment of its next turn, on a clock by which each turn lasts its work over its member's share.
     pub due: f64,
     pub spent: u64,
@@ -74,6 +79,7 @@ impl MemberState {
             strategy,
             parked,
             is_retired: false,
+            obstacle: None,
             due: 0.0,
             spent: 0,
             solutions: 0,
@@ -96,12 +102,20 @@ impl MemberState {
     }
 
     /// Makes its engine if it has none. Returns whether it can take a turn.
-    pub fn start(&mut self, factory: &MemberFactory, worker: usize) -> bool {
+    pub fn start(
+        &mut self,
+        factory: &MemberFactory,
+        worker: usize,
+        interrupt: &Interrupt,
+    ) -> Result<bool, Halt> {
         if self.strategy.is_none() {
-            (self.parked, self.strategy) = factory.make(self.member, worker).unzip();
-            self.is_retired = self.parked.is_none();
+            match factory.make(self.member, worker, interrupt) {
+                Ok((dfs, strategy)) => (self.parked, self.strategy) = (Some(dfs), Some(strategy)),
+                Err(NotStarted::Unfit(reason)) => (self.is_retired, self.obstacle) = (true, Some(reason)),
+                Err(NotStarted::Halted(halt)) => return Err(halt),
+            }
         }
-        !self.is_retired
+        Ok(!self.is_retired)
     }
 
     pub fn note_solution(&mut self, dfs: &DepthFirstEngine) {
@@ -115,10 +129,7 @@ impl MemberState {
             (self.paid_at, self.closed) = (Some(self.spent), 0.0);
         }
         self.spent += work;
-        self.is_retired |= matches!(
-            self.member,
-            Member::Learning | Member::Neighbourhoods | Member::Cores | Member::Relaxation
-        ) && !dfs.is_learning();
+
         self.due += work as f64 / self.share(work, dfs);
     }
 
@@ -143,7 +154,13 @@ impl MemberState {
         idle as f64 + (paying - idle) as f64 * promise
     }
 
-    pub fn describe(&self, all: u64) -> String {
-        format!("{} {}% ({} solutions)", self.member.name(), 100 * self.spent / all.max(1), self.solutions)
+    /// Its part of `all` the work, or why it has none, once its first turn has come.
+    pub fn describe(&self, all: u64) -> Option<String> {
+        let name = self.member.name();
+        if let Some(reason) = self.obstacle {
+            return Some(format!("no {name} ({reason})"));
+        }
+        self.strategy.as_ref()?;
+        Some(format!("{name} {}% ({} solutions)", 100 * self.spent / all.max(1), self.solutions))
     }
 }

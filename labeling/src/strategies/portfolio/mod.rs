@@ -60,7 +60,7 @@ impl Portfolio {
     }
 
     /// Ends the active member's turn, and puts the engine of the next in the worker's hands.
-    fn change_turn(&mut self, dfs: &mut DepthFirstEngine) {
+    fn change_turn(&mut self, dfs: &mut DepthFirstEngine) -> Result<(), Halt> {
         let is_diving = self.worker == 0
             && self.spent == 0
             && dfs.counters.failures < FIRST_FAILURES
@@ -68,7 +68,7 @@ impl Portfolio {
         let shortest = self.factory.settings.shortest_turn;
         if is_diving && shortest.is_none() {
             self.turn.1 = dfs.work() + SHORTEST_TURN;
-            return;
+            return Ok(());
         }
         let work = dfs.work() - self.turn.0;
         self.spent += work;
@@ -80,7 +80,10 @@ impl Portfolio {
                 ready.min_by(|&a, &b| self.members[a].due.total_cmp(&self.members[b].due)).unwrap_or(0);
             let now = self.members[next].due;
             self.members.iter_mut().for_each(|member| member.due = member.due.max(now));
-            if next == 0 || next == self.active || self.members[next].start(&self.factory, self.worker) {
+            if next == 0
+                || next == self.active
+                || self.members[next].start(&self.factory, self.worker, &dfs.interrupt())?
+            {
                 self.hand_over(next, dfs);
                 break;
             }
@@ -95,12 +98,13 @@ impl Portfolio {
             dfs.work(),
             dfs.work() + (self.spent / TURN_FRACTION).clamp(shortest.unwrap_or(SHORTEST_TURN), LONGEST_TURN),
         );
+        Ok(())
     }
 
     fn hand_over(&mut self, next: usize, dfs: &mut DepthFirstEngine) {
         let Some(mut other) = self.members[next].parked.take() else { return };
         other.bound = dfs.bound;
-        other.engine.interrupt = dfs.engine.interrupt.clone();
+
         std::mem::swap(dfs, &mut other);
         self.members[self.active].parked = Some(other);
         (self.active, dfs.name) = (next, self.members[next].member.name());
@@ -116,10 +120,10 @@ impl SearchStrategy for Portfolio {
     fn step(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         if dfs.work() >= self.turn.1 {
             let better = self.other_ranks.as_mut().and_then(|others| others.exchange(&self.factory, link));
-            self.change_turn(dfs);
             if let Some(values) = better {
                 return Ok(Turn::Held(values));
             }
+            self.change_turn(dfs)?;
         }
         if dfs.bound.is_some_and(|bound| bound <= dfs.lower_bound) {
             return Ok(Turn::Complete);
@@ -140,8 +144,8 @@ impl SearchStrategy for Portfolio {
     }
 
     fn describe(&self) -> Option<String> {
-        let started = self.members.iter().filter(|member| member.strategy.is_some());
-        let parts: Vec<String> = started.map(|member| member.describe(self.spent)).collect();
+        let parts: Vec<String> =
+            self.members.iter().filter_map(|member| member.describe(self.spent)).collect();
         (parts.len() > 1).then(|| format!("a portfolio, by work: {}", parts.join(", ")))
     }
 }

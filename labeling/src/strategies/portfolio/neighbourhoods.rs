@@ -35,7 +35,7 @@ impl Neighbourhoods {
         }
         // The bound is already in force, so a value that only the old cost allows is left out.
         let mut refusals = 0;
-        for x in self.relaxer.begin_round(dfs, best).1 {
+        for x in self.relaxer.begin_round(dfs, best)?.1 {
             let atom = x.is(value_in(best, x));
             if !atom.holds(dfs.store()) && !atom.refuted(dfs.store()) && !dfs.assume(atom)? {
                 refusals += 1;

@@ -4,7 +4,8 @@
 //! Neighborhood Search Heuristic"). Each grows when its search ends early, and shrinks when that is cut off.
 
 use bitvec::bitvec;
-use indexicals::{Constraint, Var};
+use indexicals::{Budget, Interrupted, Network, Var};
+use propagator::Lists;
 
 use crate::DepthFirstEngine;
 
@@ -36,20 +37,29 @@ struct Record {
 
 /// Which variables share a constraint.
 struct Graph {
-    constraints: Vec<Vec<u32>>,
-    of_variable: Vec<Vec<u32>>,
+    /// The variables of each constraint, and the constraints on each variable.
+    scopes: Lists<u32>,
+    of_variable: Lists<u32>,
+    var_count: usize,
 }
 
 impl Graph {
-    fn new(network: &[Constraint], vars: usize) -> Graph {
-        let mut graph = Graph { constraints: Vec::new(), of_variable: vec![Vec::new(); vars] };
-        for (constraint, number) in network.iter().zip(0..) {
-            let mut scope = Vec::new();
-            constraint.for_each_var(|x| scope.extend((x.index != Var::ZERO.index).then_some(x.index)));
-            scope.iter().for_each(|&index| graph.of_variable[index as usize].push(number));
-            graph.constraints.push(scope);
+    fn new(network: &Network, budget: &Budget) -> Result<Graph, Interrupted> {
+        let mut uses: Vec<(u32, u32)> = Vec::new();
+        for (constraint, number) in network.constraints().iter().zip(0..) {
+            let before = uses.len();
+            constraint
+                .for_each_var(|x| uses.extend((x.index != Var::ZERO.index).then_some((number, x.index))));
+            budget.charge(4 * (uses.len() - before))?;
         }
-        graph
+        let scopes = Lists::new(
+            network.constraints().len(),
+            uses.iter().map(|&(number, index)| (number as usize, index)),
+        );
+        budget.look()?;
+        let var_count = network.store().var_count();
+        let of_variable = Lists::new(var_count, uses.iter().map(|&(number, index)| (index as usize, number)));
+        Ok(Graph { scopes, of_variable, var_count })
     }
 }
 
@@ -64,30 +74,34 @@ pub(super) struct Relaxer {
 }
 
 impl Relaxer {
-    /// Relaxes some of `vars`: at first the share `size`. The `network` has `count` variables.
-    pub fn new(vars: Vec<Var>, size: f64, network: &[Constraint], count: usize, seed: u64) -> Relaxer {
+    /// Relaxes some of `vars`: at first the share `size`.
+    pub fn new(
+        vars: Vec<Var>,
+        size: f64,
+        network: &Network,
+        seed: u64,
+        budget: &Budget,
+    ) -> Result<Relaxer, Interrupted> {
         let record = |kind: Kind| Record { kind, size, gains: 1.0, work: 0.0 };
         let records = [Kind::Random, Kind::Connected, Kind::Listed, Kind::ByValue].map(record).into();
-        Relaxer {
-            vars,
-            graph: Graph::new(network, count),
-            records,
-            round: (0, 0),
-            rng: fastrand::Rng::with_seed(seed),
-        }
+        let graph = Graph::new(network, budget)?;
+        Ok(Relaxer { vars, graph, records, round: (0, 0), rng: fastrand::Rng::with_seed(seed) })
     }
 
     /// Begins a round near `solution`, at the root. Returns the variables to relax, and those to keep in random order.
-    pub fn begin_round(&mut self, dfs: &mut DepthFirstEngine, solution: &[i64]) -> (Vec<Var>, Vec<Var>) {
+    pub fn begin_round(
+        &mut self,
+        dfs: &DepthFirstEngine,
+        solution: &[i64],
+    ) -> Result<(Vec<Var>, Vec<Var>), Interrupted> {
         self.vars.retain(|&x| !dfs.store().is_fixed(x));
         self.round = (self.choose_kind(), dfs.work());
         let Record { kind, size, .. } = self.records[self.round.0];
         let count = ((size * self.vars.len() as f64).ceil() as usize).min(self.vars.len());
-        let mut relaxed = self.arrange(kind, count, solution);
-        dfs.brancher.work += 4 * relaxed.len() as u64;
+        let mut relaxed = self.arrange(kind, count, solution, dfs.engine.budget())?;
         let mut kept = relaxed.split_off(count);
         self.rng.shuffle(&mut kept);
-        (relaxed, kept)
+        Ok((relaxed, kept))
     }
 
     /// Ends the round, given whether it found a better solution, and whether its search ended or was cut off.
@@ -112,15 +126,22 @@ impl Relaxer {
     }
 
     /// The variables, with the `count` to relax first.
-    fn arrange(&mut self, kind: Kind, count: usize, best: &[i64]) -> Vec<Var> {
+    fn arrange(
+        &mut self,
+        kind: Kind,
+        count: usize,
+        best: &[i64],
+        budget: &Budget,
+    ) -> Result<Vec<Var>, Interrupted> {
+        budget.charge(4 * self.vars.len())?;
         let (mut vars, rng) = (self.vars.clone(), &mut self.rng);
         match kind {
             Kind::Random => rng.shuffle(&mut vars),
-            Kind::Connected => return self.connected(count),
+            Kind::Connected => return self.connected(count, budget),
             Kind::Listed | Kind::ByValue => {
                 if kind == Kind::ByValue {
                     rng.shuffle(&mut vars);
-                    vars.sort_by_key(|&x| crate::value_in(best, x));
+                    budget.sort_by_key(&mut vars, |&x| crate::value_in(best, x))?;
                 }
                 let (stretches, mut taken) = (rng.usize(1..=3), 0);
                 for stretch in 1..=stretches {
@@ -130,16 +151,17 @@ impl Relaxer {
                 }
             }
         }
-        vars
+        Ok(vars)
     }
 
     /// The variables, with first `count` that a random search of the graph reaches.
-    fn connected(&mut self, count: usize) -> Vec<Var> {
-        let (Graph { constraints, of_variable }, rng) = (&self.graph, &mut self.rng);
-        let (mut is_ours, mut is_reached) = (bitvec![0; of_variable.len()], bitvec![0; of_variable.len()]);
+    fn connected(&mut self, count: usize, budget: &Budget) -> Result<Vec<Var>, Interrupted> {
+        let (&Graph { ref scopes, ref of_variable, var_count }, rng) = (&self.graph, &mut self.rng);
+        let (mut is_ours, mut is_reached) = (bitvec![0; var_count], bitvec![0; var_count]);
         self.vars.iter().for_each(|x| is_ours.set(x.index as usize, true));
         let (mut frontier, mut reached) = (Vec::new(), 0);
-        for _ in 0..64 * of_variable.len() {
+        for _ in 0..64 * var_count {
+            budget.charge(1)?;
             if reached >= count {
                 break;
             } else if frontier.is_empty() {
@@ -148,9 +170,9 @@ impl Relaxer {
             let index = frontier.swap_remove(rng.usize(..frontier.len())) as usize;
             if !is_reached.replace(index, true) {
                 reached += usize::from(is_ours[index]);
-                let around = &of_variable[index];
+                let around = of_variable.get(index);
                 for _ in 0..around.len().min(WIDEST_STEP) {
-                    let scope = &constraints[around[rng.usize(..around.len())] as usize];
+                    let scope = scopes.get(around[rng.usize(..around.len())] as usize);
                     // A long constraint says little about which of its variables belong together.
                     let steps = if scope.len() <= WIDEST_STEP {
                         scope.len()
@@ -163,6 +185,6 @@ impl Relaxer {
         }
         let mut vars = self.vars.clone();
         vars.sort_by_key(|x| !is_reached[x.index as usize]);
-        vars
+        Ok(vars)
     }
 }

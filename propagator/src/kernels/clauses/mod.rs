@@ -10,8 +10,6 @@ pub use atoms::AtomId;
 use atoms::Atoms;
 use indexicals::{Atom, Change, Outcome, PropagatorId, Reason, Store};
 
-use super::Effort;
-
 /// The words before a clause's atoms: their number, its propagator, and where the last search for a watch ended.
 /// Going on from there keeps a long clause linear (Gent, "Optimal Implementation of Watched Literals").
 const LENGTH: usize = 0;
@@ -101,21 +99,21 @@ impl Clauses {
     }
 
     /// Runs the clauses that `change` concerns, and those that they set off. Each last atom of a clause is
-    /// enforced if it is to `NARROW`, and else handed to `defer`.
+    /// enforced if it is to `NARROW`, and else handed to `defer`. The clauses visited are added to `runs`.
     #[inline]
     pub fn notify<const NARROW: bool>(
         &mut self,
         change: Change,
         store: &mut Store,
-        effort: &mut Effort,
+        runs: &mut u64,
         mut defer: impl FnMut(Atom, Reason),
     ) -> Outcome {
         self.atoms.catch_up(change, store);
         while let Some(atom) = self.atoms.next_unvisited() {
             if !self.watches[(!atom).index()].is_empty() {
                 let mut watches = std::mem::take(&mut self.watches[(!atom).index()]);
-                effort.indexicals += watches.len() as u64;
-                effort.work += 2 + watches.len() as u64;
+                *runs += watches.len() as u64;
+                store.budget.add(2 + watches.len() as u64);
                 let outcome = self.visit::<NARROW>(!atom, &mut watches, store, &mut defer);
                 self.watches[(!atom).index()] = watches;
                 outcome?;
