@@ -27,6 +27,11 @@ pub struct Statistics {
     pub backjumps: u64,
     /// The learned clauses that are in store now.
     pub clauses: u64,
+    /// Explanations that named the whole domains of a constraint's variables. Only a [custom](crate::custom) one that
+    /// gives no explanation causes these.
+    pub explanation_fallbacks: u64,
+    /// Failures from which nothing was learned, because the log of narrowings was full.
+    pub unexplained_failures: u64,
     /// The most open decisions at any node.
     pub peak_depth: u64,
     /// Subproblems stolen, or made for a list or queue.
@@ -68,7 +73,7 @@ pub struct ThreadStatistics {
 }
 
 /// The counts that other languages look up by name.
-pub fn counts(figures: &Statistics) -> [(&'static str, u64); 14] {
+pub fn counts(figures: &Statistics) -> [(&'static str, u64); 16] {
     [
         ("solutions", figures.solutions),
         ("nodes", figures.nodes),
@@ -84,6 +89,8 @@ pub fn counts(figures: &Statistics) -> [(&'static str, u64); 14] {
         ("constraints", figures.constraints as u64),
         ("propagations", figures.propagations()),
         ("messages", figures.messages()),
+        ("explanation_fallbacks", figures.explanation_fallbacks),
+        ("unexplained_failures", figures.unexplained_failures),
     ]
 }
 
@@ -122,6 +129,8 @@ impl Statistics {
             nogoods: total.nogoods,
             backjumps: total.backjumps,
             clauses: total.clauses,
+            explanation_fallbacks: total.fallbacks,
+            unexplained_failures: total.unexplained,
             peak_depth: total.peak_depth,
             tasks: total.tasks,
             tests: total.tests,

@@ -18,6 +18,12 @@ pub fn closing(solver: &Solver, scale: &flatzinc::Scale, flags: &Flags, init_tim
             log(format_args!("warning: the search was stopped before its end, so the count is partial"));
         }
     }
+    if figures.unexplained_failures > 0 {
+        log(format_args!(
+            "warning: nothing was learned from {} of {} failures, because bounds crept or a dive was too deep for the log",
+            figures.unexplained_failures, figures.failures
+        ));
+    }
     let mut is_proof = solver.status() == Status::Complete;
     if solver.status() == Status::Unproved && !solver.is_unbounded() {
         log(format_args!(
@@ -81,6 +87,8 @@ fn statistics(
         ("nogoods", figures.nogoods),
         ("backjumps", figures.backjumps),
         ("learnedClauses", figures.clauses),
+        ("explanationFallbacks", figures.explanation_fallbacks),
+        ("unexplainedFailures", figures.unexplained_failures),
         ("peakDepth", figures.peak_depth),
         ("tasks", figures.tasks),
         ("tests", figures.tests),

@@ -61,7 +61,7 @@ pub enum Constraint {
     Clause(Box<[Atom]>),
     /// Two different variables take one of the relation's pairs. Arc consistent.
     Binary(Var, Var, Arc<Relation>),
-    /// A disequality between each two of these distinct variables.
+    /// A disequality between each two of these distinct variables, which are in order.
     AllDifferent(Arc<[Var]>),
     /// One indexical, for the evaluator.
     Rule(Arc<Indexical>),

@@ -8,9 +8,9 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use crate::language::{Evaluator, Range, floor_div};
+use crate::language::{Evaluator, Indexical, Range, floor_div};
 use crate::linear::gcd;
-use crate::{Constraint, Inequality, Store, Var};
+use crate::{Constraint, Explanation, Inequality, Store, Var};
 
 /// The domains that take part. A narrower one empties soon anyway, and a wider one is left to the time limit.
 const WIDTHS: std::ops::Range<u64> = 1 << 8..1 << 60;
@@ -24,7 +24,61 @@ const BUDGET: usize = 32;
 struct Edge {
     to: usize,
     length: i128,
-    constraint: usize,
+    origin: CycleEdge,
+}
+
+/// Two terms of an inequality that a constraint implies.
+#[derive(Clone, Copy, Debug)]
+pub struct CycleEdge {
+    /// The number of the constraint.
+    pub constraint: usize,
+    source: (i128, Var),
+    target: (i128, Var),
+}
+
+impl CycleEdge {
+    /// Names what makes `constraint` imply the edge now: its conditions, and the bounds of its other terms. The bounds
+    /// that crept are no premise. Returns whether it found the edge.
+    pub fn explain(&self, constraint: &Constraint, why: &mut Explanation<'_>) -> bool {
+        if let Constraint::Linear(_) | Constraint::Pair(_) = constraint {
+            return self.explain_form(constraint, why);
+        }
+        let (store, mut is_found) = (why.store(), false);
+        for rule in constraint.indexicals(&|x| x.index == self.target.1.index).into_iter().flatten() {
+            let forms = active_forms(&rule, store);
+            let explained = forms.iter().filter(|form| self.explain_form(form, why)).count();
+            let mut range = &rule.range;
+            while explained > 0
+                && let Range::When(conditions, inner) = range
+            {
+                conditions.iter().for_each(|condition| condition.justify(why));
+                range = inner;
+            }
+            is_found |= explained > 0;
+        }
+        is_found
+    }
+
+    fn explain_form(&self, form: &Constraint, why: &mut Explanation<'_>) -> bool {
+        let Some(linear) = form.as_linear() else { return false };
+        let is_end = |term: &(i128, Var)| *term == self.source || *term == self.target;
+        let Some(inequality) = linear.inequalities().find(|side| side.terms().filter(is_end).count() == 2)
+        else {
+            return false;
+        };
+        why.guard(linear.guard);
+        for (a, x) in inequality.terms().filter(|term| !is_end(term)) {
+            let (lo, hi) = why.domain(x).bounds();
+            if a > 0 { why.at_least(x, lo) } else { why.at_most(x, hi) }
+        }
+        true
+    }
+}
+
+/// The forms of `rule`, if its conditions hold in `store`.
+fn active_forms(rule: &Indexical, store: &Store) -> Vec<Constraint> {
+    let range = Evaluator::default().active(&rule.range, store);
+    range.and_then(|range| range.forms(rule.target, store)).unwrap_or_default()
 }
 
 struct Graph<'a> {
@@ -36,16 +90,19 @@ struct Graph<'a> {
     edges: Vec<Vec<Edge>>,
 }
 
-/// The numbers of some of `constraints` that form a cycle of positive length, among the bounds that have moved
+/// The edges of `constraints` that form a cycle of positive length, among the bounds that have moved
 /// since they were as in `before`.
 pub fn diverging_cycle<'a>(
     constraints: impl Iterator<Item = (usize, &'a Constraint)>,
     store: &Store,
     before: &[(i64, i64)],
-) -> Option<Vec<usize>> {
+) -> Option<Vec<CycleEdge>> {
     let mut graph = Graph { store, before, nodes: HashMap::new(), bounds: Vec::new(), edges: Vec::new() };
     (0..before.len() as u32).filter(|&index| graph.has_moved(Var::at(index))).nth(1)?;
-    constraints.for_each(|(number, constraint)| graph.add_constraint(number, constraint));
+    for (number, constraint) in constraints {
+        store.budget.charge(4).ok()?;
+        graph.add_constraint(number, constraint);
+    }
     graph.positive_cycle()
 }
 
@@ -84,9 +141,9 @@ impl Graph<'_> {
             self.add_form(number, constraint, None);
         } else if arity <= LARGEST_SCOPE {
             for rule in constraint.indexicals(&|x| self.has_moved(x)).into_iter().flatten() {
-                let range: Option<&Range> = Evaluator::default().active(&rule.range, self.store);
-                let forms = range.and_then(|range| range.forms(rule.target, self.store));
-                forms.iter().flatten().for_each(|form| self.add_form(number, form, Some(rule.target)));
+                for form in active_forms(&rule, self.store) {
+                    self.add_form(number, &form, Some(rule.target));
+                }
             }
         }
     }
@@ -110,23 +167,28 @@ impl Graph<'_> {
                 let divisor = gcd(a.unsigned_abs(), b.unsigned_abs()) as i128;
                 let length = -floor_div(slack + self.least(a, x) + self.least(b, y), divisor);
                 let (from, to) = (self.node(a / divisor, x), self.node(-b / divisor, y));
-                self.edges[from].push(Edge { to, length, constraint });
+                self.edges[from].push(Edge {
+                    to,
+                    length,
+                    origin: CycleEdge { constraint, source: (a, x), target: (b, y) },
+                });
             }
         }
     }
 
-    fn positive_cycle(mut self) -> Option<Vec<usize>> {
+    fn positive_cycle(mut self) -> Option<Vec<CycleEdge>> {
         let count = self.edges.len();
-        let mut parents: Vec<Option<(usize, usize)>> = vec![None; count];
+        let mut parents: Vec<Option<(usize, &CycleEdge)>> = vec![None; count];
         let (mut queue, mut is_queued): (VecDeque<usize>, _) = ((0..count).collect(), vec![true; count]);
         let (mut budget, mut steps) = (BUDGET * (count + self.edges.iter().map(Vec::len).sum::<usize>()), 0);
         while let Some(from) = queue.pop_front() {
             is_queued[from] = false;
             budget = budget.checked_sub(1 + self.edges[from].len())?;
-            for &Edge { to, length, constraint } in &self.edges[from] {
+            self.store.budget.charge(1 + self.edges[from].len()).ok()?;
+            for &Edge { to, length, ref origin } in &self.edges[from] {
                 let bound = self.bounds[from].checked_add(length)?;
                 if bound > self.bounds[to] {
-                    (self.bounds[to], parents[to]) = (bound, Some((from, constraint)));
+                    (self.bounds[to], parents[to]) = (bound, Some((from, origin)));
                     queue.extend((!std::mem::replace(&mut is_queued[to], true)).then_some(to));
                 }
             }
@@ -143,7 +205,7 @@ impl Graph<'_> {
 }
 
 /// The labels on a cycle of a graph in which each node has at most one labelled parent.
-fn cycle_of(parents: &[Option<(usize, usize)>]) -> Option<Vec<usize>> {
+fn cycle_of(parents: &[Option<(usize, &CycleEdge)>]) -> Option<Vec<CycleEdge>> {
     let mut first_reached_from = vec![usize::MAX; parents.len()];
     let above = |node: usize| std::iter::successors(parents[node], |&(parent, _)| parents[parent]);
     let on_cycle = (0..parents.len()).find_map(|start| {
@@ -156,5 +218,5 @@ fn cycle_of(parents: &[Option<(usize, usize)>]) -> Option<Vec<usize>> {
         above(start).map(|edge| edge.0).find(is_reached).filter(|&node| first_reached_from[node] == start)
     })?;
     let length = above(on_cycle).position(|edge| edge.0 == on_cycle)? + 1;
-    Some(above(on_cycle).take(length).map(|edge| edge.1).collect())
+    Some(above(on_cycle).take(length).map(|edge| *edge.1).collect())
 }

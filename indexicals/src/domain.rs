@@ -150,6 +150,19 @@ impl Domain {
         }
     }
 
+    /// Adds the values from `lo` to `hi`, none of which it has.
+    pub(crate) fn insert_range(&mut self, lo: i64, hi: i64) {
+        let place = self.runs.partition_point(|run| run.1 < lo);
+        let joins_left = place > 0 && self.runs[place - 1].1 + 1 == lo;
+        let joins_right = self.runs.get(place).is_some_and(|run| run.0 - 1 == hi);
+        match (joins_left, joins_right) {
+            (true, true) => self.runs[place - 1].1 = self.runs.remove(place).1,
+            (true, false) => self.runs[place - 1].1 = hi,
+            (false, true) => self.runs[place].0 = lo,
+            (false, false) => self.runs.insert(place, (lo, hi)),
+        }
+    }
+
     /// Bit `i` tells whether `base + i` is a member.
     pub fn window(&self, base: i64) -> u64 {
         let last = base.saturating_add(63);

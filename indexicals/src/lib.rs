@@ -21,7 +21,7 @@ mod var;
 
 pub use budget::{Budget, Interrupt, Interrupted, STRIDE};
 pub use constraint::{Comparison, Constraint, Pair};
-pub use cycles::diverging_cycle;
+pub use cycles::{CycleEdge, diverging_cycle};
 pub use domain::Domain;
 pub use explanation::{Absence, Explanation};
 pub use global::{Cost, Global, Split, Status};

@@ -62,6 +62,25 @@ pub enum Dispatch {
     Shared,
 }
 
+/// When an engine that keeps clauses tidies up or runs out of room. Tests lower these, to get there on small models.
+#[derive(Clone, Copy, Debug)]
+pub struct Thresholds {
+    /// The most entries of its log, if not what the store chooses.
+    pub log_entries: Option<usize>,
+    /// The clauses that it adds before the first deletion.
+    pub first_deletion: usize,
+    /// Atoms that no clause has are dropped once there are this many, and this many for each variable.
+    pub unused_atoms: usize,
+    /// See `unused_atoms`.
+    pub unused_per_variable: usize,
+}
+
+impl Default for Thresholds {
+    fn default() -> Thresholds {
+        Thresholds { log_entries: None, first_deletion: 2000, unused_atoms: 1 << 15, unused_per_variable: 1 }
+    }
+}
+
 /// All the choices together.
 #[derive(Clone, Copy, Debug, Default)]
 #[allow(missing_docs)]
@@ -75,6 +94,7 @@ pub struct Options {
     pub dispatch: Dispatch,
     /// Whether to lower for an engine that learns, which has one thread.
     pub learns: bool,
+    pub thresholds: Thresholds,
     /// Whether every call reaches singleton consistency. The threads then share the probes, and form no team.
     pub is_singleton: bool,
     /// The threads for probes, if more than `threads`.

@@ -24,7 +24,8 @@ fn all_solutions(network: &Network) -> Option<Vec<Vec<i64>>> {
 }
 
 fn check_one(engine: &Engine, solutions: &[Vec<i64>], removal: Option<(Position, (i64, i64))>) {
-    let (store, Some(premises)) = (engine.store(), engine.program().explain(removal)) else { return };
+    let store = engine.store();
+    let Some((premises, _)) = engine.program().explain(removal) else { return };
     let position = removal.map_or(store.log().len() as Position, |removal| removal.0);
     let has = |point: &[i64], gap: &Absence| (gap.first..=gap.last).contains(&point[gap.index as usize]);
     for premise in &premises {

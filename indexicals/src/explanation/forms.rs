@@ -7,10 +7,10 @@ use crate::language::floor_div;
 use crate::{Comparison, Constraint, Inequality, Linear, Pair, Relation, Var, View, saturate};
 
 impl Constraint {
-    /// Names premises that contradict the constraint.
+    /// Names premises that contradict the constraint. Returns whether it found some.
     #[inline]
-    pub fn explain(&self, why: &mut Explanation<'_>) {
-        let is_explained = why.attempt(|why| match self {
+    pub fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        match self {
             Constraint::Clause(atoms) => {
                 atoms.iter().for_each(|&atom| why.atom(!atom));
                 true
@@ -22,22 +22,27 @@ impl Constraint {
             Constraint::Rule(rule) => rule.explain(why),
             Constraint::Recognised(rule) => rule.indexical.explain(why),
             Constraint::Global(global) => global.explain(why),
-        });
-        if !is_explained {
-            self.for_each_var(|x| why.whole_domain(x));
         }
     }
 }
 
-/// Two of `vars` have one value. One of them is the variable that woke the constraint.
+/// Two of `vars`, which are in order, have one value. One of them is the variable that woke the constraint.
 fn explain_clash(vars: &[Var], why: &mut Explanation<'_>) -> bool {
-    let is_removal = vars.iter().any(|&y| why.is_assumed(y));
-    let clash = vars.iter().filter(|x| x.index == why.detail).find_map(|&x| {
-        let value = why.domain(x).value()?;
-        let mut others = vars.iter().filter(|&&y| y != x && (!is_removal || why.is_assumed(y)));
-        others.find(|&&y| why.domain(y).value() == Some(value)).map(|&y| [x, y])
-    });
-    clash.inspect(|pair| pair.iter().for_each(|&x| why.bounds(x))).is_some()
+    let places_of = |index: u32| {
+        &vars[vars.partition_point(|x| x.index < index)..vars.partition_point(|x| x.index <= index)]
+    };
+    let others = why.assumed_index().map_or(vars, places_of);
+    for &x in places_of(why.detail) {
+        let value = why.domain(x).value();
+        if let Some(&y) =
+            others.iter().find(|&&y| y != x && value.is_some() && why.domain(y).value() == value)
+        {
+            why.bounds(x);
+            why.bounds(y);
+            return true;
+        }
+    }
+    false
 }
 
 impl Pair {
@@ -74,14 +79,23 @@ impl Linear {
 }
 
 impl Inequality<'_> {
-    /// Names bounds that make the slack negative, if it is. The excess is spent on leaving some out or weakening them.
+    /// Names bounds that make the slack negative, if it is.
     pub(crate) fn explain(self, why: &mut Explanation<'_>) -> bool {
+        why.sum_exceeds(self.terms(), self.constant())
+    }
+}
+
+impl Explanation<'_> {
+    /// Names bounds under which the sum of `terms` exceeds `most`, if it must. The excess is spent on leaving some out or
+    /// weakening them.
+    #[inline]
+    pub fn sum_exceeds(&mut self, terms: impl IntoIterator<Item = (i128, Var)>, most: i128) -> bool {
         let end = |a: i128, view: View<'_>| if a > 0 { view.min() } else { view.max() };
         // The terms that have risen since the root: each with its bound, and by how much.
         let mut risen: SmallVec<[(i128, Var, i64, i128); 16]> = SmallVec::new();
-        let mut excess = -self.constant() - 1;
-        for (a, x) in self.terms() {
-            let (now, root) = (end(a, why.domain(x)), end(a, why.root(x)));
+        let mut excess = -most - 1;
+        for (a, x) in terms {
+            let (now, root) = (end(a, self.domain(x)), end(a, self.root(x)));
             excess += a * i128::from(now);
             if now != root {
                 risen.push((a, x, now, a * (i128::from(now) - i128::from(root))));
@@ -99,7 +113,7 @@ impl Inequality<'_> {
             let steps = if excess < a.abs() { 0 } else { floor_div(excess, a.abs()) };
             excess -= steps * a.abs();
             let weakened = saturate(i128::from(bound) - a.signum() * steps);
-            if a > 0 { why.at_least(x, weakened) } else { why.at_most(x, weakened) }
+            if a > 0 { self.at_least(x, weakened) } else { self.at_most(x, weakened) }
         }
         true
     }

@@ -10,7 +10,7 @@ mod forms;
 
 use smallvec::SmallVec;
 
-use crate::{Atom, Budget, Literal, Position, Store, Test, Var, View};
+use crate::{Atom, Budget, Domain, Literal, Position, Store, Test, Var, View};
 
 /// The statement that the variable at `index` has no value from `first` to `last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +29,22 @@ pub struct Explanation<'a> {
     assumed: Option<(Absence, View<'a>)>,
     /// The propagator's own note in the reason.
     pub detail: u32,
+    /// Domains that a guard among the premises implies, in the order of their variables.
+    given: &'a [(Var, Domain)],
     premises: &'a mut Vec<Absence>,
 }
 
 impl<'a> Explanation<'a> {
     /// Asks why the current domains have failed.
     pub fn of_failure(store: &'a Store, detail: u32, premises: &'a mut Vec<Absence>) -> Explanation<'a> {
-        Explanation { store, position: store.log().len() as Position, assumed: None, detail, premises }
+        Explanation {
+            store,
+            position: store.log().len() as Position,
+            assumed: None,
+            detail,
+            given: &[],
+            premises,
+        }
     }
 
     /// Asks why the entry at `position` removed the values from `first` to `last`: all that there were, and some.
@@ -49,7 +58,18 @@ impl<'a> Explanation<'a> {
         let entry = &store.log()[position as usize];
         let removed = store.before(position).between(first, last).expect("the entry removed a value");
         let assumed = Some((Absence { index: entry.index, first, last }, removed));
-        Explanation { store, position, assumed, detail: entry.reason.detail, premises }
+        Explanation { store, position, assumed, detail: entry.reason.detail, given: &[], premises }
+    }
+
+    /// The same question for a constraint under a guard, which has been named and implies the `given` domains.
+    pub(crate) fn under<'b>(&'b mut self, given: &'b [(Var, Domain)]) -> Explanation<'b> {
+        let Explanation { store, position, assumed, detail, .. } = *self;
+        Explanation { store, position, assumed, detail, given, premises: self.premises }
+    }
+
+    /// The store, whose domains are those in question only at a failure.
+    pub(crate) fn store(&self) -> &'a Store {
+        self.store
     }
 
     /// What a long explanation is charged to. One that runs out may give up.
@@ -61,6 +81,7 @@ impl<'a> Explanation<'a> {
     /// The domain of `x`.
     #[inline(always)]
     pub fn domain(&self, x: Var) -> View<'a> {
+        self.store.budget.add(1);
         match self.assumed {
             Some((removal, removed)) if removal.index == x.index => removed,
             _ => self.store.view_at(x.index, self.position),
@@ -68,10 +89,14 @@ impl<'a> Explanation<'a> {
         .shifted(x.offset)
     }
 
-    /// The values that `x` could have with no premise: its domain at the root, within the assumption.
+    /// The values that `x` could have with no premise: its domain at the root, within the assumption and within the
+    /// bounds of what a guard gives.
     #[inline(always)]
     pub fn root(&self, x: Var) -> View<'a> {
-        let root = self.store.root_view(x.index);
+        let mut root = self.store.root_view(x.index);
+        if !self.given.is_empty() {
+            root = self.within_given(x.index, root);
+        }
         match self.assumed {
             Some((removal, _)) if removal.index == x.index => {
                 root.between(removal.first, removal.last).unwrap_or(root)
@@ -79,6 +104,19 @@ impl<'a> Explanation<'a> {
             _ => root,
         }
         .shifted(x.offset)
+    }
+
+    #[inline(never)]
+    fn within_given(&self, index: u32, root: View<'a>) -> View<'a> {
+        let place = self.given.binary_search_by_key(&index, |entry| entry.0.index);
+        let bounds = place.ok().and_then(|place| self.given[place].1.bounds());
+        bounds.and_then(|(lo, hi)| root.between(lo, hi)).unwrap_or(root)
+    }
+
+    /// The place in the store of the variable whose removed values are assumed, unless a failure is in question.
+    #[inline]
+    pub fn assumed_index(&self) -> Option<u32> {
+        self.assumed.map(|(removal, _)| removal.index)
     }
 
     /// Whether `x` is the variable whose removed values are assumed.
@@ -185,6 +223,18 @@ impl<'a> Explanation<'a> {
         for stretch in rest.chunk_by(|&a, &b| root.next(a + 1).is_none_or(|next| next >= b)) {
             self.absent(x, stretch[0], stretch[stretch.len() - 1]);
         }
+    }
+
+    /// Names that `x` has no value of `set`: by its value if it is fixed and the set is more than a run or two.
+    pub fn none_in(&mut self, x: Var, set: &Domain) {
+        let (root, domain) = (self.root(x), self.domain(x));
+        let near = set.runs_from(root.min()).iter().take_while(|run| run.0 <= root.max());
+        let runs: SmallVec<[(i64, i64); 8]> =
+            near.copied().filter(|&(first, last)| root.between(first, last).is_some()).collect();
+        if domain.is_fixed() && runs.len() > 2 {
+            return self.bounds(x);
+        }
+        runs.into_iter().for_each(|(first, last)| self.absent(x, first, last));
     }
 
     /// Names why `x` and `y` have no value in common, which they must not. Each value is blamed on one of them.

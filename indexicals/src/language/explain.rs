@@ -32,6 +32,9 @@ impl Indexical {
     pub(crate) fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let (x, mut from) = (self.target, -INFINITY);
         while let Some(value) = why.root(x).next(saturate(from)).map(i128::from) {
+            if why.budget().charge(16).is_err() {
+                return false;
+            }
             let last = i128::from(why.root(x).max());
             let Some(end) = self.range.extent(value, false, why).or(gap_end(why.domain(x), value)) else {
                 return false;
@@ -185,7 +188,7 @@ impl Condition {
         }
     }
 
-    fn justify(&self, why: &mut Explanation<'_>) {
+    pub(crate) fn justify(&self, why: &mut Explanation<'_>) {
         match self {
             Condition::Holds(atom) => why.atom(*atom),
             Condition::Fixed(_) => {}

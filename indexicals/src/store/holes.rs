@@ -1,5 +1,6 @@
 //! The members of a domain too wide for one word: a bit for each rank, or runs where that would be longer.
 
+use super::past_holes::Removal;
 use crate::domain::span;
 use crate::{Domain, Ranks, ones};
 
@@ -13,6 +14,8 @@ pub(super) struct Holes {
     /// Bit `i` stands for the value of rank `i`. Empty when `runs` is in use.
     pub words: Vec<u64>,
     runs: Domain,
+    /// What it has lost since it was copied, oldest first, where a log needs its earlier versions.
+    pub removals: Vec<Removal>,
 }
 
 /// Whether bits for all of `lo..=hi` take about as little room as so many runs.
@@ -24,6 +27,7 @@ impl Holes {
     pub fn assign(&mut self, domain: &Domain) {
         let (lo, hi) = domain.bounds().expect("a domain has a value");
         self.words.clear();
+        self.removals.clear();
         self.runs.clone_from(domain);
         self.compact(lo, hi);
     }
@@ -38,6 +42,7 @@ impl Holes {
     /// Becomes the part of `source` from `lo` to `hi`.
     pub fn copy(&mut self, source: &Holes, lo: i64, hi: i64) {
         self.words.clear();
+        self.removals.clear();
         if !source.has_bits() {
             self.runs.clone_from(&source.runs);
             self.compact(lo, hi);
@@ -77,6 +82,12 @@ impl Holes {
     #[inline]
     pub fn bytes(&self) -> usize {
         size_of::<Holes>() + size_of_val(&self.words[..]) + size_of_val(self.runs.runs())
+    }
+
+    /// Whether its removals take as much memory as a copy of it would.
+    #[inline]
+    pub fn is_due_for_copy(&self) -> bool {
+        size_of_val(&self.removals[..]) >= self.bytes()
     }
 
     #[inline]
@@ -179,6 +190,31 @@ impl Holes {
         }
         for (word, mask) in self.masks(lo, hi) {
             self.words[word] &= !mask;
+        }
+    }
+
+    /// As `remove_range`, and notes what `version` lacks. The range must lie strictly between the bounds.
+    pub fn remove_noting(&mut self, lo: i64, hi: i64, version: u32) {
+        let mut first = self.next(lo);
+        while first <= hi {
+            let last = if first == hi { hi } else { self.run_end(first).min(hi) };
+            self.removals.push(Removal { first, last, version });
+            first = if last == hi { hi + 1 } else { self.next(last + 1) };
+        }
+        self.remove_range(lo, hi);
+    }
+
+    /// Takes back the removals after `version`.
+    #[inline]
+    pub fn rewind(&mut self, version: u32) {
+        while let Some(Removal { first, last, .. }) =
+            self.removals.pop_if(|removal| removal.version > version)
+        {
+            if self.has_bits() {
+                self.masks(first, last).for_each(|(word, mask)| self.words[word] |= mask);
+            } else {
+                self.runs.insert_range(first, last);
+            }
         }
     }
 

@@ -2,13 +2,17 @@
 //!
 //! Invariant: the entries of a variable form a chain from its newest back to its first, which has its domain at the
 //! root. What happens at the root is not logged, and needs no explanation.
+//!
+//! A log that is full pauses. It goes on once the level that filled it is undone, and is then whole again.
 
-use super::{Cell, Reason, Store, View};
+use super::{Cell, Holes, Reason, Store, View, version_of};
 use crate::{Atom, Var};
 
-/// A log that outgrows this many entries, and this many for each variable, ends. Bounds that creep would fill memory.
-const MOST_ENTRIES: usize = 1 << 20;
+/// Every log has room for this many entries, and this many for each variable.
+const LEAST_ROOM: usize = 1 << 20;
 const ENTRIES_PER_VARIABLE: usize = 8;
+/// The most room beyond that for domains which lose their values one by one: about a gigabyte.
+const MOST_ROOM_FOR_VALUES: usize = 1 << 24;
 
 /// A place in the log. It stands for the moment just before its entry, and 0 stands for the root.
 pub type Position = u32;
@@ -37,6 +41,9 @@ pub struct Narrowing {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Log {
     pub is_on: bool,
+    /// The most entries, and the depth at which it had them while it is paused.
+    room: usize,
+    full_at: Option<u32>,
     entries: Vec<Narrowing>,
     /// For each variable, its newest entry, and its first if it has any.
     ends: Vec<(Position, Position)>,
@@ -45,9 +52,7 @@ pub(super) struct Log {
 impl Log {
     #[inline(never)]
     pub fn record(&mut self, index: u32, cell: &Cell, depth: u32, reason: Reason) {
-        if self.entries.len() > MOST_ENTRIES + ENTRIES_PER_VARIABLE * self.ends.len() {
-            self.is_on = false;
-        } else if depth > 0 {
+        if depth > 0 {
             let (ends, position) = (&mut self.ends[index as usize], self.entries.len() as Position);
             let previous = ends.0;
             *ends = (position, if previous == 0 { position } else { ends.1 });
@@ -57,13 +62,25 @@ impl Log {
                 last.count - middle.count == middle.count - self.entries[middle.jump as usize].count;
             let (jump, Cell { lo, hi, bits, .. }) = (if is_even { middle.jump } else { previous }, *cell);
             self.entries.push(Narrowing { lo, hi, bits, reason, index, previous, count, jump, depth });
+            if self.entries.len() > self.room {
+                (self.is_on, self.full_at) = (false, Some(depth));
+            }
         }
     }
 
+    /// Drops the entries of the levels below `depth`, and takes their holes out of the `records` that outlive them.
     #[inline(always)]
-    pub fn backtrack(&mut self, depth: usize) {
+    pub fn backtrack(&mut self, depth: usize, records: &mut [Holes]) {
         while let Some(entry) = self.entries.pop_if(|entry| entry.depth as usize > depth) {
             self.ends[entry.index as usize].0 = entry.previous;
+            if !Cell::of(entry.lo, entry.hi, entry.bits).is_word()
+                && let Some(record) = records.get_mut((entry.bits as u32 as usize).wrapping_sub(1))
+            {
+                record.rewind(version_of(entry.bits));
+            }
+        }
+        if self.full_at.is_some_and(|full_at| full_at as usize > depth) {
+            (self.is_on, self.full_at) = (true, None);
         }
     }
 
@@ -79,7 +96,14 @@ impl Log {
 
 impl Store {
     /// Logs every narrowing from now on. Only at depth 0, which is also where any later variable must be added.
-    pub fn start_log(&mut self) {
+    ///
+    /// By default it has `room` for a dive in which each variable loses a value for each other variable, as under an
+    /// all-different. Bounds that creep need far more, and would fill memory.
+    pub fn start_log(&mut self, room: Option<usize>) {
+        let vars = self.var_count();
+        let losses = (0..vars as u32).map(|index| self.size(Var::at(index)).min(vars as u64) as usize);
+        let for_values = losses.sum::<usize>().min(MOST_ROOM_FOR_VALUES);
+        let room = room.unwrap_or(LEAST_ROOM + ENTRIES_PER_VARIABLE * vars + for_values);
         let root = Narrowing {
             lo: 0,
             hi: 0,
@@ -91,7 +115,13 @@ impl Store {
             jump: 0,
             depth: 0,
         };
-        self.log = Log { is_on: true, entries: vec![root], ends: vec![(0, 0); self.var_count()] };
+        self.log = Log {
+            is_on: true,
+            room,
+            full_at: None,
+            entries: vec![root],
+            ends: vec![(0, 0); self.var_count()],
+        };
     }
 
     /// Whether it has a log, with every narrowing so far.
@@ -100,16 +130,16 @@ impl Store {
         self.log.is_on
     }
 
-    /// Ends the log if the domains that it refers to have grown too large.
-    #[inline]
-    pub(super) fn limit_log(&mut self) {
-        const MOST_HOLE_BYTES: usize = 1 << 27;
-        self.log.is_on &= self.hole_bytes < MOST_HOLE_BYTES;
+    /// Whether a narrowing now would be logged, and so may have to be explained.
+    #[inline(always)]
+    pub fn is_explained(&self) -> bool {
+        self.log.is_on && self.depth() > 0
     }
 
-    /// Drops the log for good.
-    pub fn stop_log(&mut self) {
-        self.log = Log::default();
+    /// The depth at which the log became full, while it is paused.
+    #[inline]
+    pub fn log_full_at(&self) -> Option<usize> {
+        self.log.full_at.map(|depth| depth as usize)
     }
 
     /// The entries by position. The first stands for the root.
@@ -138,12 +168,12 @@ impl Store {
         if earliest == 0 { self.view(Var::at(index)) } else { self.before(earliest) }
     }
 
-    /// The domain of the variable at `index` at the root.
+    /// The domain of the variable at `index` at the root. Only with a whole log, or at depth 0.
     #[inline(always)]
     pub fn root_view(&self, index: u32) -> View<'_> {
-        match self.log.ends[index as usize] {
-            (0, _) => self.view(Var::at(index)),
-            (_, first) => self.before(first),
+        match self.log.ends.get(index as usize) {
+            Some(&(newest, first)) if newest != 0 => self.before(first),
+            _ => self.view(Var::at(index)),
         }
     }
 

@@ -7,6 +7,7 @@ mod dirty_set;
 mod holes;
 mod log;
 mod narrow;
+mod past_holes;
 mod ranked;
 mod read;
 mod reason;
@@ -32,7 +33,7 @@ struct Cell {
     lo: i64,
     hi: i64,
     /// For a word, bit `i` stands for `lo + i`. Otherwise its low half is 0, or one more than the index of
-    /// the holes, and its high half counts the times that holes were made.
+    /// the holes, and its high half is the version: it counts the times that holes were made.
     bits: u64,
     /// The depth at which the cell was last saved on the trail.
     depth: u32,
@@ -51,6 +52,17 @@ impl Cell {
     fn is_word(&self) -> bool {
         (self.hi.wrapping_sub(self.lo) as u64) < 64
     }
+}
+
+/// The `bits` of a wide cell whose holes are one before `record`.
+#[inline(always)]
+fn handle_of(record: usize, version: u32) -> u64 {
+    u64::from(version) << 32 | record as u64
+}
+
+#[inline(always)]
+fn version_of(handle: u64) -> u32 {
+    (handle >> 32) as u32
 }
 
 /// A cell on the trail. Here and in [`Change`] the fields are out of order on purpose: in the cell's order they
@@ -264,7 +276,7 @@ impl Store {
         self.trail.truncate(mark.trail);
         (self.live_holes, self.hole_bytes) = (mark.live_holes, mark.hole_bytes);
         self.slots.pop();
-        self.log.backtrack(self.marks.len());
+        self.log.backtrack(self.marks.len(), &mut self.holes[..self.live_holes]);
         self.changes.clear();
     }
 
@@ -406,13 +418,16 @@ impl Store {
         self.live_holes as u64
     }
 
-    /// The handle of a record of the wide `cell` that may be edited. Records of older levels are copied, and so is
-    /// any that the log refers to.
+    /// The handle of a record of the wide `cell` that may be edited. Records of older levels are copied. With a
+    /// log, only those of the root are, and those that are due.
     fn editable_holes(&mut self, cell: Cell) -> usize {
         let record = cell.bits as u32 as usize;
-        if record
-            > self.marks.last().map_or(0, |mark| if self.log.is_on { usize::MAX } else { mark.live_holes })
-        {
+        let is_editable = if self.is_explained() {
+            record > self.marks[0].live_holes && !self.holes[record - 1].is_due_for_copy()
+        } else {
+            record > self.marks.last().map_or(0, |mark| mark.live_holes)
+        };
+        if is_editable {
             return record;
         }
         let handle = self.spare_holes() as usize;
@@ -422,7 +437,7 @@ impl Store {
             None => newer[0].assign(&Domain::interval(cell.lo, cell.hi)),
         }
         self.hole_bytes += newer[0].bytes();
-        self.limit_log();
+
         handle
     }
 }

@@ -1,8 +1,14 @@
 //! Ways to narrow a domain. After a [`Fail`] the domains are valid but partly narrowed.
 
-use super::Store;
+use super::{Holes, Store, handle_of, version_of};
 use crate::domain::span;
-use crate::{Domain, Fail, Outcome, Var, ensure};
+use crate::{Domain, Fail, Outcome, Var, ensure, ones};
+
+/// The runs of the values `base + i` for the bits `i` of `word`.
+fn runs_of(base: i64, word: u64) -> impl Iterator<Item = (i64, i64)> {
+    let (firsts, lasts) = (word & !(word << 1), word & !(word >> 1));
+    ones(firsts).zip(ones(lasts)).map(move |(first, last)| (base + first as i64, base + last as i64))
+}
 
 impl Store {
     /// Removes the values below `value`.
@@ -93,19 +99,41 @@ impl Store {
             if self.next(x, first).is_some_and(|member| member <= last) {
                 let offset = i64::from(x.offset);
                 let (lo, hi) = (cell.lo - offset, cell.hi - offset);
-                self.punch(x.index, lo, hi, |holes| holes.remove_range(first - offset, last - offset));
+                self.remove_runs(x.index, (lo, hi), [(first - offset, last - offset)]);
             }
             Ok(())
         }
     }
 
-    /// Edits the members of a wide domain, which must stay wide, and gives it the bounds `lo` and `hi`.
-    pub(super) fn punch(&mut self, index: u32, lo: i64, hi: i64, edit: impl FnOnce(&mut super::Holes)) {
+    /// Edits the members of a wide domain, which must stay wide, and gives it the bounds `lo` and `hi`. Only where
+    /// narrowings are not [explained](Self::is_explained), since the log could not read the members from before.
+    pub(super) fn punch(&mut self, index: u32, lo: i64, hi: i64, edit: impl FnOnce(&mut Holes)) {
         let cell = self.cells[index as usize];
-        let handle = self.editable_holes(cell);
-        edit(&mut self.holes[handle - 1]);
-        self.holes[handle - 1].compact(lo, hi);
-        self.write(index, lo, hi, ((cell.bits >> 32) + 1) << 32 | handle as u64);
+        let record = self.editable_holes(cell);
+        edit(&mut self.holes[record - 1]);
+        self.holes[record - 1].compact(lo, hi);
+        self.write(index, lo, hi, handle_of(record, version_of(cell.bits).wrapping_add(1)));
+    }
+
+    /// Removes runs that lie strictly between the new bounds of a wide domain, which must stay wide.
+    #[inline]
+    pub(super) fn remove_runs(
+        &mut self,
+        index: u32,
+        (lo, hi): (i64, i64),
+        runs: impl IntoIterator<Item = (i64, i64)>,
+    ) {
+        if !self.is_explained() {
+            return self.punch(index, lo, hi, |holes| {
+                runs.into_iter().for_each(|(first, last)| holes.remove_range(first, last));
+            });
+        }
+        let cell = self.cells[index as usize];
+        let (record, version) = (self.editable_holes(cell), version_of(cell.bits) + 1);
+        for (first, last) in runs {
+            self.holes[record - 1].remove_noting(first, last, version);
+        }
+        self.write(index, lo, hi, handle_of(record, version));
     }
 
     /// Keeps the bits of `mask` in a domain that is a word.
@@ -175,7 +203,12 @@ impl Store {
             self.set_max(x, base + 63 - i64::from(kept.leading_zeros()))?;
         } else {
             let (start, (lo, hi)) = (first - i64::from(x.offset), self.bounds(Var::at(x.index)));
-            self.punch(x.index, lo, hi, |holes| holes.remove_window(start, gone >> (first - base)));
+            let gone = gone >> (first - base);
+            if self.is_explained() {
+                self.remove_runs(x.index, (lo, hi), runs_of(start, gone));
+            } else {
+                self.punch(x.index, lo, hi, |holes| holes.remove_window(start, gone));
+            }
             return Ok(());
         }
         self.remove_window(x, base, mask)

@@ -92,12 +92,11 @@ impl Store {
         if hi.abs_diff(lo) < 64 {
             let bits = members(kept).fold(0, |bits, rank| bits | 1 << (value(rank) - lo));
             self.write(x.index, lo, hi, bits);
-        } else if self.listed_holes(x, ranks).is_some() {
+        } else if self.listed_holes(x, ranks).is_some() && !self.is_explained() {
             self.punch(x.index, lo, hi, |holes| holes.words.iter_mut().zip(words).for_each(|(a, b)| *a &= b));
         } else {
-            self.punch(x.index, lo, hi, |holes| {
-                members(gone).map(value).for_each(|value| holes.remove_range(value, value));
-            });
+            let inside = members(gone).map(value).filter(|&value| lo < value && value < hi);
+            self.remove_runs(x.index, (lo, hi), inside.map(|value| (value, value)));
         }
         Ok(())
     }

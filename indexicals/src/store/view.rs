@@ -1,6 +1,7 @@
 //! One domain, as it is or as it was.
 
-use super::{Cell, Holes, Store};
+use super::past_holes::PastHoles;
+use super::{Cell, Store, version_of};
 use crate::domain::span;
 
 /// A read-only domain.
@@ -23,8 +24,8 @@ impl Store {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    fn holes(self) -> Option<&'a Holes> {
-        self.store.holes_of(self.cell.bits)
+    fn holes(self) -> Option<PastHoles<'a>> {
+        self.store.holes_of(self.cell.bits).map(|holes| holes.at(version_of(self.cell.bits)))
     }
 
     /// The same values plus `offset`.
@@ -108,7 +109,7 @@ impl<'a> View<'a> {
     pub fn window(self, base: i64) -> u64 {
         let cell = self.cell;
         if !cell.is_word() {
-            return wide_window(self.holes(), (cell.lo, cell.hi), self.offset, base);
+            return wide_window(self.store, cell.bits, (cell.lo, cell.hi), self.offset, base);
         }
         let distance = cell.lo.abs_diff(base);
         match (distance < 64, cell.lo >= base) {
@@ -157,7 +158,7 @@ impl<'a> View<'a> {
         let last = if cell.is_word() {
             first + i64::from((cell.bits >> (first - cell.lo)).trailing_ones()) - 1
         } else {
-            self.holes().map_or(cell.hi, |holes| cell.hi.min(holes.run_end(first - offset) + offset))
+            self.holes().map_or(cell.hi, |holes| holes.run_end(first - offset, cell.hi - offset) + offset)
         };
         Some((first, last))
     }
@@ -185,10 +186,11 @@ impl<'a> View<'a> {
 }
 
 /// Takes scalars, since a view that had to be in memory for this call would slow the paths that never make it.
-fn wide_window(holes: Option<&Holes>, (lo, hi): (i64, i64), offset: i64, base: i64) -> u64 {
+fn wide_window(store: &Store, handle: u64, (lo, hi): (i64, i64), offset: i64, base: i64) -> u64 {
     let (first, last) = (base.max(lo), base.saturating_add(63).min(hi));
     if first > last {
         return 0;
     }
+    let holes = store.holes_of(handle).map(|holes| holes.at(version_of(handle)));
     (holes.map_or(u64::MAX, |holes| holes.window(first - offset)) & span(0, last - first)) << (first - base)
 }

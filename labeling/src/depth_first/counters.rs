@@ -14,6 +14,10 @@ pub struct Counters {
     pub backjumps: u64,
     /// The learned clauses in its store.
     pub clauses: u64,
+    /// Explanations that named whole domains.
+    pub fallbacks: u64,
+    /// Failures that taught nothing, because the log was full.
+    pub unexplained: u64,
     /// Subproblems stolen, or made for a list or queue.
     pub tasks: u64,
     /// Tasks put in or taken from a shared queue.
@@ -34,6 +38,8 @@ impl std::ops::AddAssign for Counters {
         self.nogoods += other.nogoods;
         self.backjumps += other.backjumps;
         self.clauses += other.clauses;
+        self.fallbacks += other.fallbacks;
+        self.unexplained += other.unexplained;
         self.tasks += other.tasks;
         self.queue_operations += other.queue_operations;
         self.tests = self.tests.saturating_add(other.tests);

@@ -21,7 +21,11 @@ pub(super) struct InStore;
 impl SearchState for InStore {
     #[inline]
     fn push(self, search: &mut DepthFirstEngine) -> bool {
-        let opens = search.store().trail_bytes() < search.trail_budget || !search.stack.has_level();
+        let store = search.store();
+        // A replay must not undo the level that filled the log, which would then go on over shared levels.
+        let opens = store.trail_bytes() < search.trail_budget
+            || !search.stack.has_level()
+            || store.log_full_at() == Some(store.depth());
         if opens {
             search.engine.push();
         }
@@ -40,10 +44,6 @@ impl SearchState for InStore {
         }
         let newest = search.stack.newest();
         if let Some(decision) = newest {
-            // A search that has given up learning may be at the root, which no decision may narrow.
-            if search.store().depth() == 0 {
-                search.engine.push();
-            }
             search.decide(decision.atom);
         }
         search.demand_better();

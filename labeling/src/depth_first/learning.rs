@@ -5,6 +5,9 @@
 //! branch is finished or somebody else's. A failure within the floor backtracks as plain depth-first search does.
 //! So enumeration needs no blocking clauses (Gebser, Kaufmann, Neumann and Schaub, "Conflict-Driven Answer Set
 //! Enumeration"), and decisions never enter a clause except as its atoms: every clause holds in the whole tree.
+//!
+//! While the log is full the search is plain depth-first search too. The next restart then turns what it explored into
+//! nogoods and goes back to the root, past the floor.
 
 use std::sync::Arc;
 
@@ -12,9 +15,9 @@ use indexicals::{Atom, Constraint, Extension, Relaxation, Suggestion, Var};
 use propagator::{Halt, Resolution};
 
 use super::visit::SearchState;
-use super::{DepthFirstEngine, Next, PostedModel};
+use super::{DepthFirstEngine, InStore, Next, PostedModel};
 use crate::exchange::ClauseExchange;
-use crate::{Restart, SearchProblem};
+use crate::{Goal, Restart, SearchProblem};
 
 /// In free search, the model's own phases lead one run in this many.
 const ADVISED_RUNS: u64 = 4;
@@ -24,6 +27,8 @@ pub(super) struct Learner {
     restart: Restart,
     /// The failure count at which the next restart is due.
     restart_at: u64,
+    /// Whether a failure since the last restart came while the log was full.
+    has_unexplained_failure: bool,
     /// Whether atoms are chosen by activity, and whether in this run. Otherwise the phases choose.
     uses_activity: bool,
     by_activity: bool,
@@ -50,6 +55,7 @@ impl Learner {
         Learner {
             restart,
             restart_at: restart.allowance(1),
+            has_unexplained_failure: false,
             uses_activity: problem.settings.phases.is_empty(),
             by_activity: problem.settings.phases.is_empty() && !problem.is_advised,
             advised: if problem.is_advised { ADVISED_RUNS } else { u64::MAX },
@@ -71,6 +77,9 @@ pub(super) struct WithLearning;
 impl SearchState for WithLearning {
     #[inline]
     fn push(self, search: &mut DepthFirstEngine) -> bool {
+        if !search.store().is_logging() {
+            return InStore.push(search);
+        }
         search.engine.push();
         true
     }
@@ -82,7 +91,9 @@ impl SearchState for WithLearning {
 
     #[inline]
     fn propagate(self, search: &mut DepthFirstEngine) -> Result<bool, Halt> {
-        if search.stack.give_newest_a_level() {
+        if !search.store().is_logging() {
+            return InStore.propagate(search);
+        } else if search.stack.give_newest_a_level() {
             search.engine.push();
         }
         let newest = search.stack.newest();
@@ -94,10 +105,17 @@ impl SearchState for WithLearning {
         Ok(consistent)
     }
 
-    fn recover(self, search: &mut DepthFirstEngine) {
+    fn recover(self, search: &mut DepthFirstEngine) -> Result<(), Halt> {
+        if !search.store().is_logging() {
+            search.counters.unexplained += 1;
+            if let Some(learner) = &mut search.learner {
+                (learner.has_unexplained_failure, learner.core) = (true, None);
+            }
+            return InStore.recover(search);
+        }
         let base = search.store().depth() - search.stack.len();
         let floor = base + search.stack.floor();
-        match search.engine.analyse(floor) {
+        match search.engine.analyse(floor)? {
             Resolution::Refuted(depth) => {
                 if let Some(learner) = search.learner.as_mut().filter(|learner| learner.keeps_cores) {
                     learner.core = search.engine.program().core().filter(|_| depth <= base);
@@ -111,7 +129,7 @@ impl SearchState for WithLearning {
                 search.counters.nogoods += 1;
                 search.jump_to(depth - base);
                 search.engine.learn();
-                search.counters.clauses = search.engine.program().learned_count() as u64;
+
                 // The clauses of a search by cores may be on variables that only it has.
                 if let Some(learner) = search.learner.as_ref().filter(|learner| !learner.keeps_cores) {
                     learner.exchange.offer(learner.reader.0, search.engine.program().last_clause(), glue);
@@ -119,6 +137,9 @@ impl SearchState for WithLearning {
                 search.next = Next::Propagate;
             }
         }
+        let figures = search.engine.program().learning_figures();
+        (search.counters.clauses, search.counters.fallbacks) = (figures.clauses, figures.fallbacks);
+        Ok(())
     }
 
     #[inline]
@@ -133,7 +154,7 @@ impl SearchState for WithLearning {
                 return Some((search.brancher.toward_hint(atom), 2));
             }
         }
-        super::InStore.choose(search).or_else(|| search.choose_added())
+        InStore.choose(search).or_else(|| search.choose_added())
     }
 }
 
@@ -156,7 +177,6 @@ impl DepthFirstEngine {
     /// Restarts from the floor if that is due, at a node that is about to branch or to be propagated.
     #[inline]
     pub(super) fn consider_restart(&mut self) -> Result<(), Halt> {
-        self.learner.take_if(|_| !self.engine.is_learning());
         let is_due = |learner: &&mut Learner| self.counters.failures >= learner.restart_at;
         let Some(learner) = self.learner.as_mut().filter(is_due).filter(|_| self.next == Next::Propagate)
         else {
@@ -169,7 +189,14 @@ impl DepthFirstEngine {
             .saturating_add(learner.restart.allowance(self.counters.restarts + 1).max(1));
         learner.by_activity =
             learner.uses_activity && !self.counters.restarts.is_multiple_of(learner.advised);
-        self.jump_to(self.stack.floor());
+        let is_stuck = std::mem::take(&mut learner.has_unexplained_failure) && learner.restart.grows();
+        // An enumeration that started over after a solution could find it again.
+        let may_repeat = self.goal == Goal::Satisfy && self.counters.solutions > 0;
+        if is_stuck && !may_repeat && self.stack.has_whole_tree(self.store().depth()) {
+            self.start_over()?;
+        } else {
+            self.jump_to(self.stack.floor());
+        }
         if self.store().depth() == 0 {
             self.note_root();
             let is_stale = |learner: &&mut Learner| learner.root_bound != self.bound && !learner.keeps_cores;
@@ -186,11 +213,9 @@ impl DepthFirstEngine {
         let Some(learner) = self.learner.as_mut().filter(|_| self.engine.store().depth() == 0) else {
             return Ok(());
         };
-        for (atoms, glue) in learner.exchange.take(&mut learner.reader) {
-            if !self.settle()? {
-                break;
-            }
-            self.engine.import(&atoms, glue);
+        let clauses = learner.exchange.take(&mut learner.reader);
+        if !clauses.is_empty() && self.settle()? {
+            self.engine.import(clauses.iter().map(|(atoms, glue)| (&atoms[..], *glue)));
         }
         Ok(())
     }

@@ -227,6 +227,20 @@ impl DepthFirstEngine {
         (self.stack.base, self.stack.share, self.next) = (path.atoms, path.share, Next::Propagate);
     }
 
+    /// Takes up the whole tree again, with nogoods for what it has explored of it. Returns how many.
+    pub(crate) fn start_over(&mut self) -> Result<usize, Halt> {
+        let nogoods = self.stack.nogoods();
+        self.counters.nogoods += nogoods.len() as u64;
+        self.counters.covered = 0.0;
+        self.rewind();
+        self.demand_better();
+        if !nogoods.is_empty() && self.settle()? {
+            self.engine.import(nogoods.iter().map(|atoms| (&atoms[..], atoms.len() as u32)));
+        }
+        self.start(Path::ROOT);
+        Ok(nogoods.len())
+    }
+
     /// Returns to the root, and propagates all that is known there. Returns whether that is consistent.
     pub(crate) fn return_to_root(&mut self) -> Result<bool, Halt> {
         self.rewind();

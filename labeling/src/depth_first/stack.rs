@@ -60,6 +60,8 @@ pub(crate) struct DecisionStack {
     witness: u32,
     /// No frame from this one on has a second branch that is finished or given away.
     floor: usize,
+    /// Whether a branch of this subproblem has been given away.
+    has_given: bool,
     /// How many frames have a level.
     levels: usize,
     /// Whether the newest level still holds a decision that has been taken back.
@@ -79,7 +81,7 @@ impl DecisionStack {
     pub fn clear(&mut self) {
         self.frames.clear();
         (self.cursor, self.oldest, self.levels, self.depth) = (Cursor::default(), 0, 0, 0);
-        (self.needs_replay, self.floor) = (false, 0);
+        (self.needs_replay, self.has_given, self.floor) = (false, false, 0);
     }
 
     /// The last decision within the subproblem.
@@ -92,6 +94,11 @@ impl DecisionStack {
     #[inline]
     pub fn has_level(&self) -> bool {
         self.levels > 0
+    }
+
+    /// Whether it has the whole tree to itself, given how many levels the store has.
+    pub fn has_whole_tree(&self, depth: usize) -> bool {
+        self.levels == depth && !self.has_given
     }
 
     /// Takes the first branch `atom` on a domain of `size` values.
@@ -222,6 +229,7 @@ impl DecisionStack {
         atoms.push(!self.frames[self.oldest].atom);
         self.frames[self.oldest].side = Side::Only;
         self.floor = self.floor.max(self.oldest + 1);
+        self.has_given = true;
         Some(Path { atoms, share })
     }
 
@@ -245,12 +253,14 @@ impl DecisionStack {
 
     /// Clauses that exclude what has been explored: one for each second branch on the way to the current node
     /// (Lecoutre and others, "Nogood Recording from Restarts"). Nothing may have been given away.
-    pub fn nogoods(&self, longest: usize) -> Vec<Vec<Atom>> {
+    pub fn nogoods(&self) -> Vec<Vec<Atom>> {
+        /// Nogoods of more decisions than this would almost never prune.
+        const LONGEST: usize = 128;
         let (mut negated, mut clauses) = (Vec::new(), Vec::new());
         for frame in &self.frames {
             match frame.side {
                 Side::Second => clauses.push([&negated[..], &[frame.atom]].concat()),
-                _ if negated.len() == longest => break,
+                _ if negated.len() == LONGEST => break,
                 _ => negated.push(!frame.atom),
             }
         }

@@ -18,8 +18,9 @@ pub(super) trait SearchState: Copy {
 
     /// Decides where to go after a failure.
     #[inline(always)]
-    fn recover(self, search: &mut DepthFirstEngine) {
+    fn recover(self, search: &mut DepthFirstEngine) -> Result<(), Halt> {
         search.close();
+        Ok(())
     }
 
     /// The first branch of the current node and the number of values that it chooses among, or none at a solution.
@@ -57,7 +58,7 @@ impl DepthFirstEngine {
         self.next = Next::Branch;
         if !consistent {
             self.counters.failures += 1;
-            state.recover(self);
+            state.recover(self)?;
         }
         Ok(consistent)
     }

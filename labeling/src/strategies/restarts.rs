@@ -1,6 +1,5 @@
 //! Depth-first search of the whole tree, with restarts.
 
-use indexicals::{Constraint, Extension};
 use propagator::Halt;
 use propagator::team::Link;
 
@@ -32,6 +31,15 @@ fn luby(mut place: u64) -> u64 {
 }
 
 impl Restart {
+    /// Whether its runs get ever longer, so that one ends in a proof whatever was forgotten before.
+    pub(crate) fn grows(self) -> bool {
+        match self {
+            Restart::Constant(_) => false,
+            Restart::Geometric(factor, scale) => factor > 1.0 && scale > 0,
+            Restart::Linear(scale) | Restart::Luby(scale) => scale > 0,
+            Restart::Never => true,
+        }
+    }
     pub(crate) fn allowance(self, run: u64) -> u64 {
         match self {
             Restart::Never => u64::MAX,
@@ -45,14 +53,12 @@ impl Restart {
     }
 }
 
-/// Nogoods of more decisions than this are dropped: they would almost never prune.
-const LONGEST_NOGOOD: usize = 128;
-
 pub(super) struct Restarts {
     restart: Restart,
     /// The failure count at which this run ends, once it has begun.
     cutoff: Option<u64>,
-    /// Doubles whenever a run leaves no nogood, so that even a constant allowance ends in a proof.
+    /// Doubles whenever a run leaves no nogood, or nogoods that a constant allowance needs are deleted. So every
+    /// search ends in a proof.
     stretch: u64,
 }
 
@@ -61,38 +67,34 @@ impl Restarts {
         Restarts { restart: restart.unwrap_or(Restart::Never), cutoff: None, stretch: 1 }
     }
 
-    fn begin(&mut self, dfs: &mut DepthFirstEngine) {
+    fn set_cutoff(&mut self, dfs: &DepthFirstEngine) {
         let allowance = self.restart.allowance(dfs.counters.restarts + 1).max(1).saturating_mul(self.stretch);
         self.cutoff = Some(dfs.counters.failures.saturating_add(allowance));
-        dfs.counters.covered = 0.0;
-        dfs.start(Path::ROOT);
     }
 
-    fn start_again(&mut self, dfs: &mut DepthFirstEngine) {
-        let nogoods = dfs.stack.nogoods(LONGEST_NOGOOD);
-        if nogoods.is_empty() {
+    fn start_again(&mut self, dfs: &mut DepthFirstEngine) -> Result<(), Halt> {
+        let deletions = |dfs: &DepthFirstEngine| dfs.engine.program().learning_figures().deletions;
+        let before = deletions(dfs);
+        if dfs.start_over()? == 0 || (deletions(dfs) > before && !self.restart.grows()) {
             self.stretch = self.stretch.saturating_mul(2);
         }
         dfs.counters.restarts += 1;
-        dfs.counters.nogoods += nogoods.len() as u64;
-        dfs.rewind();
-        dfs.demand_better();
-        let constraints = nogoods.into_iter().map(|atoms| Constraint::Clause(atoms.into())).collect();
-        dfs.engine.extend(&Extension { constraints, ..Extension::default() });
-        self.begin(dfs);
+        self.set_cutoff(dfs);
+        Ok(())
     }
 }
 
 impl SearchStrategy for Restarts {
     fn step(&mut self, dfs: &mut DepthFirstEngine, _: &mut dyn Link<WorkerMessage>) -> Result<Turn, Halt> {
         if self.cutoff.is_none() {
-            self.begin(dfs);
+            self.set_cutoff(dfs);
+            dfs.start(Path::ROOT);
         }
         let visit = dfs.step()?;
         match visit {
             // An enumeration that restarted after a solution could find it again.
             Visit::Solution if dfs.goal == Goal::Satisfy => self.cutoff = Some(u64::MAX),
-            Visit::Inner if Some(dfs.counters.failures) >= self.cutoff => self.start_again(dfs),
+            Visit::Inner if Some(dfs.counters.failures) >= self.cutoff => self.start_again(dfs)?,
             _ => {}
         }
         Ok(Turn::after(visit, || Turn::Complete))

@@ -4,28 +4,24 @@ use bitvec::vec::BitVec;
 use indexicals::Atom;
 
 use super::Engine;
-use crate::{Program, Resolution};
+use crate::{Halt, Program, Resolution};
 
 impl Engine {
     /// Starts to log narrowings. Only at depth 0. [`most_active`](Self::most_active) keeps to `branchable` variables.
     pub fn start_learning(&mut self, branchable: BitVec) {
-        self.program.start_learning(branchable);
+        self.program.start_learning(branchable, self.options.thresholds);
     }
 
-    /// Whether it still learns. It stops for good if its log grows too large.
-    #[inline]
-    pub fn is_learning(&self) -> bool {
-        self.store().is_logging()
-    }
-
-    /// Analyses the failure of the last call. No clause is made of one that lies within `floor` levels.
-    pub fn analyse(&mut self, floor: usize) -> Resolution {
-        self.program.analyse(floor)
+    /// Analyses the failure of the last call. No clause is made of one that lies within `floor` levels. Only while
+    /// the log is whole.
+    pub fn analyse(&mut self, floor: usize) -> Result<Resolution, Halt> {
+        Ok(self.program.analyse(floor)?)
     }
 
     /// Adds the clause of the last analysis and enforces its first atom, after a jump back to its depth or above.
     pub fn learn(&mut self) {
-        self.change(Program::learn);
+        let thresholds = self.options.thresholds;
+        self.change(|program| program.learn(thresholds));
     }
 
     /// Enforces again the facts that were found in levels now undone.
@@ -34,9 +30,12 @@ impl Engine {
         self.change(Program::restore_facts);
     }
 
-    /// Adds a clause of this glue that was learned elsewhere. Only at depth 0, and at a fixed point.
-    pub fn import(&mut self, atoms: &[Atom], glue: u32) {
-        self.change(|program| program.import(atoms, glue));
+    /// Adds clauses that were learned elsewhere or recorded at a restart, each with its glue. They may be deleted like
+    /// learned ones. Only at depth 0, and at a fixed point.
+    pub fn import<'a>(&mut self, clauses: impl Iterator<Item = (&'a [Atom], u32)>) {
+        let thresholds = self.options.thresholds;
+        self.dismiss_replicas();
+        self.change(|program| program.import(clauses, thresholds));
     }
 
     /// The undecided atom that recent conflicts mention most, with the truth that it last had.

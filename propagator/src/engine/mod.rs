@@ -293,9 +293,7 @@ impl Engine {
 
     /// Calls `weigh` on the variables of the rule that just failed, if that was on the caller's thread.
     pub fn for_each_culprit(&self, weigh: impl FnMut(u32)) {
-        if let Some(reason) = self.program.conflict() {
-            self.table().for_each_culprit(reason, self.store(), weigh);
-        }
+        self.program.for_each_culprit(weigh);
     }
 
     /// What each thread has done.

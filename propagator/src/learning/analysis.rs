@@ -7,7 +7,7 @@
 use std::collections::BinaryHeap;
 
 use hashbrown::HashSet;
-use indexicals::{Absence, Atom, Position, PropagatorId, Reason, Store, Test, Var};
+use indexicals::{Absence, Atom, Interrupted, Position, PropagatorId, Reason, Store, Test, Var};
 
 use super::Reasons;
 use super::minimise::Minimiser;
@@ -105,30 +105,37 @@ pub(crate) struct Analysis {
 impl Analysis {
     /// Analyses the failure for `reason`, and returns the depth at which its premises all held. It leaves a `result`
     /// only if that is above `floor`.
-    pub fn run(&mut self, reasons: Reasons<'_>, reason: Reason, floor: u32) -> u32 {
+    pub fn run(&mut self, reasons: Reasons<'_>, reason: Reason, floor: u32) -> Result<u32, Interrupted> {
+        let depth = self.resolve(reasons, reason, floor);
+        self.fresh.clear();
+        for premise in self.earlier.drain(..).chain(self.current.drain()) {
+            self.nogood.remove(premise.atom);
+        }
+        // An explanation that ran out of budget may have left premises out.
+        reasons.store.budget.charge(0).and(depth)
+    }
+
+    fn resolve(&mut self, reasons: Reasons<'_>, reason: Reason, floor: u32) -> Result<u32, Interrupted> {
         let (store, log) = (reasons.store, reasons.store.log());
         self.nogood.bounds.resize(store.var_count(), [(0, 0); 2]);
         self.resolved.clear();
         self.used.clear();
         self.note_use(reason);
         reasons.of_failure(reason, &mut self.pending, &mut self.fresh);
-        let depth = loop {
+        loop {
             let all = self.fresh.iter().chain(&self.earlier);
             let depth = all.map(|premise| log[premise.position as usize].depth).max().unwrap_or(0);
             if depth <= floor {
-                break depth;
+                return Ok(depth);
             }
             // Premises that rest on facts alone can leave their level empty, and then the conflict lies lower.
-            if let Some(implication_point) = self.resolve_level(reasons, depth) {
+            if let Some(implication_point) = self.resolve_level(reasons, depth)? {
                 self.conclude(reasons, (implication_point, depth));
-                break depth;
+                return Ok(depth);
             }
             self.earlier.iter().for_each(|premise| self.nogood.remove(premise.atom));
             std::mem::swap(&mut self.earlier, &mut self.fresh);
-        };
-        self.fresh.clear();
-        self.earlier.drain(..).for_each(|premise| self.nogood.remove(premise.atom));
-        depth
+        }
     }
 
     fn note_use(&mut self, reason: Reason) {
@@ -149,9 +156,10 @@ impl Analysis {
     }
 
     /// Resolves the premises of `depth` down to one atom, unless none is left.
-    fn resolve_level(&mut self, reasons: Reasons<'_>, depth: u32) -> Option<Atom> {
+    fn resolve_level(&mut self, reasons: Reasons<'_>, depth: u32) -> Result<Option<Atom>, Interrupted> {
         let (store, log) = (reasons.store, reasons.store.log());
         loop {
+            store.budget.charge(self.fresh.len())?;
             for premise in self.fresh.drain(..).filter(|&premise| self.nogood.insert(premise)) {
                 if log[premise.position as usize].depth == depth {
                     self.current.push(premise)
@@ -160,20 +168,20 @@ impl Analysis {
                 }
             }
             let fixed = self.peek_newest().and_then(|premise| self.nogood.value(premise.atom.index));
-            let (newest, entry) =
-                self.take_newest().map(|premise| (premise, &log[premise.position as usize]))?;
+            let Some(newest) = self.take_newest() else { return Ok(None) };
+            let entry = &log[newest.position as usize];
             let (x, next) = (newest.atom.var(), self.peek_newest());
             if next.is_none() && entry.reason.propagator != PropagatorId::FACT {
-                return Some(newest.atom);
+                return Ok(Some(newest.atom));
             } else if entry.reason.propagator == PropagatorId::DECISION {
                 // All that is left follows from the decision.
                 while self.take_newest().is_some() {}
-                return Some(decision_at(store, newest.position));
+                return Ok(Some(decision_at(store, newest.position)));
             } else if let Some(value) =
                 fixed.filter(|_| self.current.iter().all(|&p| p.atom.var() == x || !self.nogood.has(p)))
             {
                 while self.take_newest().is_some() {}
-                return Some(x.is(value));
+                return Ok(Some(x.is(value)));
             }
             self.resolved.push(newest.atom);
             self.note_use(entry.reason);
@@ -189,7 +197,7 @@ impl Analysis {
         self.earlier.dedup();
         self.result.clear();
         self.result.push(first);
-        self.minimiser.begin(log, &self.earlier);
+        self.minimiser.begin(reasons.store, &self.earlier);
         for &premise in &self.earlier {
             let Premise { position, atom } = premise;
             let is_subsumed = atom.index == first.0.index && implies(first.0, atom);

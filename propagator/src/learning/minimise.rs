@@ -5,35 +5,37 @@
 
 use bitvec::vec::BitVec;
 use hashbrown::HashMap;
-use indexicals::{Absence, Narrowing, PropagatorId};
+use indexicals::{Absence, PropagatorId, Store};
 
 use super::Reasons;
 use super::analysis::Nogood;
 use super::reasons::Premise;
 
-/// How deep one attempt may go, and how many premises all attempts may look at for each premise of the nogood.
+/// How deep one attempt may go, and how much work all attempts may take for each premise of the nogood.
 const DEEPEST: usize = 24;
-const BUDGET: usize = 48;
+const WORK_PER_PREMISE: u64 = 512;
 
 #[derive(Clone, Default)]
 pub(super) struct Minimiser {
     /// The depths that the nogood has a premise from. No other can be explained away.
     depths: BitVec,
     verdicts: HashMap<Premise, bool>,
-    budget: usize,
+    /// The work at which it stops trying.
+    limit: u64,
     stack: Vec<Premise>,
     pending: Vec<Absence>,
 }
 
 impl Minimiser {
-    pub fn begin(&mut self, log: &[Narrowing], premises: &[Premise]) {
+    pub fn begin(&mut self, store: &Store, premises: &[Premise]) {
+        let log = store.log();
         self.depths.clear();
         self.depths.resize(log[log.len() - 1].depth as usize + 1, false);
         premises
             .iter()
             .for_each(|premise| self.depths.set(log[premise.position as usize].depth as usize, true));
         self.verdicts.clear();
-        self.budget = BUDGET * premises.len();
+        self.limit = store.budget.spent() + WORK_PER_PREMISE * premises.len() as u64;
     }
 
     pub fn is_redundant(&mut self, reasons: Reasons<'_>, nogood: &Nogood, premise: Premise) -> bool {
@@ -46,14 +48,16 @@ impl Minimiser {
         let is_fact = entry.reason.propagator == PropagatorId::FACT;
         let is_hopeless =
             entry.reason.propagator == PropagatorId::DECISION || !self.depths[entry.depth as usize];
-        if !is_fact && (is_hopeless || nesting == DEEPEST || self.budget == 0) {
+        let budget = &reasons.store.budget;
+        let is_over = budget.spent() >= self.limit || budget.charge(1).is_err();
+        if !is_fact && (is_hopeless || nesting == DEEPEST || is_over) {
             return false;
         } else if let Some(&verdict) = self.verdicts.get(&premise) {
             return verdict;
         }
         reasons.of(premise, &mut self.pending, &mut self.stack);
         let end = self.stack.len();
-        self.budget = self.budget.saturating_sub(1 + end - start);
+
         let verdict = (start..end).all(|place| {
             let cause = self.stack[place];
             nogood.implies(cause.atom, premise.position) || self.follows(reasons, nogood, cause, nesting + 1)

@@ -1,12 +1,18 @@
 //! From a reason in the log to the atoms that it rests on.
 
-use indexicals::{Absence, Atom, Explanation, Position, PropagatorId, Reason, Store, Test, Var};
+use std::cell::Cell;
+
+use indexicals::{
+    Absence, Atom, Constraint, CycleEdge, Explanation, Position, PropagatorId, Reason, Store, Test, Var,
+};
 
 use crate::kernels::clauses::Clauses;
 use crate::{Propagator, PropagatorTable};
 
 /// A gap of more values than this is explained in turn, rather than named value by value.
 const WIDEST_GAP: u64 = 16;
+/// The work of naming a premise and finding it in the log.
+const PREMISE_WORK: usize = 4;
 
 /// An atom, `x >= v`, `x <= v` or `x != v`, and the entry that made it hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,8 +28,10 @@ pub(crate) struct Reasons<'a> {
     pub table: &'a PropagatorTable,
     pub clauses: &'a Clauses,
     pub facts: &'a [Atom],
-    /// The constraints of the cycle that failed last.
-    pub cycle: &'a [usize],
+    /// The cycle that failed last.
+    pub cycle: &'a [CycleEdge],
+    /// Counts the explanations that named whole domains.
+    pub fallbacks: &'a Cell<u64>,
 }
 
 impl Reasons<'_> {
@@ -37,10 +45,26 @@ impl Reasons<'_> {
             PropagatorId::LEARNED => self.clauses.learned(why.detail).for_each(|atom| why.atom(!atom)),
             PropagatorId::FACT => why.atom(!self.facts[why.detail as usize]),
             PropagatorId::CYCLE => {
-                let constraints = self.cycle.iter().map(|&id| constraint(PropagatorId(id as u32)));
-                constraints.for_each(|constraint| constraint.for_each_var(|x| why.whole_domain(x)));
+                for edge in self.cycle {
+                    let constraint = constraint(PropagatorId(edge.constraint as u32));
+                    self.explain_or_fall_back(constraint, why, |why| edge.explain(constraint, why));
+                }
             }
-            id => constraint(id).explain(why),
+            id => self.explain_or_fall_back(constraint(id), why, |why| constraint(id).explain(why)),
+        }
+    }
+
+    /// Names the whole domains of a constraint's variables, unless `explain` names better premises.
+    #[inline]
+    fn explain_or_fall_back(
+        self,
+        constraint: &Constraint,
+        why: &mut Explanation<'_>,
+        explain: impl FnOnce(&mut Explanation<'_>) -> bool,
+    ) {
+        if !why.attempt(explain) && !self.store.budget.has_run_out() {
+            self.fallbacks.set(self.fallbacks.get() + 1);
+            constraint.for_each_var(|x| why.whole_domain(x));
         }
     }
 
@@ -108,8 +132,12 @@ impl Reasons<'_> {
     }
 
     /// Turns the `pending` absences, all true before `position`, into premises. Those true at the root give none.
+    /// Once the budget has run out premises may be missing, so a caller must charge it again before it trusts them.
     #[inline]
     fn resolve(self, position: Position, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        if self.store.budget.charge(PREMISE_WORK * pending.len()).is_err() {
+            pending.clear();
+        }
         while let Some(Absence { index, first, last }) = pending.pop() {
             if self.store.newest_entry(index) == 0 {
                 continue;
@@ -157,7 +185,7 @@ impl Reasons<'_> {
         } else {
             // No atom says this. Each entry that took values from the gap took holes, and a decision only one.
             let (mut entry, mut after) = (store.newest_entry(index), store.view(Var::at(index)));
-            while entry != 0 {
+            while entry != 0 && store.budget.charge(PREMISE_WORK).is_ok() {
                 let (before, mut from) = (store.before(entry), first);
                 while let Some(start) = before.next(from).filter(|&start| start <= last && entry < position) {
                     if after.contains(start) {

@@ -4,7 +4,7 @@
 //! among those that have moved. Each look that finds none doubles the wait, so looks cost a bounded share of a call.
 //! After a look, the dearer propagators that the cheap ones have kept waiting get a turn, since they may end it.
 
-use indexicals::{Fail, Outcome, PropagatorId, Var, diverging_cycle};
+use indexicals::{CycleEdge, Fail, Outcome, PropagatorId, Var, diverging_cycle};
 
 use super::State;
 use crate::kernels::Effort;
@@ -24,8 +24,8 @@ pub(super) struct Divergence {
     before: Vec<(i64, i64)>,
     /// How many propagators are still to run out of turn.
     pub starved: usize,
-    /// The constraints of the cycle that failed last.
-    pub cycle: Vec<usize>,
+    /// The cycle that failed last.
+    pub cycle: Vec<CycleEdge>,
 }
 
 impl Divergence {

@@ -1,18 +1,21 @@
 //! A program that learns: it logs its narrowings, and turns each failure into a clause.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use bitvec::vec::BitVec;
-use indexicals::{Absence, Atom, Explanation, Outcome, Position, PropagatorId, Test};
+use indexicals::{
+    Absence, Atom, Explanation, Fail, Interrupted, Outcome, Position, PropagatorId, Reason, Test,
+};
 
 use super::{Program, State};
+use crate::Thresholds;
 use crate::kernels::clauses::AtomId;
 use crate::learning::{Activity, Analysis, Reasons};
 
 /// An atom that analysis only passes through gets a number and an activity if its variable has at most this span.
 const NARROW: u64 = 64;
-/// Unused atoms are dropped once there are this many.
-const MOST_UNUSED: usize = 1 << 15;
+
 /// The most facts that are enforced again after each backtrack.
 const RECENT_FACTS: usize = 64;
 
@@ -25,6 +28,20 @@ pub(super) struct LearningState {
     /// The variables whose atoms may be branched on.
     branchable: BitVec,
     depths: Vec<u32>,
+    fallbacks: u64,
+}
+
+/// What has become of a program's clauses and explanations.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LearningFigures {
+    /// The learned clauses and restart nogoods that it has.
+    pub clauses: u64,
+    /// How often it has deleted some.
+    pub deletions: u64,
+    /// The atoms whose numbers are free for others.
+    pub free_atoms: u64,
+    /// The explanations that named whole domains, because their constraint gave none.
+    pub fallbacks: u64,
 }
 
 /// What the analysis of a failure found.
@@ -50,13 +67,61 @@ fn glue(depths: &mut Vec<u32>, all: impl Iterator<Item = u32>) -> u32 {
 }
 
 impl State {
-    fn reasons<'a>(&'a self, facts: &'a [Atom]) -> Reasons<'a> {
+    fn reasons<'a>(&'a self, facts: &'a [Atom], fallbacks: &'a Cell<u64>) -> Reasons<'a> {
         Reasons {
             store: &self.store,
             table: &self.table,
             clauses: &self.clauses,
             facts,
             cycle: &self.divergence.cycle,
+            fallbacks,
+        }
+    }
+
+    /// Analyses the failure for `reason`, and notes the use of the clauses that took part.
+    fn resolve(
+        &mut self,
+        learner: &mut LearningState,
+        reason: Reason,
+        floor: usize,
+    ) -> Result<Resolution, Interrupted> {
+        let LearningState { analysis, facts, depths, fallbacks, .. } = learner;
+        let depth =
+            analysis.run(self.reasons(facts, Cell::from_mut(fallbacks)), reason, floor as u32)? as usize;
+        self.store.budget.add(64);
+        let mut resolution = Resolution::Refuted(depth);
+        if depth > floor {
+            self.store.budget.add(4 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64);
+            for &number in &analysis.used {
+                let (store, log) = (&self.store, self.store.log());
+                let depth_of = |atom: Atom| {
+                    log[store.position_of(if atom.holds(store) { atom } else { !atom }) as usize].depth
+                };
+                self.clauses.note_use(number, |clauses| glue(depths, clauses.learned(number).map(depth_of)));
+            }
+            analysis.result.iter_mut().for_each(|entry| entry.0 = self.canonical(entry.0));
+            let glue = glue(depths, analysis.result.iter().map(|entry| entry.1));
+            resolution = Resolution::Clause {
+                depth: analysis.result.get(1).map_or(0, |entry| entry.1 as usize),
+                glue,
+            };
+        }
+        Ok(resolution)
+    }
+
+    /// Deletes clauses if that is due, and then the atoms that none has if those are many.
+    fn delete_clauses(&mut self, thresholds: Thresholds) {
+        if !self.clauses.is_due_for_deletion(thresholds.first_deletion) {
+            return;
+        }
+        let is_used = self.clauses.delete_worst(&self.store);
+        let unused = is_used.count_zeros() - self.clauses.atoms.free_count();
+        if unused > thresholds.unused_atoms + thresholds.unused_per_variable * self.store.var_count() {
+            let is_kept = |atom: AtomId| is_used[atom.index() / 2];
+            self.clauses.atoms.retain(is_kept);
+            if let Some(learner) = &mut self.learner {
+                learner.activity.retain(is_kept);
+            }
         }
     }
 
@@ -102,8 +167,8 @@ impl State {
 
 impl Program {
     /// Starts the log. Only at depth 0, in a program without rows. Decisions by activity are on `branchable` variables.
-    pub(crate) fn start_learning(&mut self, branchable: BitVec) {
-        self.state.store.start_log();
+    pub(crate) fn start_learning(&mut self, branchable: BitVec, thresholds: Thresholds) {
+        self.state.store.start_log(thresholds.log_entries);
         self.state.learner = Some(Box::new(LearningState { branchable, ..LearningState::default() }));
     }
 
@@ -139,55 +204,22 @@ impl Program {
     }
 
     /// Analyses the last failure. No clause is made of one that lies within `floor` levels.
-    pub(crate) fn analyse(&mut self, floor: usize) -> Resolution {
+    pub(crate) fn analyse(&mut self, floor: usize) -> Result<Resolution, Interrupted> {
         let state = &mut self.state;
-        if !state.store.is_logging() {
-            state.store.stop_log();
-            state.learner = None;
-        }
-        let reason = state.conflict.filter(|_| state.store.depth() > 0);
-        let Some((reason, mut learner)) = reason.and_then(|reason| Some((reason, state.learner.take()?)))
-        else {
-            return Resolution::Refuted(state.store.depth());
+        let Some(reason) = state.conflict.filter(|_| state.store.is_explained()) else {
+            return Ok(Resolution::Refuted(state.store.depth()));
         };
-        let LearningState { analysis, facts, depths, .. } = &mut *learner;
-        let depth = analysis.run(state.reasons(facts), reason, floor as u32) as usize;
-        state.store.budget.add(64);
-        let mut lesson = Resolution::Refuted(depth);
-        if depth > floor {
-            state.store.budget.add(12 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64);
-            for &number in &analysis.used {
-                let (store, log) = (&state.store, state.store.log());
-                let depth_of = |atom: Atom| {
-                    log[store.position_of(if atom.holds(store) { atom } else { !atom }) as usize].depth
-                };
-                state.clauses.note_use(number, |clauses| glue(depths, clauses.learned(number).map(depth_of)));
-            }
-            analysis.result.iter_mut().for_each(|entry| entry.0 = state.canonical(entry.0));
-            let glue = glue(depths, analysis.result.iter().map(|entry| entry.1));
-            lesson = Resolution::Clause {
-                depth: analysis.result.get(1).map_or(0, |entry| entry.1 as usize),
-                glue,
-            };
-        }
+        let mut learner = state.learner.take().expect("a program with a log learns");
+        let resolution = state.resolve(&mut learner, reason, floor);
         state.learner = Some(learner);
-        lesson
+        resolution
     }
 
     /// Adds the clause of the last analysis and enforces its first atom. The program must have jumped back.
-    pub(crate) fn learn(&mut self) -> Outcome {
+    pub(crate) fn learn(&mut self, thresholds: Thresholds) -> Outcome {
         let state = &mut self.state;
+        state.delete_clauses(thresholds);
         let Some(mut learner) = state.learner.take() else { return Ok(()) };
-        if state.clauses.is_due_for_deletion() {
-            let is_used = state.clauses.delete_worst(&state.store);
-            if is_used.count_zeros() - state.clauses.atoms.free_count()
-                > MOST_UNUSED + state.store.var_count()
-            {
-                let is_kept = |atom: AtomId| is_used[atom.index() / 2];
-                state.clauses.atoms.retain(is_kept);
-                learner.activity.retain(is_kept);
-            }
-        }
         let (result, resolved) =
             (std::mem::take(&mut learner.analysis.result), std::mem::take(&mut learner.analysis.resolved));
         let glue = glue(&mut learner.depths, result.iter().map(|entry| entry.1));
@@ -211,21 +243,25 @@ impl Program {
     }
 
     /// Every atom that `goal` rests on, or else the last failure, back to the decisions. Each comes with the entry of
-    /// the log that made it hold, the oldest first.
+    /// the log that made it hold, the oldest first. There is none without a whole log, or once the budget runs out.
     pub fn derivation(&self, goal: Option<Atom>) -> Option<Vec<(Position, Atom)>> {
         let (state, mut pending, mut open, mut seen) = (&self.state, Vec::new(), Vec::new(), BTreeSet::new());
-        let reasons = state.reasons(&state.learner.as_ref().filter(|_| state.store.is_logging())?.facts);
+        let fallbacks = Cell::new(0);
+        let reasons =
+            state.reasons(&state.learner.as_ref().filter(|_| state.store.is_logging())?.facts, &fallbacks);
         match goal {
             Some(atom) => reasons.of_atom(atom, &mut pending, &mut open),
             None => reasons.of_failure(state.conflict?, &mut pending, &mut open),
         }
         while let Some(premise) = open.pop() {
+            state.store.budget.charge(16).ok()?;
             match (seen.insert((premise.position, premise.atom)), self.is_decision(premise.position)) {
                 (true, true) => reasons.beside_decision(premise, &mut pending, &mut open),
                 (true, false) => reasons.of(premise, &mut pending, &mut open),
                 (false, _) => {}
             }
         }
+        state.store.budget.charge(0).ok()?;
         Some(seen.into_iter().collect())
     }
 
@@ -251,27 +287,33 @@ impl Program {
             .map(|entry| !entry.0)
     }
 
-    /// Adds a clause that was learned elsewhere. Only at the fixed point of depth 0.
-    pub(crate) fn import(&mut self, atoms: &[Atom], glue: u32) -> Outcome {
+    /// Adds clauses, each with its glue. Only at the fixed point of depth 0.
+    pub(crate) fn import<'a>(
+        &mut self,
+        clauses: impl Iterator<Item = (&'a [Atom], u32)>,
+        thresholds: Thresholds,
+    ) -> Outcome {
         let state = &mut self.state;
-        if atoms.iter().any(|atom| atom.holds(&state.store)) {
-            return Ok(());
-        }
-        let mut open: Vec<Atom> = atoms
-            .iter()
-            .filter(|atom| !atom.refuted(&state.store))
-            .map(|&atom| state.canonical(atom))
-            .collect();
-        open.sort_unstable();
-        open.dedup();
-        match open[..] {
-            [] => Err(indexicals::Fail),
-            [atom] => self.enforce_fact(atom),
-            _ => {
-                state.clauses.learn(open.iter().map(|&atom| (atom, 0)), glue);
-                Ok(())
+        state.has_posts = true;
+        state.delete_clauses(thresholds);
+        // Units wait until the end, since a clause must be added at a fixed point.
+        let mut units = Vec::new();
+        for (atoms, glue) in clauses {
+            state.store.budget.add(8 * atoms.len() as u64);
+            if atoms.iter().any(|atom| atom.holds(&state.store)) {
+                continue;
+            }
+            let undecided = atoms.iter().filter(|atom| !atom.refuted(&state.store));
+            let mut open: Vec<Atom> = undecided.map(|&atom| state.canonical(atom)).collect();
+            open.sort_unstable();
+            open.dedup();
+            match open[..] {
+                [] => return Err(Fail),
+                [atom] => units.push(atom),
+                _ => _ = state.clauses.learn(open.iter().map(|&atom| (atom, 0)), glue),
             }
         }
+        units.into_iter().try_for_each(|atom| self.enforce_fact(atom))
     }
 
     /// The learned clauses of at most this glue, each with its own.
@@ -280,9 +322,15 @@ impl Program {
         good.map(|(number, glue)| (self.state.clauses.learned(number).collect(), glue))
     }
 
-    /// How many learned clauses it has.
-    pub fn learned_count(&self) -> usize {
-        self.state.clauses.learned_count()
+    /// What has become of its clauses and explanations.
+    pub fn learning_figures(&self) -> LearningFigures {
+        let State { clauses, learner, .. } = &self.state;
+        LearningFigures {
+            clauses: clauses.learned_count() as u64,
+            deletions: clauses.deletions().into(),
+            free_atoms: clauses.atoms.free_count() as u64,
+            fallbacks: learner.as_ref().map_or(0, |learner| learner.fallbacks),
+        }
     }
 
     /// The most active undecided atom, with the truth that it last had.
@@ -292,8 +340,9 @@ impl Program {
         self.state.learner.as_mut()?.activity.best(|atom| atoms.value(atom) == 0).map(|atom| atoms.get(atom))
     }
 
-    /// The premises for the removal of some values by the entry at `position`, or for the last failure.
-    pub fn explain(&self, removal: Option<(Position, (i64, i64))>) -> Option<Vec<Absence>> {
+    /// The premises for the removal of some values by the entry at `position`, or for the last failure. With them comes
+    /// whether they are a fallback to whole domains.
+    pub fn explain(&self, removal: Option<(Position, (i64, i64))>) -> Option<(Vec<Absence>, bool)> {
         let (state, mut premises) = (&self.state, Vec::new());
         let reason =
             removal.map(|(position, _)| state.store.log()[position as usize].reason).or(state.conflict)?;
@@ -304,7 +353,8 @@ impl Program {
             }
             None => Explanation::of_failure(&state.store, reason.detail, &mut premises),
         };
-        state.reasons(&state.learner.as_ref()?.facts).ask(reason.propagator, &mut why);
-        Some(premises)
+        let fallbacks = Cell::new(0);
+        state.reasons(&state.learner.as_ref()?.facts, &fallbacks).ask(reason.propagator, &mut why);
+        Some((premises, fallbacks.get() > 0))
     }
 }

@@ -25,7 +25,7 @@ use indexicals::language::{Evaluator, Indexical};
 use indexicals::{
     Budget, Change, Fail, Global, Outcome, PropagatorId, Reason, STRIDE, Status, Store, Trailed,
 };
-pub use learning::Resolution;
+pub use learning::{LearningFigures, Resolution};
 pub(crate) use lower::Share;
 use queue::PropagationQueue;
 pub(crate) use ready_set::ReadyTask;
@@ -284,10 +284,18 @@ impl Program {
         (2 * self.store().var_count() + 64 * self.state.queued.len()) as u64
     }
 
-    /// Why this thread failed in the current level.
+    /// Calls `weigh` on the variables of the rule that failed in the current level, if that was on this thread.
     #[inline]
-    pub(crate) fn conflict(&self) -> Option<Reason> {
-        self.state.conflict
+    pub(crate) fn for_each_culprit(&self, mut weigh: impl FnMut(u32)) {
+        let State { conflict, learner, clauses, table, store, .. } = &self.state;
+        match *conflict {
+            // A restart nogood. The variables of a learned clause gain activity instead.
+            Some(reason) if reason.propagator == PropagatorId::LEARNED && learner.is_none() => {
+                clauses.learned(reason.detail).for_each(|atom| weigh(atom.index));
+            }
+            Some(reason) => table.for_each_culprit(reason, store, weigh),
+            None => {}
+        }
     }
 }
 

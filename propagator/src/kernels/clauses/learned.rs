@@ -1,4 +1,4 @@
-//! Learned clauses, and their deletion by glue: the number of levels that a clause's atoms came from (Audemard and
+//! Learned clauses and restart nogoods, and their deletion by glue: the number of levels that a clause's atoms came from (Audemard and
 //! Simon, "Predicting Learnt Clauses Quality in Modern SAT Solvers"), in the three tiers of Oh, "Between SAT and
 //! UNSAT".
 
@@ -13,9 +13,9 @@ const CORE: u32 = 2;
 const MIDDLE: u32 = 6;
 /// How many deletions a clause of the middle tier outlives after its last use.
 const MIDDLE_LIFE: u32 = 3;
-/// The clauses learned between two deletions: at first, and how many more each time.
-const FIRST_INTERVAL: usize = 2000;
-const INTERVAL_STEP: usize = 100;
+/// The clauses between two deletions grow by the first interval once in this many deletions, up to the last.
+const DELETIONS_PER_STEP: usize = 20;
+const LAST_GROWTH: u32 = 200;
 /// The most atoms that learned clauses may have after a deletion, and that may be learned before the next.
 const MOST_ATOMS: usize = 1 << 22;
 
@@ -35,6 +35,13 @@ pub(super) struct Learned {
     deletions: u32,
     /// The clauses and atoms learned since the last deletion.
     recent: (usize, usize),
+}
+
+impl Learned {
+    fn delete(&mut self, number: u32) {
+        self.records[number as usize].start = u32::MAX;
+        self.free.push(number);
+    }
 }
 
 impl Clauses {
@@ -91,14 +98,29 @@ impl Clauses {
         self.learned.records[number as usize] = Record { glue, used: self.learned.deletions, ..record };
     }
 
-    pub fn is_due_for_deletion(&self) -> bool {
+    /// Whether enough clauses have come since the last deletion, given how many come before the first.
+    pub fn is_due_for_deletion(&self, first_interval: usize) -> bool {
         let Learned { recent, deletions, .. } = self.learned;
-        recent.0 >= FIRST_INTERVAL + INTERVAL_STEP * deletions.min(200) as usize || recent.1 > MOST_ATOMS
+        let growth = first_interval * deletions.min(LAST_GROWTH) as usize / DELETIONS_PER_STEP;
+        recent.0 >= first_interval + growth || recent.1 > MOST_ATOMS
     }
 
-    /// Deletes the worse half of the clauses that no tier keeps and that are not reasons in the log of `store`.
-    /// Returns the atoms that some clause still has, by half their number.
+    /// How many deletions there have been.
+    pub fn deletions(&self) -> u32 {
+        self.learned.deletions
+    }
+
+    /// Deletes the clauses that hold at the root, the model's too, and the worse half of those that no tier keeps and
+    /// that are not reasons in the log of `store`. Returns the atoms that some clause still has, by half their number.
     pub fn delete_worst(&mut self, store: &Store) -> BitVec {
+        let atoms = (0..self.atoms.count() as u32).map(|number| self.atoms.get(AtomId(number)));
+        let holds_at_root: BitVec = atoms.map(|atom| atom.holds_in(store.root_view(atom.index))).collect();
+        let is_satisfied = |members: &[u32]| members.iter().any(|&atom| holds_at_root[atom as usize]);
+        let numbers = self.all_learned().map(|entry| entry.0);
+        let satisfied: Vec<u32> = numbers
+            .filter(|&number| is_satisfied(self.members(self.learned.records[number as usize].start)))
+            .collect();
+        satisfied.into_iter().for_each(|number| self.learned.delete(number));
         let mut is_reason = bitvec![0; self.learned.records.len()];
         let reasons =
             store.log().iter().map(|entry| entry.reason).filter(|r| r.propagator == PropagatorId::LEARNED);
@@ -118,23 +140,25 @@ impl Clauses {
             Some(*sum)
         });
         let kept = sizes.take(numbers.len() - local / 2).take_while(|&sum| sum <= MOST_ATOMS).count();
-        for number in numbers.drain(kept..) {
-            self.learned.records[number as usize].start = u32::MAX;
-            self.learned.free.push(number);
-        }
+        numbers.drain(kept..).for_each(|number| self.learned.delete(number));
         (self.learned.deletions, self.learned.recent) = (now + 1, (0, 0));
-        self.compact()
+        store.budget.add(self.arena.len() as u64);
+        self.compact(is_satisfied)
     }
 
     /// Closes the gaps in the arena, and watches every clause afresh by the same two atoms.
-    fn compact(&mut self) -> BitVec {
+    fn compact(&mut self, is_satisfied: impl Fn(&[u32]) -> bool) -> BitVec {
         let (old, mut start) = (std::mem::take(&mut self.arena), 0);
         let mut is_used = bitvec![0; self.atoms.count() / 2];
         self.watches.iter_mut().for_each(|watches| *watches = Vec::with_capacity(watches.len() / 2));
         while let Some(&length) = old.get(start + LENGTH) {
             let clause = &old[start..][..HEADER + length as usize];
             let number = clause[PROPAGATOR].checked_sub(IS_LEARNED).map(|number| number as usize);
-            if number.is_none_or(|number| self.learned.records[number].start == start as u32) {
+            let stays = match number {
+                Some(number) => self.learned.records[number].start == start as u32,
+                None => !is_satisfied(&clause[HEADER..]),
+            };
+            if stays {
                 let place = self.arena.len();
                 number.into_iter().for_each(|number| self.learned.records[number].start = place as u32);
                 clause[HEADER..].iter().for_each(|&atom| is_used.set(atom as usize / 2, true));
