@@ -12,6 +12,7 @@ mod progress_line;
 mod report;
 mod session;
 mod signals;
+mod stall;
 mod stop_handler;
 mod stream;
 mod study;

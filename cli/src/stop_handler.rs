@@ -9,9 +9,9 @@ use anyhow::{Context, Result};
 use arcwise::Cancel;
 use parking_lot::Mutex;
 
-use crate::report;
 use crate::signals::{self, HUNG_UP, INTERRUPTED, Signal};
 use crate::stream::{Stream, log};
+use crate::{report, stall};
 
 #[derive(Clone, Default)]
 pub struct StopHandler {
@@ -42,7 +42,10 @@ impl StopHandler {
             }
             // A second signal ends a run that cannot finish, such as one whose output nobody reads.
             (Signal::Stop, _) if std::mem::replace(&mut was_told, true) => give_up_soon(),
-            (Signal::Stop, _) => handler.stop(),
+            (Signal::Stop, _) => {
+                stall::watch();
+                handler.stop();
+            }
         })
     }
 

@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use parking_lot::Mutex;
 
+use crate::stall;
+
 /// The longest that output waits.
 const DELAY: Duration = Duration::from_millis(5);
 /// The most output that waits.
@@ -44,7 +46,7 @@ impl OutputBuffer {
         if IS_SILENT.load(Ordering::Relaxed) {
             self.text.clear();
         }
-        let write = || std::io::stdout().write_all(&self.text).and_then(|()| std::io::stdout().flush());
+        let write = || stall::write_out(&self.text);
         match self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write)) {
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
