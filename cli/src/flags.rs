@@ -84,6 +84,12 @@ pub struct Flags {
     /// Run on the ranks of an MPI job, each with the threads of -p
     #[arg(long, help_heading = "Clusters")]
     pub mpi: bool,
+    /// The folder through which `arcwise model.mzn` stops this run
+    #[arg(long, hide = true, value_name = "DIR")]
+    pub supervisor: Option<PathBuf>,
+    /// The seed, of which MiniZinc passes on only a part as -r
+    #[arg(long, hide = true, value_name = "N")]
+    whole_seed: Option<u64>,
     #[command(flatten)]
     pub extra: ExtraFlags,
 }
@@ -175,7 +181,7 @@ impl Flags {
         options.solution_limit = self.num_solutions.or(wants_one.then_some(1)).filter(|_| !optimises);
         options.count_only = extra.count;
         options.free_search = self.free_search;
-        options.seed = self.random_seed;
+        options.seed = self.whole_seed.unwrap_or(self.random_seed);
         options.schedule = extra.schedule;
         options.kernels = extra.kernels;
         options.partition = extra.partition;

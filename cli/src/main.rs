@@ -4,6 +4,7 @@ mod bench;
 mod checkpoint;
 mod explain;
 mod flags;
+mod helper;
 mod launcher;
 mod minizinc;
 #[cfg_attr(not(feature = "mpi"), path = "no_mpi.rs")]
@@ -17,6 +18,7 @@ mod stop_handler;
 mod stream;
 mod study;
 mod sudoku;
+mod supervisor;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -101,13 +103,14 @@ fn run(matches: &ArgMatches) -> Result<ExitCode> {
                 !flags.mpi && !flags.show_indexicals,
                 "--mpi and --show-indexicals need FlatZinc: make it with `minizinc -c --solver arcwise`"
             );
-            if flags.explain {
-                let compiled = minizinc::compile_with_origins(files, &compiler)?;
-                return session::run(&flags, |session| {
-                    session.solve_flatzinc(compiled, "the compiled model")
-                });
-            }
-            minizinc::solve(matches)
+            session::run(&flags, |session| {
+                let driver = minizinc::Driver::new(files, &compiler)?;
+                if flags.explain {
+                    session.solve_flatzinc(driver.compile_with_origins()?, "the compiled model")
+                } else {
+                    driver.solve(session, &flags, matches)
+                }
+            })
         }
         (None, [file]) => {
             ensure!(
@@ -130,7 +133,9 @@ fn main() -> ExitCode {
         }
         error.exit()
     });
-    run(&matches).unwrap_or_else(|error| {
+    let outcome = run(&matches);
+    helper::dismiss();
+    outcome.unwrap_or_else(|error| {
         stream::log(format_args!("error: {error:#}"));
         ExitCode::FAILURE
     })

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use arcwise::internal::{network, problem, settings, solver};
+use arcwise::internal::{network, problem, settings, solver, time_limit};
 use arcwise::{Learning, Options, Solution, Solver, Strategy, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Goal, Search, SearchProblem, Settings, Transport};
@@ -16,11 +16,12 @@ use propagator::Engine;
 
 use crate::checkpoint::{self, LockedFile, Saver};
 use crate::flags::Flags;
+use crate::minizinc::reader;
 use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
 use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
-use crate::{explain, launcher, report};
+use crate::{explain, launcher, report, supervisor};
 
 pub struct Session<'a> {
     flags: &'a Flags,
@@ -67,6 +68,15 @@ impl Session<'_> {
     /// Starts the clock, and checks how the run was launched.
     fn start(&self) -> Result<()> {
         let (flags, cluster) = (self.flags, self.cluster.as_ref());
+        if flags.supervisor.is_some() || reader::is_parent() {
+            self.stream.suit_minizinc();
+        }
+        if let Some(folder) = &flags.supervisor {
+            // The supervisor keeps the time, and has checked the launch.
+            reader::shrink_pipe();
+            let stop = self.stop.clone();
+            return supervisor::follow(folder, move || stop.stop());
+        }
         self.agree(cluster.map_or(Ok(()), Cluster::check_thread_level))?;
         let limit = flags.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
         self.agree(limit.map_or(Ok(()), |limit| self.stop.stop_after(limit)))?;
@@ -84,6 +94,20 @@ impl Session<'_> {
 
     fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
         if let Some(cluster) = &self.cluster { cluster.agree(outcome) } else { outcome }
+    }
+
+    /// From now on a stop does not end the process, and the caller must watch [`Session::is_stopped`].
+    pub fn commit(&self) {
+        self.stop.commit();
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_stopped()
+    }
+
+    /// Whether a signal has asked for a checkpoint since the last call.
+    pub fn take_save_request(&self) -> bool {
+        self.saves.as_ref().is_some_and(|saves| saves.swap(false, Ordering::Relaxed))
     }
 
     /// Whether it needs the model as FlatZinc, which is what a checkpoint speaks of.
@@ -167,8 +191,8 @@ impl Session<'_> {
             // Every rank must divide the tree alike, and for that the fingerprint does not matter.
             instance.naming(0).confine(settings);
         }
-        let interval =
-            Duration::try_from_secs_f64(extra.checkpoint_interval).context("--checkpoint-interval")?;
+        let interval = time_limit(extra.checkpoint_interval).context("--checkpoint-interval")?;
+        let interval = interval.unwrap_or(Duration::MAX);
         let Some(naming) = fingerprint.map(|fingerprint| instance.naming(fingerprint)) else {
             // Other ranks keep nothing themselves, but must hand their work back when they are interrupted.
             settings.keeper =

@@ -11,20 +11,21 @@ use parking_lot::Mutex;
 
 use crate::signals::{self, HUNG_UP, INTERRUPTED, Signal};
 use crate::stream::{Stream, log};
-use crate::{report, stall};
+use crate::{helper, report, stall};
 
 #[derive(Clone, Default)]
 pub struct StopHandler {
     pub cancel: Cancel,
     /// Whether the process must end in good order. Until then it has nothing to lose.
     is_committed: Arc<Mutex<bool>>,
+    is_stopped: Arc<AtomicBool>,
     has_hung_up: Arc<AtomicBool>,
 }
 
 /// Exits unless the run does so by itself within a second. MiniZinc sends two signals for one Ctrl-C.
 fn give_up_soon() -> ! {
     std::thread::sleep(Duration::from_secs(1));
-    std::process::exit(INTERRUPTED.into())
+    helper::exit(INTERRUPTED)
 }
 
 impl StopHandler {
@@ -73,12 +74,17 @@ impl StopHandler {
         if self.has_hung_up.load(Ordering::Relaxed) { HUNG_UP } else { 0 }
     }
 
-    fn stop(&self) {
+    pub fn stop(&self) {
         let is_committed = self.is_committed.lock();
         if !*is_committed {
             Stream::default().finish(report::UNKNOWN);
-            std::process::exit(self.status().into());
+            helper::exit(self.status());
         }
+        self.is_stopped.store(true, Ordering::Relaxed);
         self.cancel.cancel();
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
     }
 }

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use parking_lot::Mutex;
 
+use crate::minizinc::reader;
 use crate::stall;
 
 /// The longest that output waits.
@@ -37,6 +38,7 @@ struct OutputBuffer {
     text: Vec<u8>,
     written: Option<Instant>,
     has_flusher: bool,
+    is_for_minizinc: bool,
     /// A progress line that must make way for output.
     bar: Option<ProgressBar>,
 }
@@ -67,7 +69,11 @@ impl Stream {
     /// Writes what `fill` appends, at once or very soon.
     pub fn write(&self, fill: impl FnOnce(&mut Vec<u8>)) {
         let mut buffer = self.0.lock();
+        let waiting = buffer.text.len();
         fill(&mut buffer.text);
+        if buffer.is_for_minizinc {
+            reader::break_lines(&mut buffer.text[waiting..]);
+        }
         let is_hard_on_last =
             buffer.has_flusher || buffer.written.is_some_and(|written| written.elapsed() < DELAY);
         if is_hard_on_last && !buffer.has_flusher {
@@ -75,7 +81,8 @@ impl Stream {
             buffer.has_flusher =
                 std::thread::Builder::new().spawn(move || stream.flush_periodically()).is_ok();
         }
-        if !buffer.has_flusher || buffer.text.len() > LARGEST_BATCH {
+        let largest = if buffer.is_for_minizinc { reader::PORTION } else { LARGEST_BATCH };
+        if !buffer.has_flusher || buffer.text.len() > largest {
             buffer.flush();
         }
     }
@@ -109,6 +116,11 @@ impl Stream {
         let handle = std::os::windows::io::AsHandle::as_handle(&std::io::stdout()).try_clone_to_owned();
         let output = std::fs::File::from(handle?);
         if output.metadata().is_ok_and(|output| output.is_file()) { output.sync_data() } else { Ok(()) }
+    }
+
+    /// Writes in short lines and small batches from now on.
+    pub fn suit_minizinc(&self) {
+        self.0.lock().is_for_minizinc = true;
     }
 
     pub fn share_terminal(&self, bar: ProgressBar) {

@@ -4,6 +4,8 @@ mod cases;
 mod compiler;
 mod names;
 mod overrides;
+#[cfg(unix)]
+mod stopping;
 
 use std::process::Command;
 

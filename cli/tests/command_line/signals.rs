@@ -10,12 +10,17 @@ use crate::checkpoints::{ENDLESS, LONG, await_progress, save_on_demand, solution
 use crate::protocol::STUBBORN;
 use crate::{ARCWISE, finish, signal, start, statistic};
 
-/// The executable, started with only the signals in `ignored` ignored, however the tests were started.
-fn ignoring(ignored: &str) -> Command {
+/// Lets children get the signals that stop a run, however the tests were started.
+pub fn reset_signals() {
     // A child inherits that a signal is ignored, but not that it is handled.
     for number in [SIGHUP, SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_default(number, Arc::new(true.into())).unwrap();
     }
+}
+
+/// The executable, started with only the signals in `ignored` ignored.
+fn ignoring(ignored: &str) -> Command {
+    reset_signals();
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("trap '' {ignored} QUIT; exec \"$0\" \"$@\""), ARCWISE]);
     shell
