@@ -1,12 +1,11 @@
-//! What crosses the boundary: error codes and their messages, arrays, strings, and no panics.
+//! What crosses the boundary: error codes, arrays and strings.
 
-use std::cell::RefCell;
-use std::ffi::{CStr, CString, c_char};
-use std::mem::MaybeUninit;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ffi::{CStr, c_char};
 
 use arcwise::internal::from_bits;
 use arcwise::{Error, Var};
+
+use crate::guards::{last_error, value_or};
 
 /// How a call ended. Later versions may add codes.
 #[repr(C)]
@@ -48,20 +47,16 @@ pub struct ArcwiseVars(*const ArcwiseVar);
 #[derive(Clone, Copy)]
 pub struct ArcwiseText(*const c_char);
 
-thread_local! {
-    static LAST_ERROR: RefCell<CString> = RefCell::default();
-}
-
 /// The message of the last failed call on this thread. It is valid until the next call that fails.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_last_error() -> *const c_char {
-    LAST_ERROR.with_borrow(|message| message.as_ptr())
+    value_or(c"".as_ptr(), last_error)
 }
 
 /// The version of the library, such as "0.1.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_version() -> *const c_char {
-    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+    value_or(c"".as_ptr(), || concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast())
 }
 
 pub fn invalid(reason: &str) -> Error {
@@ -71,31 +66,6 @@ pub fn invalid(reason: &str) -> Error {
 /// What a pointer that must not be null points to.
 pub fn given<T>(pointer: Option<T>) -> Result<T, Error> {
     pointer.ok_or_else(|| invalid("a pointer is null"))
-}
-
-/// Runs the body of an exported function.
-pub fn call(body: impl FnOnce() -> Result<(), Error>) -> ArcwiseCode {
-    let outcome = catch_unwind(AssertUnwindSafe(body))
-        .unwrap_or_else(|_| Err(Error::Worker("the library panicked".into())));
-    let Err(error) = outcome else { return ArcwiseCode::Ok };
-    LAST_ERROR.set(CString::new(error.to_string()).unwrap_or_default());
-    match error {
-        Error::InvalidArgument(_) => ArcwiseCode::InvalidArgument,
-        Error::ForeignVariable => ArcwiseCode::ForeignVariable,
-        Error::Overflow(_) => ArcwiseCode::Overflow,
-        Error::TooLarge(_) => ArcwiseCode::TooLarge,
-        Error::PopWithoutPush => ArcwiseCode::PopWithoutPush,
-        Error::Interrupted => ArcwiseCode::Interrupted,
-        _ => ArcwiseCode::Internal,
-    }
-}
-
-/// Runs the body of an exported function, and writes its result to `out`.
-pub fn answer<T>(out: Option<&mut MaybeUninit<T>>, body: impl FnOnce() -> Result<T, Error>) -> ArcwiseCode {
-    call(|| {
-        given(out)?.write(body()?);
-        Ok(())
-    })
 }
 
 /// A copy of the array that C passed as `items` and `count`.

@@ -7,6 +7,7 @@ use arcwise::{Condition, Domain, Error, Expr, Strength};
 use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVars, copy, given, invalid};
 use crate::constraints::{ArcwiseConstraint, other};
 use crate::expressions::ArcwiseExpr;
+use crate::guards::{free, handle};
 
 /// One argument of `arcwise_constraint`: `count` items behind one of the three arrays, or a word. Leave the rest zero.
 /// Where one term or integer is wanted, the count is 1. A condition is true where its item is at least 1.
@@ -118,20 +119,19 @@ pub extern "C" fn arcwise_table_new(
     rows: usize,
     columns: usize,
 ) -> Box<ArcwiseTable> {
-    let make = || {
+    handle(ArcwiseTable, || {
         Ok(Table::from_cells(
             Named::named(&kind.read()?)?,
             columns,
             cells.read(rows.saturating_mul(columns))?,
         ))
-    };
-    Box::new(ArcwiseTable(make()))
+    })
 }
 
 /// Frees a table, or does nothing for null. Its constraints live on.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_table_free(table: Option<Box<ArcwiseTable>>) {
-    drop(table);
+    free(table);
 }
 
 /// The constraint that `vars` obey `table`.

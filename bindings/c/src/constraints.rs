@@ -4,6 +4,7 @@ use arcwise::internal::from_bits;
 use arcwise::{Condition, Constraint, Error, Expr, constraints};
 
 use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, copy, given, invalid};
+use crate::guards::{free, handle};
 
 const NO_CONDITION: &str = "only comparisons, and Boolean formulas of them, are conditions";
 
@@ -52,11 +53,11 @@ impl ArcwiseConstraint {
 }
 
 pub fn condition(make: impl FnOnce() -> Result<Condition, Error>) -> Box<ArcwiseConstraint> {
-    Box::new(ArcwiseConstraint(make().map(Made::Condition)))
+    handle(ArcwiseConstraint, || make().map(Made::Condition))
 }
 
 pub fn other(make: impl FnOnce() -> Result<Constraint, Error>) -> Box<ArcwiseConstraint> {
-    Box::new(ArcwiseConstraint(make().map(Made::Other)))
+    handle(ArcwiseConstraint, || make().map(Made::Other))
 }
 
 pub fn compare(left: Expr, relation: ArcwiseText, right: impl Into<Expr>) -> Result<Condition, Error> {
@@ -74,7 +75,7 @@ pub fn compare(left: Expr, relation: ArcwiseText, right: impl Into<Expr>) -> Res
 /// Frees a constraint that will not be posted, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_constraint_free(constraint: Option<Box<ArcwiseConstraint>>) {
-    drop(constraint);
+    free(constraint);
 }
 
 /// The condition `x relation value`, where the relation is "=", "!=", "<=", "<", ">=" or ">". The value is a constant, and
@@ -166,13 +167,15 @@ pub extern "C" fn arcwise_arithmetic(
     y: ArcwiseVar,
     result: ArcwiseVar,
 ) -> Box<ArcwiseConstraint> {
-    let [x, y, result] = [x, y, result].map(from_bits);
-    other(|| match &*operation.read()? {
-        "*" => Ok(constraints::times(x, y, result)),
-        "/" => Ok(constraints::div(x, y, result)),
-        "%" => Ok(constraints::rem(x, y, result)),
-        "^" => Ok(constraints::pow(x, y, result)),
-        _ => Err(invalid("an operation is one of * / % ^")),
+    other(|| {
+        let [x, y, result] = [x, y, result].map(from_bits);
+        match &*operation.read()? {
+            "*" => Ok(constraints::times(x, y, result)),
+            "/" => Ok(constraints::div(x, y, result)),
+            "%" => Ok(constraints::rem(x, y, result)),
+            "^" => Ok(constraints::pow(x, y, result)),
+            _ => Err(invalid("an operation is one of * / % ^")),
+        }
     })
 }
 

@@ -5,8 +5,9 @@ use std::mem::MaybeUninit;
 use arcwise::internal::{from_bits, to_bits};
 use arcwise::{Engine, Error, Options};
 
-use crate::boundary::{ArcwiseCode, ArcwiseVar, answer, call, fill, given};
+use crate::boundary::{ArcwiseCode, ArcwiseVar, fill, given};
 use crate::constraints::ArcwiseConstraint;
+use crate::guards::{answer, call, free};
 use crate::model::{ArcwiseModel, ArcwiseOptions};
 
 /// The domains of a model at a fixed point, with levels to return to.
@@ -30,7 +31,7 @@ pub extern "C" fn arcwise_engine_new(
 /// Frees an engine, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_engine_free(engine: Option<Box<ArcwiseEngine>>) {
-    drop(engine);
+    free(engine);
 }
 
 /// Propagates anything that is pending, and opens a level.

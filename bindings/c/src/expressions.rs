@@ -5,6 +5,7 @@ use arcwise::{Error, Expr};
 
 use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, copy, given};
 use crate::constraints::{ArcwiseConstraint, compare, condition};
+use crate::guards::{free, handle};
 
 /// An integer expression. A function that takes one that is not const frees it.
 pub struct ArcwiseExpr(Result<Expr, Error>);
@@ -20,14 +21,14 @@ impl ArcwiseExpr {
     }
 }
 
-fn made(make: impl FnOnce() -> Result<Expr, Error>) -> Box<ArcwiseExpr> {
-    Box::new(ArcwiseExpr(make()))
+pub fn made(make: impl FnOnce() -> Result<Expr, Error>) -> Box<ArcwiseExpr> {
+    handle(ArcwiseExpr, make)
 }
 
 /// Frees an expression, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_expr_free(expr: Option<Box<ArcwiseExpr>>) {
-    drop(expr);
+    free(expr);
 }
 
 /// A copy of an expression, for using it twice.

@@ -10,6 +10,7 @@ mod catalogue;
 mod constraints;
 mod engine;
 mod expressions;
+mod guards;
 mod model;
 mod questions;
 mod solver;

@@ -5,9 +5,10 @@ use std::mem::MaybeUninit;
 use arcwise::internal::{Named, from_bits, restart, to_bits};
 use arcwise::{Domain, Model, Options};
 
-use crate::boundary::{ArcwiseCode, ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, answer, call, given};
+use crate::boundary::{ArcwiseCode, ArcwiseInts, ArcwiseText, ArcwiseVar, ArcwiseVars, given};
 use crate::constraints::ArcwiseConstraint;
 use crate::expressions::ArcwiseExpr;
+use crate::guards::{answer, call, free, value_or};
 
 /// A constraint problem.
 pub struct ArcwiseModel(pub Model);
@@ -17,14 +18,14 @@ pub struct ArcwiseOptions(pub Options);
 
 /// An empty model.
 #[unsafe(no_mangle)]
-pub extern "C" fn arcwise_model_new() -> Box<ArcwiseModel> {
-    Box::new(ArcwiseModel(Model::new()))
+pub extern "C" fn arcwise_model_new() -> Option<Box<ArcwiseModel>> {
+    value_or(None, || Some(Box::new(ArcwiseModel(Model::new()))))
 }
 
 /// Frees a model, or does nothing for null. Its solvers and engines live on.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_model_free(model: Option<Box<ArcwiseModel>>) {
-    drop(model);
+    free(model);
 }
 
 /// Adds a variable from `lo` to `hi`. INT64_MIN and INT64_MAX stand for no bound.
@@ -168,14 +169,14 @@ pub extern "C" fn arcwise_model_restart(
 
 /// The default options.
 #[unsafe(no_mangle)]
-pub extern "C" fn arcwise_options_new() -> Box<ArcwiseOptions> {
-    Box::new(ArcwiseOptions(Options::default()))
+pub extern "C" fn arcwise_options_new() -> Option<Box<ArcwiseOptions>> {
+    value_or(None, || Some(Box::new(ArcwiseOptions(Options::default()))))
 }
 
 /// Frees options, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_options_free(options: Option<Box<ArcwiseOptions>>) {
-    drop(options);
+    free(options);
 }
 
 /// Sets an option, such as "threads" to "4", "schedule" to "static" or "time_limit" to "1.5" (seconds).

@@ -6,11 +6,10 @@ use std::mem::MaybeUninit;
 use arcwise::internal::from_bits;
 use arcwise::{Answer, Cause, Domain, Error, Options, Solution, Step};
 
-use crate::boundary::{
-    ArcwiseCode, ArcwiseVar, ArcwiseVars, answer, call, copy, fill, fill_text, given, invalid,
-};
+use crate::boundary::{ArcwiseCode, ArcwiseVar, ArcwiseVars, copy, fill, fill_text, given, invalid};
 use crate::constraints::ArcwiseConstraint;
 use crate::engine::{ArcwiseEngine, blame};
+use crate::guards::{answer, call, free};
 use crate::model::{ArcwiseModel, ArcwiseOptions};
 
 /// A value for every variable.
@@ -60,7 +59,7 @@ pub extern "C" fn arcwise_solution_value(
 /// Frees a solution, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solution_free(solution: Option<Box<ArcwiseSolution>>) {
-    drop(solution);
+    free(solution);
 }
 
 /// As `arcwise_engine_conflict`, but it also finds the conflicts that take search.
@@ -136,7 +135,7 @@ pub extern "C" fn arcwise_domains_values(
 /// Frees domains, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_domains_free(domains: Option<Box<ArcwiseDomains>>) {
-    drop(domains);
+    free(domains);
 }
 
 /// Gives why `fact`, which compares a variable with a constant, holds in every solution of what is posted, or null
@@ -232,5 +231,5 @@ pub extern "C" fn arcwise_steps_choice(
 /// Frees steps, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_steps_free(steps: Option<Box<ArcwiseSteps>>) {
-    drop(steps);
+    free(steps);
 }

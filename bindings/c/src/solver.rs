@@ -5,7 +5,8 @@ use std::mem::MaybeUninit;
 use arcwise::internal::{from_bits, not_one_of};
 use arcwise::{Options, Solution, Solver, Status, Verdict};
 
-use crate::boundary::{ArcwiseCode, ArcwiseText, ArcwiseVar, answer, given, invalid};
+use crate::boundary::{ArcwiseCode, ArcwiseText, ArcwiseVar, given, invalid};
+use crate::guards::{answer, free};
 use crate::model::{ArcwiseModel, ArcwiseOptions};
 
 /// A search, with its latest solution.
@@ -57,7 +58,7 @@ pub extern "C" fn arcwise_solver_new(
 /// Stops and frees a solver, or does nothing for null.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solver_free(solver: Option<Box<ArcwiseSolver>>) {
-    drop(solver);
+    free(solver);
 }
 
 /// Looks for the next solution, or the next better one, and says whether there was one.
