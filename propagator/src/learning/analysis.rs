@@ -230,11 +230,8 @@ fn simplify(atoms: &mut Vec<(Atom, u32)>) {
         let ((atom, depth), own) = (atoms[place], &mut atoms[1..kept]);
         let mut same = own.iter_mut().rev().take_while(|other| other.0.index == atom.index);
         match atom.test {
-            Test::AtMost
-                if let Some(lower) =
-                    same.next().filter(|other| other.0 == atom.var().at_least(atom.value)) =>
-            {
-                *lower = (atom.var().is(atom.value), depth.max(lower.1));
+            Test::AtMost if same.next().is_some_and(|other| other.0 == atom.var().at_least(atom.value)) => {
+                atoms[kept - 1] = (atom.var().is(atom.value), depth.max(atoms[kept - 1].1));
             }
             Test::IsNot if same.any(|other| implies(other.0, atom)) => {}
             _ => (atoms[kept], kept) = ((atom, depth), kept + 1),
