@@ -8,7 +8,8 @@
 use std::sync::Arc;
 
 use super::Task;
-use crate::{Cost, Event, Fail, Global, Network, Outcome, Status, Store, Var, saturate};
+use super::explainers::profile::{NO_TASK, Resource};
+use crate::{Cost, Event, Explanation, Fail, Global, Network, Outcome, Status, Store, Var, saturate};
 
 impl Network {
     /// Posts that whenever some of `tasks` run on the machine that their variable names, their demands sum to at most
@@ -19,8 +20,16 @@ impl Network {
             self.confine(&[machine], bounds.len());
         }
         for (&bound, machine) in bounds.iter().zip(0..) {
-            let tasks = tasks.iter().filter(|task| self.store.contains(task.1, machine)).copied().collect();
-            self.global(Machine { tasks, machine, bound, shares: Vec::new(), profile: Vec::new() });
+            let (tasks, choices): (Vec<Task>, Vec<Var>) =
+                tasks.iter().filter(|task| self.store.contains(task.1, machine)).copied().unzip();
+            self.global(Machine {
+                tasks: tasks.into(),
+                choices: choices.into(),
+                machine,
+                bound,
+                shares: Vec::new(),
+                profile: Vec::new(),
+            });
         }
     }
 }
@@ -43,8 +52,9 @@ struct ProfileStep {
 
 #[derive(Clone)]
 struct Machine {
-    /// Each task that can run here, with its choice of machine.
-    tasks: Arc<[(Task, Var)]>,
+    /// The tasks that can run here, and the choice of machine of each.
+    tasks: Arc<[Task]>,
+    choices: Arc<[Var]>,
     machine: i64,
     bound: Var,
     shares: Vec<TaskPart>,
@@ -72,7 +82,7 @@ impl Machine {
                 self.profile.push(ProfileStep { time: until, load: -load, running: -running });
             }
         };
-        for (task, choice) in self.tasks.iter() {
+        for (task, choice) in self.tasks.iter().zip(self.choices.iter()) {
             let height = store.min(task.demand);
             let is_here = store.value(*choice) == Some(self.machine);
             let certain = if is_here { compulsory_part(store, task) } else { (0, 0) };
@@ -139,7 +149,7 @@ impl Global for Machine {
     }
 
     fn reads(&self) -> Vec<(Var, Event)> {
-        let each = |&(task, choice): &(Task, Var)| {
+        let each = |(task, &choice): (&Task, &Var)| {
             [
                 (task.start, Event::Domain),
                 (task.duration, Event::Bounds),
@@ -147,7 +157,7 @@ impl Global for Machine {
                 (choice, Event::Domain),
             ]
         };
-        self.tasks.iter().flat_map(each).chain([(self.bound, Event::Max)]).collect()
+        self.tasks.iter().zip(self.choices.iter()).flat_map(each).chain([(self.bound, Event::Max)]).collect()
     }
 
     fn cost(&self) -> Cost {
@@ -160,19 +170,27 @@ impl Global for Machine {
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.build_profile(store);
+        store.note_rule(NO_TASK);
         if let Some(peak) = self.profile.iter().filter(|step| step.running > 0).map(|step| step.load).max() {
             store.set_min(self.bound, saturate(peak))?;
         }
         let bound = store.max(self.bound);
         let least_room = i128::from(bound) - self.profile.iter().map(|step| step.load).max().unwrap_or(0);
-        for (&(task, choice), &share) in self.tasks.iter().zip(&self.shares) {
+        for (number, &share) in self.shares.iter().enumerate() {
+            let (task, choice) = (self.tasks[number], self.choices[number]);
             let most = store.max(task.demand);
             let always_fits = i128::from(most.max(0)) - i128::from(share.height.min(0)) <= least_room;
             if !always_fits && store.contains(choice, self.machine) {
                 store.budget.charge(self.profile.len() / 4)?;
+                store.note_rule(number as u32);
                 self.place(store, (task, choice), share, bound)?;
             }
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let machine = Some((self.machine, &self.choices[..]));
+        Resource { tasks: &self.tasks, capacity: self.bound, machine }.explain(why)
     }
 }

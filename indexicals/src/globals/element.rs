@@ -279,8 +279,9 @@ impl Global for Lookup {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let (index, result, root) = (why.domain(self.index), why.domain(self.result), why.root(self.result));
-        let entry = |place: i64| self.values[self.ranks[place as usize] as usize];
-        let mut entries: SmallVec<[i64; 32]> = index.values().map(entry).collect();
+        // Under a guard, the root has positions that the index cannot reach.
+        let entry = |place: i64| self.values.get(self.ranks[place as usize] as usize).copied();
+        let mut entries: SmallVec<[i64; 32]> = index.values().filter_map(entry).collect();
         if entries.iter().any(|&value| result.contains(value)) {
             return false;
         }
@@ -293,7 +294,10 @@ impl Global for Lookup {
         let is_open = |value: i64| {
             (lo..=hi).contains(&value) && root.contains(value) && entries.binary_search(&value).is_err()
         };
-        why.none_of(self.index, why.root(self.index).values().filter(|&place| is_open(entry(place))));
+        why.none_of(
+            self.index,
+            why.root(self.index).values().filter(|&place| entry(place).is_some_and(is_open)),
+        );
         why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
         true
     }

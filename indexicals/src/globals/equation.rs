@@ -2,7 +2,10 @@
 //! over the partial sums (2003), which keeps a value if it leads from a reachable sum to a needed one. A run takes the
 //! number of values times the words that the sums span. An equation too wide for either stays bounds consistent.
 
-use crate::{Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var, ensure};
+use crate::{
+    Comparison, Cost, Event, Explanation, Fail, Global, Interrupted, Literal, Network, PostError, Status,
+    Store, Var, View, ensure,
+};
 
 /// The most assignments to try when making a table.
 const LARGEST_TABLE: u64 = 1 << 14;
@@ -93,6 +96,63 @@ fn shifted(bits: &[u64], word: usize, distance: i64) -> u64 {
     at(low) >> bit | at(low + 1).unbounded_shl(64 - bit)
 }
 
+fn add_shifted(sums: &mut [u64], bits: &[u64], distance: i64) {
+    sums.iter_mut().enumerate().for_each(|(word, sum)| *sum |= shifted(bits, word, distance));
+}
+
+impl PartialSums {
+    /// Names the bounds, and the holes that would lead from a sum which is reached to one that leads to the constant.
+    fn explain_holes(&self, why: &mut Explanation<'_>) -> Result<bool, Interrupted> {
+        /// A domain with more holes than this for each value is named whole.
+        const SPARSE: u64 = 16;
+        let domains: Vec<View<'_>> = self.terms.iter().map(|term| why.domain(term.1)).collect();
+        let terms = self.terms.iter().zip(domains).map(|(&(a, x), domain)| {
+            let cheapest = if a > 0 { domain.min() } else { domain.max() };
+            (a, x, domain, cheapest)
+        });
+        let least: i128 = terms.clone().map(|(a, .., cheapest)| i128::from(a) * i128::from(cheapest)).sum();
+        let goal = (self.constant - least) as usize;
+        let words = goal / 64 + 1;
+        // From the last term back, the sums that lead to the goal.
+        let mut needed = vec![vec![0; words]];
+        needed[0][goal / 64] = 1 << (goal % 64);
+        for (a, _, domain, cheapest) in terms.clone().rev() {
+            let mut before = vec![0; words];
+            for value in domain.values() {
+                why.budget().charge(words)?;
+                add_shifted(&mut before, &needed[needed.len() - 1], -a * (value - cheapest));
+            }
+            needed.push(before);
+        }
+        if needed.pop().is_none_or(|first| first[0] & 1 != 0) {
+            return Ok(false);
+        }
+        let mut reached = vec![0; words];
+        reached[0] = 1;
+        for ((a, x, domain, cheapest), needed) in terms.zip(needed.iter().rev()) {
+            let mut candidates = why.root(x).between(domain.min(), domain.max()).unwrap_or(domain);
+            if candidates.size() / SPARSE > domain.size() {
+                why.whole_domain(x);
+                candidates = domain;
+            }
+            let (mut after, mut holes) = (vec![0; words], Vec::new());
+            for value in candidates.values() {
+                why.budget().charge(2 * words)?;
+                let step = a * (value - cheapest);
+                if (0..words).any(|word| shifted(&reached, word, step) & needed[word] != 0) {
+                    holes.push(value);
+                } else {
+                    add_shifted(&mut after, &reached, step);
+                }
+            }
+            why.bounds(x);
+            why.none_of(x, holes);
+            reached = after;
+        }
+        Ok(true)
+    }
+}
+
 impl Global for PartialSums {
     fn name(&self) -> &str {
         "linear_domain"
@@ -125,7 +185,7 @@ impl Global for PartialSums {
         for (place, &(a, x)) in self.terms[..self.terms.len() - 1].iter().enumerate() {
             let (before, after) = self.layers[place * words..].split_at_mut(words);
             for step in store.values(x).map(|value| a * (value - cheapest(store, (a, x)))) {
-                (0..words).for_each(|word| after[word] |= shifted(before, word, step));
+                add_shifted(&mut after[..words], before, step);
             }
         }
         self.needed.clear();
@@ -147,6 +207,12 @@ impl Global for PartialSums {
             std::mem::swap(&mut self.needed, &mut self.next);
         }
         Ok(Status::Settled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let side = |sign: i128| self.terms.iter().map(move |&(a, x)| (sign * i128::from(a), x));
+        [1, -1].into_iter().any(|sign| why.sum_exceeds(side(sign), sign * self.constant))
+            || self.explain_holes(why) == Ok(true)
     }
 
     fn is_redundant(&self) -> bool {

@@ -8,8 +8,8 @@ use super::Axis;
 use crate::global::on;
 use crate::language::{Bounds, Condition, Indexical, Range, Term};
 use crate::{
-    Comparison, Cost, Event, Explanation, Fail, Global, Linear, Literal, Network, PostError, Status, Store,
-    Var,
+    Atom, Comparison, Cost, Event, Explanation, Fail, Global, Linear, Literal, Network, PostError, Status,
+    Store, Var,
 };
 
 /// The indexicals of one propagator grow with the square of its variables, and are written out for unbounded ones.
@@ -26,6 +26,10 @@ impl Axis {
 
     fn at_least(self, term: Term) -> Range {
         if self.mirrored { Range::at_most(-term) } else { Range::at_least(term) }
+    }
+
+    fn reaches(self, x: Var, value: i64) -> Atom {
+        if self.mirrored { x.at_most(-value) } else { x.at_least(value) }
     }
 
     fn at_most(self, term: Term) -> Range {
@@ -197,6 +201,29 @@ impl Global for ArgExtremum {
             axis.set_max(store, x, ceiling.0 - i64::from(-place > ceiling.1))?;
         }
         Ok(Status::Unsettled)
+    }
+
+    /// One variable beats each that the index can name.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (axis, index) = (self.axis, why.domain(self.index));
+        let floors =
+            (0i64..).zip(&self.vars).map(|(place, &x)| (axis.oriented(why.domain(x).bounds()).0, -place));
+        let Some((floor, winner)) = floors.max().map(|(floor, place)| (floor, -place)) else { return false };
+        why.atom(axis.reaches(self.vars[winner as usize], floor));
+        let mut absent = Vec::new();
+        for (place, &x) in (0i64..).zip(&self.vars) {
+            // An earlier variable wins a tie.
+            let is_beaten = !axis.reaches(x, floor + i64::from(place > winner));
+            if !index.contains(place) {
+                absent.extend((!is_beaten.holds_in(why.root(is_beaten.var()))).then_some(place));
+            } else if why.holds(is_beaten) {
+                why.atom(is_beaten);
+            } else {
+                return false;
+            }
+        }
+        why.none_of(self.index, absent);
+        true
     }
 
     fn is_redundant(&self) -> bool {

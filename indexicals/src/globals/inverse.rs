@@ -5,7 +5,7 @@
 
 use super::full_words;
 use crate::global::on;
-use crate::{Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ones};
+use crate::{Event, Explanation, Fail, Global, Network, PostError, Slot, Status, Store, Var, ones};
 
 /// The propagator keeps a bit for each pair of positions.
 const LONGEST: usize = 1 << 15;
@@ -34,6 +34,14 @@ struct Inverse {
     known: Slot,
 }
 
+impl Inverse {
+    /// The position of the variable at `place` in its own array, and the place where the other array begins.
+    fn locate(&self, place: usize) -> (i64, usize) {
+        let count = self.vars.len() / 2;
+        if place < count { (place as i64, count) } else { ((place - count) as i64, 0) }
+    }
+}
+
 impl Global for Inverse {
     fn name(&self) -> &str {
         "inverse"
@@ -51,11 +59,7 @@ impl Global for Inverse {
         let count = self.vars.len() / 2;
         let words = count.div_ceil(64);
         for (place, &x) in self.vars.iter().enumerate() {
-            let (own, partners) = if place < count {
-                (place, &self.vars[count..])
-            } else {
-                (place - count, &self.vars[..count])
-            };
+            let (own, partners) = self.locate(place);
             store.budget.charge(words)?;
             for word in 0..words {
                 let (slot, now) = (self.known.plus(place * words + word), store.window(x, 64 * word as i64));
@@ -63,12 +67,36 @@ impl Global for Inverse {
                 if gone != 0 {
                     store.budget.add(gone.count_ones().into());
                     store.save(slot, now);
-                    ones(gone).try_for_each(|bit| store.remove(partners[64 * word + bit], own as i64))?;
-                    store.value(x).map_or(Ok(()), |value| store.fix(partners[value as usize], own as i64))?;
+                    for partner in ones(gone).map(|bit| partners + 64 * word + bit) {
+                        store.note_rule(partner as u32);
+                        store.remove(self.vars[partner], own)?;
+                    }
+                    if let Some(partner) = store.value(x).map(|value| partners + value as usize) {
+                        store.note_rule(partner as u32);
+                        store.fix(self.vars[partner], own)?;
+                    }
                 }
             }
         }
         Ok(Status::Unsettled)
+    }
+
+    /// The variable whose place was noted and one of the other array disagree: one is fixed to the other, which lacks it.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (x, (own, first)) = (self.vars[why.detail as usize], self.locate(why.detail as usize));
+        let (domain, partners) = (why.domain(x), &self.vars[first..first + self.vars.len() / 2]);
+        if let Some(value) = domain.value()
+            && !why.domain(partners[value as usize]).contains(own)
+        {
+            why.atom(x.is(value));
+            why.atom(!partners[value as usize].is(own));
+            return true;
+        }
+        let is_spurned = |&(&y, value): &(&Var, i64)| !domain.contains(value) && why.holds(y.is(own));
+        let Some((y, value)) = partners.iter().zip(0..).find(is_spurned) else { return false };
+        why.atom(y.is(own));
+        why.atom(!x.is(value));
+        true
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -9,19 +9,13 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::components::Components;
+use super::explainers::hall::crowded_values;
 use crate::global::on;
-use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var, ensure};
+use crate::{Cost, Domain, Event, Explanation, Fail, Global, Outcome, Status, Store, Var, ensure};
 
 /// The least and the greatest value of any of `vars`.
 pub(super) fn span_of(store: &Store, vars: &[Var]) -> (i64, i64) {
     vars.iter().map(|&x| store.bounds(x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
-}
-
-/// Whether `x` has a value in `set`.
-pub(super) fn meets(store: &Store, x: Var, set: &Domain) -> bool {
-    let (lo, hi) = store.bounds(x);
-    let mut runs = set.runs_from(lo).iter().take_while(|run| run.0 <= hi);
-    runs.any(|run| store.next(x, run.0).is_some_and(|value| value <= run.1))
 }
 
 /// The variable that each value is matched to: an array where the values are close together.
@@ -208,9 +202,14 @@ impl Global for Matching {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let unfixed = self.graph.vars.iter().filter(|&&x| !store.is_fixed(x)).count() as u64;
         let sizes = 2..=unfixed.saturating_sub(1).min(self.largest);
-        let is_tight = |x: Var| sizes.contains(&store.size(x)) && !meets(store, x, &self.exempt);
+        let is_tight = |x: Var| sizes.contains(&store.size(x)) && !store.view(x).meets(&self.exempt);
         ensure(self.graph.match_all(store, is_tight)? == 0)?;
         self.graph.prune(store).map(|()| Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let capacity = |value| if self.exempt.contains(value) { usize::MAX } else { 1 };
+        crowded_values(&self.graph.vars, capacity, 0, why).is_some()
     }
 
     fn is_redundant(&self) -> bool {

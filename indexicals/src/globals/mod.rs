@@ -13,6 +13,7 @@ mod diagram;
 mod edge_finding;
 mod element;
 mod equation;
+mod explainers;
 mod extremum;
 mod inverse;
 mod matching;

@@ -1,13 +1,16 @@
 //! Boxes that do not overlap: of each two, one ends before the other starts in some dimension.
 //!
 //! Two boxes that have one such order left are put in it. Two that must overlap in every dimension but one keep out
-//! of each other's compulsory part there. A run takes O(n²). Each axis of `diffn` is also a resource (Aggoun and
+//! of each other's compulsory part there. A run takes O(n) for each box that has changed.
+//! Each axis of `diffn` is also a resource (Aggoun and
 //! Beldiceanu, 1993).
 
 use std::sync::Arc;
 
 use super::cumulative::task::Task;
-use crate::{Cost, Event, Fail, Global, Network, Outcome, PostError, Status, Store, Var, saturate};
+use crate::{
+    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Slot, Status, Store, Var, saturate,
+};
 
 /// Where a box lies in one dimension.
 #[derive(Clone, Copy)]
@@ -49,15 +52,36 @@ impl Network {
     }
 
     pub(super) fn keep_apart<const D: usize>(&mut self, boxes: Arc<[[AxisSpan; D]]>) {
-        self.global(NoOverlap { boxes, limits: Vec::new() });
+        self.global(NoOverlap {
+            boxes,
+            seen: Slot::default(),
+            limits: Vec::new(),
+            has_changed: Vec::new(),
+            changed: Vec::new(),
+        });
     }
 }
 
 #[derive(Clone)]
 struct NoOverlap<const D: usize> {
     boxes: Arc<[[AxisSpan; D]]>,
+    /// For each box and dimension, the bounds of its start and its least size when it was last compared with the others.
+    seen: Slot,
     /// For each box and dimension, its earliest end and its latest start.
     limits: Vec<[(i64, i64); D]>,
+    has_changed: Vec<bool>,
+    /// Each box that has changed, with what will be seen of it.
+    changed: Vec<(usize, [[u64; 3]; D])>,
+}
+
+/// The note of a rule holds this many of the low bits of the number of each of its two boxes.
+const NOTED_BITS: u32 = 16;
+
+impl AxisSpan {
+    /// All that the rules read.
+    fn state(self, store: &Store) -> [u64; 3] {
+        [store.min(self.start), store.max(self.start), store.min(self.size)].map(|value| value as u64)
+    }
 }
 
 fn put_before(store: &mut Store, first: AxisSpan, second: AxisSpan) -> Outcome {
@@ -72,6 +96,38 @@ fn put_before(store: &mut Store, first: AxisSpan, second: AxisSpan) -> Outcome {
 fn keep_clear(store: &mut Store, extent: AxisSpan, (end, start): (i64, i64)) -> Outcome {
     let first = start.saturating_sub(store.min(extent.size)).saturating_add(1);
     store.remove_range(extent.start, first, end.saturating_sub(1))
+}
+
+impl<const D: usize> NoOverlap<D> {
+    #[inline]
+    fn separate(&self, store: &mut Store, i: usize, j: usize) -> Outcome {
+        let (a, b) = (&self.limits[i], &self.limits[j]);
+        // Two bits a dimension: whether each of the two boxes can come first.
+        let orders = (0..D).fold(0, |all, d| {
+            all | (u32::from(a[d].0 <= b[d].1) | u32::from(b[d].0 <= a[d].1) << 1) << (2 * d)
+        });
+        let note = (i as u32) << NOTED_BITS | (j % (1 << NOTED_BITS)) as u32;
+        if orders & orders.wrapping_sub(1) == 0 {
+            store.note_rule(note);
+            let only = orders.checked_ilog2().ok_or(Fail)? as usize;
+            let (first, second) = if only.is_multiple_of(2) { (i, j) } else { (j, i) };
+            put_before(store, self.boxes[first][only / 2], self.boxes[second][only / 2])?;
+        } else if orders == 3 << (orders.trailing_zeros() & !1) {
+            store.note_rule(note);
+            let d = orders.trailing_zeros() as usize / 2;
+            keep_clear(store, self.boxes[i][d], b[d])?;
+            keep_clear(store, self.boxes[j][d], a[d])?;
+        }
+        Ok(())
+    }
+
+    /// Names that neither box can come before the other in any dimension.
+    fn explain_overlap(&self, i: usize, j: usize, why: &mut Explanation<'_>) -> bool {
+        let mut orders = self.boxes[i].iter().zip(&self.boxes[j]).flat_map(|(a, b)| [(a, b), (b, a)]);
+        orders.all(|(first, second)| {
+            why.sum_exceeds([(1, first.start), (1, first.size), (-1, second.start)], 0)
+        })
+    }
 }
 
 impl<const D: usize> Global for NoOverlap<D> {
@@ -92,7 +148,12 @@ impl<const D: usize> Global for NoOverlap<D> {
     }
 
     fn weight(&self) -> usize {
-        self.boxes.len() * self.boxes.len()
+        8 * D * self.boxes.len()
+    }
+
+    fn attach(&mut self, store: &mut Store) {
+        // No start has these bounds, so every box is new.
+        self.seen = store.reserve(self.boxes.iter().flatten().flat_map(|_| [1, 0, 0]));
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
@@ -101,24 +162,34 @@ impl<const D: usize> Global for NoOverlap<D> {
         };
         self.limits.clear();
         self.limits.extend(self.boxes.iter().map(|extents| extents.map(limits)));
-        for (i, a) in self.limits.iter().enumerate() {
-            for (j, b) in self.limits[..i].iter().enumerate() {
-                // Two bits a dimension: whether each of the two boxes can come first.
-                let orders = (0..D).fold(0, |all, d| {
-                    all | (u32::from(a[d].0 <= b[d].1) | u32::from(b[d].0 <= a[d].1) << 1) << (2 * d)
-                });
-                if orders & orders.wrapping_sub(1) == 0 {
-                    let only = orders.checked_ilog2().ok_or(Fail)? as usize;
-                    let (first, second) = if only.is_multiple_of(2) { (i, j) } else { (j, i) };
-                    put_before(store, self.boxes[first][only / 2], self.boxes[second][only / 2])?;
-                } else if orders == 3 << (orders.trailing_zeros() & !1) {
-                    let d = orders.trailing_zeros() as usize / 2;
-                    keep_clear(store, self.boxes[i][d], b[d])?;
-                    keep_clear(store, self.boxes[j][d], a[d])?;
-                }
+        self.has_changed.clear();
+        self.changed.clear();
+        for (i, extents) in self.boxes.iter().enumerate() {
+            let state = extents.map(|extent| extent.state(store));
+            let mut words = state.as_flattened().iter().zip(3 * D * i..);
+            let has_changed = words.any(|(&word, place)| store.load(self.seen.plus(place)) != word);
+            self.has_changed.push(has_changed);
+            self.changed.extend(has_changed.then_some((i, state)));
+        }
+        for &(i, state) in &self.changed {
+            store.budget.charge(self.boxes.len())?;
+            // Two boxes that have both changed are compared once.
+            for j in (0..self.boxes.len()).filter(|&j| j > i || !self.has_changed[j]) {
+                self.separate(store, i, j)?;
+            }
+            for (&word, place) in state.as_flattened().iter().zip(3 * D * i..) {
+                store.save(self.seen.plus(place), word);
             }
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let noted =
+            |bits: u32| (bits as usize % (1 << NOTED_BITS)..self.boxes.len()).step_by(1 << NOTED_BITS);
+        let (firsts, seconds) = (noted(why.detail >> NOTED_BITS), noted(why.detail));
+        let mut pairs = firsts.flat_map(|i| seconds.clone().map(move |j| (i, j)));
+        pairs.any(|(i, j)| i != j && why.attempt(|why| self.explain_overlap(i, j, why)))
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

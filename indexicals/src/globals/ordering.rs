@@ -6,7 +6,7 @@
 //!   take it if no other can before the later one occurs (Law and Lee, 2004).
 
 use crate::global::on;
-use crate::{Event, Fail, Global, Network, PostError, Status, Store, Var, ensure};
+use crate::{Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var, ensure};
 
 impl Network {
     /// Posts that `left` is lexicographically at most `right`, or below it if `strict`.
@@ -59,6 +59,19 @@ impl Global for Lex {
         ensure(!self.strict).map(|()| Status::Entailed)
     }
 
+    /// No pair is in order before one that is out of order.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        for &(x, y) in &self.pairs {
+            let difference = [(1, x), (-1, y)];
+            if why.sum_exceeds(difference, 0) {
+                return true;
+            } else if !why.sum_exceeds(difference, -1) {
+                return false;
+            }
+        }
+        self.strict
+    }
+
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         network.decompose_lex(&self.pairs, self.strict)
     }
@@ -94,6 +107,20 @@ impl Global for Precede {
             store.fix(first, self.earlier)?;
         }
         Ok(if store.value(first) == Some(self.earlier) { Status::Entailed } else { Status::Settled })
+    }
+
+    /// A variable has the later value, and none before it has the earlier one.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        for &x in &self.vars {
+            if why.holds(x.is(self.later)) {
+                why.bounds(x);
+                return true;
+            } else if why.domain(x).contains(self.earlier) {
+                return false;
+            }
+            why.absent(x, self.earlier, self.earlier);
+        }
+        false
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

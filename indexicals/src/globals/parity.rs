@@ -2,7 +2,7 @@
 
 use crate::global::on;
 use crate::language::{Indexical, Range, Term};
-use crate::{Event, Fail, Global, Literal, Network, Status, Store, Var, ensure};
+use crate::{Event, Explanation, Fail, Global, Literal, Network, Status, Store, Var, ensure};
 
 impl Network {
     /// Posts that an odd number of `literals` are true.
@@ -52,6 +52,11 @@ impl Global for Parity {
         }
         free.map_or(ensure(missing == 0), |x| store.fix(x, missing))?;
         Ok(Status::Entailed)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.vars.iter().for_each(|&x| why.bounds(x));
+        true
     }
 
     fn indexicals(&self, wanted: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::global::on;
-use crate::{Domain, Event, Fail, Global, Network, PostError, Status, Store, Var};
+use crate::{Domain, Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var, View};
 
 impl Network {
     /// Posts that each value of `chain` but the first occurs in `vars` only after the one before it has.
@@ -57,9 +57,9 @@ struct PrecedeChain {
 }
 
 impl PrecedeChain {
-    fn lowest_rank(&self, store: &Store, x: Var) -> usize {
-        let first_within = |lo, hi| store.next(x, lo).filter(|&value| value <= hi);
-        if self.unranked.runs().iter().any(|&(lo, hi)| first_within(lo.max(store.min(x)), hi).is_some()) {
+    fn lowest_rank(&self, domain: View<'_>) -> usize {
+        let first_within = |lo, hi| domain.next(lo).filter(|&value| value <= hi);
+        if self.unranked.runs().iter().any(|&(lo, hi)| first_within(lo.max(domain.min()), hi).is_some()) {
             return 0;
         }
         let rank = |run: &Run| Some(run.rank + (first_within(run.lo, run.hi)? - run.lo) as usize);
@@ -107,11 +107,33 @@ impl Global for PrecedeChain {
             needed = if needed > 0 && store.contains(x, self.chain[needed - 1]) {
                 needed - 1
             } else {
-                needed.max(self.lowest_rank(store, x).saturating_sub(1))
+                needed.max(self.lowest_rank(store.view(x)).saturating_sub(1))
             };
         }
         let is_decided = self.vars[..self.highest.len()].iter().all(|&x| store.is_fixed(x));
         Ok(if is_decided { Status::Entailed } else { Status::Settled })
+    }
+
+    /// The variables before some one cannot climb high enough for any of its values.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let mut possible = 0;
+        for &x in self.vars.iter() {
+            let Some(&next) = self.chain.get(possible) else { break };
+            let domain = why.domain(x);
+            if why.budget().charge(self.runs.len()).is_err() {
+                break;
+            } else if self.lowest_rank(domain) > possible + 1 {
+                let mut allowed: Domain = self.chain[possible + 1..].iter().copied().collect();
+                allowed.complement();
+                why.none_in(x, &allowed);
+                return true;
+            } else if domain.contains(next) {
+                possible += 1;
+            } else {
+                why.absent(x, next, next);
+            }
+        }
+        false
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -5,10 +5,12 @@
 
 use std::sync::Arc;
 
+use super::explainers::paths::{Edge, Layered, explain_no_path};
 use super::full_words;
 use crate::global::on;
 use crate::{
-    Cost, Domain, Event, Fail, Global, Network, PostError, Slot, Status, Store, Var, ensure, members, ones,
+    Cost, Domain, Event, Explanation, Fail, Global, Network, PostError, Slot, Status, Store, Var, ensure,
+    members, ones,
 };
 
 /// A deterministic automaton on the symbols `1..=symbols`. States count from 1, and state 0 rejects.
@@ -157,6 +159,35 @@ impl Regular {
     }
 }
 
+impl Layered for Regular {
+    fn depth(&self) -> usize {
+        self.vars.len()
+    }
+
+    fn var(&self, layer: usize) -> Var {
+        self.vars[layer]
+    }
+
+    fn width(&self, _: usize) -> usize {
+        self.next.len() / self.symbols
+    }
+
+    fn edges(&self, _: usize) -> impl Iterator<Item = Edge> {
+        self.next.chunks(self.symbols).zip(0..).flat_map(|(row, from)| {
+            let steps = row.iter().zip(0..).filter(|step| *step.0 != 0);
+            steps.map(move |(&to, symbol)| Edge { lo: symbol, hi: symbol, from, to, cost: 0 })
+        })
+    }
+
+    fn is_start(&self, state: usize) -> bool {
+        self.ends[0][state / 64] >> (state % 64) & 1 != 0
+    }
+
+    fn is_end(&self, state: usize) -> bool {
+        self.ends[2][state / 64] >> (state % 64) & 1 != 0
+    }
+}
+
 impl Global for Regular {
     fn name(&self) -> &str {
         "regular"
@@ -190,10 +221,15 @@ impl Global for Regular {
         for position in (0..self.vars.len()).chain((0..self.vars.len()).rev()) {
             if self.is_due[position] {
                 store.budget.charge(self.next.len() / 16)?;
+                store.note_rule(position as u32);
                 self.revise(store, position)?;
             }
         }
         Ok(Status::Settled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        explain_no_path(self, why)
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::Axis;
+use super::explainers::energy::{Job, overfull_window};
 use crate::global::on;
 use crate::{Cost, Event, Explanation, Fail, Global, Network, Outcome, Status, Store, Var, ensure};
 
@@ -143,8 +144,38 @@ impl Global for Sort {
         32 * self.vars.len()
     }
 
+    /// Two ranks are out of order, or more variables lie strictly between two ranks than there are ranks between them.
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        self.vars.iter().chain(&*self.sorted).for_each(|&x| why.bounds(x));
+        // For each rank, the highest lower bound up to it and the lowest upper bound from it on, each with its owner.
+        let mut floors: Vec<(i64, Var)> = self.sorted.iter().map(|&x| (why.domain(x).min(), x)).collect();
+        let mut ceilings: Vec<(i64, Var)> = self.sorted.iter().map(|&x| (why.domain(x).max(), x)).collect();
+        let count = self.sorted.len();
+        (1..count).for_each(|rank| floors[rank] = floors[rank].max(floors[rank - 1]));
+        (1..count).rev().for_each(|rank| ceilings[rank - 1] = ceilings[rank - 1].min(ceilings[rank]));
+        if let Some((floor, ceiling)) =
+            floors.iter().zip(&ceilings).find(|(floor, ceiling)| floor.0 > ceiling.0)
+        {
+            return why.sum_exceeds([(1, floor.1), (-1, ceiling.1)], 0);
+        }
+        let ranks_of = |&x: &Var| {
+            let (lo, hi) = why.domain(x).bounds();
+            let release = ceilings.partition_point(|ceiling| ceiling.0 < lo) as i64;
+            Job {
+                owner: x,
+                release,
+                deadline: floors.partition_point(|floor| floor.0 <= hi) as i64,
+                energy: 1,
+            }
+        };
+        let Some(window) = overfull_window(self.vars.iter().map(ranks_of).collect(), 1) else { return false };
+        if let Some(&(ceiling, below)) = ceilings[..window.from as usize].last() {
+            why.at_most(below, ceiling);
+            window.jobs.iter().for_each(|job| why.at_least(job.owner, ceiling + 1));
+        }
+        if let Some(&(floor, above)) = floors.get(window.until as usize) {
+            why.at_least(above, floor);
+            window.jobs.iter().for_each(|job| why.at_most(job.owner, floor - 1));
+        }
         true
     }
 

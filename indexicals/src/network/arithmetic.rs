@@ -3,7 +3,7 @@
 
 use super::{Network, PostError};
 use crate::language::{Condition, Operation, Range, Term, power};
-use crate::{Comparison, Cost, Event, Fail, Global, Literal, Outcome, Status, Store, Var};
+use crate::{Comparison, Cost, Event, Explanation, Fail, Global, Literal, Outcome, Status, Store, Var};
 
 /// A function with one free argument of at most this many values is posted as a table.
 const TABULATED: u64 = 256;
@@ -152,6 +152,11 @@ impl Global for Projection {
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         (self.prune)(store, self.vars).map(|()| Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.vars.iter().for_each(|&x| why.bounds(x));
+        true
     }
 
     fn is_redundant(&self) -> bool {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Extension, Network, PostError};
 use crate::language::Condition;
 use crate::{
-    Comparison, Constraint, Cost, Domain, Event, Fail, Global, Literal, Relation, Status, Store, Var,
+    Comparison, Constraint, Cost, Domain, Event, Explanation, Fail, Global, Literal, Relation, Status, Store,
+    Var,
 };
 
 /// An all-different under a guard becomes a disequality for each pair.
@@ -37,11 +38,10 @@ impl Network {
                 }
             };
             let own = body.reads().into_iter().filter_map(|(x, _)| narrowed.get_key_value(&Var::at(x.index)));
-            self.global(Guarded {
-                guard,
-                assumed: own.map(|(x, domain)| (*x, domain.clone())).collect(),
-                body,
-            });
+            let mut assumed: Vec<(Var, Domain)> = own.map(|(x, domain)| (*x, domain.clone())).collect();
+            assumed.sort_unstable_by_key(|entry| entry.0);
+            assumed.dedup_by_key(|entry| entry.0);
+            self.global(Guarded { guard, assumed: assumed.into(), body });
         }
         Ok(())
     }
@@ -76,12 +76,11 @@ impl Network {
     }
 }
 
-/// A global constraint that waits until its guard is true. It explains itself by its domains, since the explainer of
-/// its body may count on the `assumed` ones at the root.
+/// A global constraint that waits until its guard is true.
 #[derive(Clone)]
 struct Guarded {
     guard: Literal,
-    /// The domains that posting the body had narrowed.
+    /// The domains that posting the body had narrowed, in the order of their variables.
     assumed: Arc<[(Var, Domain)]>,
     body: Box<dyn Global>,
 }
@@ -117,6 +116,25 @@ impl Global for Guarded {
             }
         }
     }
+
+    /// The body runs only once the variables are within the assumed domains, which the guard implies.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        why.guard(self.guard);
+        let suspects = match why.assumed_index() {
+            Some(index) => match self.assumed.binary_search_by_key(&index, |entry| entry.0.index) {
+                Ok(place) => &self.assumed[place..=place],
+                Err(_) => &[],
+            },
+            None => &self.assumed[..],
+        };
+        match suspects.iter().find(|(x, domain)| !why.domain(*x).meets(domain)) {
+            Some((x, domain)) => {
+                why.none_in(*x, domain);
+                true
+            }
+            None => self.body.explain(&mut why.under(&self.assumed)),
+        }
+    }
 }
 
 /// A binary relation as a propagator of its own.
@@ -139,5 +157,9 @@ impl Global for Revision {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.relation.matrix(false).revise(store, self.x, self.y)?;
         self.relation.matrix(true).revise(store, self.y, self.x).map(|()| Status::Settled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.relation.explain(self.x, self.y, why)
     }
 }

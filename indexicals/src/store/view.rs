@@ -2,7 +2,7 @@
 
 use super::past_holes::PastHoles;
 use super::{Cell, Store, version_of};
-use crate::domain::span;
+use crate::domain::{Domain, span};
 
 /// A read-only domain.
 #[derive(Clone, Copy)]
@@ -102,6 +102,12 @@ impl<'a> View<'a> {
         } else {
             self.holes().is_none_or(|holes| holes.contains(value - self.offset))
         }
+    }
+
+    /// Whether it has a value in `set`.
+    pub fn meets(self, set: &Domain) -> bool {
+        let mut runs = set.runs_from(self.min()).iter().take_while(|run| run.0 <= self.max());
+        runs.any(|run| self.next(run.0).is_some_and(|value| value <= run.1))
     }
 
     /// Bit `i` tells whether `base + i` remains.

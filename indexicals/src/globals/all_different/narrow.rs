@@ -11,7 +11,8 @@ use std::sync::Arc;
 use super::FEWEST_UNFIXED;
 use crate::domain::span;
 use crate::global::on;
-use crate::{Cost, Domain, Event, Fail, Global, Outcome, Status, Store, Var, ensure};
+use crate::globals::explainers::energy::explain_hall_interval;
+use crate::{Cost, Domain, Event, Explanation, Fail, Global, Outcome, Status, Store, Var, ensure, ones};
 
 #[derive(Clone)]
 pub(super) struct HallIntervals {
@@ -130,6 +131,10 @@ impl Global for HallIntervals {
             }
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        explain_hall_interval(&self.vars, ones(self.taken).map(|bit| self.base + bit as i64), why)
     }
 
     fn is_redundant(&self) -> bool {

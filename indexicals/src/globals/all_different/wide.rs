@@ -8,7 +8,8 @@ use std::sync::Arc;
 use super::FEWEST_UNFIXED;
 use crate::global::on;
 use crate::globals::Axis;
-use crate::{Cost, Event, Fail, Global, Outcome, Slot, Status, Store, Var, ensure};
+use crate::globals::explainers::energy::explain_hall_interval;
+use crate::{Cost, Event, Explanation, Fail, Global, Outcome, Slot, Status, Store, Var, ensure};
 
 /// A value that some variable will occupy, or the vacant value that ends a block of them.
 #[derive(Clone, Copy)]
@@ -210,6 +211,10 @@ impl Global for HallIntervals {
             outcome?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        explain_hall_interval(&self.vars, std::iter::empty(), why)
     }
 
     fn is_redundant(&self) -> bool {

@@ -15,7 +15,8 @@ use waste::WasteBound;
 
 use crate::global::on;
 use crate::{
-    Comparison, Cost, Event, Fail, Global, Literal, Network, Outcome, PostError, Status, Store, Var,
+    Atom, Comparison, Cost, Event, Explanation, Fail, Global, Literal, Network, Outcome, PostError, Status,
+    Store, Var,
 };
 
 impl Network {
@@ -59,6 +60,7 @@ struct Packing {
 
 impl Packing {
     fn fill(&mut self, store: &mut Store, place: usize) -> Outcome {
+        store.note_rule(place as u32);
         let (Bin { packed, candidates }, load, sums) = (&self.bins[place], self.loads[place], &mut self.sums);
         sums.load(candidates.iter().map(|item| item.1));
         store.set_bounds(load, *packed, packed + sums.total())?;
@@ -79,6 +81,53 @@ impl Packing {
         }
         Ok(())
     }
+}
+
+impl Packing {
+    /// A bin holds too much, or has lost too much, or else no subset of its candidates fits.
+    fn explain_load(&self, bin: i64, load: Var, why: &mut Explanation<'_>) {
+        // Heaviest first, so that few are named.
+        let (mut inside, mut outside, mut possible) = (Vec::new(), Vec::new(), 0);
+        for &(x, weight) in self.items.iter().rev().filter(|item| why.root(item.0).contains(bin)) {
+            possible += weight;
+            if why.holds(x.is(bin)) {
+                inside.push((x.is(bin), weight));
+            } else if !why.domain(x).contains(bin) {
+                outside.push((!x.is(bin), weight));
+            }
+        }
+        let (least, most) = why.domain(load).bounds();
+        if let Some((count, packed)) = prefix_exceeding(&inside, most) {
+            inside[..count].iter().for_each(|item| why.atom(item.0));
+            why.at_most(load, packed - 1);
+        } else if let Some((count, lost)) = prefix_exceeding(&outside, possible - least) {
+            outside[..count].iter().for_each(|item| why.atom(item.0));
+            why.at_least(load, possible - lost + 1);
+        } else {
+            inside.iter().chain(&outside).for_each(|item| why.atom(item.0));
+            why.bounds(load);
+        }
+    }
+
+    /// The bound on waste reads only the packed items and the greatest loads.
+    fn explain_waste(&self, why: &mut Explanation<'_>) {
+        for &(x, _) in self.items.iter() {
+            if why.domain(x).is_fixed() {
+                why.bounds(x);
+            }
+        }
+        self.loads.iter().for_each(|&load| why.at_most(load, why.domain(load).max()));
+    }
+}
+
+/// The length and the weight of the shortest prefix of `items` that weighs more than `limit`.
+fn prefix_exceeding(items: &[(Atom, i64)], limit: i64) -> Option<(usize, i64)> {
+    let (mut count, mut weight) = (0, 0);
+    while weight <= limit {
+        weight += items.get(count)?.1;
+        count += 1;
+    }
+    Some((count, weight))
 }
 
 impl Global for Packing {
@@ -115,7 +164,18 @@ impl Global for Packing {
         }
         (0..self.bins.len()).try_for_each(|place| self.fill(store, place))?;
         let slacks = self.loads.iter().zip(&self.bins).map(|(&load, bin)| store.max(load) - bin.packed);
-        self.waste.check(slacks).map(|()| Status::Unsettled)
+        let outcome = self.waste.check(slacks);
+        store.note_rule(self.bins.len() as u32);
+        outcome.map(|()| Status::Unsettled)
+    }
+
+    /// The note is the bin whose load cannot be met, or one past the last bin for wasted space.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        match self.loads.get(why.detail as usize) {
+            Some(&load) => self.explain_load(why.detail.into(), load, why),
+            None => self.explain_waste(why),
+        }
+        true
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -9,7 +9,10 @@ use std::sync::Arc;
 
 use super::flow::{Chunk, Flow, Row};
 use crate::global::on;
-use crate::{Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Status, Store, Var};
+use crate::globals::explainers::hall::{Assignment, crowded_values};
+use crate::{
+    Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var,
+};
 
 /// The flow is sought once the unfixed variables have no more ranks than this in all.
 const MOST_ARCS: i64 = 1 << 22;
@@ -107,6 +110,40 @@ impl Cardinality {
     }
 }
 
+impl Cardinality {
+    /// Some variables have only values whose counts are too low for them all.
+    fn explain_excess(&self, why: &mut Explanation<'_>) -> bool {
+        let most: Vec<i64> = self.counts.iter().map(|&count| why.domain(count).max()).collect();
+        let capacity =
+            |value| self.values.binary_search(&value).map_or(usize::MAX, |rank| most[rank] as usize);
+        let Some(values) = crowded_values(&self.vars, capacity, 0, why) else { return false };
+        for rank in values.values().filter_map(|value| self.values.binary_search(&value).ok()) {
+            why.at_most(self.counts[rank], most[rank]);
+        }
+        true
+    }
+
+    /// Some values need more variables than have any of them.
+    fn explain_shortage(&self, why: &mut Explanation<'_>) -> bool {
+        let least: Vec<i64> = self.counts.iter().map(|&count| why.domain(count).min()).collect();
+        let domains: Vec<_> = self.vars.iter().map(|&x| why.domain(x)).collect();
+        let takers = |rank: usize| {
+            why.budget().add(domains.len() as u64);
+            let value = self.values[rank];
+            domains.iter().zip(0..).filter(move |entry| entry.0.contains(value)).map(|entry| entry.1)
+        };
+        let demands = least.iter().map(|&least| least as usize).enumerate().filter(|demand| demand.1 > 0);
+        let Some(violator) = Assignment::new(takers, |_| 1).violator(demands, 0, why.budget()) else {
+            return false;
+        };
+        violator.members.iter().for_each(|&rank| why.at_least(self.counts[rank], least[rank]));
+        let values: Domain = violator.members.iter().map(|&rank| self.values[rank]).collect();
+        let others = self.vars.iter().zip(0..).filter(|entry| !violator.neighbours.contains(entry.1));
+        others.for_each(|(&x, _)| why.none_in(x, &values));
+        true
+    }
+}
+
 impl Global for Cardinality {
     fn name(&self) -> &str {
         "global_cardinality"
@@ -155,6 +192,11 @@ impl Global for Cardinality {
             })?;
         }
         Ok(Status::Unsettled)
+    }
+
+    /// A flow exists if one meets the upper bounds and one the lower (Mendelsohn and Dulmage).
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.explain_excess(why) || self.explain_shortage(why)
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -10,7 +10,9 @@ use cardinality::Cardinality;
 use nvalue::{AtLeastValues, AtMostValues};
 
 use crate::global::on;
-use crate::{Comparison, Domain, Event, Fail, Global, Literal, Network, PostError, Status, Store, Var};
+use crate::{
+    Comparison, Domain, Event, Explanation, Fail, Global, Literal, Network, PostError, Status, Store, Var,
+};
 
 impl Network {
     /// Posts that `count` of `vars` take a value in `set`.
@@ -106,6 +108,12 @@ impl Global for Occurs {
             store.intersect(self.value, &self.union)?;
         }
         Ok(Status::Settled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        why.at_least(self.count, 1);
+        self.vars.iter().for_each(|&x| why.disjoint(x, self.value));
+        true
     }
 
     fn is_redundant(&self) -> bool {

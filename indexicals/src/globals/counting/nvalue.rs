@@ -9,8 +9,11 @@
 use std::sync::Arc;
 
 use crate::global::on;
-use crate::globals::matching::{ValueGraph, meets, span_of};
-use crate::{Cost, Domain, Event, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ones};
+use crate::globals::explainers::hall::crowded_values;
+use crate::globals::matching::{ValueGraph, span_of};
+use crate::{
+    Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ones,
+};
 
 /// Hitting sets are sought up to this size, when there are at most 64 values in all.
 const LARGEST_HITTING_SET: usize = 4;
@@ -56,6 +59,12 @@ impl Global for AtLeastValues {
             self.graph.prune(store)?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (vars, least) = (&self.graph.vars, why.domain(self.count).min());
+        why.at_least(self.count, least);
+        crowded_values(vars, |_| 1, vars.len() - least as usize, why).is_some()
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
@@ -154,7 +163,7 @@ impl AtMostValues {
         self.allowed.clear();
         self.allowed.add(self.vars.iter().filter(|&&x| store.is_fixed(x)).map(|&x| store.bounds(x)));
         let taken = self.allowed.size() as i64;
-        let is_hit = self.vars.iter().all(|&x| meets(store, x, &self.allowed));
+        let is_hit = self.vars.iter().all(|&x| store.view(x).meets(&self.allowed));
         store.set_min(self.count, taken + i64::from(!is_hit))?;
         if store.max(self.count) == taken {
             self.keep_allowed(store)?;
@@ -207,6 +216,45 @@ impl AtMostValues {
     }
 }
 
+impl AtMostValues {
+    /// More than `most` variables lie in intervals that are apart.
+    fn explain_intervals(&self, most: usize, why: &mut Explanation<'_>) -> bool {
+        let mut intervals: Vec<((i64, i64), Var)> =
+            self.vars.iter().map(|&x| (why.domain(x).bounds(), x)).collect();
+        intervals.sort_unstable_by_key(|((_, hi), x)| (*hi, *x));
+        intervals.dedup_by(|((lo, _), _), ((_, hi), _)| lo <= hi);
+        if intervals.len() <= most {
+            return false;
+        }
+        let mut from = i64::MIN;
+        for &((_, hi), x) in &intervals[..most] {
+            why.within(x, (from, hi));
+            from = hi + 1;
+        }
+        why.at_least(intervals[most].1, from);
+        true
+    }
+
+    /// The values of the fixed variables, and the domains that hold none of them, need more than `most` values. The
+    /// other domains never matter.
+    fn explain_unhit(&self, most: usize, why: &mut Explanation<'_>) {
+        let mut fixed: Vec<(i64, Var)> =
+            self.vars.iter().filter_map(|&x| Some((why.domain(x).value()?, x))).collect();
+        fixed.sort_unstable();
+        fixed.dedup_by_key(|entry| entry.0);
+        fixed.iter().for_each(|entry| why.bounds(entry.1));
+        let taken: Domain = fixed.iter().map(|entry| entry.0).collect();
+        for &x in self.vars.iter() {
+            if why.domain(x).meets(&taken) {
+                continue;
+            } else if fixed.len() >= most {
+                return why.none_in(x, &taken);
+            }
+            why.whole_domain(x);
+        }
+    }
+}
+
 impl Global for AtMostValues {
     fn name(&self) -> &str {
         "at_most_nvalue"
@@ -227,6 +275,15 @@ impl Global for AtMostValues {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         self.hit_intervals(store)?;
         self.hit_domains(store).map(|()| Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let most = why.domain(self.count).max();
+        why.at_most(self.count, most);
+        if !self.explain_intervals(most as usize, why) {
+            self.explain_unhit(most as usize, why);
+        }
+        true
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

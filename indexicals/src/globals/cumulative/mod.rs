@@ -1,6 +1,5 @@
 //! Tasks that share a resource: time-tabling here, and the rules of `edge_finding` beside it.
 
-mod explain;
 pub(super) mod task;
 mod time_table;
 

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::task::{Task, reads};
+use crate::globals::explainers::profile::{NO_TASK, Resource};
 use crate::{Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure};
 
 /// The part of a task that is certain: from its latest start to its earliest end, at its least demand.
@@ -153,11 +154,13 @@ impl Global for TimeTable {
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let capacity = store.max(self.capacity);
+        store.note_rule(NO_TASK);
         let peak = self.profile(store, capacity)?;
         store.set_min(self.capacity, peak)?;
         let mut status = if self.open.is_empty() { Status::Entailed } else { Status::Settled };
         for &(place, own) in &self.open {
             let task = &self.tasks[place];
+            store.note_rule(place as u32);
             if own.height > capacity {
                 store.set_max(task.duration, 0)?;
                 continue;
@@ -180,7 +183,7 @@ impl Global for TimeTable {
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        super::explain::explain(&self.tasks, self.capacity, why)
+        Resource { tasks: &self.tasks, capacity: self.capacity, machine: None }.explain(why)
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

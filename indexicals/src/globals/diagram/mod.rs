@@ -12,22 +12,15 @@ use std::sync::Arc;
 pub use build::Transition;
 
 use super::decompositions::LARGEST;
+use super::explainers::paths::{Edge, Layered, explain_cost, explain_no_path, name_open_paths};
 use super::full_words;
 use crate::{
-    Comparison, Cost, Event, Fail, Global, Literal, Network, PostError, Slot, Status, Store, Var, ones,
+    Comparison, Cost, Event, Explanation, Fail, Global, Literal, Network, PostError, Slot, Status, Store,
+    Var, ones,
 };
 
-/// An edge for the values `lo..=hi`. The nodes between two variables count from 0, as do the root and the terminal.
-#[derive(Clone, Copy)]
-struct Edge {
-    lo: i64,
-    hi: i64,
-    from: u32,
-    to: u32,
-    cost: i64,
-}
-
-/// The edges of one variable, by their first value. The layers of an automaton share theirs.
+/// The edges of one variable, by their first value. The root and the terminal are both node 0.
+/// The layers of an automaton share theirs.
 type Edges = Arc<[Edge]>;
 
 fn sorted(mut edges: Vec<Edge>) -> Edges {
@@ -167,6 +160,35 @@ impl Diagram {
     }
 }
 
+impl Layered for Diagram {
+    fn depth(&self) -> usize {
+        self.layers.len()
+    }
+
+    fn var(&self, layer: usize) -> Var {
+        self.layers[layer].var
+    }
+
+    fn width(&self, layer: usize) -> usize {
+        match self.layers.get(layer) {
+            Some(layer) => layer.to - layer.from,
+            None => self.nodes - self.layers[layer - 1].to,
+        }
+    }
+
+    fn edges(&self, layer: usize) -> impl Iterator<Item = Edge> {
+        self.layers[layer].edges.iter().copied()
+    }
+
+    fn is_start(&self, node: usize) -> bool {
+        node == 0
+    }
+
+    fn is_end(&self, node: usize) -> bool {
+        node == 0
+    }
+}
+
 impl Global for Diagram {
     fn name(&self) -> &str {
         "mdd"
@@ -193,6 +215,22 @@ impl Global for Diagram {
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         while self.filter(store)? {}
         Ok(Status::Settled)
+    }
+
+    /// There is no path, or each costs too much, or too little, or else one or the other.
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (least, most) = why.domain(self.total).bounds();
+        if explain_no_path(self, why) {
+            return true;
+        } else if explain_cost(self, 1, most, why) {
+            why.at_most(self.total, most);
+            return true;
+        } else if explain_cost(self, -1, -least, why) {
+            why.at_least(self.total, least);
+            return true;
+        }
+        why.bounds(self.total);
+        name_open_paths(self, why)
     }
 
     /// A variable for the node and one for the cost of each step, and a table of its edges.

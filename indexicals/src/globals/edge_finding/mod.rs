@@ -1,5 +1,6 @@
 //! Reasoning on the energy of a resource's tasks: the product of a duration and a demand.
 
+mod explain;
 mod overload;
 mod windows;
 

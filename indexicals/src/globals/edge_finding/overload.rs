@@ -7,7 +7,7 @@
 
 use super::{MOST_TASKS, Resource};
 use crate::globals::cumulative::task::{Task, reads};
-use crate::{Cost, Event, Fail, Global, Status, Store, Var, ensure};
+use crate::{Cost, Event, Explanation, Fail, Global, Status, Store, Var, ensure};
 
 /// Below every envelope, even with all energies added.
 const NOTHING: i64 = -(1 << 62);
@@ -160,6 +160,10 @@ impl Global for Overload {
             }
         }
         Ok(Status::Settled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.resource.explain_overload(why)
     }
 
     fn is_redundant(&self) -> bool {

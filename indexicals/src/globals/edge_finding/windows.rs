@@ -12,11 +12,13 @@
 use super::Resource;
 use crate::globals::Axis;
 use crate::globals::cumulative::task::reads;
-use crate::{Cost, Event, Fail, Global, Outcome, Status, Store, Var, ensure};
+use crate::{Cost, Event, Explanation, Fail, Global, Outcome, Status, Store, Var, ensure};
 
 /// A task that is sure to use the resource, on an axis.
 #[derive(Clone, Copy)]
 struct Window {
+    /// The task's number, which is noted for the explanation.
+    task: u32,
     start: Var,
     /// Its earliest and latest start, and its latest end.
     earliest: i64,
@@ -54,13 +56,16 @@ impl EdgeFinding {
 
     fn load(&mut self, store: &Store, axis: Axis) {
         self.windows.clear();
-        for task in self.resource.tasks.iter().filter(|task| self.resource.holds(store, task)) {
+        for (task, number) in
+            self.resource.tasks.iter().zip(0..).filter(|(task, _)| self.resource.holds(store, task))
+        {
             let ((lo, hi), duration) = (axis.bounds(store, task.start), store.min(task.duration));
             let longest = self.resource.longest(store, task, duration);
             let (earliest, latest, deadline) =
                 if axis.mirrored { (lo - longest, hi - duration, hi) } else { (lo, hi, hi + longest) };
             let (start, demand) = (task.start, self.resource.scaled(store.min(task.demand)));
             self.windows.push(Window {
+                task: number,
                 start,
                 earliest,
                 latest,
@@ -154,6 +159,7 @@ impl EdgeFinding {
                 let later =
                     others.filter(|(_, other)| store.min(other.start) + store.min(other.duration) > latest);
                 let end = later.map(|(_, other)| store.max(other.start)).min();
+                store.note_rule(i as u32);
                 end.into_iter().try_for_each(|end| store.set_max(task.duration, (end - earliest).max(0)))?;
             }
         }
@@ -182,7 +188,10 @@ impl Global for EdgeFinding {
         let capacity = self.resource.capacity(store);
         for axis in Axis::BOTH {
             self.load(store, axis);
-            ensure(self.windows.iter().all(|window| window.demand <= capacity))?;
+            if let Some(too_tall) = self.windows.iter().find(|window| window.demand > capacity) {
+                store.note_rule(too_tall.task);
+                return Err(Fail);
+            }
             self.detect(capacity)?;
             for (place, window) in self.windows.iter().enumerate() {
                 let (mut earliest, latest) = if self.resource.is_unary {
@@ -196,6 +205,7 @@ impl Global for EdgeFinding {
                 }
                 // On the mirrored axis, the variable is the task's end.
                 let offset = if axis.mirrored { window.duration } else { 0 };
+                store.note_rule(window.task);
                 axis.set_min(store, window.start, earliest + offset)?;
                 axis.set_max(store, window.start, latest + offset)?;
             }
@@ -204,6 +214,10 @@ impl Global for EdgeFinding {
             self.shorten(store)?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        self.resource.explain_overload(why) || self.resource.explain_task(why.detail as usize, why)
     }
 
     fn is_redundant(&self) -> bool {

@@ -4,11 +4,13 @@
 //! cycle lies in one strongly connected component. A circuit, cut at one node, is a path that crosses the components
 //! of the others one after another (Fages and Lorca, 2012). A run takes O(m) for m edges.
 
+mod explain;
+
 use super::Strength;
 use super::components::Components;
 use crate::global::on;
 use crate::{
-    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, View, ensure,
+    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure,
 };
 
 /// Connectivity is checked once the graph has no more edges than this, beyond one for each node.
@@ -30,7 +32,7 @@ impl Network {
 #[derive(Clone, Default)]
 struct Circuit {
     next: Vec<Var>,
-    /// Whether it reasons on the order of the components, which only a circuit can and nothing explains.
+    /// Whether it reasons on the order of the components, which only a circuit can.
     orders_components: bool,
     is_entered: Vec<bool>,
     /// For each component, how many of its nodes have an edge to the next component, and one of those.
@@ -168,55 +170,13 @@ impl Global for Circuit {
         Ok(Status::Unsettled)
     }
 
+    /// The order of the components makes long explanations.
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         network.global(Circuit { orders_components: false, ..self.clone() });
         Ok(true)
     }
 
-    /// A node that must be in the cycle cannot reach another such (Francis and Stuckey, "Explaining Circuit
-    /// Propagation").
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        let (domains, mut graph): (Vec<View<'_>>, _) =
-            (self.next.iter().map(|&x| why.domain(x)).collect(), Components::default());
-        if domains.iter().map(|domain| domain.size()).sum::<u64>() > MOST_EDGES {
-            return false;
-        }
-        graph.clear();
-        domains.iter().for_each(|domain| graph.add_node(domain.values().map(|node| node as u32)));
-        if graph.find(why.budget()).is_err() {
-            return false;
-        }
-        // Each with the node whose successor shows it: itself, or the one that is fixed to it.
-        let leaving = (0..domains.len()).filter(|&node| !domains[node].contains(node as i64));
-        let entered = leaving.clone().filter_map(|node| Some((domains[node].value()? as usize, node)));
-        let needed = leaving.map(|node| (node, node)).chain(entered);
-        let Some(inside) = needed.clone().min_by_key(|entry| graph.of(entry.0)) else { return false };
-        let (mut reached, mut is_reached) = (vec![inside.0], vec![false; domains.len()]);
-        while let Some(node) = reached.pop() {
-            if !std::mem::replace(&mut is_reached[node], true) {
-                reached.extend(graph.successors(node).iter().map(|&next| next as usize));
-            }
-        }
-        let outside = needed.filter(|entry| !is_reached[entry.0]);
-        let Some(outside) = outside.min_by_key(|entry| why.root(self.next[entry.0]).contains(entry.0 as i64))
-        else {
-            return false;
-        };
-        for (node, witness) in [inside, outside] {
-            if node == witness {
-                why.absent(self.next[node], node as i64, node as i64)
-            } else {
-                why.bounds(self.next[witness])
-            }
-        }
-        for node in (0..domains.len()).filter(|&node| is_reached[node]) {
-            let beyond = (0..domains.len()).filter(|&other| !is_reached[other]).map(|other| other as i64);
-            if domains[node].is_fixed() {
-                why.bounds(self.next[node])
-            } else {
-                why.none_of(self.next[node], beyond)
-            }
-        }
-        true
+        explain::explain(&self.next, self.orders_components, why)
     }
 }
