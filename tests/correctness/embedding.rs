@@ -8,6 +8,7 @@ use arcwise::indexical::{Range, Term, indexical};
 use arcwise::{Condition, Constraint, Engine, Error, Model, Options, Schedule, Solver, Var};
 use fastrand::Rng;
 
+use crate::explanations::{Fallbacks, check_model};
 use crate::{configurations, for_seeds};
 
 const VARS: usize = 4;
@@ -189,7 +190,7 @@ fn users_constraints_explain_themselves() {
         let (mut model, vars, _) = setting(rng);
         model.post(constraint(rng, &vars).0).unwrap();
         *context = model.indexicals(|x| format!("{x:?}")).collect::<Vec<_>>().join("\n");
-        crate::explanations::check_model(&model, rng);
+        check_model(&model, Fallbacks::Allowed, rng);
     });
 }
 

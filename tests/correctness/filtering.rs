@@ -16,6 +16,10 @@ fn place(x: Var) -> indexicals::Var {
     indexicals::Var::at(arcwise::internal::place(x))
 }
 
+fn expressions(xs: Vec<Var>) -> Vec<arcwise::Expr> {
+    xs.into_iter().map(Into::into).collect()
+}
+
 /// The domains at the first fixed point, or "fails". Domains are written as `1..3,7`, with spaces between them.
 fn filtered(domains: &str, constraint: impl FnOnce(&[Var]) -> Constraint) -> String {
     let run = |text: &str| {
@@ -197,6 +201,9 @@ fn check_planted(build: impl Fn(&mut Planted) -> Constraint, check: impl Fn(&Sto
         let constraint = build(&mut planted);
         let Planted { mut model, solution, .. } = planted;
         model.post(constraint).unwrap();
+        if rng.usize(..3) == 0 {
+            crate::explanations::check_large_model(&model, crate::explanations::Fallbacks::Refused, rng);
+        }
         let vars: Vec<indexicals::Var> = solution.iter().map(|pair| pair.0).collect();
         let mut exact = arcwise::internal::network(&model).store().clone();
         solution.iter().for_each(|&(x, value)| exact.fix(x, value).unwrap());
@@ -339,4 +346,51 @@ fn larger_schedules_are_sound_and_monotone() {
         disjunctive_strict(p.vars(&starts, 8), p.vars(&durations, longer))
     };
     check_planted(strict, |_, _| {});
+}
+
+#[test]
+fn larger_orders_and_boxes_are_sound_and_monotone() {
+    let sorted = |p: &mut Planted| {
+        let values = p.numbers(8, 0..=20);
+        let mut in_order = values.clone();
+        in_order.sort_unstable();
+        arcwise::internal::sort(expressions(p.vars(&values, 5)), expressions(p.vars(&in_order, 4)))
+    };
+    check_planted(sorted, |_, _| {});
+    let boxes = |p: &mut Planted| {
+        let (xs, ys): (Vec<i64>, Vec<i64>) = (0..6).map(|cell| (3 * (cell % 3), 3 * (cell / 3))).unzip();
+        let (widths, heights, wider) = (p.numbers(6, 1..=3), p.numbers(6, 2..=3), p.rng.i64(0..=1));
+        diffn(p.vars(&xs, 3), p.vars(&ys, 2), p.vars(&widths, wider), p.vars(&heights, wider))
+    };
+    check_planted(boxes, |_, _| {});
+    let cuboids = |p: &mut Planted| {
+        let corners: Vec<i64> =
+            (0..5).flat_map(|cell| [cell & 1, cell >> 1 & 1, cell >> 2].map(|at| 3 * at)).collect();
+        let (sizes, wider) = (p.numbers(15, 2..=3), p.rng.i64(0..=1));
+        arcwise::internal::diffn_k(3, expressions(p.vars(&corners, 2)), expressions(p.vars(&sizes, wider)))
+    };
+    check_planted(cuboids, |_, _| {});
+}
+
+#[test]
+fn larger_equations_and_words_are_sound_and_monotone() {
+    let sum = |p: &mut Planted| {
+        let (values, mut weights) = (p.numbers(7, 0..=9), p.numbers(7, 20..=90));
+        weights[0] = -weights[0];
+        let total: i64 = values.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
+        let terms = weights.into_iter().zip(p.vars(&values, 9)).map(|(weight, x)| weight * x);
+        equation(terms.sum::<arcwise::Expr>(), total)
+    };
+    check_planted(sum, |_, _| {});
+    let word = |p: &mut Planted| {
+        let (mut next, symbols) = (p.numbers(5 * 3, 0..=5), p.numbers(30, 1..=3));
+        let mut state = 1;
+        for &symbol in &symbols {
+            let target = &mut next[(3 * (state - 1) + symbol - 1) as usize];
+            *target = (*target).max(1);
+            state = *target;
+        }
+        regular(p.vars(&symbols, 2), next.chunks(3), 1, state..=state)
+    };
+    check_planted(word, |_, _| {});
 }

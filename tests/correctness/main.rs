@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod configurations;
+mod diagrams;
 mod embedding;
 mod explanations;
 mod filtering;
@@ -26,6 +27,11 @@ mod strategies;
 mod virtual_processors;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+/// Whether only one seed is run, so that nothing can be expected of totals.
+fn is_one_seed() -> bool {
+    std::env::var("ARCWISE_SEED").is_ok()
+}
 
 /// Runs `case` on `count` seeds. It writes what a failure should show into the string it is given.
 fn for_seeds(count: u64, mut case: impl FnMut(&mut fastrand::Rng, &mut String)) {

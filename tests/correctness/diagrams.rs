@@ -6,6 +6,9 @@ use arcwise::internal::{Transition, automaton, mdd};
 use arcwise::{Constraint, Domain, Engine, Expr, Model, Options, Var};
 use fastrand::Rng;
 
+use crate::explanations::{Fallbacks, check_model};
+use crate::for_seeds;
+
 /// A constraint on some variables and a total, and the walks from node 1 that it stands for.
 struct Walks {
     post: Box<dyn Fn(Vec<Expr>, Expr) -> Constraint>,
@@ -131,6 +134,25 @@ fn diagrams_and_automata_allow_exactly_their_walks() {
             }
         }
     }
+}
+
+#[test]
+fn diagrams_and_automata_explain_themselves_and_decompose() {
+    for_seeds(600, |rng, _| {
+        let (length, has_costs) = (rng.i64(1..=5), rng.bool());
+        let walks = if rng.bool() {
+            random_diagram(rng, length, has_costs)
+        } else {
+            random_automaton(rng, has_costs)
+        };
+        let mut domains: Vec<Domain> = (0..length).map(|_| subset(rng, -2, 4)).collect();
+        domains.push(subset(rng, -6, 6));
+        let (model, vars) = walks.model(&domains);
+        let decomposed = check_model(&model, Fallbacks::Refused, rng).unwrap();
+        let posted =
+            |values: &Vec<i64>| vars.iter().map(|&x| values[arcwise::internal::place(x) as usize]).collect();
+        assert_eq!(decomposed.iter().map(posted).collect::<BTreeSet<_>>(), walks.within(&domains));
+    });
 }
 
 /// Each value costs itself, so the bounds of the total must prune as those of a sum do.
