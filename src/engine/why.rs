@@ -94,6 +94,9 @@ impl Engine {
         while consistent(engine.propagate())? {
             if fact.holds(engine.store()) {
                 let derivation = engine.program().derivation(Some(fact));
+                if engine.budget().has_run_out() {
+                    return Err(Error::Interrupted);
+                }
                 return Ok(derivation.map(|entries| self.in_own_terms(relaxed, &engine, &starts, entries)));
             }
             let Some(&(atom, _)) = assumptions.next() else { break };

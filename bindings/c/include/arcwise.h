@@ -457,7 +457,8 @@ ArcwiseCode arcwise_solver_value(const ArcwiseSolver *solver, ArcwiseVar x, int6
 ArcwiseCode arcwise_solver_status(const ArcwiseSolver *solver, ArcwiseStatus *out);
 
 // The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
-// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations" or "messages".
+// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations", "messages",
+// "explanation_fallbacks" or "unexplained_failures".
 ArcwiseCode arcwise_solver_statistic(const ArcwiseSolver *solver, ArcwiseText name, uint64_t *out);
 
 // Searches for one solution, or for the best if there is an objective, and tells what that showed. The solver then

@@ -103,7 +103,8 @@ pub extern "C" fn arcwise_solver_status(
 }
 
 /// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
-/// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations" or "messages".
+/// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations", "messages",
+/// "explanation_fallbacks" or "unexplained_failures".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solver_statistic(
     solver: Option<&ArcwiseSolver>,
