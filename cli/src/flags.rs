@@ -81,6 +81,9 @@ pub struct Flags {
     /// Instead of solving, name a minimal set of constraints that have no solution together
     #[arg(long, conflicts_with_all = ["mpi", "show_indexicals", "checkpoint", "resume"])]
     pub explain: bool,
+    /// Check the solver: fail if any step excludes the last solution in FILE before one as good is found
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["mpi", "explain", "resume"])]
+    pub known_solution: Option<PathBuf>,
     /// Run on the ranks of an MPI job, each with the threads of -p
     #[arg(long, help_heading = "Clusters")]
     pub mpi: bool,

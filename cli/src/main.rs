@@ -5,6 +5,7 @@ mod checkpoint;
 mod explain;
 mod flags;
 mod helper;
+mod known_solution;
 mod launcher;
 mod minizinc;
 #[cfg_attr(not(feature = "mpi"), path = "no_mpi.rs")]
@@ -100,8 +101,8 @@ fn run(matches: &ArgMatches) -> Result<ExitCode> {
         (Some(Command::Minizinc(command)), _) => command.run().map(|()| ExitCode::SUCCESS),
         (None, files) if files.iter().any(|file| minizinc::is_model(file)) => {
             ensure!(
-                !flags.mpi && !flags.show_indexicals,
-                "--mpi and --show-indexicals need FlatZinc: make it with `minizinc -c --solver arcwise`"
+                !flags.mpi && !flags.show_indexicals && flags.known_solution.is_none(),
+                "--mpi, --show-indexicals and --known-solution need FlatZinc: make it with `minizinc -c --solver arcwise`"
             );
             session::run(&flags, |session| {
                 let driver = minizinc::Driver::new(files, &compiler)?;

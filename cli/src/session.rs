@@ -21,7 +21,7 @@ use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
 use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
-use crate::{explain, launcher, report, supervisor};
+use crate::{explain, known_solution, launcher, report, supervisor};
 
 pub struct Session<'a> {
     flags: &'a Flags,
@@ -159,6 +159,9 @@ impl Session<'_> {
                     (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
                 log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
             }));
+        }
+        if let Some(path) = &self.flags.known_solution {
+            settings.known_solution = known_solution::read(path, &instance, &settings)?;
         }
         let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
         let parts = match &self.cluster {

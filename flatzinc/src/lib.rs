@@ -17,6 +17,7 @@ mod output;
 mod parser;
 mod search;
 mod sets;
+mod solution;
 mod syntax;
 pub mod text;
 
@@ -28,6 +29,7 @@ use hashbrown::HashMap;
 use origins::Origins;
 pub use output::Output;
 use sets::Sets;
+pub use solution::read_solution;
 use syntax::{Fault, Program};
 
 /// Why a file could not be read.

@@ -20,7 +20,8 @@ enum Cell {
     Text(String),
 }
 
-struct Entry {
+/// One variable or array.
+pub(crate) struct Entry {
     /// The text before the first value and after the last.
     opening: String,
     closing: &'static str,
@@ -75,6 +76,10 @@ impl Output {
         self.entries.push(Entry { opening, closing: "]);\n", cells });
     }
 
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter()
+    }
+
     /// Each integer that what is shown depends on: a constant, plus a variable if there is one.
     pub fn cells(&self) -> impl Iterator<Item = (i64, Option<Var>)> + '_ {
         self.entries.iter().flat_map(|entry| &entry.cells).flat_map(Cell::numbers).copied()
@@ -97,6 +102,31 @@ impl Output {
             text.extend(entry.closing.as_bytes());
         }
         text.extend(b"----------\n");
+    }
+}
+
+impl Entry {
+    pub fn name(&self) -> &str {
+        self.opening.split(' ').next().unwrap_or_default()
+    }
+
+    /// Appends the values that its variables have when it is printed as `value`.
+    pub fn read(&self, value: &Value, values: &mut Vec<(Var, i64)>) -> Result<(), String> {
+        let members: Vec<Value> = value.items().map_or_else(|| vec![value.clone()], Iterator::collect);
+        if members.len() != self.cells.len() {
+            return Err(format!("has {} values in the model, and {} here", self.cells.len(), members.len()));
+        }
+        for (cell, member) in self.cells.iter().zip(&members) {
+            let integers = cell.integers_of(member).ok_or("cannot have that value")?;
+            for (&(constant, x), integer) in cell.numbers().iter().zip(integers) {
+                match x {
+                    Some(x) => values.push((x, integer.saturating_sub(constant))),
+                    None if integer == constant => {}
+                    None => return Err("differs from a constant of the model".into()),
+                }
+            }
+        }
+        Ok(())
     }
 }
 
@@ -127,6 +157,28 @@ impl Cell {
             Cell::Set(_, members) => members,
             Cell::Text(_) => &[],
         }
+    }
+
+    /// What its numbers are when it is printed as `value`, if that has its type.
+    fn integers_of(&self, value: &Value) -> Option<Vec<i64>> {
+        Some(match (self, value) {
+            (Cell::Int(_) | Cell::Bool(_), &Value::Int(integer)) => vec![integer],
+            (Cell::Float((_, None), _), Value::Float(_) | Value::Int(_)) => Vec::new(),
+            (Cell::Float(_, scale), _) => {
+                let [step, offset] = scale.factors().unwrap_or([1.0, 0.0]);
+                vec![((value.float()? - offset) / step).round() as i64]
+            }
+            (Cell::Set(universe, _), Value::Set(set)) => {
+                let members: Vec<i64> = universe.iter().map(|&value| set.contains(value).into()).collect();
+                // A member from outside the universe would go unnoticed.
+                if members.iter().sum::<i64>().unsigned_abs() != set.size() {
+                    return None;
+                }
+                members
+            }
+            (Cell::Text(_), Value::Set(_)) => Vec::new(),
+            _ => return None,
+        })
     }
 
     #[inline]

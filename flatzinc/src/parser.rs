@@ -25,12 +25,7 @@ struct Parser<'a> {
 }
 
 pub fn parse(text: &str) -> Result<Program, Fault> {
-    let mut parser = Parser {
-        lexer: Lexer::new(text)?,
-        names: HashMap::new(),
-        predicates: HashSet::new(),
-        program: Program::default(),
-    };
+    let mut parser = Parser::new(text)?;
     loop {
         match parser.lexer.token {
             Token::Word("solve") => break,
@@ -49,7 +44,32 @@ pub fn parse(text: &str) -> Result<Program, Fault> {
     Ok(parser.program)
 }
 
+/// The items `name = value;` of a printed solution, each after the byte where it starts. There must be one at least.
+pub fn assignments(text: &str) -> Result<Vec<(usize, &str, Value)>, Fault> {
+    let mut parser = Parser::new(text)?;
+    let mut items = Vec::new();
+    while items.is_empty() || parser.lexer.token != Token::End {
+        let (at, name) = (parser.lexer.start, parser.word()?);
+        parser.expect(b'=')?;
+        // An array comes as a call, `array2d(1..2, 1..3, [...])`, which has the form of an annotation.
+        let value = parser.value(0, Context::Annotation)?;
+        parser.expect(b';')?;
+        let members = value.call().and_then(|(_, arguments)| arguments.last()).cloned();
+        items.push((at, name, members.unwrap_or(value)));
+    }
+    Ok(items)
+}
+
 impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Result<Parser<'a>, Fault> {
+        Ok(Parser {
+            lexer: Lexer::new(text)?,
+            names: HashMap::new(),
+            predicates: HashSet::new(),
+            program: Program::default(),
+        })
+    }
+
     /// Takes the next token if it is `token`.
     #[inline]
     fn accept(&mut self, token: Token<'_>) -> Result<bool, Fault> {

@@ -10,7 +10,9 @@ use crate::depth_first::PostedModel;
 use crate::exchange::ClauseExchange;
 use crate::forward::Forward;
 use crate::strategies::{self, MemberFactory, Strategy};
-use crate::{Consistency, DepthFirstEngine, Goal, Learning, Phase, Pick, Progress, Settings, Split};
+use crate::{
+    Consistency, DepthFirstEngine, Goal, KnownSolution, Learning, Phase, Pick, Progress, Settings, Split,
+};
 
 /// A compiled search, from which any number of depth-first engines can be made.
 #[derive(Clone)]
@@ -35,6 +37,8 @@ pub struct SearchProblem {
     pub(crate) is_advised: bool,
     /// The model, if this problem is decomposed.
     pub(crate) posted: Option<PostedModel>,
+    /// The known solution of the settings, with a value for each variable of this problem.
+    pub(crate) known_solution: Option<KnownSolution>,
     pub(crate) exchange: Arc<ClauseExchange>,
     /// What other searches take turns with this one.
     pub(crate) factory: Option<Arc<MemberFactory>>,
@@ -95,6 +99,10 @@ impl SearchProblem {
             settings.resume.as_ref().map_or(&[], |progress| &progress.clauses),
         ));
         let model_vars = model.store().var_count();
+        let known_solution = match (&settings.known_solution, &decomposed) {
+            (Some(known), Some(network)) => known.extended_to(network, &settings),
+            (known, _) => known.clone(),
+        };
         Ok(SearchProblem {
             settings,
             plan,
@@ -107,6 +115,7 @@ impl SearchProblem {
             model_vars,
             is_advised,
             posted,
+            known_solution,
             exchange,
             factory,
         })

@@ -8,7 +8,7 @@ use indexicals::{Atom, LIMIT, Network, Store, Var};
 use propagator::{Interrupt, Options, Schedule};
 
 use crate::strategies::{Allocation, Choice, Member, Restart, Strategy};
-use crate::{Phase, ProbedRoot, Progress};
+use crate::{KnownSolution, Phase, ProbedRoot, Progress};
 
 /// What makes a solution worth reporting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -141,6 +141,8 @@ pub struct Settings {
     pub shortest_turn: Option<u64>,
     /// For tests: a search that learns decomposes nothing, as if every global constraint were too large for that.
     pub keeps_globals: bool,
+    /// A solution of the model that no step of the search may exclude.
+    pub known_solution: Option<KnownSolution>,
     pub strategy: Strategy,
     /// The number of workers in the tree, if not the strategy's own choice.
     pub workers: Option<usize>,

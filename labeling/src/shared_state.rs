@@ -11,7 +11,7 @@ use propagator::Halt;
 use propagator::team::Tally;
 
 use crate::settings::Observer;
-use crate::{Counters, Goal, Path, SearchProblem, Strategy};
+use crate::{Counters, Goal, KnownSolution, Path, SearchProblem, Strategy};
 
 /// Workers pause while more values than this wait for the caller.
 const BACKLOG: usize = 1 << 20;
@@ -100,6 +100,7 @@ pub struct SharedState {
     observer: Option<Observer>,
     /// Whether the end of the search proves the best solution optimal.
     is_whole: bool,
+    known_solution: Option<KnownSolution>,
     guarded: Mutex<Locked>,
     caught_up: Condvar,
 }
@@ -153,6 +154,7 @@ impl SharedState {
             objective_scale: settings.objective_scale,
             observer: settings.observer.clone(),
             is_whole: settings.shard.is_none(),
+            known_solution: settings.known_solution.clone(),
             best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
             guarded: Mutex::new(guarded),
             caught_up: Condvar::new(),
@@ -274,7 +276,13 @@ impl SharedState {
         self.conclude(&mut self.guarded.lock(), end);
     }
 
-    fn conclude(&self, guarded: &mut Locked, end: End) {
+    fn conclude(&self, guarded: &mut Locked, mut end: End) {
+        if let Some(known) = &self.known_solution {
+            if end == End::Exhausted && self.is_whole {
+                known.check_exhausted();
+            }
+            end = known.fault().map_or(end, End::Broken);
+        }
         if guarded.end.is_none() || matches!(end, End::Broken(_)) {
             guarded.end = Some(end);
         }

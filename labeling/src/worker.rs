@@ -9,7 +9,9 @@ use propagator::Halt;
 use propagator::team::{Address, Link};
 
 use crate::strategies::{WorkerMessage, discard_messages};
-use crate::{DepthFirstEngine, End, Progress, SearchProblem, SearchStrategy, SharedState, Turn};
+use crate::{
+    DepthFirstEngine, End, KnownSolution, Progress, SearchProblem, SearchStrategy, SharedState, Turn,
+};
 
 /// The most steps between two looks at the clock. Slow steps get fewer.
 const BATCH: u32 = 256;
@@ -172,6 +174,9 @@ impl Worker {
 
     fn end_batch(&mut self, pause: Pause) -> Result<Pause, Halt> {
         self.shared.raise_lower_bound(self.dfs.lower_bound, self.dfs.name);
+        if let Some(fault) = self.dfs.known_solution.as_ref().and_then(KnownSolution::fault) {
+            return Err(Halt::Broken(fault));
+        }
         let now = Instant::now();
         self.batch =
             if now - self.began > BATCH_TIME { 1.max(self.batch / 4) } else { BATCH.min(2 * self.batch) };

@@ -1,13 +1,16 @@
 //! Search with learning against search without, on models that fail often.
 
-use arcwise::internal::{problem, settings};
+use arcwise::internal::{network, problem, settings};
 use arcwise::{Learning, Options, Solver, Status, Strategy};
 use fastrand::Rng;
-use labeling::{Path, Visit};
+use indexicals::{Atom, Var};
+use labeling::{Path, Restart, Settings, Visit};
+use propagator::{Engine, Plan, Thresholds};
 
-use crate::for_seeds;
+use crate::explanations::all_solutions;
 use crate::models::{check, model, solve};
 use crate::random::{Draft, shown};
+use crate::{for_seeds, is_one_seed};
 
 /// Many constraints on few variables, most of which one point satisfies.
 pub fn crowded(rng: &mut Rng) -> Draft {
@@ -101,32 +104,92 @@ fn gives_the_counts_and_optima_of_search_without_it() {
     assert!(models < 400 || clauses > models, "only {clauses} clauses were learned");
 }
 
+/// Thresholds so low that a small model deletes clauses and recycles atoms, and in some cases fills its log.
+pub fn low_thresholds(rng: &mut Rng) -> Thresholds {
+    let log_entries = rng.bool().then(|| rng.usize(4..200));
+    Thresholds { log_entries, first_deletion: rng.usize(1..6), unused_atoms: 0, unused_per_variable: 0 }
+}
+
 #[test]
 fn every_learned_clause_holds_in_every_solution() {
-    for_seeds(200, |rng, context| {
+    let mut checked = 0;
+    for_seeds(300, |rng, context| {
         let model = crowded(rng).read(context).model;
-        let mut settings = settings(&model, &with(Learning::On)).unwrap();
-        settings.shown = (0..arcwise::internal::network(&model).store().var_count() as u32)
-            .map(indexicals::Var::at)
-            .collect();
+        let keeps_globals = rng.bool();
+        let posted = network(&model);
+        let mut settings = Settings { keeps_globals, ..settings(&model, &with(Learning::On)).unwrap() };
+        settings.shown = (0..posted.store().var_count() as u32).map(Var::at).collect();
         let mut search = problem(&model, settings).unwrap().depth_first(0);
-        let (mut solutions, mut clauses) = (Vec::<Vec<i64>>::new(), Vec::<Vec<indexicals::Atom>>::new());
-        search.start(Path::ROOT);
-        while solutions.len() < 2000 {
-            match search.step().unwrap() {
-                Visit::Inner => {}
-                Visit::Failure => clauses.push(search.engine.program().last_clause().collect()),
-                Visit::Solution => {
-                    let vars = (0..search.store().var_count() as u32).map(indexicals::Var::at);
-                    solutions.push(vars.map(|x| search.store().min(x)).collect());
-                }
-                Visit::Exhausted => break,
-            }
+        // Search without learning lists the solutions, with the variables that the decompositions add.
+        let mut root = Engine::new(Plan::new(posted, Default::default()).unwrap());
+        if root.propagate().is_err() {
+            return;
         }
-        clauses.dedup();
+        let decomposed = (!keeps_globals).then(|| posted.for_learning(root.store()).unwrap());
+        let Some(solutions) = all_solutions(decomposed.as_ref().unwrap_or(posted)) else { return };
+        search.start(Path::ROOT);
+        let mut clauses: Vec<Vec<Atom>> = Vec::new();
+        while search.step().unwrap() != Visit::Exhausted {
+            clauses.push(search.engine.program().last_clause().collect());
+            clauses.dedup();
+        }
         for clause in clauses.iter().filter(|clause| !clause.is_empty()) {
             let holds = |point: &Vec<i64>| clause.iter().any(|atom| atom.accepts(point[atom.index as usize]));
             assert!(solutions.iter().all(holds), "{clause:?}");
+            checked += solutions.len();
         }
     });
+    assert!(is_one_seed() || checked > 10_000, "clauses met only {checked} solutions");
+}
+
+/// Pigeons with a weight for each hole, and too few holes or just enough. Pairwise constraints take many conflicts.
+fn pigeons(rng: &mut Rng) -> String {
+    let (count, mut text) = (rng.usize(5..8), String::new());
+    let holes = count + rng.usize(..3) - 1;
+    for x in 0..count {
+        let weights: Vec<i64> = (0..holes).map(|_| rng.i64(0..40)).collect();
+        text += &format!("var 1..{holes}: x{x} :: output_var; var 0..40: w{x};\n");
+        text += &format!("constraint array_int_element(x{x},{weights:?},w{x});\n");
+        (0..x).for_each(|y| text += &format!("constraint int_ne(x{x},x{y});\n"));
+    }
+    let terms: String = (0..count).map(|x| format!("w{x},")).collect();
+    let weights = "1,".repeat(count);
+    text + &format!(
+        "var 0..999: cost; constraint int_lin_eq([{weights}-1],[{terms}cost],0); solve minimize cost;"
+    )
+}
+
+#[test]
+fn deletion_recycling_and_a_full_log_keep_the_answers() {
+    let (mut deletions, mut free_atoms, mut unexplained) = (0, 0, 0);
+    for_seeds(400, |rng, context| {
+        let instance = if rng.usize(..4) == 0 {
+            *context = pigeons(rng);
+            flatzinc::read(context.as_bytes()).unwrap()
+        } else {
+            let mut draft = crowded(rng);
+            add_cost(&mut draft, rng);
+            draft.solve = format!("solve {};", ["minimize cost", "satisfy"][rng.usize(..2)]);
+            draft.read(context)
+        };
+        let model = &instance.model;
+        let mut plain = Solver::new(model, &with(Learning::Off)).unwrap();
+        let count = plain.by_ref().count() as u64;
+        let mut settings = settings(model, &with(Learning::On)).unwrap();
+        settings.keeps_globals = rng.bool();
+        settings.restart = Some(Restart::Luby(rng.u64(1..20)));
+        settings.propagation.thresholds = low_thresholds(rng);
+        let mut search = problem(model, settings).unwrap().depth_first(0);
+        search.start(Path::ROOT);
+        while search.step().unwrap() != Visit::Exhausted {
+            free_atoms += search.engine.program().learning_figures().free_atoms;
+        }
+        assert_eq!(search.bound, plain.statistics().objective);
+        assert!(instance.optimises || search.counters.solutions == count);
+        assert_eq!(search.counters.fallbacks, 0);
+        deletions += search.engine.program().learning_figures().deletions;
+        unexplained += search.counters.unexplained;
+    });
+    let reached = [deletions, free_atoms, unexplained];
+    assert!(is_one_seed() || reached.iter().all(|&count| count > 100), "{reached:?}");
 }

@@ -11,6 +11,7 @@ mod filtering;
 mod functions;
 mod harness;
 mod jobs;
+mod known_solutions;
 mod lanes;
 mod learning;
 mod models;

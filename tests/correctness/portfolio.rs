@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 
-use arcwise::internal::{problem, settings, solver};
+use arcwise::internal::{network, problem, settings, solver};
 use arcwise::{Learning, Options, Schedule, Solver, Status};
 use fastrand::Rng;
-use labeling::{Member, Search, Settings};
+use labeling::{KnownSolution, Member, Search, Settings};
 
 use crate::random::shown;
 use crate::{for_seeds, learning};
 
-const MEMBERS: [Member; 8] = [
+pub const MEMBERS: [Member; 8] = [
     Member::Weighted,
     Member::Systematic,
     Member::Annealing,
@@ -24,7 +24,7 @@ const MEMBERS: [Member; 8] = [
 ];
 
 /// Packing, covering and conflicts on small variables with a weighted sum to optimise, and its optimum.
-fn integer_program(rng: &mut Rng) -> (String, Option<i64>) {
+pub fn integer_program(rng: &mut Rng) -> (String, Option<i64>) {
     let tops: Vec<i64> = (0..rng.usize(4..11)).map(|_| [1, 1, 1, 2][rng.usize(..4)]).collect();
     let (names, mut text) =
         ((0..tops.len()).map(|x| format!("v{x}")).collect::<Vec<_>>().join(","), String::new());
@@ -85,15 +85,20 @@ fn optimise(
     }
     let (finders, announced) = (finders.clone(), Arc::new(Mutex::new(Vec::new())));
     let log = announced.clone();
-    let settings = Settings {
+    let mut settings = Settings {
         without,
         shortest_turn: Some(1),
+        keeps_globals: rng.usize(..4) == 0,
         observer: Some(Arc::new(move |objective, bound, name| {
             finders.lock().unwrap().insert(name.to_owned());
             log.lock().unwrap().extend(objective.zip(bound));
         })),
         ..settings(&instance.model, &options).unwrap()
     };
+    if rng.usize(..3) == 0 {
+        settings.propagation.thresholds = learning::low_thresholds(rng);
+    }
+    settings.known_solution = KnownSolution::completing(network(&instance.model), &[], &settings).ok();
     assert!(settings.allows_portfolio());
     let mut solver = solver(&instance.model, Search::new(problem(&instance.model, settings).unwrap()));
     let found = solver.by_ref().last().map(|best| best.unwrap().objective().unwrap());
@@ -171,5 +176,5 @@ fn a_gap_stops_the_search_within_it() {
         }
         stopped += usize::from(solver.status() == Status::LimitReached);
     });
-    assert!(std::env::var("ARCWISE_SEED").is_ok() || stopped > 0);
+    assert!(crate::is_one_seed() || stopped > 0);
 }

@@ -5,6 +5,7 @@ mod checkpoints;
 #[cfg(unix)]
 mod durability;
 mod explain;
+mod known_solution;
 mod launchers;
 mod minizinc;
 mod mpi;

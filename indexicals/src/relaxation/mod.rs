@@ -119,6 +119,14 @@ impl Relaxation {
         Ok(Some(Relaxation { rows: rows.into(), vars, columns, simplex, live, sums, suggestion }))
     }
 
+    /// Whether every row holds at these values.
+    pub fn accepts(&self, value: impl Fn(Var) -> i64) -> bool {
+        self.rows.iter().all(|row| {
+            let sum: i128 = row.terms.iter().map(|&(a, x)| i128::from(a) * i128::from(value(x))).sum();
+            (row.lo.into()..=row.hi.into()).contains(&sum)
+        })
+    }
+
     /// Writes the combination of rows that the simplex method suggests to `linear`, unless its numbers are too large.
     fn combine(&mut self, infeasible: Option<usize>, linear: &mut Linear) -> Option<()> {
         let largest = self.simplex.multipliers(infeasible).map(|entry| entry.1.abs()).fold(0.0, f64::max);

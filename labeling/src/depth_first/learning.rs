@@ -129,6 +129,10 @@ impl SearchState for WithLearning {
                 search.counters.nogoods += 1;
                 search.jump_to(depth - base);
                 search.engine.learn();
+                if let Some(known) = &search.known_solution {
+                    let clause: Vec<Atom> = search.engine.program().last_clause().collect();
+                    known.check_clause(&clause, "a learned clause");
+                }
 
                 // The clauses of a search by cores may be on variables that only it has.
                 if let Some(learner) = search.learner.as_ref().filter(|learner| !learner.keeps_cores) {
@@ -226,6 +230,9 @@ impl DepthFirstEngine {
         let Some((objective, sign)) = self.goal.var().zip(self.goal.cost(|_| 1)) else { return Ok(false) };
         let relaxation = Relaxation::new(constraints, self.store(), objective, sign)?;
         let Some((relaxation, learner)) = relaxation.zip(self.learner.as_mut()) else { return Ok(false) };
+        if let Some(known) = &self.known_solution {
+            known.check_rows(&relaxation);
+        }
         learner.suggestion = Some(relaxation.suggestion.clone());
         self.engine.extend(&Extension {
             constraints: vec![Constraint::Global(Box::new(relaxation))],

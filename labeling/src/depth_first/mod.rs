@@ -29,7 +29,7 @@ pub use stack::Path;
 
 use crate::branch::Brancher;
 use crate::forward::Forward;
-use crate::{Goal, SearchProblem, Strategy};
+use crate::{Goal, KnownSolution, SearchProblem, Strategy};
 
 /// A domain with more values than this is divided in halves rather than into tasks of one value.
 const MOST_CHILDREN: u64 = 256;
@@ -86,6 +86,7 @@ pub struct DepthFirstEngine {
     reported: usize,
     /// What the other searches of its worker have done.
     pub(crate) others: (Counters, Vec<Tally>),
+    pub(crate) known_solution: Option<KnownSolution>,
     /// The bytes of trail past which nodes are recomputed.
     pub trail_budget: usize,
     next: Next,
@@ -142,6 +143,7 @@ impl DepthFirstEngine {
             probed_root: settings.probed_root.clone(),
             reported: problem.model_vars,
             others: Default::default(),
+            known_solution: problem.known_solution.clone(),
             next: Next::Nothing,
         }
     }
@@ -232,6 +234,9 @@ impl DepthFirstEngine {
         let nogoods = self.stack.nogoods();
         self.counters.nogoods += nogoods.len() as u64;
         self.counters.covered = 0.0;
+        if let Some(known) = &self.known_solution {
+            nogoods.iter().for_each(|atoms| known.check_clause(atoms, "a restart nogood"));
+        }
         self.rewind();
         self.demand_better();
         if !nogoods.is_empty() && self.settle()? {
@@ -255,10 +260,16 @@ impl DepthFirstEngine {
 
     /// Takes the lower bound from the store, which must be at depth 0.
     fn note_root(&mut self) {
+        if let Some(known) = &self.known_solution {
+            known.check_root(self.store(), self.name);
+        }
         self.raise_lower_bound(self.goal.least_cost(self.store()).unwrap_or(i64::MIN));
     }
 
     pub(crate) fn raise_lower_bound(&mut self, cost: i64) {
+        if let Some(known) = &self.known_solution {
+            known.check_lower_bound(cost, self.name);
+        }
         self.lower_bound = self.lower_bound.max(cost);
     }
 
@@ -435,7 +446,11 @@ impl DepthFirstEngine {
     #[inline]
     fn solve(&mut self) {
         self.counters.solutions += 1;
-        if let Some(cost) = self.goal.cost(|x| self.store().min(x)) {
+        let cost = self.goal.cost(|x| self.store().min(x));
+        if let Some(known) = &self.known_solution {
+            known.note_solution(cost);
+        }
+        if let Some(cost) = cost {
             self.bound = Some(cost);
             let store = self.engine.store();
             self.brancher.follow((0..store.var_count() as u32).map(|index| store.min(Var::at(index))));

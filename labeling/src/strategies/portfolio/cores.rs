@@ -254,12 +254,19 @@ impl Cores {
             |(entry, term): (&(usize, Atom), &CostTerm)| term.sign * entry.1.value + 1 - term.bounds(store).0;
         let least = least + broken * core.iter().zip(terms).map(excess).min().unwrap_or(0);
         let clause = Constraint::Clause(core.iter().map(|entry| !entry.1).collect());
+        if let Some(known) = &dfs.known_solution {
+            known.check_clause(&core.iter().map(|entry| !entry.1).collect::<Vec<_>>(), "a core");
+        }
         if least > most || most.max(-least) >= LARGEST_VALUE {
             // Without the sum, the same core must not come again.
             self.terms[core[0].0].margin = LARGEST_VALUE;
             return dfs.engine.extend(&Extension { constraints: vec![clause], ..Extension::default() });
         }
-        let parts = terms.iter().map(|term| (term.sign, term.var)).chain([(-1, sum)]).collect();
+        let parts = terms.iter().map(|term| (term.sign, term.var));
+        if let Some(known) = &mut dfs.known_solution {
+            known.add_sum(parts.clone());
+        }
+        let parts = parts.chain([(-1, sum)]).collect();
         let linear =
             Linear { terms: parts, comparison: Comparison::Equal, constant: 0, guard: Literal::TRUE };
         let (domains, constraints) =

@@ -1,0 +1,149 @@
+//! The known-solution check, which tests a search at full size.
+//!
+//! Until the search has found a solution as good as the known one, no clause, row, root narrowing, lower bound or
+//! proof may exclude it. The check only watches: the search takes the same steps with it as without.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use indexicals::{Atom, Network, Relaxation, Store, Var};
+use propagator::Halt;
+
+use crate::{End, Goal, Learning, Search, SearchProblem, Settings, value_in};
+
+/// What the copies of a known solution share.
+#[derive(Default)]
+struct Findings {
+    /// Whether the search has found a solution that is as good.
+    is_matched: AtomicBool,
+    /// The first step that excluded it before that.
+    fault: OnceLock<Arc<String>>,
+}
+
+/// A solution that the search is not told of.
+#[derive(Clone)]
+pub struct KnownSolution {
+    /// The value of each variable of one network. Decompositions and cores add variables after the model's.
+    values: Vec<i64>,
+    cost: Option<i64>,
+    findings: Arc<Findings>,
+}
+
+impl KnownSolution {
+    /// The solution with these values, one for each variable of the model.
+    pub fn new(values: Vec<i64>, goal: Goal) -> KnownSolution {
+        KnownSolution { cost: goal.cost(|x| value_in(&values, x)), values, findings: Arc::default() }
+    }
+
+    /// The best solution of `model` that has the `given` values. It is `Halt::Failed` if there is none.
+    pub fn completing(model: &Network, given: &[Atom], settings: &Settings) -> Result<KnownSolution, Halt> {
+        let free =
+            Settings { goal: settings.goal, interrupt: settings.interrupt.clone(), ..Settings::default() };
+        Ok(KnownSolution::new(complete(model, given.iter().copied(), free)?, settings.goal))
+    }
+
+    /// Its cost, if there is an objective.
+    pub fn cost(&self) -> Option<i64> {
+        self.cost
+    }
+
+    /// The same solution of a network that adds variables to the model's. Any values of those will do, since what is
+    /// learned holds in all solutions.
+    pub(crate) fn extended_to(&self, network: &Network, settings: &Settings) -> Option<KnownSolution> {
+        let given = self.values.iter().zip(0..).map(|(&value, index)| Var::at(index).is(value));
+        let plain = Settings {
+            learning: Learning::Off,
+            interrupt: settings.interrupt.clone(),
+            ..Settings::default()
+        };
+        match complete(network, given, plain) {
+            Ok(values) => return Some(KnownSolution { values, ..self.clone() }),
+            Err(Halt::Failed) => self.report(|| "the decomposed model".into()),
+            Err(Halt::Broken(reason)) => _ = self.findings.fault.set(reason),
+            // The search is about to stop for the same reason.
+            Err(Halt::Interrupted) => {}
+        }
+        None
+    }
+
+    /// Gives a value to a new variable, which is the sum of `terms`.
+    pub(crate) fn add_sum(&mut self, terms: impl Iterator<Item = (i64, Var)>) {
+        let sum = terms.map(|(a, x)| a * value_in(&self.values, x)).sum();
+        self.values.push(sum);
+    }
+
+    /// Notes a solution that the search has found, before it prunes by it.
+    pub(crate) fn note_solution(&self, cost: Option<i64>) {
+        if cost <= self.cost {
+            self.findings.is_matched.store(true, Ordering::SeqCst);
+        }
+    }
+
+    /// Checks a clause, which is called `what`.
+    pub(crate) fn check_clause(&self, atoms: &[Atom], what: &str) {
+        if !atoms.iter().any(|atom| atom.accepts(self.values[atom.index as usize])) {
+            self.report(|| format!("{what}, {atoms:?},"));
+        }
+    }
+
+    /// Checks the domains at the root of the search called `name`.
+    pub(crate) fn check_root(&self, store: &Store, name: &str) {
+        let mut entries = self.values.iter().zip(0..);
+        if let Some((value, index)) = entries.find(|&(&value, index)| !store.contains(Var::at(index), value))
+        {
+            self.report(|| format!("the root of {name}, where variable {index} cannot be {value},"));
+        }
+    }
+
+    pub(crate) fn check_rows(&self, relaxation: &Relaxation) {
+        if !relaxation.accepts(|x| value_in(&self.values, x)) {
+            self.report(|| "a row of the linear relaxation".into());
+        }
+    }
+
+    /// Checks a lower bound on the cost, which the search called `name` found.
+    pub(crate) fn check_lower_bound(&self, bound: i64, name: &str) {
+        if self.cost.is_some_and(|cost| cost < bound) {
+            self.report(|| format!("the lower bound {bound} on the cost, by {name},"));
+        }
+    }
+
+    /// Checks the claim that the whole tree has been searched.
+    pub(crate) fn check_exhausted(&self) {
+        self.report(|| "the proof that ended the search".into());
+    }
+
+    /// The first step that excluded it, if one has.
+    pub(crate) fn fault(&self) -> Option<Arc<String>> {
+        self.findings.fault.get().cloned()
+    }
+
+    fn report(&self, step: impl FnOnce() -> String) {
+        if !self.findings.is_matched.load(Ordering::SeqCst) {
+            self.findings.fault.get_or_init(|| Arc::new(format!("{} excludes the known solution", step())));
+        }
+    }
+}
+
+/// The values of the first solution of `network` with the `given` atoms, or of the best if there is an objective.
+fn complete(
+    network: &Network,
+    given: impl Iterator<Item = Atom>,
+    settings: Settings,
+) -> Result<Vec<i64>, Halt> {
+    let mut narrowed = network.clone();
+    given.for_each(|atom| narrowed.clause([atom]));
+    let limit = (settings.goal == Goal::Satisfy).then_some(1);
+    let problem = SearchProblem::new(&narrowed, Settings { limit, ..settings })
+        .map_err(|error| Halt::Broken(Arc::new(error.to_string())))?;
+    let mut search = Search::new(problem);
+    let mut best = None;
+    loop {
+        match search.next_solution() {
+            Ok(values) => best = Some(values),
+            Err(End::Exhausted | End::Enough) => return best.ok_or(Halt::Failed),
+            Err(End::Interrupted) => return Err(Halt::Interrupted),
+            Err(End::Broken(reason)) => return Err(Halt::Broken(reason)),
+        }
+    }
+}
