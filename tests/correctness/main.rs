@@ -15,6 +15,7 @@ mod known_solutions;
 mod lanes;
 mod learning;
 mod models;
+mod past_domains;
 mod portfolio;
 mod probing;
 mod questions;
@@ -24,6 +25,7 @@ mod schedules;
 mod shapes;
 mod split_tables;
 mod stealing;
+mod stopping;
 mod strategies;
 mod virtual_processors;
 
