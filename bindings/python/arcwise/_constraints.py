@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from . import _native
-from ._expressions import Condition, Expr, flat, term, truth
-from ._nodes import Node, integer, ranges_of, wrong_type
+from ._expressions import Condition, Expr, flat, term, truth, unlabelled
+from ._nodes import Node, identity_hash, integer, note_refusal, ranges_of, wrong_type
 
 WILDCARD = -(2**63)
 
@@ -20,12 +20,13 @@ class Constraint(Node):
     """A constraint that cannot be negated or combined."""
 
     __slots__ = ()
-    __hash__ = object.__hash__
+    __hash__ = identity_hash
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a constraint has no truth value: post each one by itself")
 
     def __eq__(self, other: object) -> NoReturn:
+        note_refusal(self)
         raise TypeError("a constraint cannot be compared: it can only be posted")
 
     def __repr__(self) -> str:
@@ -53,7 +54,7 @@ class Table:
     """Rows that are compiled once, however often they are posted. None in a row stands for any value."""
 
     def __init__(self, rows: Iterable[Iterable[int | None]], *, forbidden: bool = False) -> None:
-        self._kind = "forbidden" if forbidden else "allowed"
+        self._kind, rows = "forbidden" if forbidden else "allowed", unlabelled(rows)
         if not isinstance(rows, np.ndarray) or not np.can_cast(rows.dtype, np.int64):
             lists = [[self._cell(value) for value in row] for row in rows]
             if len({len(row) for row in lists}) > 1:
@@ -111,11 +112,11 @@ def _strength(name: str) -> str:
 READERS: dict[str, Callable[[Any], Any]] = {
     "term": term,
     "terms": _terms,
-    "matrix": lambda rows: [_terms(row) for row in rows],
+    "matrix": lambda rows: [_terms(row) for row in unlabelled(rows)],
     "truths": _truths,
     "int": integer,
     "ints": _ints,
-    "rows": lambda rows: tuple(map(_ints, rows)),
+    "rows": lambda rows: tuple(map(_ints, unlabelled(rows))),
     "values": ranges_of,
     "strength": _strength,
 }

@@ -5,14 +5,26 @@ No comparison may return NotImplemented: Python would then answer by identity, w
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
+from . import _pandas
 from ._native import ArcwiseError
-from ._nodes import Lowering, Node, abridged, extended, integer, ranges_of, wrong_type
+from ._nodes import (
+    Lowering,
+    Node,
+    abridged,
+    extended,
+    identity_hash,
+    integer,
+    note_refusal,
+    ranges_of,
+    wrong_type,
+)
 
 Binary = Callable[[Any, Any], Any]
 # The value of a variable or of a function.
@@ -46,7 +58,7 @@ def elementwise(function: Binary, left: object, right: object) -> Any:
     """`function` on each pair of two operands, of which at least one is an array."""
     boxed = [
         np.asarray(side) if isinstance(side, (np.ndarray, list, tuple)) else _box(side)
-        for side in (left, right)
+        for side in map(unlabelled, (left, right))
     ]
     result = np.frompyfunc(function, 2, 1)(*boxed)
     return result.view(Array) if isinstance(result, np.ndarray) else result
@@ -60,6 +72,8 @@ def _box(item: object) -> Any:
 
 def _operator(function: Binary, *, reflected: bool = False) -> Binary:
     def apply(self: object, other: object) -> Any:
+        if getattr(other, "__pandas_priority__", math.inf) < Node.__pandas_priority__:
+            other = np.asarray(other, dtype=object)
         left, right = (other, self) if reflected else (self, other)
         return elementwise(function, left, right) if isinstance(other, np.ndarray) else function(left, right)
 
@@ -88,7 +102,7 @@ def truth(value: object) -> Condition:
     if isinstance(value, Var):
         return Condition(">=", [value, term(1)])
     if isinstance(value, (bool, np.bool_)):
-        return Condition("&" if value else "|", [])
+        return (Condition if isinstance(value, bool) else _NumpyTruth)("&" if value else "|", [])
     raise wrong_type("a condition or a Boolean variable", value)
 
 
@@ -134,7 +148,16 @@ def _comparison(sign: str) -> Binary:
             return _iff(left, right) if sign == "==" else _xor(left, right)
         return Condition(sign, [term(left), term(right)])
 
-    return _operator(compare)
+    apply = _operator(compare)
+
+    def method(self: Any, other: Any) -> Any:
+        try:
+            return apply(self, other)
+        except TypeError:
+            note_refusal(self)
+            raise
+
+    return method
 
 
 def _within_size(size: int) -> int:
@@ -175,7 +198,8 @@ def _implies(left: Any, right: Any) -> Condition:
     return Condition("|", [_not(left), truth(right)])
 
 
-def _no_truth(_: object) -> NoReturn:
+def _no_truth(node: Node) -> NoReturn:
+    note_refusal(node)
     raise TypeError(
         "this has no truth value yet: use &, | and ~ for and, or and not, and write a < x < b as (a < x) & (x < b)"
     )
@@ -198,7 +222,7 @@ class _Numeric(Node):
     __mod__, __rmod__ = _operators(_function("%"))
     __pow__, __rpow__ = _operators(_function("**"))
     __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_comparison, COMPARISONS)
-    __hash__ = object.__hash__
+    __hash__ = identity_hash
     __bool__ = _no_truth
 
     def __pos__(self) -> Expr:
@@ -330,6 +354,17 @@ class Condition(_Logical):
     iff = _operator(_iff)
 
 
+class _NumpyTruth(Condition):
+    """A bool from numpy or pandas, which may be what is left of a comparison of expressions."""
+
+    __slots__ = ()
+
+    def _lower(self, lowering: Lowering) -> Any:
+        if lowering.scope.tokens_in(_pandas.doubted):
+            raise TypeError(_pandas.DOUBTED)
+        return super()._lower(lowering)
+
+
 def _array_comparison(sign: str) -> Binary:
     # Two integers must give a condition too: ~ of a bool is -1 or -2.
     compare = _comparison(sign)
@@ -376,12 +411,23 @@ class Array(np.ndarray[Any, Any]):
 
 
 def array(items: Any) -> Array:
-    """An array of these expressions or integers, which may be nested lists or a numpy array."""
+    """An array of these expressions or integers, which may be nested lists, or from numpy or pandas."""
+    items = unlabelled(items)
     return np.array(items if isinstance(items, np.ndarray) else list(items), dtype=object).view(Array)
 
 
+def unlabelled(items: Any) -> Any:
+    """A container of pandas as a numpy array, and anything else as it is. A DataFrame iterates over its labels."""
+    if not type(items).__module__.startswith("pandas") and not hasattr(items, "iloc"):
+        return items
+    cells = np.asarray(items)
+    # A common type would round large integers beside floats.
+    return cells if cells.dtype.kind in "biuO" else np.asarray(items.astype(object))
+
+
 def flat(items: Any) -> Iterable[Any]:
-    """The members of a numpy array of any shape, or of another iterable."""
+    """The members of an array or a frame of any shape, or of another iterable."""
+    items = unlabelled(items)
     return items.flat if isinstance(items, np.ndarray) else items
 
 

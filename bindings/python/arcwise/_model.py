@@ -51,7 +51,9 @@ class Model:
         self._calls.append((method, arguments))
 
     def _scope(self) -> Scope:
-        return Scope(self._vars)
+        scope = Scope(self._vars)
+        scope.ensure_nothing_lost()
+        return scope
 
     def __getstate__(self) -> tuple[list[Var], list[Call], bool]:
         return self._vars, self._calls, self._optimises
@@ -171,7 +173,8 @@ class Model:
 
     def solutions(self, **options: Any) -> Solver:
         """An iterator over all solutions, or over ever better ones."""
-        return Solver(_native.Solver(self._native, options), self._scope())
+        scope = self._scope()
+        return Solver(_native.Solver(self._native, options), scope)
 
     def _solver_of_one(self, options: dict[str, Any]) -> Solver:
         if str(options.get("count_only")).lower() == "true":

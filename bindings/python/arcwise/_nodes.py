@@ -7,11 +7,13 @@ record of those is what gets pickled, and its text identifies the model in a che
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
+from . import _pandas
 from ._native import ArcwiseError
 
 T = TypeVar("T")
@@ -28,6 +30,8 @@ class Node:
     __slots__ = ("_depth", "_operands", "_operator")
     # This makes numpy leave its operators to ours.
     __array_ufunc__ = None
+    # So do the extension arrays of pandas, whose priority is 1000. They take an unknown operand for unequal.
+    __pandas_priority__ = 1500
 
     def __init__(self, name: str, operands: Sequence[Any]) -> None:
         self._operator, self._operands = name, operands
@@ -38,6 +42,36 @@ class Node:
 
     def _lower(self, lowering: Lowering) -> Any:
         return self._operator, list(map(lowering.part, self._parts()))
+
+    def _some_variable(self) -> Any:
+        """One of its variables, or None."""
+        unread: list[Any] = [self]
+        seen: set[int] = set()
+        while unread:
+            part = unread.pop()
+            if hasattr(part, "_token"):
+                return part
+            if isinstance(part, Node) and id(part) not in seen:
+                seen.add(id(part))
+                unread.extend(part._parts())
+            elif isinstance(part, (list, tuple)):
+                unread.extend(part)
+        return None
+
+
+def identity_hash(node: Node) -> int:
+    """The hash of an expression or a constraint."""
+    caller = sys._getframe().f_back
+    if caller is not None and _pandas.is_pandas(caller):
+        _pandas.note_hash(node, caller)
+    return object.__hash__(node)
+
+
+def note_refusal(node: object) -> None:
+    """For a special method of `node` to call before it raises a TypeError, which pandas may catch."""
+    caller = sys._getframe(1).f_back
+    if caller is not None and isinstance(node, Node):
+        _pandas.note_refusal(node, caller)
 
 
 def depth(part: object) -> int:
@@ -61,8 +95,24 @@ class Scope:
             raise ArcwiseError("the variable belongs to another model")
         return int(x._place)
 
+    def tokens_in(self, marks: _pandas.Marks) -> list[int]:
+        """The tokens in `marks` that stand for variables of this scope."""
+        return [
+            token
+            for token, place in list(marks.items())
+            if place < self.count and self.variables[place]._token == token
+        ]
+
+    def ensure_nothing_lost(self) -> None:
+        """Raises, once, if pandas has lost a comparison of these variables."""
+        if _pandas.lost and (tokens := self.tokens_in(_pandas.lost)):
+            for token in tokens:
+                _pandas.lost.pop(token, None)
+            raise TypeError(_pandas.LOST)
+
     def lower(self, node: Node) -> Any:
         """The functions in `node` with their numbers, the inner ones first, and then `node` itself."""
+        self.ensure_nothing_lost()
         lowering = Lowering(self)
         root = checked(node)._lower(lowering)
         if not lowering.functions:
@@ -77,10 +127,10 @@ class Lowering:
     number, so that a recurrence which uses a value twice does not double with each step.
     """
 
-    __slots__ = ("_numbers", "functions", "place")
+    __slots__ = ("_numbers", "functions", "place", "scope")
 
     def __init__(self, scope: Scope) -> None:
-        self.place = scope.place
+        self.scope, self.place = scope, scope.place
         self.functions: list[Node] = []
         self._numbers: dict[Node, int] = {}
 

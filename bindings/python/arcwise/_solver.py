@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._expressions import FUNCTIONS, Condition, Var, term
+from ._expressions import FUNCTIONS, Condition, Var, term, unlabelled
 from ._nodes import Node, Scope, checked
 
 Statistics = dict[str, Any]
@@ -44,7 +44,9 @@ class Solution:
         return checked(x if isinstance(x, Condition) else term(x))._value(lookup)
 
     def values(self, xs: Iterable[Any]) -> Any:
-        """The values of xs: as a numpy array of the same shape if xs is one, and else as a list."""
+        """The values of xs: as a numpy array of the same shape if xs is one or a DataFrame, and else as a list."""
+        if getattr(xs, "ndim", 1) > 1:
+            xs = unlabelled(xs)
         if isinstance(xs, np.ndarray):
             return np.array([self[x] for x in xs.flat], dtype=None if xs.size else int).reshape(xs.shape)
         return [self[x] for x in xs]

@@ -38,6 +38,7 @@ __all__ = ["count", "run_slice", "solutions", "solve"]
 
 def _source(model: object, options: dict[str, Any]) -> Source:
     if isinstance(model, _model.Model):
+        model._scope().ensure_nothing_lost()
         return Source(list(model._calls), hashlib.sha256(repr(model._calls).encode()).hexdigest(), options)
     if not isinstance(model, (str, os.PathLike)):
         raise wrong_type("a Model or the path of a FlatZinc file", model)
