@@ -125,7 +125,7 @@ extern "C" {
 // The message of the last failed call on this thread. It is valid until the next call that fails.
 const char *arcwise_last_error(void);
 
-// The version of the library, such as "0.1.0".
+// The version of the library, such as "0.2.0".
 const char *arcwise_version(void);
 
 // Any constraint, by the name and with the arguments that docs/constraints.md lists, such as "nvalue".

@@ -53,7 +53,7 @@ pub extern "C" fn arcwise_last_error() -> *const c_char {
     value_or(c"".as_ptr(), last_error)
 }
 
-/// The version of the library, such as "0.1.0".
+/// The version of the library, such as "0.2.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_version() -> *const c_char {
     value_or(c"".as_ptr(), || concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast())
