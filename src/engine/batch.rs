@@ -23,6 +23,7 @@ impl Engine {
         if !self.settle()? {
             return Ok(vec![None; lists.len()]);
         }
+        self.recover_from_fork()?;
         self.start_clock();
         let read = move |store: &Store| vars.iter().map(|&x| Domain(store.domain(x))).collect();
         self.inner.propagate_each(lists, read).map_err(Error::halting)

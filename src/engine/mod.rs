@@ -2,6 +2,7 @@
 
 mod batch;
 mod conflict;
+mod fork;
 mod search;
 mod why;
 
@@ -71,6 +72,8 @@ pub struct Engine {
     changed: Vec<Var>,
     /// Whether `changed` is still that of the first fixed point, which the first propagation reports too.
     is_new: bool,
+    /// The process that its threads run in.
+    process: u32,
 }
 
 impl std::fmt::Debug for Engine {
@@ -112,6 +115,7 @@ impl Engine {
             pending: Vec::new(),
             pending_vars: 0,
             is_new: true,
+            process: std::process::id(),
         })
     }
 
@@ -195,6 +199,7 @@ impl Engine {
     }
 
     fn apply_pending(&mut self) -> Result<(), Error> {
+        self.recover_from_fork()?;
         self.start_clock();
         self.inner.push();
         for pending in &self.pending {

@@ -16,7 +16,7 @@ use replica::Replica;
 pub(crate) use singleton::Singleton;
 
 use crate::kernels::Effort;
-use crate::team::{Address, Link, thread};
+use crate::team::{Address, Helpers, Link, thread};
 use crate::{Halt, Program};
 
 /// Work that any number of threads take parts of.
@@ -46,7 +46,7 @@ pub(crate) struct Probers {
     /// The first is the caller's. One is missing only while its thread has it.
     replicas: Vec<Option<Box<Replica>>>,
     address: Address<Dispatched>,
-    handles: Vec<thread::JoinHandle<()>>,
+    handles: Helpers,
     jobs: Vec<Dispatched>,
     /// The smallest depth of the engine since the last batch.
     pub floor: usize,
@@ -69,7 +69,7 @@ impl Probers {
     pub fn new(program: &Program, threads: usize) -> Result<Probers, Halt> {
         let replicas = (0..threads).map(|_| Some(Box::new(Replica::new(program)))).collect();
         let (address, floor) = (Address::first_of(threads), program.store().depth());
-        let mut probers = Probers { replicas, address, handles: Vec::new(), jobs: Vec::new(), floor };
+        let mut probers = Probers { replicas, address, handles: Helpers::new(), jobs: Vec::new(), floor };
         for me in 1..threads {
             let address = probers.address.sibling(me);
             let handle =
@@ -123,8 +123,6 @@ impl Probers {
 
 impl Drop for Probers {
     fn drop(&mut self) {
-        self.address.close();
-        // The work catches its own panics, so joining has nothing to report.
-        self.handles.drain(..).for_each(|handle| drop(handle.join()));
+        self.handles.stop(&self.address);
     }
 }

@@ -4,6 +4,7 @@
 //! processors and ranks all drive the same code. Member 0 is the distinguished one: the caller's own.
 
 mod dynamic_schedule;
+mod helpers;
 mod mailbox;
 #[allow(unsafe_code)]
 mod placement;
@@ -11,6 +12,7 @@ mod static_schedule;
 mod threads;
 
 pub(crate) use dynamic_schedule::DynamicRole;
+pub(crate) use helpers::Helpers;
 use indexicals::Update;
 pub use mailbox::Address;
 pub(crate) use mailbox::thread;

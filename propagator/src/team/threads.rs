@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 
 use super::mailbox::sync::{Arc, Mutex};
 use super::mailbox::{Address, lock, thread};
-use super::{Member, Message, Role, Step, Tally, TeamDriver};
+use super::{Helpers, Member, Message, Role, Step, Tally, TeamDriver};
 use crate::{Halt, Interrupt, Program};
 
 /// How long the distinguished thread may park before it looks at the interrupt again.
@@ -27,7 +27,7 @@ pub(crate) struct Threads {
     role: Box<dyn Role>,
     address: Address<Message>,
     reports: Vec<Arc<CachePadded<Mutex<Report>>>>,
-    handles: Vec<thread::JoinHandle<()>>,
+    handles: Helpers,
     /// Tells the helpers' propagators that the distinguished thread's budget has run out in this call.
     is_abandoned: std::sync::Arc<AtomicBool>,
     in_calls: Duration,
@@ -40,7 +40,7 @@ impl Threads {
         let address = Address::first_of(members.len());
         let mut members = members.into_iter();
         let Member { program, role } = members.next().expect("a team has a distinguished member");
-        let (reports, handles) = (Vec::new(), Vec::new());
+        let (reports, handles) = (Vec::new(), Helpers::new());
         let mut team = Threads {
             role,
             address,
@@ -136,8 +136,6 @@ impl TeamDriver for Threads {
 impl Drop for Threads {
     fn drop(&mut self) {
         self.is_abandoned.store(true, Ordering::Relaxed);
-        self.address.close();
-        // A helper catches its own panic, so joining has nothing to report.
-        self.handles.drain(..).for_each(|handle| drop(handle.join()));
+        self.handles.stop(&self.address);
     }
 }
