@@ -27,14 +27,28 @@ pub enum Answer {
 
 impl Engine {
     /// Searches for a solution of what is posted in which `assumptions` hold too, whatever the objective. The domains
-    /// stay as they are, and what the search learns is kept for later calls.
+    /// stay as they are, and what the search learns is kept for later calls. It tries the model's warm start first.
     ///
     /// Here and in the other searches of an engine, an unbounded variable counts as ending at the limit on values.
     pub fn solve(&mut self, assumptions: &[Constraint]) -> Result<Answer, Error> {
-        let answer = self.ask(assumptions, IncrementalSolver::solve_soft)?;
+        let hints: Vec<Atom> = self.model.warm_start.iter().map(|&(x, value)| x.is(value)).collect();
+        let answer = self.ask(assumptions, |solver, posted, assumed| {
+            if !hints.is_empty() {
+                solver.warm_start(&[posted, assumed].concat(), &hints)?;
+            }
+            solver.solve_soft(posted, assumed)
+        })?;
         Ok(answer.map_or_else(Answer::Core, |values| {
             Answer::Solution(Solution::new(&self.model.owner, self.model.goal, values))
         }))
+    }
+
+    /// Replaces the warm start that it has from its model.
+    #[doc(hidden)]
+    pub fn set_warm_start(&mut self, hints: &[(Var, i64)]) -> Result<(), Error> {
+        self.model.warm_start =
+            hints.iter().map(|&(x, value)| Ok((self.own(x)?, value))).collect::<Result<_, Error>>()?;
+        Ok(())
     }
 
     /// If there is no solution under `assumptions`, the positions of some that have none together, of which none can

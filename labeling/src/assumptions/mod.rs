@@ -3,7 +3,7 @@
 
 mod valid_domains;
 
-use indexicals::{Atom, Extension, Network};
+use indexicals::{Atom, Extension, Network, Var};
 use propagator::{Halt, Interrupt, PlanError};
 
 use crate::{DepthFirstEngine, Learning, Path, SearchProblem, Settings, Strategy, Visit};
@@ -95,6 +95,15 @@ impl IncrementalSolver {
     /// Looks for a solution in which `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Atom]) -> Result<Answer, Halt> {
         solve(self.searches(1).next().expect("one was asked for"), assumptions)
+    }
+
+    /// Guides the next search under `assumptions` toward `hints`, each of which fixes a variable.
+    pub fn warm_start(&mut self, assumptions: &[Atom], hints: &[Atom]) -> Result<(), Halt> {
+        let search = self.searches(1).next().expect("one was asked for");
+        let store = search.store();
+        let mut values: Vec<i64> =
+            (0..store.var_count() as u32).map(|index| store.min(Var::at(index))).collect();
+        valid_domains::steer(search, assumptions, hints, &mut values)
     }
 
     /// As `solve` under all the atoms, but a core has only `soft` ones.

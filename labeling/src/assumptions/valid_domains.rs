@@ -48,7 +48,7 @@ impl IncrementalSolver {
 
 /// Guides the next search toward many `unseen` values at once. Each is fixed in turn, unless propagation refutes it,
 /// and then the other variables keep as many `hints` as they can.
-fn steer(
+pub(super) fn steer(
     search: &mut DepthFirstEngine,
     assumed: &[Atom],
     unseen: &[Atom],
