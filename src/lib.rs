@@ -67,6 +67,7 @@ pub mod internal {
     pub use crate::constraints::primitive_in_flatzinc;
     pub use crate::globals::*;
     pub use crate::job::format::checksum;
+    pub use crate::job::locked_file::LockedFile;
     pub use crate::job::naming::Naming;
     pub use crate::model::{from_bits, network, place, relax_and_reconstruct, to_bits};
     pub use crate::names::{Named, not_one_of, restart, shard, time_limit};

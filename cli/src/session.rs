@@ -14,7 +14,7 @@ use flatzinc::{Instance, ReadError};
 use labeling::{Goal, Search, SearchProblem, Settings, Transport};
 use propagator::Engine;
 
-use crate::checkpoint::{self, LockedFile, Saver};
+use crate::checkpoint::{self, Saver};
 use crate::flags::Flags;
 use crate::minizinc::reader;
 use crate::mpi::Cluster;
@@ -204,7 +204,7 @@ impl Session<'_> {
             return Ok(None);
         };
         // Locked before it is read, so that no other run can change it in between.
-        let file = extra.checkpoint.as_deref().map(LockedFile::acquire).transpose()?;
+        let file = extra.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
         if let Some(path) = &extra.resume {
             let progress = checkpoint::load(&naming, path)
                 .with_context(|| format!("cannot resume from {}", path.display()))?;

@@ -28,6 +28,7 @@
 //! ```
 
 pub(crate) mod format;
+pub(crate) mod locked_file;
 pub(crate) mod naming;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};

@@ -1,18 +1,20 @@
 //! Saving a search's progress, and going on from it.
 
-mod file;
-
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
-use arcwise::internal::Naming;
+use arcwise::internal::{LockedFile, Naming};
 use arcwise::job::Checkpoint;
-pub use file::LockedFile;
 use labeling::{Keeper, Progress};
 
 use crate::stream::{Stream, log};
+
+/// Takes the file at `path` for this run.
+pub fn lock(path: &Path) -> Result<LockedFile> {
+    Ok(LockedFile::acquire(path, |warning| log(format_args!("warning: {warning}")))?)
+}
 
 /// The progress saved at `path`.
 pub fn load(naming: &Naming, path: &Path) -> Result<Progress> {
@@ -61,7 +63,7 @@ impl Saver {
     fn save(&self, progress: Progress) -> Result<()> {
         self.output.sync().context("cannot sync the output")?;
         let bytes = self.naming.export(progress).to_bytes();
-        self.file.replace(&bytes).with_context(|| format!("cannot write {}", self.file.name.display()))
+        Ok(self.file.replace(&bytes)?)
     }
 
     /// A failed write costs a warning and not the search, since the next may succeed.

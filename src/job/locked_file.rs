@@ -4,13 +4,10 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-
-use crate::stream::log;
-
 /// A longer chain of symbolic links is taken for a loop.
 const MOST_LINKS: usize = 40;
 
+/// The file of a checkpoint, for the executable and for Python.
 pub struct LockedFile {
     /// What the user calls it.
     pub name: PathBuf,
@@ -21,26 +18,28 @@ pub struct LockedFile {
 }
 
 impl LockedFile {
-    /// Fails if another run has the file, under any name that leads to it. The file need not exist.
-    pub fn acquire(name: &Path) -> Result<LockedFile> {
-        let (shown, unwritable) = (name.display(), || format!("cannot write {}", name.display()));
-        ensure!(name.is_file() || !name.exists(), "will not overwrite {shown}: it is not a file");
-        let target = follow_links(name).with_context(unwritable)?;
+    /// Fails with `WouldBlock` if another run has the file, under any name that leads to it. The file need not exist.
+    pub fn acquire(name: &Path, mut warn: impl FnMut(String)) -> io::Result<LockedFile> {
+        let (shown, unwritable) = (name.display(), |error| cannot_write(name, error));
+        if name.exists() && !name.is_file() {
+            return Err(io::Error::other(format!("will not overwrite {shown}: it is not a file")));
+        }
+        let target = follow_links(name).map_err(unwritable)?;
         let path = with_suffix(&target, ".lock");
         loop {
-            let lock = File::options().append(true).create(true).open(&path).with_context(unwritable)?;
+            let lock = File::options().append(true).create(true).open(&path).map_err(unwritable)?;
             match lock.try_lock() {
                 Err(TryLockError::WouldBlock) => {
-                    bail!(
-                        "another run is saving its progress in {shown}. Stop it, or give this one another file"
-                    )
+                    let advice = "Stop it, or give this one another file";
+                    let message = format!("another run is saving its progress in {shown}. {advice}");
+                    return Err(io::Error::new(ErrorKind::WouldBlock, message));
                 }
                 // Some cluster file systems have no locks.
-                Err(TryLockError::Error(error)) => log(format_args!(
-                    "warning: cannot lock {shown}: {error}; make sure that no other run writes it"
-                )),
+                Err(TryLockError::Error(error)) => {
+                    warn(format!("cannot lock {shown}: {error}; make sure that no other run writes it"))
+                }
                 // The run before removed this lock file between our opening and our locking it.
-                Ok(()) if !is_at(&lock, &path).with_context(unwritable)? => continue,
+                Ok(()) if !is_at(&lock, &path).map_err(unwritable)? => continue,
                 Ok(()) => {}
             }
             return Ok(LockedFile { name: name.into(), target, _lock: lock });
@@ -63,8 +62,8 @@ impl LockedFile {
             fs::rename(&draft, &self.target)
         };
         discard_draft();
-        write().inspect_err(|_| discard_draft())?;
-        sync_folder_of(&self.target)
+        let written = write().inspect_err(|_| discard_draft());
+        written.and_then(|()| sync_folder_of(&self.target)).map_err(|error| cannot_write(&self.name, error))
     }
 }
 
@@ -74,6 +73,10 @@ impl Drop for LockedFile {
         // One that stays behind does no harm.
         let _ = fs::remove_file(with_suffix(&self.target, ".lock"));
     }
+}
+
+fn cannot_write(name: &Path, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write {}: {error}", name.display()))
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
