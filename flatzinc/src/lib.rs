@@ -24,7 +24,7 @@ pub mod text;
 pub use aliases::Binding;
 use arcwise::Model;
 use arcwise::internal::{Naming, place};
-pub use floats::Scale;
+pub use floats::{Scale, fraction_of};
 use hashbrown::HashMap;
 use origins::Origins;
 pub use output::Output;

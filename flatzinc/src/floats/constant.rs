@@ -56,6 +56,11 @@ pub fn read(x: f64, largest: f64) -> (BigRational, Reading) {
     }
 }
 
+/// The number that the finite `x` stands for by itself, as the text `p/q` or `p`.
+pub fn fraction_of(x: f64) -> String {
+    read(x, 0.0).0.to_string()
+}
+
 /// The value of a number in the format `{:e}`, and how many digits it has.
 fn decimal(text: &str) -> (BigRational, usize) {
     let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
@@ -72,9 +77,11 @@ fn fraction(x: f64, tolerance: f64) -> Option<BigRational> {
     let (mut before, mut last) = ((0.0, 1.0), (1.0, 0.0));
     loop {
         let (p, q) = (rest.floor() * last.0 + before.0, rest.floor() * last.1 + before.1);
+        // A division by zero would raise a floating-point flag, which numpy reports.
+        let closeness = tolerance.min(1e-6 / (p * q).max(1.0));
         if !(0.0..=1e10).contains(&(p * q)) {
             return None;
-        } else if (p / q - size).abs() <= size * tolerance.min(1e-6 / (p * q)) {
+        } else if (p / q - size).abs() <= size * closeness {
             return Some(BigRational::new((p.copysign(x) as i64).into(), (q as i64).into()));
         }
         (before, last, rest) = (last, (p, q), rest.fract().recip());

@@ -13,6 +13,7 @@ pub use affine::Scale;
 use affine::{Affine, Sum};
 use arcwise::Domain;
 use constant::Reading;
+pub use constant::fraction_of;
 use hashbrown::HashMap;
 use num_bigint::BigInt;
 use num_rational::BigRational;
