@@ -64,6 +64,10 @@ class Engine:
     def _places(self, xs: Iterable[Var]) -> list[int]:
         return [self._scope.place(x) for x in flat(xs)]
 
+    def _warm_start(self, hints: list[tuple[Var, int]]) -> None:
+        """Replaces the values that `solve` tries first, which begin as the model's."""
+        self._native.set_warm_start([(self._scope.place(x), value) for x, value in hints])
+
     def set_time_limit(self, seconds: float | None) -> None:
         """Sets how long each later call may take before it raises Interrupted."""
         self._native.set_time_limit(math.inf if seconds is None else seconds)

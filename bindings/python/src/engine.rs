@@ -62,6 +62,12 @@ impl Engine {
         self.quickly(|engine| time_limit(seconds).map(|limit| engine.set_time_limit(limit)))
     }
 
+    fn set_warm_start(&self, hints: Vec<(Node<'_>, i64)>) -> PyResult<()> {
+        let hints: Vec<_> =
+            hints.iter().map(|(x, value)| Ok((self.vars.var(x)?, *value))).collect::<PyResult<_>>()?;
+        self.quickly(|engine| engine.set_warm_start(&hints))
+    }
+
     fn depth(&self) -> PyResult<usize> {
         self.quickly(|engine| Ok(engine.depth()))
     }

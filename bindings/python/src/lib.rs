@@ -4,6 +4,7 @@
 mod calls;
 mod engine;
 mod job;
+mod locked_file;
 mod lowering;
 mod model;
 mod solver;
@@ -37,6 +38,15 @@ fn catalogue() -> Vec<Described> {
     arcwise::internal::catalogue().map(|entry| (entry.name, entry.doc, entry.parameters.to_vec())).collect()
 }
 
+/// The number that a float stands for, as the text `p/q` or `p`. It is read as one from MiniZinc is.
+#[pyfunction]
+fn fraction_of(x: f64) -> PyResult<String> {
+    if !x.is_finite() {
+        return Err(PyValueError::new_err(format!("expected a finite number, got {x}")));
+    }
+    Ok(flatzinc::fraction_of(x))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -46,14 +56,18 @@ mod _native {
     #[pymodule_export]
     use super::job::{Checkpoint, Job};
     #[pymodule_export]
+    use super::locked_file::LockedFile;
+    #[pymodule_export]
     use super::lowering::Table;
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
     use super::solver::Solver;
     #[pymodule_export]
-    use super::{ArcwiseError, Interrupted, catalogue};
+    use super::{ArcwiseError, Interrupted, catalogue, fraction_of};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const SOURCE_HASH: &str = env!("ARCWISE_SOURCE_HASH");
 }

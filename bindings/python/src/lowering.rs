@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 use arcwise::indexical::{Range, Term, indexical};
-use arcwise::internal::{Arguments, Entry, Named};
+use arcwise::internal::{Arguments, Entry, Named, Transition, automaton, mdd};
 use arcwise::{Condition, Constraint, Domain, Error, Expr, Strength, Var, constraints};
 use pyo3::prelude::*;
 
@@ -33,6 +33,14 @@ pub fn each<'py, T>(items: &Node<'py>, lower: impl Fn(&Node<'py>) -> PyResult<T>
 
 pub fn domain(ranges: &Node<'_>) -> PyResult<Domain> {
     Ok(ranges.extract::<Vec<(i64, i64)>>()?.into_iter().map(|(lo, hi)| lo..=hi).collect())
+}
+
+/// Steps of no cost, each given as where from, for which value, and where to.
+fn transitions(steps: &Node<'_>) -> PyResult<Vec<Transition>> {
+    each(steps, |step| {
+        let (from, value, to): (i64, i64, i64) = step.extract()?;
+        Ok((from, (value..=value).into(), to, 0))
+    })
 }
 
 /// An operator and its operands.
@@ -159,6 +167,13 @@ impl Formula<'_> {
             }
             ("table", [table, xs]) => {
                 Ok(table.call_method0("_compiled")?.cast::<Table>()?.get().0.on(self.exprs(xs)?))
+            }
+            ("automaton", [xs, states, start, accepting, steps]) => {
+                let states = (states.extract()?, start.extract()?, domain(accepting)?);
+                Ok(automaton(self.exprs(xs)?, states, transitions(steps)?, 0.into()))
+            }
+            ("mdd", [xs, levels, steps]) => {
+                Ok(mdd(self.exprs(xs)?, levels.extract()?, transitions(steps)?, 0.into()))
             }
             ("indexical", [x, range]) => Ok(indexical(self.var(x)?, self.range(range)?)),
             _ => self.condition(node).map(Constraint::from),
