@@ -7,18 +7,20 @@ from __future__ import annotations
 
 import math
 import operator
+import threading
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
 
 from . import _pandas
+from ._decimals import DECIMALS, Exact, common_denominator, exact, rounding_unit, whole
 from ._native import ArcwiseError
 from ._nodes import (
     Lowering,
     Node,
     abridged,
-    extended,
     identity_hash,
     integer,
     note_refusal,
@@ -30,6 +32,13 @@ Binary = Callable[[Any, Any], Any]
 # The value of a variable or of a function.
 Lookup = Callable[[Node], int]
 MOST_COMPARISONS = 1 << 24
+MOST_TERMS = 1 << 28
+# A sum of so few terms is written out at once.
+SHORT = 2
+# Of two chains the left one goes on, unless the right one nests so much deeper, as it comes to in `(a & b) & chain`.
+DEEP_CHAIN = 32
+# Held while a chain of conditions is written out, which changes two of its fields.
+_SPLICING = threading.RLock()
 COMPARISONS: dict[str, Binary] = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
@@ -84,15 +93,30 @@ def _operators(function: Binary) -> tuple[Binary, Binary]:
     return _operator(function), _operator(function, reflected=True)
 
 
-def term(value: Any) -> Expr:
-    """An expression, an integer, or a condition as 1 or 0."""
+def linear(value: Any) -> Expr:
+    """An expression, a number, or a condition as 1 or 0. It may have decimals."""
     if isinstance(value, Expr):
         return value
     if isinstance(value, Condition):
         return function_of("truth", value)
-    if not isinstance(value, (int, np.integer, np.bool_)) and not hasattr(type(value), "__index__"):
+    if isinstance(value, (int, np.integer, np.bool_)) or hasattr(type(value), "__index__"):
+        return Expr([], integer(value), 0)
+    if isinstance(value, DECIMALS):
+        return Expr([], exact(value), 0)
+    raise wrong_type("an expression or an integer", value)
+
+
+def term(value: Any) -> Expr:
+    """As linear, where only integers will do."""
+    if isinstance(value, DECIMALS):
         raise wrong_type("an expression or an integer", value)
-    return Expr([], 0, integer(value), 0)
+    expr = linear(value)
+    if not expr._has_decimals:
+        return expr
+    (numerator,), denominator = _over_common_denominator([expr])
+    if denominator != 1:
+        raise TypeError("expected an integer expression, got one with decimals: count it in a smaller unit")
+    return numerator
 
 
 def truth(value: object) -> Condition:
@@ -108,45 +132,115 @@ def truth(value: object) -> Condition:
 
 def function_of(name: str, *operands: Node) -> Expr:
     function = Node(name, list(operands))
-    return Expr([(1, function)], 1, 0, function._depth)
+    return Expr([(1, function)], 0, function._depth)
 
 
-def _plus(left: Any, right: Any, factor: int = 1) -> Expr:
-    left, right = term(left), term(right)
-    more = [(factor * a, atom) for a, atom in right._parts()]
-    terms = [(1, left), *more] if isinstance(left, Var) else extended(left._terms, left._count, more)
-    constant = left._constant + factor * right._constant
-    return Expr(terms, left._count + len(more), constant, max(left._depth, right._depth))
+def _scaled(expr: Expr, factor: int) -> Expr:
+    """The product of `expr` and a `factor` that makes all its numbers integers."""
+    terms: list[tuple[Exact, Any]] = [(whole(a * factor), atom) for a, atom in expr._parts()]
+    return Expr(terms, whole(expr._constant * factor), expr._depth)
+
+
+def _over_common_denominator(values: Iterable[Any]) -> tuple[list[Expr], int]:
+    """Integer expressions, and what they must be divided by to give `values`."""
+    exprs = list(map(linear, values))
+    decimal = [expr for expr in exprs if expr._has_decimals]
+    if not decimal:
+        return exprs, 1
+    coefficients = [a for expr in decimal for a, _ in expr._parts()]
+    denominator = common_denominator([*coefficients, *(expr._constant for expr in decimal)])
+    return [_scaled(expr, denominator) for expr in exprs], denominator
+
+
+def scaled_objective(objective: Any) -> tuple[Expr, int]:
+    """An integer expression, and what it must be divided by to give `objective`."""
+    expr = linear(objective)
+    if expr._has_decimals and (unit := rounding_unit([a for a, _ in expr._parts()])):
+        terms: list[tuple[Exact, Any]] = [(whole(round(a / unit)), atom) for a, atom in expr._parts()]
+        return Expr(terms, whole(round(expr._constant / unit)), expr._depth), unit.denominator
+    (numerator,), denominator = _over_common_denominator([expr])
+    return numerator, denominator
+
+
+def _divided(expr: Expr, denominator: int) -> Expr:
+    return expr if denominator == 1 else _plus(0, expr, Fraction(1, denominator))
+
+
+def _homogeneous(name: str, values: Iterable[Any], *leading: Expr) -> Expr:
+    """A function that grows in proportion to `values`, so that their denominator can be taken out."""
+    numerators, denominator = _over_common_denominator(values)
+    return _divided(function_of(name, *leading, *numerators), denominator)
+
+
+def _plus(left: Any, right: Any, factor: Exact = 1) -> Expr:
+    """`left + factor * right`, in constant time: the sum refers to both, until its terms are asked for."""
+    left, right = linear(left), linear(right)
+    terms: list[tuple[Exact, Any]] = [(a, expr) for a, expr in ((1, left), (factor, right)) if expr._count]
+    result = Expr(terms, left._constant + factor * right._constant, max(left._depth, right._depth))
+    result._count, result._is_flat = left._count + right._count, False
+    result._has_decimals = left._has_decimals or right._has_decimals or not isinstance(factor, int)
+    if result._count <= SHORT:
+        result._parts()
+    elif result._count > MOST_TERMS:
+        raise ArcwiseError(
+            f"a sum can have {MOST_TERMS} terms at most: give each part that it repeats a variable"
+        )
+    return result
 
 
 def _times(left: Any, right: Any) -> Expr:
     if left is right and isinstance(left, Var) and left._is_boolean:
         raise TypeError("a Boolean times itself is that Boolean: write it once")
-    left, right = term(left), term(right)
+    left, right = linear(left), linear(right)
     if left._count and right._count:
-        return function_of("*", left, right)
+        (left,), below_left = _over_common_denominator([left])
+        (right,), below_right = _over_common_denominator([right])
+        return _divided(function_of("*", left, right), below_left * below_right)
     return _plus(0, right, left._constant) if right._count else _plus(0, left, right._constant)
 
 
-def _function(name: str) -> Binary:
+def _power(base: Any, exponent: Any) -> Expr:
+    exponent = term(exponent)
+    if exponent._count or not 0 <= exponent._constant < 64:
+        return function_of("**", term(base), exponent)
+    (numerator,), denominator = _over_common_denominator([base])
+    return _divided(function_of("**", numerator, exponent), denominator ** int(exponent._constant))
+
+
+def _division(name: str) -> Binary:
     def apply(left: Any, right: Any) -> Expr:
         left, right = term(left), term(right)
-        if name != "**" and (right._count, right._constant) == (0, 0):
+        if (right._count, right._constant) == (0, 0):
             raise ZeroDivisionError("integer division or modulo by zero")
         return function_of(name, left, right)
 
     return apply
 
 
+def _in_integers(sign: str, difference: Expr) -> Condition:
+    """The comparison of a decimal `difference` with 0. Its constant is rounded, so its digits cost no range."""
+    denominator = common_denominator(a for a, _ in difference._parts())
+    bound = -difference._constant * denominator
+    if sign in ("==", "!=") and bound.denominator != 1:
+        # No integer equals it, as no even number equals 1.
+        denominator, bound = 2 * denominator, 1
+    terms = _scaled(Expr(list(difference._parts()), 0, difference._depth), denominator)
+    rounded = math.ceil(bound) if sign in ("<", ">=") else math.floor(bound)
+    return Condition(sign, [terms, term(whole(rounded))])
+
+
 def _comparison(sign: str) -> Binary:
     def compare(left: Any, right: Any) -> Condition:
         conditions = isinstance(left, Condition) + isinstance(right, Condition)
         if conditions and sign not in ("==", "!="):
-            term(left), term(right)
+            linear(left), linear(right)
             raise TypeError("conditions have no order: compare them with == or !=, or use implies")
         if conditions == 2:
             return _iff(left, right) if sign == "==" else _xor(left, right)
-        return Condition(sign, [term(left), term(right)])
+        left, right = linear(left), linear(right)
+        if left._has_decimals or right._has_decimals:
+            return _in_integers(sign, _plus(left, right, -1))
+        return Condition(sign, [left, right])
 
     apply = _operator(compare)
 
@@ -171,12 +265,16 @@ def _within_size(size: int) -> int:
 
 def _junction(sign: str) -> Binary:
     def join(left: Any, right: Any) -> Condition:
-        left, right = truth(left), truth(right)
-        if left._operator != sign:
-            return Condition(sign, [left, *right._parts()] if right._operator == sign else [left, right])
-        joined = Condition(sign, [right])
-        joined._operands, joined._count = extended(left._operands, left._count, [right]), left._count + 1
-        joined._depth, joined._size = max(joined._depth, left._depth), _within_size(left._size + right._size)
+        """In constant time: a chain that it goes on with is spliced in when its parts are asked for."""
+        sides = [truth(left), truth(right)]
+        joined = Condition(sign, sides)
+        # A bool from numpy must stay a part of its own, to be checked when it is posted.
+        chains = [
+            place for place in (0, 1) if type(sides[place]) is Condition and sides[place]._operator == sign
+        ]
+        if chains:
+            place = chains[-1] if sides[1]._depth > sides[0]._depth + DEEP_CHAIN else chains[0]
+            joined._chain, joined._depth = place, max(sides[place]._depth, sides[1 - place]._depth + 1)
         return joined
 
     return join
@@ -218,21 +316,21 @@ class _Numeric(Node):
     __add__, __radd__ = _operators(_plus)
     __sub__, __rsub__ = _operators(lambda left, right: _plus(left, right, -1))
     __mul__, __rmul__ = _operators(_times)
-    __floordiv__, __rfloordiv__ = _operators(_function("//"))
-    __mod__, __rmod__ = _operators(_function("%"))
-    __pow__, __rpow__ = _operators(_function("**"))
+    __floordiv__, __rfloordiv__ = _operators(_division("//"))
+    __mod__, __rmod__ = _operators(_division("%"))
+    __pow__, __rpow__ = _operators(_power)
     __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_comparison, COMPARISONS)
     __hash__ = identity_hash
     __bool__ = _no_truth
 
     def __pos__(self) -> Expr:
-        return term(self)
+        return linear(self)
 
     def __neg__(self) -> Expr:
         return _plus(0, self, -1)
 
     def __abs__(self) -> Expr:
-        return function_of("abs", term(self))
+        return _homogeneous("abs", [self])
 
 
 class _Logical(_Numeric):
@@ -244,15 +342,29 @@ class _Logical(_Numeric):
 
 
 class Expr(_Numeric):
-    """An integer expression."""
+    """An integer expression, or one with decimal coefficients."""
 
-    __slots__ = ("_constant", "_count", "_terms")
+    __slots__ = ("_constant", "_count", "_has_decimals", "_is_flat", "_terms")
 
-    def __init__(self, terms: list[tuple[int, Any]], count: int, constant: int, depth: int) -> None:
-        self._terms, self._count, self._constant, self._depth = terms, count, constant, depth
+    def __init__(self, terms: list[tuple[Exact, Any]], constant: Exact, depth: int) -> None:
+        # Until it is flat, a term may be another sum, whose constant has been counted already.
+        self._terms, self._is_flat = terms, True
+        self._count, self._constant, self._depth = len(terms), constant, depth
+        self._has_decimals = not isinstance(constant, int)
 
-    def _parts(self) -> Sequence[tuple[int, Any]]:
-        return self._terms[: self._count]
+    def _parts(self) -> Sequence[tuple[Exact, Any]]:
+        if not self._is_flat:
+            terms, unread = [], self._terms[::-1]
+            while unread:
+                a, part = unread.pop()
+                if type(part) is not Expr:
+                    terms.append((a, part))
+                elif a == 1:
+                    unread.extend(reversed(part._terms))
+                else:
+                    unread.extend((a * b, inner) for b, inner in reversed(part._terms))
+            self._terms, self._is_flat = terms, True
+        return self._terms
 
     def _lower(self, lowering: Lowering) -> Any:
         terms = [
@@ -260,7 +372,7 @@ class Expr(_Numeric):
         ]
         return self._constant, terms
 
-    def _value(self, lookup: Lookup) -> int:
+    def _value(self, lookup: Lookup) -> Exact:
         total = self._constant
         for a, atom in self._parts():
             total += a * lookup(atom)
@@ -269,17 +381,25 @@ class Expr(_Numeric):
     def __repr__(self) -> str:
         if text := abridged(self):
             return text
-        parts = [(a, _atom_text(x) if abs(a) == 1 else f"{abs(a)}*{_atom_text(x)}") for a, x in self._parts()]
+        parts = [
+            (a, _atom_text(x) if abs(a) == 1 else f"{_size_text(a)}*{_atom_text(x)}")
+            for a, x in self._parts()
+        ]
         text = "".join(
             f" {'-' if a < 0 else '+'} {part}"
-            for a, part in [*parts, (self._constant, abs(self._constant))]
+            for a, part in [*parts, (self._constant, _size_text(self._constant))]
             if a
         )
         return "-" * text.startswith(" -") + (text[3:] or "0")
 
     def is_in(self, values: Iterable[int]) -> Condition:
         """The condition that this takes one of `values`."""
-        return Condition("in", [self, ranges_of(values)])
+        return Condition("in", [term(self), ranges_of(values)])
+
+
+def _size_text(number: Exact) -> str:
+    """A number without its sign."""
+    return str(number.numerator if number.denominator == 1 else float(number)).lstrip("-")
 
 
 def _atom_text(atom: Node) -> str:
@@ -298,12 +418,17 @@ class Var(Expr, _Logical):
 
     __slots__ = ("_is_boolean", "_name", "_place", "_token")
 
+    _has_decimals = False
+
     def __init__(self, token: int, place: int, name: str, is_boolean: bool) -> None:
-        super().__init__([], 1, 0, 0)
+        self._count, self._constant, self._depth = 1, 0, 0
         self._token, self._place, self._name, self._is_boolean = token, place, name, is_boolean
 
-    def _parts(self) -> Sequence[tuple[int, Any]]:
+    def _parts(self) -> Sequence[tuple[Exact, Any]]:
         return ((1, self),)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Var, (self._token, self._place, self._name, self._is_boolean)
 
     @property
     def name(self) -> str:
@@ -317,16 +442,29 @@ class Var(Expr, _Logical):
 class Condition(_Logical):
     """A comparison, or a Boolean formula of comparisons."""
 
-    __slots__ = ("_count", "_size")
+    __slots__ = ("_chain", "_size")
 
     def __init__(self, name: str, operands: list[Any]) -> None:
         super().__init__(name, operands)
-        self._count, self._size = len(operands), 1
+        # Which of its two operands, if any, has the same operator and stands for its own operands.
+        self._chain: int | None = None
+        self._size = 1
         if operands and isinstance(operands[0], Condition):
             self._size = _within_size(sum(part._size for part in operands))
 
     def _parts(self) -> Sequence[Any]:
-        return self._operands[: self._count]
+        if self._chain is not None:
+            with _SPLICING:
+                before, after, link = [], [], self
+                while link._chain is not None:
+                    first, second = link._operands
+                    if link._chain == 0:
+                        after.append(second)
+                    else:
+                        before.append(first)
+                    link = link._operands[link._chain]
+                self._operands, self._chain = [*before, *link._operands, *reversed(after)], None
+        return self._operands
 
     def _value(self, lookup: Lookup) -> bool:
         name, parts = self._operator, self._parts()
@@ -407,7 +545,7 @@ class Array(np.ndarray[Any, Any]):
         for index, length in zip(indices[1:], cells.shape[1:]):
             # Looking an index up in its own range keeps it within that.
             flat = _plus(_times(flat, length), function_of("element", index, *map(term, range(length))))
-        return function_of("element", flat, *map(term, cells.flat))
+        return _homogeneous("element", cells.flat, flat)
 
 
 def array(items: Any) -> Array:
@@ -441,12 +579,12 @@ def total(xs: Iterable[Any]) -> Expr:
 
 def min_of(xs: Iterable[Any]) -> Expr:
     """The smallest of xs."""
-    return function_of("min_of", *map(term, flat(xs)))
+    return _homogeneous("min_of", flat(xs))
 
 
 def max_of(xs: Iterable[Any]) -> Expr:
     """The largest of xs."""
-    return function_of("max_of", *map(term, flat(xs)))
+    return _homogeneous("max_of", flat(xs))
 
 
 def any_of(conditions: Iterable[Any]) -> Condition:

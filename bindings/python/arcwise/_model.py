@@ -12,7 +12,8 @@ import numpy as np
 
 from . import _native
 from ._constraints import postables
-from ._expressions import Array, Var, flat, term
+from ._decimals import TOO_LARGE
+from ._expressions import Array, Var, flat, scaled_objective, term
 from ._nodes import Scope, integer, ranges_of
 from ._solver import Result, Solution, Solver, Statistics
 
@@ -39,6 +40,7 @@ class Model:
         # All that has been done to the native model, from which another can be built.
         self._calls: list[Call] = []
         self._optimises = False
+        self._denominator = 1
         self._token = secrets.randbits(63)
 
     def _call(self, method: str, *arguments: Any) -> None:
@@ -51,15 +53,16 @@ class Model:
         self._calls.append((method, arguments))
 
     def _scope(self) -> Scope:
-        scope = Scope(self._vars)
+        scope = Scope(self._vars, self._denominator)
         scope.ensure_nothing_lost()
         return scope
 
-    def __getstate__(self) -> tuple[list[Var], list[Call], bool]:
-        return self._vars, self._calls, self._optimises
+    def __getstate__(self) -> tuple[list[Var], list[Call], bool, int]:
+        return self._vars, self._calls, self._optimises, self._denominator
 
-    def __setstate__(self, state: tuple[list[Var], list[Call], bool]) -> None:
-        self._vars, self._calls, self._optimises = state
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._vars, self._calls, self._optimises = state[:3]
+        self._denominator = state[3] if len(state) > 3 else 1
         self._native, self._token = replay(self._calls), secrets.randbits(63)
 
     def copy(self) -> Model:
@@ -67,6 +70,7 @@ class Model:
         twin = Model()
         twin._native, twin._optimises = self._native.copy(), self._optimises
         twin._vars, twin._calls = list(self._vars), list(self._calls)
+        twin._denominator = self._denominator
         return twin
 
     __copy__ = copy
@@ -128,15 +132,18 @@ class Model:
         for lowered in [self._scope().lower(node) for node in postables(constraint)]:
             self._call("post", lowered, name)
 
+    def _optimise(self, direction: str, objective: Any) -> None:
+        numerator, denominator = scaled_objective(objective)
+        self._call(direction, self._scope().lower(numerator))
+        self._optimises, self._denominator = True, denominator
+
     def minimize(self, objective: Any) -> None:
         """Makes the search look for ever smaller values of the objective."""
-        self._call("minimize", self._scope().lower(term(objective)))
-        self._optimises = True
+        self._optimise("minimize", objective)
 
     def maximize(self, objective: Any) -> None:
         """Makes the search look for ever larger values of the objective."""
-        self._call("maximize", self._scope().lower(term(objective)))
-        self._optimises = True
+        self._optimise("maximize", objective)
 
     def branch(self, xs: Iterable[Any], pick: str = "first_fail", split: str = "indomain_min") -> None:
         """Makes the search fix xs next. The choices have MiniZinc's names."""
@@ -174,7 +181,11 @@ class Model:
     def solutions(self, **options: Any) -> Solver:
         """An iterator over all solutions, or over ever better ones."""
         scope = self._scope()
-        return Solver(_native.Solver(self._native, options), scope)
+        try:
+            return Solver(_native.Solver(self._native, options), scope)
+        except _native.Interrupted:
+            # Time that runs out in compiling ends the search as it would later.
+            return Solver(_native.Solver.interrupted(), scope)
 
     def _solver_of_one(self, options: dict[str, Any]) -> Solver:
         if str(options.get("count_only")).lower() == "true":
@@ -194,7 +205,11 @@ class Model:
 
         `on_solution` gets each solution, and `progress` the statistics four times a second, both on this thread.
         """
-        return self._solver_of_one(options)._run(on_solution, progress)
+        try:
+            solver = self._solver_of_one(options)
+        except KeyboardInterrupt:
+            solver = Solver(_native.Solver.interrupted(), self._scope())
+        return solver._run(on_solution, progress)
 
     def solve(self, **options: Any) -> Solution | None:
         """The first solution, or the best one found, or None if there is none.
@@ -209,4 +224,7 @@ class Model:
             raise _native.Interrupted("interrupted by the time limit or a cancellation")
         if best is None and solver.status == "unproved":
             raise OverflowError("no solution has 64-bit values, and a variable is unbounded")
+        if solver.status == "unproved" and self._denominator != 1:
+            # A better solution may be of ordinary size in the user's unit.
+            raise OverflowError(TOO_LARGE)
         return best

@@ -9,7 +9,7 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -42,6 +42,11 @@ class Node:
 
     def _lower(self, lowering: Lowering) -> Any:
         return self._operator, list(map(lowering.part, self._parts()))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        # A long chain must be written out first, since pickling and copying recurse.
+        self._parts()
+        return super().__reduce_ex__(protocol)
 
     def _some_variable(self) -> Any:
         """One of its variables, or None."""
@@ -81,12 +86,17 @@ def depth(part: object) -> int:
 
 
 class Scope:
-    """The variables that a model had at some moment."""
+    """The variables that a model had at some moment, and the denominator of its objective."""
 
-    __slots__ = ("count", "variables")
+    __slots__ = ("count", "denominator", "variables")
 
-    def __init__(self, variables: list[Any]) -> None:
-        self.variables, self.count = variables, len(variables)
+    def __init__(self, variables: list[Any], denominator: int) -> None:
+        self.variables, self.count, self.denominator = variables, len(variables), denominator
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        # A pickle need not have a denominator.
+        for name, value in {"denominator": 1, **state[1]}.items():
+            setattr(self, name, value)
 
     def place(self, x: Any) -> int:
         if not hasattr(x, "_token"):
@@ -155,16 +165,6 @@ def checked(node: T) -> T:
 def abridged(node: Node) -> str | None:
     """The repr of a node that is too deep to write out."""
     return f"<{type(node).__name__} that nests {node._depth} deep>" if node._depth > DEEPEST_SHOWN else None
-
-
-def extended(items: list[T], count: int, more: Sequence[T]) -> list[T]:
-    """The first `count` items and then `more`. It shares the list while that has not grown, so chains are linear."""
-    if len(items) == count:
-        items.extend(more)
-        # Another thread may have extended it at the same moment.
-        if len(items) == count + len(more):
-            return items
-    return [*items[:count], *more]
 
 
 def wrong_type(wanted: str, given: object) -> TypeError:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._expressions import FUNCTIONS, Condition, Var, term, unlabelled
+from ._decimals import unscaled
+from ._expressions import FUNCTIONS, Condition, Var, linear, unlabelled
 from ._nodes import Node, Scope, checked
 
 Statistics = dict[str, Any]
@@ -41,7 +42,10 @@ class Solution:
                 known[atom] = FUNCTIONS[atom._operator](*[part._value(lookup) for part in atom._operands])
             return known[atom]
 
-        return checked(x if isinstance(x, Condition) else term(x))._value(lookup)
+        if isinstance(x, Condition):
+            return checked(x)._value(lookup)
+        expr = checked(linear(x))
+        return float(expr._value(lookup)) if expr._has_decimals else expr._value(lookup)
 
     def values(self, xs: Iterable[Any]) -> Any:
         """The values of xs: as a numpy array of the same shape if xs is one or a DataFrame, and else as a list."""
@@ -52,9 +56,9 @@ class Solution:
         return [self[x] for x in xs]
 
     @property
-    def objective(self) -> int | None:
-        """The value of the objective, if there is one."""
-        return self._objective
+    def objective(self) -> Any:
+        """The value of the objective, if there is one. It is a float if that has decimals."""
+        return unscaled(self._objective, self._scope.denominator)
 
     def __repr__(self) -> str:
         shown = [f"{x.name}={value}" for x, value in zip(self._scope.variables[:12], self._values)]
@@ -71,8 +75,8 @@ class Result:
     """Why it stopped: as Solver.status."""
     solution: Any
     """The best solution, if it found any."""
-    objective: int | None
-    bound: int | None
+    objective: Any
+    bound: Any
     """No solution has a better objective than this."""
     statistics: Statistics
 
@@ -108,7 +112,10 @@ class Solver:
     @property
     def statistics(self) -> Statistics:
         """Its counts, objective, bound and gap so far. While another thread searches, the times and sizes are 0."""
-        return self._native.statistics()
+        figures = self._native.statistics()
+        for name in figures.keys() & {"objective", "objective_bound"}:
+            figures[name] = unscaled(figures[name], self._scope.denominator)
+        return figures
 
     def _run(
         self,

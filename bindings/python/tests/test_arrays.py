@@ -71,7 +71,7 @@ def test_constraints_take_any_shape_and_numpy_scalars():
 
 def test_what_has_no_meaning_raises():
     grid = arcwise.Model().bool_vars((2, 2))
-    for bad in (lambda: grid == 0.5, lambda: grid * np.ones(2), lambda: bool(grid[0, :1] == 1), grid.max):
+    for bad in (lambda: grid == "1", lambda: grid // np.ones(2), lambda: bool(grid[0, :1] == 1), grid.max):
         with pytest.raises(TypeError):
             bad()
     with pytest.raises(ValueError, match="broadcast"):

@@ -1,10 +1,10 @@
 """Comparisons mean what they do on Python's own values, or raise."""
 
 import itertools
+import math
 import operator
 from collections.abc import Callable
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import arcwise
@@ -58,7 +58,7 @@ def test_an_operand_without_meaning_raises(compare: Comparison) -> None:
     x = arcwise.Model().int_var(0, 5)
     constraint = arcwise.all_different([x])
     for ours in [x, x + 1, x > 3, constraint]:
-        for other in [0.0, 1.5, "red", b"1", None, [1], (x,), Decimal(1), Fraction(1), 1j, constraint]:
+        for other in [math.nan, math.inf, "red", b"1", None, [1], (x,), Decimal("NaN"), 1j, constraint]:
             for pair in [(ours, other), (other, ours)]:
                 with pytest.raises(TypeError):
                     compare(*pair)

@@ -186,7 +186,7 @@ def test_misuse():
     for b in (model.bool_var(), model.int_var(0, 1), model.int_var_of([1, 0])):
         with pytest.raises(TypeError, match="times itself"):
             b * b
-    for bad in (lambda: x / 2, lambda: x * 0.5, lambda: (x + 1) & (x > 1), lambda: model.post([x == 9, "x"])):
+    for bad in (lambda: x / 2, lambda: x % 0.5, lambda: (x + 1) & (x > 1), lambda: model.post([x == 9, "x"])):
         with pytest.raises(TypeError):
             bad()
     with pytest.raises(ZeroDivisionError):
