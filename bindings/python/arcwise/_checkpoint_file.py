@@ -1,57 +1,31 @@
-"""The file that a distributed search saves its progress in. It is locked and replaced as the executable does."""
+"""The file that a distributed search saves its progress in. The executable's own code locks and replaces it."""
 
 from __future__ import annotations
 
-import contextlib
 import os
-import shutil
-import sys
+import warnings
 from pathlib import Path
 
-from ._native import ArcwiseError
-
-if sys.platform != "win32":
-    import fcntl
+from . import _native
 
 
 class CheckpointFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).resolve()
-        self._lock = self._beside(".lock").open("ab")
-        if sys.platform != "win32":
-            try:
-                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                self._lock.close()
-                raise ArcwiseError(f"another run is writing {path}") from None
-            except OSError:
-                pass  # Some file systems have no locks.
-
-    def _beside(self, ending: str) -> Path:
-        return self.path.with_name(self.path.name + ending)
+        self.path = Path(path).absolute()
+        self._file = _native.LockedFile(str(self.path))
 
     def read(self) -> bytes:
         return self.path.read_bytes() if self.path.exists() else b""
 
     def replace(self, content: bytes) -> None:
-        draft = self._beside(".draft")
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if self.path.exists():
-            shutil.copymode(self.path, draft)
-        draft.replace(self.path)
-        if sys.platform != "win32":
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        self._file.replace(content)
+
+    def save(self, content: bytes) -> None:
+        """As replace, but a failed write costs a warning and not the search, since the next may succeed."""
+        try:
+            self.replace(content)
+        except OSError as error:
+            warnings.warn(f"{error}; the previous checkpoint is kept", RuntimeWarning, stacklevel=2)
 
     def close(self) -> None:
-        if sys.platform != "win32":
-            # Workers that were forked share the lock, and closing alone would leave it with them.
-            with contextlib.suppress(OSError):
-                fcntl.flock(self._lock, fcntl.LOCK_UN)
-        self._lock.close()
+        self._file.close()

@@ -6,40 +6,49 @@ changes that only when its result is merged, so one that is lost is simply pendi
 
 from __future__ import annotations
 
+import concurrent.futures
 import contextlib
+import itertools
 import math
-import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
     CancelledError,
     Executor,
     Future,
-    ProcessPoolExecutor,
+    as_completed,
     wait,
 )
 from typing import Any
 
-from . import _native
+from . import _native, _slices
 from ._checkpoint_file import CheckpointFile
-from ._slices import Reply, Source, run_slice
+from ._decimals import unscaled
+from ._pool import Pool
+from ._slices import Reply, Source, Terms
 
 Progress = Callable[[dict[str, Any]], object]
 
 # The seconds of a slice while some worker may lack work, and otherwise.
 SHORT_SLICE, LONG_SLICE = 0.05, 0.5
+# Slices are shortened to bring about so many values or characters, since reading a reply cannot be interrupted.
+LARGEST_REPLY = 500_000
 # A worker that has not answered for this many long slices counts as gone.
 SILENT_SLICES = 8
 # The search ends with the error once this many slices in a row, and as many for each worker, have been lost.
 MOST_LOSSES = 8
 PROGRESS_PERIOD = 0.5
+# The longest wait for a slice before the driver looks at the clock.
+PATIENCE = 0.1
+# The seconds that running slices get to hand in what they have, after the time limit or Ctrl-C.
+GRACE = 0.2
 
 
 @contextlib.contextmanager
@@ -60,33 +69,31 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(signal.SIGINT)
 
 
-def _follow_driver() -> None:
-    """Makes a worker of our own pool leave Ctrl-C to the driver, and end if the driver is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if (driver := multiprocessing.parent_process()) is not None:
-            driver.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
 def _show_progress(figures: dict[str, Any]) -> None:
     best = f", best {figures['objective']}" if "objective" in figures else ""
     text = f"{figures['workers']} workers, {figures['solutions']:,} solutions{best}"
     print(f"\r{text}, about {figures['explored']:.1%} of the tree\033[K", end="", file=sys.stderr, flush=True)
 
 
+def _reply_of(future: Future[Reply | None]) -> Reply | None:
+    return None if future.cancelled() or future.exception() else future.result()
+
+
 class Driver:
-    def __init__(self, source: Source, executor: Executor | None) -> None:
-        self.source, self.job, self.id = source, source.compile(), uuid.uuid4().hex
+    def __init__(
+        self, source: Source, job: _native.Job, denominator: int, executor: Executor | None, deadline: float
+    ) -> None:
+        """The job's objective is `denominator` times the user's. The deadline is as time.monotonic() gives it."""
+        self.source, self.job, self.denominator, self.deadline = source, job, denominator, deadline
+        self.id, self.serials = uuid.uuid4().hex, itertools.count()
         self.executor, self.owns_executor = executor, executor is None
         self.pending = self.job.start()
         self.running: dict[Future[Reply | None], _native.Checkpoint] = {}
         # When each worker last answered.
         self.workers: dict[object, float] = {}
         self.shortest, self.losses, self.slices, self.nodes = 0.0, 0, 0, 0
+        # The seconds that would fill a reply, at the rate of the last one.
+        self.longest = math.inf
 
     def whole(self) -> _native.Checkpoint:
         whole = self.pending.copy()
@@ -98,16 +105,18 @@ class Driver:
         share = self.pending.share + sum(part.share for part in self.running.values())
         figures = {"solutions": self.pending.solutions, "nodes": self.nodes, "slices": self.slices}
         best = self.job.best(self.pending)
-        objective = {} if best is None else {"objective": best[1]}
+        objective = {} if best is None else {"objective": unscaled(best[1], self.denominator)}
         return {**figures, **objective, "workers": len(self.workers), "explored": max(0.0, 1 - share)}
 
     def _submit(self, part: _native.Checkpoint, seconds: float, source: Source | None) -> None:
         if self.executor is None:
-            self.executor = ProcessPoolExecutor(initializer=_follow_driver)
+            self.executor = Pool(on_stop=_slices.stop)
+        deadline = time.time() + self.deadline - time.monotonic()
+        terms = Terms(seconds=seconds, deadline=deadline, serial=next(self.serials))
         future: Future[Reply | None] = Future()
         try:
             future = self.executor.submit(
-                run_slice, _native.VERSION, self.id, source, part.to_bytes(), seconds
+                _slices.run_slice, _slices.build(), self.id, source, part.to_bytes(), terms
             )
         except BrokenExecutor as error:
             future.set_exception(error)
@@ -119,7 +128,8 @@ class Driver:
         recent = time.monotonic() - SILENT_SLICES * max(LONG_SLICE, self.shortest)
         self.workers = {worker: seen for worker, seen in self.workers.items() if seen > recent}
         free = 2 * max(1, len(self.workers)) + 1 - len(self.running)
-        seconds = max(self.shortest, SHORT_SLICE if self.pending.open < free else LONG_SLICE)
+        usual = SHORT_SLICE if self.pending.open < free else LONG_SLICE
+        seconds = max(self.shortest, min(usual, self.longest))
         for parts in range(min(free, self.pending.open), 0, -1):
             self._submit(self.pending.take(parts), seconds, None if self.slices else self.source)
 
@@ -144,19 +154,49 @@ class Driver:
         if reply is None:
             self._submit(self.running.pop(future), max(self.shortest, SHORT_SLICE), self.source)
             return
+        self._merge(future, reply)
+
+    def _merge(self, future: Future[Reply | None], reply: Reply) -> None:
         self.job.merge(self.pending, _native.Checkpoint(reply.checkpoint))
         del self.running[future]
         self.workers[reply.worker] = time.monotonic()
         self.losses, self.slices, self.nodes = 0, self.slices + 1, self.nodes + reply.nodes
         # A node, or a subtree on variables that are not output, must fit into one slice.
-        self.shortest = max(self.shortest, 2 * reply.wasted)
+        if reply.is_wasted:
+            self.shortest = max(self.shortest, 2 * reply.seconds)
+        self.longest = math.inf
+        if reply.solutions and not self.job.optimises:
+            size = len(reply.solutions) * (1 + len(reply.solutions[0][0]))
+            self.longest = reply.seconds * LARGEST_REPLY / size
+
+    def _hand_over(self, reply: Reply | None) -> Generator[Any, None, bool]:
+        """Yields the solutions of a slice, and returns whether there was time for all. The best always has time."""
+        for solution in reply.solutions if reply else ():
+            if not self.job.optimises and time.monotonic() > self.deadline + GRACE:
+                return False
+            yield solution
+        return True
+
+    def _collect(self) -> Iterator[Any]:
+        """Asks the running slices to end now, and merges those that do so in time. Yields as `search` does."""
+        self.deadline = min(self.deadline, time.monotonic())
+        _slices.stop(self.id)
+        if isinstance(self.executor, Pool):
+            self.executor.hurry()
+        # To cancel one of Dask's futures would discard what it has found.
+        with contextlib.suppress(concurrent.futures.TimeoutError):
+            for future in as_completed(list(self.running), self.deadline + GRACE - time.monotonic()):
+                reply = _reply_of(future)
+                if reply is not None and (yield from self._hand_over(reply)):
+                    with _uninterrupted():
+                        self._merge(future, reply)
 
     def _stop_slices(self) -> None:
         for future in self.running:
             future.cancel()
         self.pending, self.running = self.whole(), {}
         if self.owns_executor and self.executor is not None:
-            self.executor.shutdown(wait=False, cancel_futures=True)
+            self.executor.shutdown()
             self.executor = None
 
     def _resume(self, file: CheckpointFile) -> None:
@@ -168,11 +208,30 @@ class Driver:
                 raise ValueError(f"cannot resume from {file.path}: {error}") from None
         file.replace(self.pending.to_bytes())
 
+    def _work(self, file: CheckpointFile | None, interval: float, show: Progress | None) -> Iterator[Any]:
+        """Deals slices out and merges them, until the search is complete or its time is up."""
+        saved = shown = time.monotonic()
+        while (self.pending.open or self.running) and time.monotonic() < self.deadline:
+            with _uninterrupted():
+                self._deal()
+            patience = min(PATIENCE, self.deadline - time.monotonic())
+            for future in wait(self.running, timeout=patience, return_when=FIRST_COMPLETED).done:
+                if future in self.running:
+                    if not (yield from self._hand_over(_reply_of(future))):
+                        return
+                    with _uninterrupted():
+                        self._settle(future)
+            if file is not None and time.monotonic() - saved >= interval:
+                file.save(self.whole().to_bytes())
+                saved = time.monotonic()
+            if show is not None and time.monotonic() - shown >= PROGRESS_PERIOD:
+                show(self.statistics())
+                shown = time.monotonic()
+
     def search(
         self,
         checkpoint: str | os.PathLike[str] | None,
         checkpoint_interval: float | None,
-        time_limit: float | None,
         progress: Progress | bool | None,
     ) -> Iterator[Any]:
         """Yields any saved best solution, and then those of each slice before it counts that slice."""
@@ -185,27 +244,19 @@ class Driver:
             )
             if file is not None:
                 self._resume(file)
-                stack.callback(lambda: file.replace(self.pending.to_bytes()))
+                stack.callback(lambda: file.save(self.pending.to_bytes()))
             if show is _show_progress:
                 stack.callback(print, "\r\033[K", end="", file=sys.stderr, flush=True)
+            stack.callback(_slices.stop, self.id)
             stack.callback(_uninterrupted()(self._stop_slices))
             if (best := self.job.best(self.pending)) is not None:
                 yield best
-            saved = shown = time.monotonic()
             interval = math.inf if checkpoint_interval is None else checkpoint_interval
-            deadline = saved + (math.inf if time_limit is None else time_limit)
-            while (self.pending.open or self.running) and time.monotonic() < deadline:
-                with _uninterrupted():
-                    self._deal()
-                for future in wait(self.running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    if future in self.running:
-                        reply = None if future.cancelled() or future.exception() else future.result()
-                        yield from reply.solutions if reply else ()
-                        with _uninterrupted():
-                            self._settle(future)
-                if file is not None and time.monotonic() - saved >= interval:
-                    file.replace(self.whole().to_bytes())
-                    saved = time.monotonic()
-                if show and time.monotonic() - shown >= PROGRESS_PERIOD:
-                    show(self.statistics())
-                    shown = time.monotonic()
+            try:
+                yield from self._work(file, interval, show or None)
+            except KeyboardInterrupt:
+                # Only a better solution is worth the wait.
+                if self.job.optimises:
+                    yield from self._collect()
+                raise
+            yield from self._collect()

@@ -16,13 +16,17 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import math
 import os
+import time
+import uuid
 from collections.abc import Generator, Iterator
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union, cast
 
 from . import _model, _native
+from ._decimals import unscaled
 from ._driver import Driver
 from ._nodes import wrong_type
 from ._slices import Source
@@ -36,14 +40,17 @@ if TYPE_CHECKING:
 __all__ = ["count", "run_slice", "solutions", "solve"]
 
 
-def _source(model: object, options: dict[str, Any]) -> Source:
+def _source(model: object, options: dict[str, Any], *, is_saved: bool) -> tuple[Source, _native.Job]:
+    """The model as it is sent, and as a job of this process. Only a search that is saved needs a lasting key."""
     if isinstance(model, _model.Model):
         model._scope().ensure_nothing_lost()
-        return Source(list(model._calls), hashlib.sha256(repr(model._calls).encode()).hexdigest(), options)
+        key = hashlib.sha256(repr(model._calls).encode()).hexdigest() if is_saved else uuid.uuid4().hex
+        return Source(model._calls, key, options), _native.Job.of_model(model._native, key.encode(), options)
     if not isinstance(model, (str, os.PathLike)):
         raise wrong_type("a Model or the path of a FlatZinc file", model)
     path = Path(model)
-    return Source(path.read_bytes(), str(path), options)
+    source = Source(path.read_bytes(), str(path), options)
+    return source, source.compile()
 
 
 def _shown(model: object, found: tuple[Any, int | None]) -> Any:
@@ -69,7 +76,11 @@ class _Search:
             raise wrong_type("a function or a bool as `progress`", settings["progress"])
         if executor is not None and not isinstance(executor, Executor):
             raise wrong_type("a concurrent.futures.Executor, such as Dask's Client.get_executor()", executor)
-        self.driver = Driver(_source(model, {**keywords, **fixed}), executor)
+        limit = settings.pop("time_limit")
+        deadline = time.monotonic() + (math.inf if limit is None else limit)
+        source, job = _source(model, {**keywords, **fixed}, is_saved=settings["checkpoint"] is not None)
+        denominator = model._denominator if isinstance(model, _model.Model) else 1
+        self.driver = Driver(source, job, denominator, executor, deadline)
         self.found = contextlib.closing(cast(Generator[Any, None, None], self.driver.search(**settings)))
 
     def ensure_complete(self) -> None:
@@ -117,7 +128,7 @@ def solve(model: Problem, executor: Executor | None = None, **keywords: Any) -> 
     verdict = "feasible" if first else driver.job.verdict(driver.pending)
     status = "limit_reached" if first else "interrupted" if driver.pending.open else "complete"
     status = "unproved" if status == "complete" and verdict in ("unknown", "feasible") else status
-    objective = best[1] if best else None
+    objective = unscaled(best[1], driver.denominator) if best else None
     bound = objective if verdict == "optimal" else None
     return Result(verdict, status, best and _shown(model, best), objective, bound, driver.statistics())
 
@@ -126,6 +137,6 @@ def run_slice(
     model: Problem, checkpoint: bytes | None, seconds: float, **options: Any
 ) -> tuple[bytes, list[Any]]:
     """Works here on a checkpoint, or on the whole search. Returns what is left, and the new solutions."""
-    job = _source(model, options).compile()
+    _, job = _source(model, options, is_saved=True)
     left, found, _ = job.run(job.start() if checkpoint is None else _native.Checkpoint(checkpoint), seconds)
     return left.to_bytes(), [_shown(model, own) for own in found]
