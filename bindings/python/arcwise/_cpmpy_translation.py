@@ -11,10 +11,15 @@ from typing import Any
 import numpy as np
 from cpmpy.expressions.core import BoolVal, Expression
 from cpmpy.expressions.globalconstraints import DirectConstraint
+from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import STAR, get_bounds
 from cpmpy.expressions.variables import _NumVarImpl
 
 import arcwise
+
+from ._constraints import Constraint
+from ._expressions import term
+from ._nodes import integer, ranges_of
 
 Translator = Callable[..., Any]
 
@@ -24,7 +29,7 @@ def _truth(value: Any) -> Any:
 
 
 def _number(value: Any) -> Any:
-    """An integer or a condition as an expression."""
+    """A number or a condition as an expression."""
     return arcwise.total([value])
 
 
@@ -41,6 +46,53 @@ def _with_ends(make: Translator, arity: int) -> Translator:
         return [make(starts, durations, *rest[1:]), ends]
 
     return translate
+
+
+def _optional_tasks(read: Translator, item: Any) -> Any:
+    """Optional tasks on a resource or on a machine. Nothing is asked of an absent one, not even a duration of 0 or more."""
+    starts, durations, *rest, present = read(item.args)
+    present = [arcwise.all_of([_truth(own)]) for own in present]
+    durations, besides = list(map(_number, durations)), []
+    is_cumulative = item.name == "cumulative_optional"
+    if len(rest) == (3 if is_cumulative else 1):
+        for is_present, start, duration, end in zip(present, starts, durations, rest.pop(0)):
+            besides.append(is_present.implies(start + duration == end))
+    for place, given in enumerate(item.args[1]):
+        if get_bounds(given)[0] < 0:
+            besides.append(present[place].implies(durations[place] >= 0))
+            durations[place] = arcwise.max_of([durations[place], 0])
+    if is_cumulative:
+        demands, capacity = rest
+        return [arcwise.optional_cumulative(starts, durations, demands, present, capacity), besides]
+    return [arcwise.optional_disjunctive(starts, durations, present), besides]
+
+
+def _regular(read: Translator, item: Any) -> Constraint:
+    """The states may have any names, and the symbols be any integers."""
+    xs, (transitions, start, accepting) = read(item.args[0]), item.args[1:]
+    numbers = {start: 1}
+    steps = []
+    for source, value, target in transitions:
+        first = numbers.setdefault(source, len(numbers) + 1)
+        steps.append((first, integer(value), numbers.setdefault(target, len(numbers) + 1)))
+    final = ranges_of(numbers[state] for state in accepting if state in numbers)
+    return Constraint("automaton", [list(map(term, xs)), len(numbers), 1, final, tuple(steps)])
+
+
+def _mdd(read: Translator, item: Any) -> Constraint:
+    """Numbers the nodes that the root reaches, a level at a time. Node 0 is the terminal."""
+    xs = read(item.args[0])
+    layer, levels, steps = {item.root_node: 1}, [1], []
+    for level in range(1, len(xs) + 1):
+        below: dict[Any, int] = {}
+        for node, number in layer.items():
+            for value, target in item.mapping.get(node, {}).items():
+                if level < len(xs) and target not in below:
+                    levels.append(level + 1)
+                    below[target] = len(levels)
+                steps.append((number, integer(value), below.get(target, 0)))
+        layer = below
+    return Constraint("mdd", [list(map(term, xs)), tuple(levels), tuple(steps)])
 
 
 def _on_numbers(function: Translator) -> Translator:
@@ -105,6 +157,15 @@ GLOBALS: dict[str, Translator] = {
     "lex_lesseq": arcwise.lex_at_most,
 }
 
+# These need more than their translated arguments. Each gets the function that translates those, and the constraint.
+ITEM_GLOBALS: dict[str, Translator] = {
+    "cumulative_optional": _optional_tasks,
+    "no_overlap_optional": _optional_tasks,
+    "regular": _regular,
+    "mdd": _mdd,
+}
+SUPPORTED_GLOBALS = frozenset({*GLOBALS, *ITEM_GLOBALS})
+
 
 class Translation:
     def __init__(self, model: arcwise.Model, variable: Callable[[Any], Any]) -> None:
@@ -121,6 +182,10 @@ class Translation:
             return item
         if isinstance(item, (list, tuple, np.ndarray)):
             return [self.expression(part) for part in item]
+        if isinstance(item, (float, np.floating)):
+            return item
+        if isinstance(item, FloatSum):
+            return arcwise.total([*map(operator.mul, item.coeffs, self.expression(item.vars)), item.const])
         if not isinstance(item, Expression):
             return (
                 None
@@ -141,10 +206,11 @@ class Translation:
     def constraint(self, item: Any) -> Any:
         if isinstance(item, DirectConstraint):
             return getattr(arcwise, item.name)(*self.expression(item.args))
-        if isinstance(item, _NumVarImpl) or item.name not in GLOBALS:
+        if isinstance(item, _NumVarImpl) or item.name not in SUPPORTED_GLOBALS:
             return _truth(self.expression(item))
-        arguments = self.expression(item.args)
-        closing = (
-            [_number(x).is_in(arguments[1]) for x in arguments[0]] if getattr(item, "closed", False) else []
-        )
-        return [GLOBALS[item.name](*arguments), closing]
+        if item.name in ITEM_GLOBALS:
+            return ITEM_GLOBALS[item.name](self.expression, item)
+        arguments, besides = self.expression(item.args), []
+        if getattr(item, "closed", False):
+            besides = [_number(x).is_in(arguments[1]) for x in arguments[0]]
+        return [GLOBALS[item.name](*arguments), besides]

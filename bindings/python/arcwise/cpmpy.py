@@ -5,11 +5,14 @@ Keywords of `solve` and `solveAll` are Arcwise's options, such as `threads`.
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Optional
 
 from cpmpy.exceptions import NotSupportedError
+from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
 from cpmpy.solvers.utils import SolverLookup
@@ -21,9 +24,13 @@ from cpmpy.transformations.safening import no_partial_functions, safen_objective
 
 import arcwise
 
-from ._cpmpy_translation import FUNCTIONS, GLOBALS, Translation
+from ._cpmpy_translation import FUNCTIONS, SUPPORTED_GLOBALS, Translation
+from ._expressions import scaled_objective
 
 __all__ = ["CPM_arcwise"]
+
+# A verdict, and the best solution.
+_Outcome = tuple[str, Optional[arcwise.Solution]]
 
 STATUSES = {
     "optimal": ExitStatus.OPTIMAL,
@@ -33,15 +40,39 @@ STATUSES = {
 }
 
 
-def _check(time_limit: float | None) -> None:
-    if time_limit is not None and time_limit <= 0:
-        raise ValueError("the time limit must be positive")
+class _Clock:
+    """The time limit of one call, which all its steps share."""
+
+    def __init__(self, limit: float | None) -> None:
+        if limit is not None and limit <= 0:
+            raise ValueError("the time limit must be positive")
+        self._limit, self._began = limit, time.perf_counter()
+
+    def spent(self) -> float:
+        return time.perf_counter() - self._began
+
+    def left(self) -> float | None:
+        return None if self._limit is None else max(0.0, self._limit - self.spent())
+
+
+@dataclass(frozen=True)
+class _Objective:
+    """An integer expression, which is `denominator` times the user's."""
+
+    scaled: Any
+    denominator: int
+    is_minimised: bool
+
+    def value(self, solution: arcwise.Solution) -> int | None:
+        """CPMpy wants None for a value that is no integer. Its FloatSum gives that value itself."""
+        quotient, remainder = divmod(solution[self.scaled], self.denominator)
+        return None if remainder else int(quotient)
 
 
 class CPM_arcwise(SolverInterface):  # type: ignore[misc]
     """CPMpy's interface to Arcwise. Calls with assumptions keep what they learn until a constraint adds a variable."""
 
-    supported_global_constraints = frozenset({*GLOBALS, *FUNCTIONS})
+    supported_global_constraints = frozenset({*SUPPORTED_GLOBALS, *FUNCTIONS})
     supported_reified_global_constraints: frozenset[str] = frozenset()
 
     @staticmethod
@@ -55,8 +86,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
     def __init__(self, cpm_model: Any = None, subsolver: str | None = None) -> None:
         self._model = arcwise.Model()
         self._translation = Translation(self._model, self.solver_var)
-        self._objective: tuple[Any, bool] | None = None
-        self._hints: list[tuple[Any, int]] = []
+        self._objective: _Objective | None = None
+        self._hints: list[tuple[arcwise.Var, int]] = []
         self._engine: arcwise.Engine | None = None
         self._core: list[Any] | None = None
         super().__init__(name="arcwise", cpm_model=cpm_model, subsolver=subsolver)
@@ -106,18 +137,24 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             elif self._engine is not None:
                 self._engine.post(translated)
 
-    def objective(self, expr: Any, minimize: bool = True) -> None:
-        get_variables(expr, collect=self.user_vars)
+    def _plain_objective(self, expr: Any) -> Any:
+        """The objective with only the functions that Arcwise has. What defines the others is posted."""
         safe, safening = safen_objective(expr)
-        supported = self.supported_global_constraints
         plain, definitions = decompose_objective(
             push_down_negation_objective(safe),
-            supported=supported,
+            supported=self.supported_global_constraints,
             supported_reified=frozenset(),
             csemap=self._csemap,
         )
         self._post([*safening, *definitions])
-        self._objective, self._engine = (self._translation.expression(plain), minimize), None
+        return plain
+
+    def objective(self, expr: Any, minimize: bool = True) -> None:
+        is_float_sum = isinstance(expr, FloatSum)
+        get_variables(expr.vars if is_float_sum else expr, collect=self.user_vars)
+        translated = self._translation.expression(expr if is_float_sum else self._plain_objective(expr))
+        scaled, denominator = scaled_objective(translated)
+        self._objective, self._engine = _Objective(scaled, denominator, minimize), None
 
     def has_objective(self) -> bool:
         return self._objective is not None
@@ -126,17 +163,28 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         variables, values = list(arcwise.array(cpm_vars).flat), list(arcwise.array(vals).flat)
         if len(variables) != len(values):
             raise ValueError(f"there are {len(values)} values for {len(variables)} variables")
-        self._hints = [(self.solver_var(x), int(value)) for x, value in zip(variables, values)]
+        self._hints = []
+        for x, value in zip(variables, map(int, values)):
+            if isinstance(x, NegBoolView):
+                self._hints.append((self.solver_var(x._bv), 1 - value))
+            elif isinstance(x, _NumVarImpl):
+                self._hints.append((self.solver_var(x), value))
 
     def get_core(self) -> list[Any]:
         if self._core is None:
             raise NotSupportedError("get_core needs a call of solve with assumptions that found no solution")
         return self._core
 
-    def _prepared(self) -> arcwise.Model:
-        """A copy of the model with the hints, in which only the user's variables tell solutions apart."""
-        shown = self.solver_vars(sorted(self.user_vars, key=str))
+    def _literals(self, assumptions: list[Any]) -> list[Any]:
+        return [
+            own if isinstance(own, arcwise.Condition) else own >= 1 for own in self.solver_vars(assumptions)
+        ]
+
+    def _prepared(self, assumptions: list[Any]) -> arcwise.Model:
+        """A copy of the model with the assumptions and hints, in which only the user's variables tell solutions apart."""
+        literals, shown = self._literals(assumptions), self.solver_vars(sorted(self.user_vars, key=str))
         model = self._model.copy()
+        model.post(literals)
         model.project(shown)
         for x, value in self._hints:
             model.warm_start(x, value)
@@ -147,38 +195,62 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             x._value = (
                 None if solution is None else (bool if x.is_bool() else int)(solution[self.solver_var(x)])
             )
-        has_value = solution is not None and self._objective is not None
-        self.objective_value_ = int(solution[self._objective[0]]) if has_value else None  # type: ignore[index]
+        self.objective_value_ = None
+        if solution is not None and self._objective is not None:
+            self.objective_value_ = self._objective.value(solution)
         self.print_display(display)
 
-    def _conclude(self, status: Any, began: float) -> None:
+    def _conclude(self, verdict: str, clock: _Clock) -> None:
         self.cpm_status = SolverStatus(self.name)
-        self.cpm_status.exitstatus, self.cpm_status.solve_time = status, time.perf_counter() - began
+        self.cpm_status.exitstatus, self.cpm_status.solve_time = STATUSES[verdict], clock.spent()
 
-    def _assume(
-        self, assumptions: list[Any], time_limit: float | None, options: dict[str, Any]
-    ) -> tuple[str, arcwise.Solution | None]:
-        literals = self.solver_vars([*assumptions, *self.user_vars])[: len(assumptions)]
+    def _ask_engine(self, assumptions: list[Any], clock: _Clock) -> _Outcome:
+        """Finds a solution or a core with the engine, which keeps what it learns."""
+        literals = self._literals(assumptions)
+        # The engine must have every variable whose value is wanted.
+        self.solver_vars(list(self.user_vars))
         try:
-            self._engine = self._engine or arcwise.Engine(self._model, time_limit=time_limit, **options)
-            self._engine.set_time_limit(time_limit)
-            answer = self._engine.solve(
-                literal if isinstance(literal, arcwise.Condition) else literal >= 1 for literal in literals
-            )
+            self._engine = self._engine or arcwise.Engine(self._model, time_limit=clock.left())
+            self._engine._warm_start(self._hints)  # type: ignore[attr-defined]
+            self._engine.set_time_limit(clock.left())
+            answer = self._engine.solve(literals)
         except arcwise.Interrupted:
             return "unknown", None
         self._core = None if answer.core is None else [assumptions[place] for place in answer.core]
         return ("feasible" if answer else "unsatisfiable"), answer.solution
 
+    def _find_core(self, assumptions: list[Any], clock: _Clock) -> None:
+        """For assumptions that have no solution. All of them are a core too, if the time runs out."""
+        self._core = assumptions
+        self._ask_engine(assumptions, clock)
+
     def _search(
-        self, assumed: list[Any], time_limit: float | None, display: Any, options: dict[str, Any]
-    ) -> arcwise.Result:
-        model = self._prepared()
-        model.post(literal == 1 for literal in self.solver_vars(assumed))
-        if self._objective is not None:
-            (model.minimize if self._objective[1] else model.maximize)(self._objective[0])
+        self, assumptions: list[Any], clock: _Clock, display: Any, options: dict[str, Any]
+    ) -> _Outcome:
+        """Searches afresh for a solution, or for the best. After Ctrl-C it returns what it has."""
         show = None if display is None else lambda solution: self._adopt(solution, display)
-        return model.run(time_limit=time_limit, on_solution=show, **options)
+        try:
+            model = self._prepared(assumptions)
+            if self._objective is not None:
+                (model.minimize if self._objective.is_minimised else model.maximize)(self._objective.scaled)
+            result = model.run(time_limit=clock.left(), on_solution=show, **options)
+        except KeyboardInterrupt:
+            return "unknown", None
+        return result.verdict, result.solution
+
+    def _assume(
+        self, assumptions: list[Any], clock: _Clock, display: Any, options: dict[str, Any]
+    ) -> _Outcome:
+        # The engine has one way to search, and no objective.
+        if options or self._objective is not None:
+            verdict, solution = self._search(assumptions, clock, display, options)
+            if verdict == "unsatisfiable":
+                self._find_core(assumptions, clock)
+            return verdict, solution
+        verdict, solution = self._ask_engine(assumptions, clock)
+        if solution is not None and display is not None:
+            self._adopt(solution, display)
+        return verdict, solution
 
     def solve(
         self,
@@ -187,22 +259,13 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         display: Any = None,
         **kwargs: Any,
     ) -> bool:
-        _check(time_limit)
-        began, assumed, self._core = (
-            time.perf_counter(),
-            [] if assumptions is None else list(assumptions),
-            None,
-        )
-        verdict, solution = (
-            ("feasible", None) if assumptions is None else self._assume(assumed, time_limit, kwargs)
-        )
-        if verdict == "feasible" and (solution is None or self.has_objective()):
-            left = None if time_limit is None else max(0.0, time_limit - (time.perf_counter() - began))
-            result = self._search(assumed, left, display, kwargs)
-            if result.solution is not None or solution is None:
-                verdict, solution = result.verdict, result.solution
+        clock, self._core = _Clock(time_limit), None
+        if assumptions is None:
+            verdict, solution = self._search([], clock, display, kwargs)
+        else:
+            verdict, solution = self._assume(list(assumptions), clock, display, kwargs)
         self._adopt(solution)
-        self._conclude(STATUSES[verdict], began)
+        self._conclude(verdict, clock)
         return solution is not None
 
     def solveAll(
@@ -213,22 +276,31 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         call_from_model: bool = False,
         **kwargs: Any,
     ) -> int:
-        """Counts and displays all solutions, or all the optimal ones."""
-        _check(time_limit)
-        began, model, found = time.perf_counter(), self._prepared(), 0
+        """Counts and displays all solutions, or all the optimal ones. It takes `assumptions` as solve does."""
+        clock, self._core = _Clock(time_limit), None
+        given = kwargs.pop("assumptions", None)
+        assumptions = [] if given is None else list(given)
+        verdict, last, found = "optimal", None, 0
         if self._objective is not None:
-            self.solve(time_limit, **kwargs)
-            if self.cpm_status.exitstatus != ExitStatus.OPTIMAL:
-                return 0
-            model.post(self._objective[0] == self.objective_value_)
-        left = None if time_limit is None else max(0.0, time_limit - (time.perf_counter() - began))
-        solver, last = model.solutions(time_limit=left, solution_limit=solution_limit, **kwargs), None
-        for found, last in enumerate(solver, 1):  # noqa: B007
-            if display is not None:
-                self._adopt(last, display)
+            verdict, last = self._search(assumptions, clock, None, kwargs)
+        if verdict == "optimal":
+            is_complete = False
+            with contextlib.suppress(KeyboardInterrupt):
+                model = self._prepared(assumptions)
+                if self._objective is not None and last is not None:
+                    model.post(self._objective.scaled == last[self._objective.scaled])
+                solver = model.solutions(time_limit=clock.left(), solution_limit=solution_limit, **kwargs)
+                for last in solver:
+                    found += 1
+                    if display is not None:
+                        self._adopt(last, display)
+                is_complete = solver.status == "complete"
+            verdicts = ("unsatisfiable", "optimal") if is_complete else ("unknown", "feasible")
+            verdict = verdicts[last is not None]
+        if verdict == "unsatisfiable" and given is not None:
+            self._find_core(assumptions, clock)
         self._adopt(last)
-        statuses = ("unsatisfiable", "optimal") if solver.status == "complete" else ("unknown", "feasible")
-        self._conclude(STATUSES[statuses[found > 0]], began)
+        self._conclude(verdict, clock)
         return found
 
 
