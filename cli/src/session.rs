@@ -253,6 +253,10 @@ impl Session<'_> {
         } else {
             String::new()
         });
+        // The system frees large engines much faster than their destructors would. Other ranks must be told of the end.
+        if self.cluster.is_none() {
+            std::mem::forget(solver);
+        }
         Ok(outcome?)
     }
 }

@@ -127,7 +127,7 @@ impl Budget {
         key: impl Fn(&T) -> K + Copy,
     ) -> Result<(), Interrupted> {
         /// So many take some tens of milliseconds to sort.
-        const LONGEST_STRETCH: usize = 1 << 19;
+        const LONGEST_STRETCH: usize = 1 << 18;
         if items.len() <= LONGEST_STRETCH {
             items.sort_by_key(key);
             return self.charge(8 * items.len());
@@ -135,7 +135,12 @@ impl Budget {
         let middle = items.len() / 2;
         self.sort_by_key(&mut items[..middle], key)?;
         self.sort_by_key(&mut items[middle..], key)?;
-        let (left, mut right, mut place) = (items[..middle].to_vec(), middle, 0);
+        let mut left = Vec::with_capacity(middle);
+        for stretch in items[..middle].chunks(LONGEST_STRETCH) {
+            self.charge(stretch.len())?;
+            left.extend_from_slice(stretch);
+        }
+        let (mut right, mut place) = (middle, 0);
         for item in left {
             self.charge(2)?;
             while right < items.len() && key(&items[right]) < key(&item) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Network, PostError, Store, Var};
+use indexicals::{Budget, Interrupt, Network, PostError, Store, Var};
 use propagator::{Engine, Halt, Options, Plan, PlanError, Schedule};
 
 use crate::branch::Brancher;
@@ -63,11 +63,7 @@ impl SearchProblem {
         let LearningForm { network: decomposed, posted, halt } = form.unwrap_or_default();
         let network = decomposed.as_ref().unwrap_or(model);
         let store = network.bounded_store();
-        let mut degrees = vec![0; store.var_count()];
-        network
-            .constraints()
-            .iter()
-            .for_each(|constraint| constraint.for_each_var(|x| degrees[x.index as usize] += 1));
+        let degrees = degrees(network, &settings.interrupt);
         let advice = settings.usable_advice().filter(|_| learns && is_free);
         let is_advised = advice.is_some();
         let (phases, hidden, may_repeat) = phases(&store, advice.unwrap_or(&settings.phases), &settings);
@@ -190,6 +186,19 @@ impl LearningForm {
         };
         Ok(LearningForm { network, posted: Some(PostedModel::new(engine)), halt: None })
     }
+}
+
+/// How many constraints each variable is in. It stops short once `interrupt` is due, since no search will follow.
+fn degrees(network: &Network, interrupt: &Interrupt) -> Vec<u32> {
+    let budget = Budget::new(interrupt.clone());
+    let mut degrees = vec![0; network.store().var_count()];
+    for constraint in network.constraints().iter() {
+        if budget.charge(constraint.size()).is_err() {
+            break;
+        }
+        constraint.for_each_var(|x| degrees[x.index as usize] += 1);
+    }
+    degrees
 }
 
 /// The `given` phases followed by those that fix every other variable; the first hidden phase; and whether the

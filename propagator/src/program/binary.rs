@@ -1,7 +1,9 @@
 //! Lowering binary indexicals: to rows where the network is dense, and to subscriptions elsewhere.
 
 use bitvec::prelude::{BitVec, bitvec};
-use indexicals::{Comparison, Constraint, Cost, Event, Interrupted, Literal, Pair, PropagatorId, Store, Var};
+use indexicals::{
+    Budget, Comparison, Constraint, Cost, Event, Interrupted, Literal, Pair, PropagatorId, Store, Var,
+};
 
 use super::lower::Lowering;
 use super::subscriptions::Subscription;
@@ -11,6 +13,8 @@ use crate::lists::Lists;
 
 /// An all-different on more variables than this is placed whole, and never becomes rows.
 const LARGEST_CLIQUE: usize = 256;
+/// The work of a step that reads and writes at a random place of a large array.
+const SCATTERED_WORK: usize = 4;
 
 /// Whether the constraint's indexicals go with the variables they write, rather than stay together.
 pub(crate) fn is_split_by_target(constraint: &Constraint) -> bool {
@@ -70,7 +74,13 @@ pub(crate) fn arcs_of(
 
 /// The connected parts of the constraints at `places` among the `eligible` variables, each in the order of `order`
 /// and then of the store.
-fn components(constraints: &[Constraint], places: &[u32], eligible: &BitVec, order: &[Var]) -> Lists<u32> {
+fn components(
+    constraints: &[Constraint],
+    places: &[u32],
+    eligible: &BitVec,
+    order: &[Var],
+    budget: &Budget,
+) -> Result<Lists<u32>, Interrupted> {
     let mut parents: Vec<u32> = (0..eligible.len() as u32).collect();
     let root = |parents: &mut Vec<u32>, mut index: u32| {
         while parents[index as usize] != index {
@@ -80,6 +90,7 @@ fn components(constraints: &[Constraint], places: &[u32], eligible: &BitVec, ord
         index
     };
     for &place in places {
+        budget.charge(SCATTERED_WORK)?;
         members(&constraints[place as usize]).map(|x| x.index).filter(|&i| eligible[i as usize]).reduce(
             |a, b| {
                 let (a, b) = (root(&mut parents, a), root(&mut parents, b));
@@ -94,7 +105,8 @@ fn components(constraints: &[Constraint], places: &[u32], eligible: &BitVec, ord
         .filter(|&index| unlisted.replace(index as usize, false))
         .map(|index| (root(&mut parents, index) as usize, index))
         .collect();
-    Lists::new(eligible.len(), listed.iter().copied())
+    budget.charge(SCATTERED_WORK * listed.len())?;
+    Ok(Lists::new(eligible.len(), listed.iter().copied()))
 }
 
 impl Lowering<'_> {
@@ -102,6 +114,7 @@ impl Lowering<'_> {
         let (constraints, vars) = (share.constraints, self.state.store.var_count());
         let is_split = |&place: &u32| is_split_by_target(&constraints[place as usize]);
         let places: Vec<u32> = (0..constraints.len() as u32).filter(is_split).collect();
+        self.state.store.budget.charge(constraints.len())?;
         // Finding rows takes a pass over the store, which a small batch of constraints would not repay.
         let uses: usize = places.iter().map(|&place| constraints[place as usize].indexical_count()).sum();
         let has_lane = if share.has_rows && uses >= 8 && (self.is_first || 8 * uses >= vars) {
@@ -133,7 +146,9 @@ impl Lowering<'_> {
     fn rows(&mut self, share: Share<'_>, places: &[u32]) -> Result<BitVec, Interrupted> {
         let (constraints, store): (_, Store) = (share.constraints, self.state.store.clone());
         let vars = store.var_count();
-        let uses = places.iter().flat_map(|&place| {
+        let budget = &self.state.store.budget;
+        // A budget that has run out stays so, and the next charge reports it.
+        let uses = places.iter().take_while(|_| budget.charge(SCATTERED_WORK).is_ok()).flat_map(|&place| {
             members(&constraints[place as usize]).map(move |x| (x.index as usize, (place, x.offset)))
         });
         let uses = Lists::new(vars, uses);
@@ -155,7 +170,7 @@ impl Lowering<'_> {
         let is_eligible =
             |index: usize| !uses.get(index).is_empty() && store.size(Var::at(index as u32)) <= MOST_VALUES;
         let eligible: BitVec = (0..vars).map(is_eligible).collect();
-        let components = components(constraints, places, &eligible, share.lane_order);
+        let components = components(constraints, places, &eligible, share.lane_order, budget)?;
         let (mut has_lane, mut lane_of, mut arcs) = (bitvec![0; vars], vec![0; vars], Vec::new());
         for component in (0..vars).map(|root| components.get(root)).filter(|component| component.len() > 1) {
             self.charge(component.len())?;

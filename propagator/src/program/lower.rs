@@ -1,5 +1,6 @@
 //! Lowering constraints to subscriptions and queued propagators: one method for each normal form.
 
+use std::mem::take;
 use std::sync::Arc;
 
 use bitvec::bitvec;
@@ -80,17 +81,21 @@ impl Program {
     }
 }
 
-/// Moves `sorted` to the end of `items`, with one subscription for each stretch that has the same key.
+/// Moves `sorted` to the end of `items`, and adds to `entries` one subscription for each stretch with the same key.
 fn gather<T: Copy>(
-    sorted: &[(Key, T)],
+    sorted: Vec<(Key, T)>,
     items: &mut Vec<T>,
     subscription: fn(u32, u32) -> Subscription,
-) -> impl Iterator<Item = (Key, Subscription)> {
+    entries: &mut Vec<(Key, Subscription)>,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
     items.reserve(sorted.len());
-    sorted.chunk_by(|a, b| a.0 == b.0).map(move |same| {
+    for same in sorted.chunk_by(|a, b| a.0 == b.0) {
+        budget.charge(SUBSCRIPTION_WORK * same.len())?;
         items.extend(same.iter().map(|entry| entry.1));
-        (same[0].0, subscription((items.len() - same.len()) as u32, items.len() as u32))
-    })
+        entries.push((same[0].0, subscription((items.len() - same.len()) as u32, items.len() as u32)));
+    }
+    Ok(())
 }
 
 impl<'a> Lowering<'a> {
@@ -130,18 +135,10 @@ impl<'a> Lowering<'a> {
         let budget = &self.state.store.budget;
         budget.sort_by_key(&mut self.terms, |entry| entry.0)?;
         budget.sort_by_key(&mut self.implications, |entry| (entry.0, entry.1.value))?;
-        self.entries.extend(gather(
-            &std::mem::take(&mut self.terms),
-            &mut subscriptions.terms,
-            Subscription::Terms,
-        ));
-        let implications = std::mem::take(&mut self.implications);
-        self.entries.extend(gather(
-            &implications,
-            &mut subscriptions.implications,
-            Subscription::Implications,
-        ));
-        drop(implications);
+        let entries = &mut self.entries;
+        gather(take(&mut self.terms), &mut subscriptions.terms, Subscription::Terms, entries, budget)?;
+        let implications = take(&mut self.implications);
+        gather(implications, &mut subscriptions.implications, Subscription::Implications, entries, budget)?;
         if self.is_first {
             self.make_lanes_private();
         }
