@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use indexicals::{Domain, Store, Var, View};
+use indexicals::{Domain, Loss, Store, Var, View};
 
 use crate::for_seeds;
 
@@ -29,7 +29,23 @@ fn narrow(store: &mut Store, x: Var, rng: &mut Rng) {
         _ => Ok(()),
     }
     .unwrap();
-    store.forget_changes();
+}
+
+/// Narrows `x` a few times, and checks that the change covers every value that went.
+fn narrow_and_check_loss(store: &mut Store, x: Var, rng: &mut Rng) {
+    let before = store.domain(x);
+    (0..rng.usize(1..4)).for_each(|_| narrow(store, x, rng));
+    let Some((change, _)) = store.next_change() else { return };
+    for value in before.values().filter(|&value| !store.contains(x, value)) {
+        let is_at_an_end = value < store.min(x) || value > store.max(x);
+        let is_covered = match change.loss(store) {
+            Loss::Word(gone) => gone >> (value - change.lo) & 1 != 0,
+            Loss::Ends => is_at_an_end,
+            Loss::EndsAndWithin(first, last) => is_at_an_end || (first..=last).contains(&value),
+            Loss::Unknown => true,
+        };
+        assert!(is_covered, "{value} is not in {:?}", change.loss(store));
+    }
 }
 
 fn check(view: View<'_>, expected: &BTreeSet<i64>, rng: &mut Rng) {
@@ -56,7 +72,7 @@ fn are_those_that_the_store_had() {
             match rng.usize(..8) {
                 0 | 1 => store.push(),
                 2 if store.depth() > 1 => store.pop(),
-                _ => narrow(&mut store, vars[rng.usize(..3)], rng),
+                _ => narrow_and_check_loss(&mut store, vars[rng.usize(..3)], rng),
             }
             moments.retain(|moment| moment.0 < store.log().len());
             moments.push((

@@ -104,6 +104,8 @@ pub enum Loss {
     Word(u64),
     /// Only some between the former bounds and the current ones.
     Ends,
+    /// Those, and some from the first of these values to the second.
+    EndsAndWithin(i64, i64),
     /// Perhaps any that are gone.
     Unknown,
 }
@@ -123,8 +125,21 @@ impl Change {
         } else if !cell.is_word() && cell.bits == self.bits {
             Loss::Ends
         } else {
-            Loss::Unknown
+            self.noted_loss(store)
         }
+    }
+
+    /// What a wide domain has lost, as far as its record of holes tells. It does while narrowings are explained.
+    #[inline(never)]
+    fn noted_loss(self, store: &Store) -> Loss {
+        let cell = &store.cells[self.index as usize];
+        if cell.is_word() || cell.bits as u32 != self.bits as u32 || !store.is_explained() {
+            return Loss::Unknown;
+        }
+        let Some(holes) = store.holes_of(cell.bits) else { return Loss::Unknown };
+        let runs = holes.removals_after(version_of(self.bits)).iter().map(|run| (run.first, run.last));
+        let hull = runs.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        hull.map_or(Loss::Unknown, |(first, last)| Loss::EndsAndWithin(first, last))
     }
 }
 

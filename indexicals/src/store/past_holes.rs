@@ -34,7 +34,7 @@ impl Holes {
     }
 
     #[inline(never)]
-    fn removals_after(&self, version: u32) -> &[Removal] {
+    pub(super) fn removals_after(&self, version: u32) -> &[Removal] {
         &self.removals[self.removals.partition_point(|removal| removal.version <= version)..]
     }
 }

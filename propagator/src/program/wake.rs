@@ -170,6 +170,11 @@ impl State {
                 self.imply_within(implications, index, (change.lo, lo - 1), always)?;
                 self.imply_within(implications, index, (hi + 1, change.hi), always)
             }
+            (Trigger::Any, Loss::EndsAndWithin(first, last)) => {
+                self.imply_within(implications, index, (change.lo, lo - 1), always)?;
+                self.imply_within(implications, index, (first.max(lo), last.min(hi)), is_gone)?;
+                self.imply_within(implications, index, (hi + 1, change.hi), always)
+            }
             (Trigger::Any, Loss::Unknown) => {
                 self.imply_within(implications, index, (change.lo, change.hi), is_gone)
             }

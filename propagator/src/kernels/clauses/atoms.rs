@@ -4,7 +4,7 @@
 
 use std::ops::Not;
 
-use indexicals::{Atom, Change, Store, Test, Var};
+use indexicals::{Atom, Change, Loss, Store, Test, Var};
 use smallvec::SmallVec;
 
 /// An atom's number. `x >= v` and `x = v` have even ones, and their negations the next.
@@ -74,7 +74,14 @@ impl Truth {
 /// The atoms of `list` whose values lie from `first` to `last`.
 #[inline(always)]
 fn within(list: &[(i64, AtomId)], first: i64, last: i64) -> impl Iterator<Item = &(i64, AtomId)> {
-    let skipped = if list.len() > 1 { list.partition_point(|entry| entry.0 < first) } else { 0 };
+    let skipped = match list {
+        [] | [_] => 0,
+        // A list with an atom for every value needs no search, which would miss the cache at each step.
+        [least, .., most] if most.0.abs_diff(least.0) < list.len() as u64 => {
+            first.saturating_sub(least.0).clamp(0, list.len() as i64) as usize
+        }
+        _ => list.partition_point(|entry| entry.0 < first),
+    };
     list[skipped..].iter().take_while(move |entry| first <= entry.0 && entry.0 <= last)
 }
 
@@ -188,13 +195,33 @@ impl Atoms {
         if hi != change.hi {
             within(&on.at_least, hi + 1, change.hi).for_each(|entry| self.truth.set(!entry.1, depth));
         }
-        for &(value, atom) in within(&on.is, change.lo, change.hi) {
-            if self.truth.values[atom.index()] != 0 {
-            } else if !store.contains(x, value) {
-                self.truth.set(!atom, depth);
-            } else if lo == hi {
-                self.truth.set(atom, depth);
+        if on.is.is_empty() {
+            return;
+        }
+        let mut mark_within = |first: i64, last: i64| {
+            for &(value, atom) in within(&on.is, first, last) {
+                if self.truth.values[atom.index()] != 0 {
+                } else if !store.contains(x, value) {
+                    self.truth.set(!atom, depth);
+                } else if lo == hi {
+                    self.truth.set(atom, depth);
+                }
             }
+        };
+        // A wide domain may have thousands of these atoms, and lose its values one by one.
+        let holes = match change.loss(store) {
+            Loss::Word(_) | Loss::Unknown => return mark_within(change.lo, change.hi),
+            Loss::Ends => None,
+            Loss::EndsAndWithin(first, last) => Some((first, last)),
+        };
+        if lo != change.lo {
+            mark_within(change.lo, lo - 1);
+        }
+        if let Some((first, last)) = holes {
+            mark_within(first, last);
+        }
+        if hi != change.hi {
+            mark_within(hi + 1, change.hi);
         }
     }
 
