@@ -4,7 +4,8 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use indexicals::{Atom, Comparison, Literal, Test};
 
-use crate::constraint::{DEEPEST, Poster, check_depth};
+use crate::nesting::{DEEPEST, check_depth};
+use crate::poster::Poster;
 use crate::{Domain, Error, Expr, Var};
 
 /// A comparison, or a Boolean formula of comparisons. Combine them with `!`, `&`, `|` and `^`.
@@ -181,7 +182,7 @@ impl Condition {
             }
             Formula::Same(pair) => {
                 let literals = [pair[0].literal(poster)?, pair[1].literal(poster)?, plain];
-                poster.network.xor(&literals);
+                globals::xor(poster.network, &literals);
             }
             _ => {
                 self.post(poster, literal, true)?;

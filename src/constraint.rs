@@ -1,14 +1,12 @@
-//! Constraints as values, and their way into a network.
+//! Constraints as values.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use indexicals::{Literal, Network, PostError};
-use smallvec::SmallVec;
 
-use crate::function::Function;
 use crate::owner::Owner;
+use crate::poster::Poster;
 use crate::{Condition, Error, Expr, Var};
 
 type Post = dyn Fn(&mut Poster<'_>) -> Result<(), Error> + Send + Sync;
@@ -86,62 +84,5 @@ impl<T: Into<Condition>> From<T> for Constraint {
 impl fmt::Debug for Constraint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Constraint").finish_non_exhaustive()
-    }
-}
-
-/// A network, and the model whose variables it has, for one post.
-pub(crate) struct Poster<'a> {
-    pub network: &'a mut Network,
-    owner: &'a Owner,
-    /// How many of the network's variables belong to that model.
-    vars: usize,
-    /// The variable of each function so far, by its address.
-    defined: BTreeMap<*const Function, indexicals::Var>,
-}
-
-/// How deep conditions, terms and ranges may nest. They are walked by recursion.
-pub(crate) const DEEPEST: u16 = 256;
-
-pub(crate) fn check_depth(depth: u16) -> Result<(), Error> {
-    if depth > DEEPEST {
-        Err(Error::TooLarge(format!("a formula can nest {DEEPEST} deep at most")))
-    } else {
-        Ok(())
-    }
-}
-
-fn overflow() -> Error {
-    Error::Overflow("a coefficient or constant of the expression exceeds 64 bits".into())
-}
-
-impl<'a> Poster<'a> {
-    pub fn new(network: &'a mut Network, owner: &'a Owner, vars: usize) -> Poster<'a> {
-        Poster { network, owner, vars, defined: BTreeMap::new() }
-    }
-
-    pub fn own(&self, x: Var) -> Result<indexicals::Var, Error> {
-        self.owner.inside(x, self.vars)
-    }
-
-    pub fn terms(&mut self, expr: &Expr) -> Result<SmallVec<[(i64, indexicals::Var); 2]>, Error> {
-        if expr.overflowed {
-            return Err(overflow());
-        }
-        check_depth(expr.depth)?;
-        let mut terms =
-            expr.terms.iter().map(|&(a, x)| Ok((a, self.own(x)?))).collect::<Result<SmallVec<_>, Error>>()?;
-        for (a, function) in &expr.functions {
-            let known = self.defined.get(&Arc::as_ptr(function)).copied();
-            let x = known.map_or_else(|| function.define(self), Ok)?;
-            self.defined.insert(Arc::as_ptr(function), x);
-            terms.push((*a, x));
-        }
-        Ok(terms)
-    }
-
-    /// A variable equal to `expr`.
-    pub fn var(&mut self, expr: &Expr) -> Result<indexicals::Var, Error> {
-        let (terms, constant) = (self.terms(expr)?, i64::try_from(expr.constant).map_err(|_| overflow())?);
-        self.network.sum(&terms, constant).map_err(Error::posting)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
-
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use indexicals::language::power;
 use indexicals::{Comparison, Literal, Network, PostError};
 
-use crate::constraint::{DEEPEST, Poster};
 use crate::constraints::list;
+use crate::nesting::DEEPEST;
+use crate::poster::Poster;
 use crate::{Condition, Error, Expr, Solution, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -172,11 +173,11 @@ impl Operator {
         };
         let result = network.new_between(lo, hi)?;
         match self {
-            Operator::Times => network.times(vars[0], vars[1], result),
-            Operator::Pow => network.pow(vars[0], vars[1], result),
-            Operator::Abs => network.abs(vars[0], result),
-            Operator::Min | Operator::Max => network.extremum(vars, result, self == Operator::Min),
-            Operator::Element => network.element(vars[0], &vars[1..], result),
+            Operator::Times => globals::times(network, vars[0], vars[1], result),
+            Operator::Pow => globals::pow(network, vars[0], vars[1], result),
+            Operator::Abs => globals::abs(network, vars[0], result),
+            Operator::Min | Operator::Max => globals::extremum(network, vars, result, self == Operator::Min),
+            Operator::Element => globals::element(network, vars[0], &vars[1..], result),
             Operator::FloorDiv | Operator::FloorMod => unreachable!("these have returned"),
         }
         .map(|()| result)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexicals::{Atom, Domain, Literal, Network};
 use labeling::IncrementalSolver;
 
-use crate::constraint::Poster;
+use crate::poster::Poster;
 use crate::{Cause, Constraint, Error, Model, Options};
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl PostHistory {
 }
 
 /// A model's network in which some constraints hold only if they are assumed.
-pub(crate) struct Relaxed<'a> {
+pub(crate) struct GuardedModel<'a> {
     model: &'a Model,
     pub network: Network,
     /// The atoms to assume, each with what it stands for.
@@ -35,34 +35,38 @@ pub(crate) struct Relaxed<'a> {
     origins: Vec<(std::ops::Range<usize>, Cause)>,
 }
 
-impl<'a> Relaxed<'a> {
+impl<'a> GuardedModel<'a> {
     /// `model` with a guard for each name.
-    pub fn of(model: &'a Model) -> Result<Relaxed<'a>, Error> {
+    pub fn of(model: &'a Model) -> Result<GuardedModel<'a>, Error> {
         let (base, count) = (
             model.history.as_ref().map_or(&model.network, |history| &history.base),
             model.network.store().var_count(),
         );
-        let mut relaxed =
-            Relaxed { model, network: Network::clone(base), assumptions: Vec::new(), origins: Vec::new() };
-        let Some(history) = &model.history else { return Ok(relaxed) };
+        let mut guarded = GuardedModel {
+            model,
+            network: Network::clone(base),
+            assumptions: Vec::new(),
+            origins: Vec::new(),
+        };
+        let Some(history) = &model.history else { return Ok(guarded) };
         // The user's variables keep their places, with constants where the hidden ones were.
         let (mut declared, constant) = (history.vars.iter().peekable(), Domain::interval(0, 0));
         for index in base.store().var_count()..count {
             let domain =
                 declared.next_if(|entry| entry.0.index as usize == index).map_or(&constant, |entry| &entry.1);
-            relaxed.network.new_var(domain).map_err(Error::posting)?;
+            guarded.network.new_var(domain).map_err(Error::posting)?;
         }
         let mut guards: HashMap<&str, Literal> = HashMap::new();
         for (name, constraint) in &history.posts {
             let Some(name) = name else {
-                constraint.post(&mut Poster::new(&mut relaxed.network, &model.owner, count))?;
+                constraint.post(&mut Poster::new(&mut guarded.network, &model.owner, count))?;
                 continue;
             };
             let cause = Cause::Constraint(name.to_string());
-            let guard = *guards.entry(name).or_insert_with(|| relaxed.new_guard(cause.clone()));
-            relaxed.post(guard, constraint, cause)?;
+            let guard = *guards.entry(name).or_insert_with(|| guarded.new_guard(cause.clone()));
+            guarded.post(guard, constraint, cause)?;
         }
-        Ok(relaxed)
+        Ok(guarded)
     }
 
     pub fn new_guard(&mut self, cause: Cause) -> Literal {
@@ -104,7 +108,7 @@ impl Model {
     /// with the unnamed ones, and of which none can be left out. Of `options`, the time limit and `cancel` count.
     pub fn conflicting_constraints(&self, options: &Options) -> Result<Option<Vec<String>>, Error> {
         let name = |cause: Cause| if let Cause::Constraint(name) = cause { Some(name) } else { None };
-        Ok(Relaxed::of(self)?
+        Ok(GuardedModel::of(self)?
             .minimal_core(&[], options)?
             .map(|core| core.into_iter().filter_map(name).collect()))
     }

@@ -23,7 +23,7 @@ use std::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Sub};
 
 use indexicals::language as inner;
 
-use crate::constraint::{DEEPEST, check_depth};
+use crate::nesting::{DEEPEST, check_depth};
 use crate::{Constraint, Domain, Error, Var};
 
 /// A number computed from domains. Combine terms and constants with `+`, `-` and `*`.

@@ -25,15 +25,17 @@ mod engine;
 mod error;
 mod expr;
 mod function;
-mod globals;
 mod history;
 pub mod indexical;
 pub mod job;
+mod minizinc_globals;
 mod model;
 mod names;
+mod nesting;
 mod options;
 mod outcome;
 mod owner;
+mod poster;
 mod solution;
 mod solver;
 mod statistics;
@@ -44,7 +46,7 @@ pub use domain::Domain;
 pub use engine::{Answer, Cause, Engine, Step, Why};
 pub use error::Error;
 pub use expr::{Expr, Var};
-pub use indexicals::Strength;
+pub use globals::Strength;
 pub use labeling::{Allocation, Choice, Consistency, Learning, Pick, Restart, Split, Strategy};
 pub use model::Model;
 pub use options::{Cancel, Options};
@@ -61,14 +63,15 @@ struct Manual;
 /// For the project's own front ends and tests. Nothing here is stable.
 #[doc(hidden)]
 pub mod internal {
-    pub use indexicals::{RowKind, SharedTable};
+    pub use globals::{RowKind, SharedTable};
 
-    pub use crate::constraints::catalogue::{Arguments, Entry, catalogue};
+    pub use crate::constraints::catalogue::catalogue;
+    pub use crate::constraints::entry::{Arguments, Entry};
     pub use crate::constraints::primitive_in_flatzinc;
-    pub use crate::globals::*;
     pub use crate::job::format::checksum;
     pub use crate::job::locked_file::LockedFile;
     pub use crate::job::naming::Naming;
+    pub use crate::minizinc_globals::*;
     pub use crate::model::{from_bits, network, place, relax_and_reconstruct, to_bits};
     pub use crate::names::{Named, not_one_of, restart, shard, time_limit};
     pub use crate::options::settings;

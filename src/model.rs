@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexicals::Network;
 use labeling::{Goal, Phase};
 
-use crate::constraint::Poster;
 use crate::display::{self, Names};
 use crate::history::PostHistory;
 use crate::owner::Owner;
+use crate::poster::Poster;
 use crate::{
     Condition, Constraint, Domain, Error, Expr, Options, Outcome, Pick, Restart, Solution, Solver, Split, Var,
 };

@@ -3,12 +3,11 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::{Status, Verdict};
-use indexicals::RowKind;
+use globals::RowKind;
 
 use crate::{
     Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Options, Partition, Pick,
-    Restart, Schedule, Split, Strategy, Strength,
+    Restart, Schedule, Split, Status, Strategy, Strength, Verdict,
 };
 
 /// A choice whose alternatives have names.

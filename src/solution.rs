@@ -6,7 +6,7 @@ use indexicals::Comparison;
 use labeling::{Goal, value_in};
 
 use crate::condition::Formula;
-use crate::constraint::check_depth;
+use crate::nesting::check_depth;
 use crate::owner::Owner;
 use crate::{Condition, Error, Expr, Var};
 

@@ -1,8 +1,7 @@
 //! What MiniZinc needs to use Arcwise as a solver: a configuration and a library.
 
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 /// The library's files end to end, each after a line `%%% name`.
 const LIBRARY: &[&str] = &[

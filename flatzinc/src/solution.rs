@@ -5,9 +5,8 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use crate::output::Output;
-use crate::parser;
 use crate::syntax::Fault;
-use crate::{ReadError, text};
+use crate::{ReadError, parser, text};
 
 /// The values that the last solution in `bytes` gives to the variables behind `output`. It may leave some out.
 pub fn read_solution(output: &Output, bytes: &[u8]) -> Result<Vec<(arcwise::Var, i64)>, ReadError> {

@@ -173,7 +173,7 @@ impl Domain {
 
 /// The word with bits `first` to `last` set, both within 0 to 63.
 #[inline]
-pub(crate) fn span(first: i64, last: i64) -> u64 {
+pub fn span(first: i64, last: i64) -> u64 {
     (u64::MAX << first) & (u64::MAX >> (63 - last))
 }
 

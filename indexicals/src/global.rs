@@ -28,7 +28,7 @@ pub enum Cost {
 }
 
 /// Propagators that together have the fixed point of one [`Global`], on its own variables.
-pub struct Split {
+pub struct Division {
     /// Each does a share of the work, independently of the others, and narrows only internal variables.
     pub parts: Vec<Box<dyn Global>>,
     /// Narrows the constraint's variables by those.
@@ -82,7 +82,7 @@ pub trait Global: DynClone + Send + Sync {
 
     /// Divides it into at most `most_parts` parts of `least_rows` rows or more, for different threads. Their
     /// [internal](Store::add_internal) variables are added to `store`, unless it cannot be divided.
-    fn split(&self, _most_parts: usize, _least_rows: usize, _store: &mut Store) -> Option<Split> {
+    fn divide(&self, _most_parts: usize, _least_rows: usize, _store: &mut Store) -> Option<Division> {
         None
     }
 
@@ -101,6 +101,6 @@ pub trait Global: DynClone + Send + Sync {
 dyn_clone::clone_trait_object!(Global);
 
 /// Each of `vars` with the same event.
-pub(crate) fn on(event: Event, vars: &[Var]) -> impl Iterator<Item = (Var, Event)> + '_ {
+pub fn on(event: Event, vars: &[Var]) -> impl Iterator<Item = (Var, Event)> + '_ {
     vars.iter().map(move |&x| (x, event))
 }

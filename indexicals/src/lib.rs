@@ -8,13 +8,11 @@ mod cycles;
 mod domain;
 mod explanation;
 mod global;
-mod globals;
 pub mod language;
 mod linear;
 mod network;
 mod ranks;
 mod relation;
-mod relaxation;
 mod store;
 mod trailed;
 mod var;
@@ -22,15 +20,13 @@ mod var;
 pub use budget::{Budget, Interrupt, Interrupted, STRIDE};
 pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::{CycleEdge, diverging_cycle};
-pub use domain::Domain;
+pub use domain::{Domain, span};
 pub use explanation::{Absence, Explanation};
-pub use global::{Cost, Global, Split, Status};
-pub use globals::{Automaton, RowKind, SharedTable, Strength, Task, Transition};
-pub use linear::{Inequality, Linear};
+pub use global::{Cost, Division, Global, Status, on};
+pub use linear::{Inequality, Linear, gcd};
 pub use network::{Extension, Network, PostError};
 pub use ranks::Ranks;
 pub use relation::{Matrix, Relation};
-pub use relaxation::{Relaxation, Suggestion};
 pub use store::{
     Change, Loss, Narrowing, Position, PropagatorId, RANK_WORDS, Reason, Slot, Store, Update, View, members,
 };
@@ -60,7 +56,7 @@ pub fn saturate(value: i128) -> i64 {
 }
 
 /// The words of a bit set that holds 0 to `count - 1`.
-pub(crate) fn full_words(count: usize) -> impl Iterator<Item = u64> {
+pub fn full_words(count: usize) -> impl Iterator<Item = u64> {
     (0..count.div_ceil(64)).map(move |word| u64::MAX >> (64 - (count - 64 * word).min(64)))
 }
 

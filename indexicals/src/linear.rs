@@ -120,7 +120,7 @@ impl<'a> Inequality<'a> {
 }
 
 /// The greatest common divisor, which is 0 for two zeros.
-pub(crate) fn gcd(a: u128, b: u128) -> u128 {
+pub fn gcd(a: u128, b: u128) -> u128 {
     match (u64::try_from(a), u64::try_from(b)) {
         (_, Ok(0)) => a,
         (Ok(a), Ok(b)) => gcd(b.into(), (a % b).into()),

@@ -40,7 +40,7 @@ impl Ranks {
 
     /// Whether these are the ranks of `other` for the values plus `offset`.
     #[inline]
-    pub(crate) fn is_shift_of(&self, other: &Ranks, offset: i64) -> bool {
+    pub fn is_shift_of(&self, other: &Ranks, offset: i64) -> bool {
         self.base == other.base + offset && self.distances == other.distances
     }
 

@@ -86,7 +86,7 @@ impl Matrix {
     }
 
     /// Names why no value of `source` goes with one of `target`: it is absent itself, or all its supports are.
-    pub(crate) fn explain(&self, source: Var, target: Var, why: &mut Explanation<'_>) -> bool {
+    pub fn explain(&self, source: Var, target: Var, why: &mut Explanation<'_>) -> bool {
         let (own, other, mut lost, mut absent) =
             (why.domain(source), why.domain(target), [0; RANK_WORDS], Vec::new());
         for value in why.root(source).values() {
@@ -155,7 +155,7 @@ impl Relation {
 
     /// The relation of those `pairs` that two domains allow, unless there are none, in one pass. Each domain is a value
     /// and a bit for each of the 64 from there on.
-    pub(crate) fn within(pairs: &[[i64; 2]], [firsts, seconds]: [(i64, u64); 2]) -> Option<Relation> {
+    pub fn within(pairs: &[[i64; 2]], [firsts, seconds]: [(i64, u64); 2]) -> Option<Relation> {
         let mut rows = [0u64; 64];
         for &[first, second] in pairs {
             let (row, bit) = (first.wrapping_sub(firsts.0) as u64, second.wrapping_sub(seconds.0) as u64);
@@ -194,7 +194,7 @@ impl Relation {
     }
 
     /// Whether the variable of the first side, or the second, must be confined to the values that it has there.
-    pub(crate) fn is_listed(&self, second: bool) -> bool {
+    pub fn is_listed(&self, second: bool) -> bool {
         if second { &self.forward.targets } else { &self.forward.sources }.consecutive_base().is_none()
     }
 

@@ -6,8 +6,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use indexicals::{Atom, Network, Relaxation, Store, Var};
+use indexicals::{Atom, Network, Store, Var};
 use propagator::Halt;
+use relaxation::Relaxation;
 
 use crate::{End, Goal, Learning, Search, SearchProblem, Settings, value_in};
 

@@ -4,10 +4,12 @@
 //! another base, shift the variable, as in `element(i - 1, ...)`. `docs/constraints.md` gives what each removes.
 
 pub(crate) mod catalogue;
+pub(crate) mod entry;
 mod primitives;
 mod shared_table;
 
-use indexicals::{Automaton, Network, PostError, Task};
+use globals::{Automaton, Task};
+use indexicals::{Network, PostError};
 pub use primitives::*;
 pub use shared_table::Table;
 
@@ -42,7 +44,7 @@ pub fn equation(left: impl Into<Expr>, right: impl Into<Expr>) -> Constraint {
     let difference = left.into() - right;
     Constraint::new(move |poster| {
         let terms = poster.terms(&difference)?;
-        poster.network.equation(&terms, -difference.constant).map_err(Error::posting)
+        globals::equation(poster.network, &terms, -difference.constant).map_err(Error::posting)
     })
 }
 
@@ -52,7 +54,7 @@ pub fn xor(conditions: impl IntoIterator<Item = impl Into<Condition>>) -> Constr
     Constraint::new(move |poster| {
         let literals =
             conditions.iter().map(|condition| condition.literal(poster)).collect::<Result<Vec<_>, _>>()?;
-        poster.network.xor(&literals);
+        globals::xor(poster.network, &literals);
         Ok(())
     })
 }
@@ -64,7 +66,7 @@ pub fn all_different(xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constrain
 
 /// [`all_different`] at a chosen strength.
 pub fn all_different_with(xs: impl IntoIterator<Item = impl Into<Expr>>, strength: Strength) -> Constraint {
-    infallible([list(xs)], move |network, [xs]| network.all_different(&xs, strength))
+    infallible([list(xs)], move |network, [xs]| globals::all_different(network, &xs, strength))
 }
 
 /// No two of `xs` are equal, unless their value is in `exempt`.
@@ -73,7 +75,7 @@ pub fn all_different_except(
     exempt: impl Into<Domain>,
 ) -> Constraint {
     let exempt = exempt.into().0;
-    infallible([list(xs)], move |network, [xs]| network.all_different_except(&xs, &exempt))
+    infallible([list(xs)], move |network, [xs]| globals::all_different_except(network, &xs, &exempt))
 }
 
 /// `xs` take the values of one of `rows`. For rows that are posted often, forbidden or short, see [`Table`].
@@ -91,7 +93,7 @@ pub fn table(
         if is_ragged {
             return Err(PostError::Argument("each row of a table needs one value for each variable"));
         }
-        network.table(&xs, &cells)
+        globals::table(network, &xs, &cells)
     })
 }
 
@@ -108,7 +110,7 @@ pub fn regular(
     let symbols = lengths.first().copied().unwrap_or(0);
     let automaton = Automaton { symbols, transitions: rows.concat(), start, accepting: accepting.into().0 };
     Constraint::on([list(xs)], move |network, [xs]| {
-        same_length(&lengths).and_then(|()| network.regular(&xs, &automaton))
+        same_length(&lengths).and_then(|()| globals::regular(network, &xs, &automaton))
     })
 }
 
@@ -119,7 +121,7 @@ pub fn element(
     result: impl Into<Expr>,
 ) -> Constraint {
     Constraint::on([one(index), list(array), one(result)], |network, [index, array, result]| {
-        network.element(index[0], &array, result[0])
+        globals::element(network, index[0], &array, result[0])
     })
 }
 
@@ -136,29 +138,44 @@ pub fn element_2d(
         [vec![row.into(), column.into(), result.into()], rows.concat()],
         move |network, [vars, cells]| {
             same_length(&lengths)?;
-            network.element_2d(vars[0], vars[1], lengths.first().copied().unwrap_or(0), &cells, vars[2])
+            globals::element_2d(
+                network,
+                vars[0],
+                vars[1],
+                lengths.first().copied().unwrap_or(0),
+                &cells,
+                vars[2],
+            )
         },
     )
 }
 
 /// `result` is the smallest of `xs`.
 pub fn minimum(xs: impl IntoIterator<Item = impl Into<Expr>>, result: impl Into<Expr>) -> Constraint {
-    Constraint::on([list(xs), one(result)], |network, [xs, result]| network.extremum(&xs, result[0], true))
+    Constraint::on([list(xs), one(result)], |network, [xs, result]| {
+        globals::extremum(network, &xs, result[0], true)
+    })
 }
 
 /// `result` is the largest of `xs`.
 pub fn maximum(xs: impl IntoIterator<Item = impl Into<Expr>>, result: impl Into<Expr>) -> Constraint {
-    Constraint::on([list(xs), one(result)], |network, [xs, result]| network.extremum(&xs, result[0], false))
+    Constraint::on([list(xs), one(result)], |network, [xs, result]| {
+        globals::extremum(network, &xs, result[0], false)
+    })
 }
 
 /// `index` is the first position of the smallest of `xs`.
 pub fn arg_min(xs: impl IntoIterator<Item = impl Into<Expr>>, index: impl Into<Expr>) -> Constraint {
-    Constraint::on([list(xs), one(index)], |network, [xs, index]| network.arg_extremum(&xs, index[0], true))
+    Constraint::on([list(xs), one(index)], |network, [xs, index]| {
+        globals::arg_extremum(network, &xs, index[0], true)
+    })
 }
 
 /// `index` is the first position of the largest of `xs`.
 pub fn arg_max(xs: impl IntoIterator<Item = impl Into<Expr>>, index: impl Into<Expr>) -> Constraint {
-    Constraint::on([list(xs), one(index)], |network, [xs, index]| network.arg_extremum(&xs, index[0], false))
+    Constraint::on([list(xs), one(index)], |network, [xs, index]| {
+        globals::arg_extremum(network, &xs, index[0], false)
+    })
 }
 
 /// Exactly `count` of `xs` equal `value`.
@@ -168,7 +185,7 @@ pub fn count(
     count: impl Into<Expr>,
 ) -> Constraint {
     Constraint::on([list(xs), one(value), one(count)], |network, [xs, value, count]| {
-        network.count(&xs, value[0], count[0])
+        globals::count(network, &xs, value[0], count[0])
     })
 }
 
@@ -179,7 +196,9 @@ pub fn among(
     count: impl Into<Expr>,
 ) -> Constraint {
     let set = set.into().0;
-    Constraint::on([list(xs), one(count)], move |network, [xs, count]| network.among(&xs, &set, count[0]))
+    Constraint::on([list(xs), one(count)], move |network, [xs, count]| {
+        globals::among(network, &xs, &set, count[0])
+    })
 }
 
 /// For each value with its count, exactly so many of `xs` take it. Other values are free.
@@ -190,13 +209,13 @@ pub fn global_cardinality(
     let (values, counts): (Vec<i64>, Vec<Expr>) =
         counts.into_iter().map(|(value, count)| (value, count.into())).unzip();
     Constraint::on([list(xs), counts], move |network, [xs, counts]| {
-        network.global_cardinality(&xs, &values.iter().copied().zip(counts).collect::<Vec<_>>())
+        globals::global_cardinality(network, &xs, &values.iter().copied().zip(counts).collect::<Vec<_>>())
     })
 }
 
 /// `xs` take exactly `count` distinct values.
 pub fn nvalue(xs: impl IntoIterator<Item = impl Into<Expr>>, count: impl Into<Expr>) -> Constraint {
-    infallible([list(xs), one(count)], |network, [xs, count]| network.nvalue(&xs, count[0]))
+    infallible([list(xs), one(count)], |network, [xs, count]| globals::nvalue(network, &xs, count[0]))
 }
 
 /// `f[i] = j` exactly when `g[j] = i`, on at most 32,768 positions.
@@ -204,21 +223,21 @@ pub fn inverse(
     f: impl IntoIterator<Item = impl Into<Expr>>,
     g: impl IntoIterator<Item = impl Into<Expr>>,
 ) -> Constraint {
-    Constraint::on([list(f), list(g)], |network, [f, g]| network.inverse(&f, &g))
+    Constraint::on([list(f), list(g)], |network, [f, g]| globals::inverse(network, &f, &g))
 }
 
 /// Going from each position `i` to `next[i]` is one cycle through all positions, of which there are not just one.
 pub fn circuit(next: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
-    infallible([list(next)], |network, [next]| network.circuit(&next, false))
+    infallible([list(next)], |network, [next]| globals::circuit(network, &next, false))
 }
 
 /// As [`circuit`], but a position `i` may stay out of the cycle by `next[i] = i`.
 pub fn subcircuit(next: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
-    infallible([list(next)], |network, [next]| network.circuit(&next, true))
+    infallible([list(next)], |network, [next]| globals::circuit(network, &next, true))
 }
 
 fn lex(left: Vec<Expr>, right: Vec<Expr>, strict: bool) -> Constraint {
-    infallible([left, right], move |network, [left, right]| network.lex(&left, &right, strict))
+    infallible([left, right], move |network, [left, right]| globals::lex(network, &left, &right, strict))
 }
 
 /// `left` comes before `right` in dictionary order.
@@ -239,7 +258,7 @@ pub fn lex_at_most(
 
 /// The value `later` occurs in `xs` only after `earlier` has.
 pub fn value_precede(earlier: i64, later: i64, xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
-    infallible([list(xs)], move |network, [xs]| network.value_precede(earlier, later, &xs))
+    infallible([list(xs)], move |network, [xs]| globals::value_precede(network, earlier, later, &xs))
 }
 
 /// Each of `xs` is at most the next.
@@ -259,7 +278,7 @@ pub fn cumulative(
     Constraint::on(groups, |network, [starts, durations, demands, capacity]| {
         same_length(&[starts.len(), durations.len(), demands.len()])?;
         let task = |i: usize| Task { start: starts[i], duration: durations[i], demand: demands[i] };
-        network.cumulative(&(0..starts.len()).map(task).collect::<Vec<_>>(), capacity[0]);
+        globals::cumulative(network, &(0..starts.len()).map(task).collect::<Vec<_>>(), capacity[0]);
         Ok(())
     })
 }
@@ -267,7 +286,7 @@ pub fn cumulative(
 fn one_at_a_time(starts: Vec<Expr>, durations: Vec<Expr>, strict: bool) -> Constraint {
     Constraint::on([starts, durations], move |network, [starts, durations]| {
         same_length(&[starts.len(), durations.len()])?;
-        network.disjunctive(&starts.into_iter().zip(durations).collect::<Vec<_>>(), strict);
+        globals::disjunctive(network, &starts.into_iter().zip(durations).collect::<Vec<_>>(), strict);
         Ok(())
     })
 }
@@ -333,7 +352,10 @@ pub fn diffn(
 ) -> Constraint {
     Constraint::on([list(xs), list(ys), list(widths), list(heights)], |network, sides| {
         same_length(&sides.each_ref().map(Vec::len))?;
-        network.diffn(&(0..sides[0].len()).map(|i| sides.each_ref().map(|side| side[i])).collect::<Vec<_>>())
+        globals::diffn(
+            network,
+            &(0..sides[0].len()).map(|i| sides.each_ref().map(|side| side[i])).collect::<Vec<_>>(),
+        )
     })
 }
 
@@ -346,6 +368,10 @@ pub fn bin_packing_load(
     let weights: Vec<i64> = weights.into_iter().collect();
     Constraint::on([list(loads), list(bins)], move |network, [loads, bins]| {
         same_length(&[bins.len(), weights.len()])?;
-        network.bin_packing_load(&loads, &bins.into_iter().zip(weights.iter().copied()).collect::<Vec<_>>())
+        globals::bin_packing_load(
+            network,
+            &loads,
+            &bins.into_iter().zip(weights.iter().copied()).collect::<Vec<_>>(),
+        )
     })
 }

@@ -1,9 +1,7 @@
 //! The table of primitive constraints. A row makes the function of the Rust API, the FlatZinc builtins, and the entry
 //! of the catalogue that C and Python read.
 
-use indexicals::Network;
-
-use super::catalogue::{Arguments, Entry};
+use super::entry::{Arguments, Entry};
 use crate::{Constraint, Expr};
 
 macro_rules! primitives {
@@ -12,7 +10,7 @@ macro_rules! primitives {
             $(#[doc = $doc])+
             pub fn $name($($parameter: impl Into<Expr>),+) -> Constraint {
                 Constraint::on([$(vec![$parameter.into()]),+], |network, [$($parameter),+]| {
-                    Network::$method(network, $($parameter[0]),+)
+                    globals::$method(network, $($parameter[0]),+)
                 })
             }
         )+

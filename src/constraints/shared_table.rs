@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use indexicals::{PostError, RowKind, SharedTable};
+use globals::{RowKind, SharedTable};
+use indexicals::PostError;
 
 use super::{list, refused};
 use crate::{Constraint, Expr};
@@ -73,7 +74,9 @@ impl Table {
     /// The constraint that `xs` obey this table.
     pub fn on(&self, xs: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
         match self.0.clone() {
-            Some(table) => Constraint::on([list(xs)], move |network, [xs]| network.shared_table(&xs, &table)),
+            Some(table) => {
+                Constraint::on([list(xs)], move |network, [xs]| globals::shared_table(network, &xs, &table))
+            }
             None => refused(PostError::Argument("each row of a table needs one value for each variable")),
         }
     }

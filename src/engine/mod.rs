@@ -15,7 +15,7 @@ use propagator::{Halt, Plan};
 pub use search::Answer;
 pub use why::{Cause, Step, Why};
 
-use crate::constraint::Poster;
+use crate::poster::Poster;
 use crate::{Condition, Constraint, Domain, Error, Model, Options, Var};
 
 /// A post that waits for the next propagation.

@@ -7,7 +7,7 @@ use indexicals::{Atom, Position, PropagatorId, Test};
 use propagator::Plan;
 
 use super::{Engine, Posted, consistent};
-use crate::history::Relaxed;
+use crate::history::GuardedModel;
 use crate::{Condition, Error};
 
 /// What a step of an explanation rests on.
@@ -61,19 +61,19 @@ impl Engine {
     /// Why `fact`, such as `x.differs(3)`, holds in every solution of what is posted, or `None` if it does not. The
     /// fact compares one variable with a constant. Each call builds the model again.
     pub fn why(&mut self, fact: Condition) -> Result<Option<Why>, Error> {
-        let (fact, mut relaxed) = (self.atom_of(&fact)?, Relaxed::of(&self.model)?);
+        let (fact, mut guarded) = (self.atom_of(&fact)?, GuardedModel::of(&self.model)?);
         for (place, choice) in self.choices.iter().enumerate() {
             match choice {
-                Posted::Atom(atom) => relaxed.assumptions.push((*atom, Cause::Choice(place))),
+                Posted::Atom(atom) => guarded.assumptions.push((*atom, Cause::Choice(place))),
                 Posted::Other(constraint, _) => {
-                    let guard = relaxed.new_guard(Cause::Choice(place));
-                    relaxed.post(guard, constraint, Cause::Choice(place))?;
+                    let guard = guarded.new_guard(Cause::Choice(place));
+                    guarded.post(guard, constraint, Cause::Choice(place))?;
                 }
             }
         }
-        let steps = match self.chain(&relaxed, fact)? {
+        let steps = match self.chain(&guarded, fact)? {
             Some(chain) => Some(chain.into_iter().map(|(cause, atom)| self.step(cause, atom)).collect()),
-            None => relaxed
+            None => guarded
                 .minimal_core(&[!fact], &self.options)?
                 .map(|core| core.into_iter().map(|cause| self.step(cause, None)).collect()),
         };
@@ -81,23 +81,23 @@ impl Engine {
     }
 
     /// The narrowings of the user's variables by which propagation shows `fact`, if it does.
-    fn chain(&self, relaxed: &Relaxed<'_>, fact: Atom) -> Result<Option<Chain>, Error> {
+    fn chain(&self, guarded: &GuardedModel<'_>, fact: Atom) -> Result<Option<Chain>, Error> {
         let (options, interrupt) =
             (propagator::Options { learns: true, ..Default::default() }, self.options.interrupt());
-        let plan = Plan::within(&relaxed.network, options, &interrupt);
+        let plan = Plan::within(&guarded.network, options, &interrupt);
         let mut engine = propagator::Engine::new(plan.map_err(Error::planning)?);
         engine.set_interrupt(interrupt);
         engine.start_learning(Default::default());
         // Where the log stood before each assumption.
         let mut starts: Vec<Position> = Vec::new();
-        let mut assumptions = relaxed.assumptions.iter();
+        let mut assumptions = guarded.assumptions.iter();
         while consistent(engine.propagate())? {
             if fact.holds(engine.store()) {
                 let derivation = engine.program().derivation(Some(fact));
                 if engine.budget().has_run_out() {
                     return Err(Error::Interrupted);
                 }
-                return Ok(derivation.map(|entries| self.in_own_terms(relaxed, &engine, &starts, entries)));
+                return Ok(derivation.map(|entries| self.in_own_terms(guarded, &engine, &starts, entries)));
             }
             let Some(&(atom, _)) = assumptions.next() else { break };
             starts.push(engine.store().log().len() as Position);
@@ -109,7 +109,7 @@ impl Engine {
 
     fn in_own_terms(
         &self,
-        relaxed: &Relaxed<'_>,
+        guarded: &GuardedModel<'_>,
         engine: &propagator::Engine,
         starts: &[Position],
         entries: Vec<(Position, Atom)>,
@@ -120,10 +120,10 @@ impl Engine {
         {
             PropagatorId::DECISION => {
                 let (decided, cause) =
-                    &relaxed.assumptions[starts.partition_point(|&start| start <= position) - 1];
+                    &guarded.assumptions[starts.partition_point(|&start| start <= position) - 1];
                 (cause.clone(), *decided)
             }
-            id => (relaxed.origin(id.0 as usize), atom),
+            id => (guarded.origin(id.0 as usize), atom),
         };
         let mut chain: Vec<(Cause, Atom)> = entries.into_iter().map(link).collect();
         // Two bounds that meet are one value.

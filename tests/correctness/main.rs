@@ -23,10 +23,10 @@ mod random;
 mod recomputation;
 mod schedules;
 mod shapes;
-mod split_tables;
 mod stealing;
 mod stopping;
 mod strategies;
+mod table_parts;
 mod virtual_processors;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

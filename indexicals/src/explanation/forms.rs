@@ -80,7 +80,7 @@ impl Linear {
 
 impl Inequality<'_> {
     /// Names bounds that make the slack negative, if it is.
-    pub(crate) fn explain(self, why: &mut Explanation<'_>) -> bool {
+    pub fn explain(self, why: &mut Explanation<'_>) -> bool {
         why.sum_exceeds(self.terms(), self.constant())
     }
 }
@@ -121,7 +121,7 @@ impl Explanation<'_> {
 
 impl Relation {
     /// Names the lost supports of the assumed values, or at a failure of those of the smaller domain.
-    pub(crate) fn explain(&self, x: Var, y: Var, why: &mut Explanation<'_>) -> bool {
+    pub fn explain(&self, x: Var, y: Var, why: &mut Explanation<'_>) -> bool {
         let reversed =
             why.is_assumed(y) || (!why.is_assumed(x) && why.domain(y).size() < why.domain(x).size());
         let (own, other) = if reversed { (y, x) } else { (x, y) };

@@ -68,7 +68,7 @@ impl<'a> Explanation<'a> {
     }
 
     /// The store, whose domains are those in question only at a failure.
-    pub(crate) fn store(&self) -> &'a Store {
+    pub fn store(&self) -> &'a Store {
         self.store
     }
 

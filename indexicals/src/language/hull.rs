@@ -8,7 +8,8 @@ pub(crate) const INFINITY: i128 = 1 << 126;
 
 /// Reads the bounds of a store.
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds<'a> {
+pub struct Bounds<'a> {
+    /// The domains.
     pub store: &'a Store,
     /// Whether a bound at [`LIMIT`] counts as no bound at all.
     pub open: bool,
@@ -16,6 +17,7 @@ pub(crate) struct Bounds<'a> {
 
 impl Bounds<'_> {
     #[inline]
+    /// The bounds of `x`, which are infinite where it is open.
     pub fn of(self, x: Var) -> (i128, i128) {
         let (lo, hi) = self.store.bounds(x);
         let offset = i64::from(x.offset);

@@ -15,10 +15,10 @@ use std::ops::{Add, Mul, Neg, Not, Sub};
 use std::sync::Arc;
 
 pub use evaluate::Evaluator;
-pub(crate) use hull::{Bounds, INFINITY};
+pub use hull::Bounds;
+pub(crate) use hull::INFINITY;
 pub use notation::Named;
-pub use operation::power;
-pub use operation::{Operation, ceil_div, floor_div};
+pub use operation::{Operation, ceil_div, floor_div, power};
 pub use recognise::Recognised;
 
 use crate::{Atom, Domain, Relation, Var};

@@ -67,7 +67,7 @@ impl Network {
     }
 
     /// A 0/1 variable that is 1 exactly when `atom` holds. Constraints that ask for the same atom share it.
-    pub(crate) fn indicator(&mut self, atom: Atom) -> Var {
+    pub fn indicator(&mut self, atom: Atom) -> Var {
         if atom.holds(&self.store) || atom.refuted(&self.store) {
             return Var { offset: atom.holds(&self.store).into(), ..Var::ZERO };
         }

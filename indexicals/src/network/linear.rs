@@ -52,13 +52,7 @@ impl Network {
     }
 
     /// Posts `x comparison y + shift`.
-    pub(crate) fn compare(
-        &mut self,
-        x: Var,
-        comparison: Comparison,
-        y: Var,
-        shift: i64,
-    ) -> Result<(), PostError> {
+    pub fn compare(&mut self, x: Var, comparison: Comparison, y: Var, shift: i64) -> Result<(), PostError> {
         self.linear(&[(1, x), (-1, y)], comparison, shift.into(), Literal::TRUE)
     }
 
@@ -82,7 +76,7 @@ impl Network {
     }
 
     /// One term for each unfixed variable, with all else moved into the constant. `None` on overflow.
-    pub(crate) fn gather(&self, terms: &[(i64, Var)], mut constant: i128) -> Option<(Vec<(i64, Var)>, i128)> {
+    pub fn gather(&self, terms: &[(i64, Var)], mut constant: i128) -> Option<(Vec<(i64, Var)>, i128)> {
         let mut gathered: Vec<(i64, Var)> = Vec::with_capacity(terms.len());
         for &(a, x) in terms {
             let value = self.store.value(x);

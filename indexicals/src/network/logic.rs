@@ -60,7 +60,7 @@ impl Network {
     }
 
     /// Notes a value that an unbounded `x` could reach but for [`LIMIT`].
-    pub(crate) fn note_reach(&mut self, x: Var, value: i64) {
+    pub fn note_reach(&mut self, x: Var, value: i64) {
         let (lo, hi) = self.store.bounds(Var::at(x.index));
         let value = value.saturating_sub(x.offset.into());
         self.clipped |= (hi == LIMIT && value >= LIMIT - 1) || (lo == -LIMIT && value <= 1 - LIMIT);

@@ -1,9 +1,9 @@
 //! A constraint network under construction. Posting folds constants and picks a normal form.
 
-mod arithmetic;
 mod decomposition;
 mod elimination;
 mod guarded;
+mod interner;
 mod linear;
 mod logic;
 mod ray;
@@ -11,13 +11,12 @@ mod unbounded;
 
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
+use interner::Interner;
 
-use crate::globals::Tuples;
 use crate::language::{Indexical, Recognised};
 use crate::{
-    Atom, Constraint, Domain, Global, Interrupted, LIMIT, Literal, Outcome, Relation, Store, Update, Var,
-    saturate,
+    Atom, Constraint, Domain, Global, Interrupted, LIMIT, Literal, Outcome, Store, Update, Var, saturate,
 };
 
 /// Why a constraint or a variable was refused.
@@ -55,11 +54,7 @@ pub struct Network {
     failed: bool,
     /// Whether posting removed values only because they lie beyond [`LIMIT`].
     clipped: bool,
-    /// Constant data, which equal constraints share.
-    pub(crate) relations: HashSet<Arc<Relation>>,
-    pub(crate) tables: HashSet<Arc<Tuples>>,
-    pub(crate) places: HashSet<Arc<[u32]>>,
-    pub(crate) values: HashSet<Arc<[i64]>>,
+    constants: Interner,
     /// While decomposing: the literal that stands for each atom, so that constraints share it.
     literals: HashMap<Atom, Literal>,
 }
@@ -175,16 +170,26 @@ impl Network {
         self.failed = true;
     }
 
+    /// The one copy of this constant data that the network's constraints share.
+    pub fn intern<T: ?Sized + Eq + std::hash::Hash + Send + Sync + 'static>(
+        &mut self,
+        value: Arc<T>,
+    ) -> Arc<T> {
+        self.constants.intern(value)
+    }
+
     /// Charges for posting this many atoms, terms or cells.
-    pub(crate) fn charge(&self, size: usize) -> Result<(), Interrupted> {
+    pub fn charge(&self, size: usize) -> Result<(), Interrupted> {
         self.store.budget.charge(16 * size)
     }
 
-    pub(crate) fn add(&mut self, constraint: Constraint) {
+    /// Posts a constraint that is in normal form.
+    pub fn add(&mut self, constraint: Constraint) {
         Arc::make_mut(&mut self.constraints).push(constraint);
     }
 
-    pub(crate) fn add_rules(&mut self, rules: impl IntoIterator<Item = Indexical>) {
+    /// Posts monotone indexicals whose arithmetic fits.
+    pub fn add_rules(&mut self, rules: impl IntoIterator<Item = Indexical>) {
         for indexical in rules {
             self.add(match indexical.range.forms(indexical.target, &self.store) {
                 Some(forms) => Constraint::Recognised(Arc::new(Recognised { indexical, forms })),
@@ -194,7 +199,7 @@ impl Network {
     }
 
     /// Narrows the first domains.
-    pub(crate) fn narrow(&mut self, narrow: impl FnOnce(&mut Store) -> Outcome) {
+    pub fn narrow(&mut self, narrow: impl FnOnce(&mut Store) -> Outcome) {
         self.failed |= narrow(&mut self.store).is_err();
         self.store.forget_changes();
     }

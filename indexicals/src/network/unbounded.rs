@@ -50,7 +50,8 @@ enum Inference {
 }
 
 impl Network {
-    pub(crate) fn is_unbounded(&self, x: Var) -> bool {
+    /// Whether a bound of `x` is only the limit on values.
+    pub fn is_unbounded(&self, x: Var) -> bool {
         is_open(&self.store, x)
     }
 

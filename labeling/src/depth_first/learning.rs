@@ -11,8 +11,9 @@
 
 use std::sync::Arc;
 
-use indexicals::{Atom, Constraint, Extension, Relaxation, Suggestion, Var};
+use indexicals::{Atom, Constraint, Extension, Var};
 use propagator::{Halt, Resolution};
+use relaxation::{Relaxation, Suggestion};
 
 use super::visit::SearchState;
 use super::{DepthFirstEngine, InStore, Next, PostedModel};

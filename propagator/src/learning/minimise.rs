@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use indexicals::{Absence, PropagatorId, Store};
 
 use super::Reasons;
-use super::analysis::Nogood;
+use super::nogood::Nogood;
 use super::reasons::Premise;
 
 /// How deep one attempt may go, and how much work all attempts may take for each premise of the nogood.

@@ -3,6 +3,7 @@
 mod activity;
 mod analysis;
 mod minimise;
+mod nogood;
 mod reasons;
 
 pub(crate) use activity::Activity;

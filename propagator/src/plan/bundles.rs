@@ -5,7 +5,7 @@ use indexicals::{Constraint, PropagatorId, Store};
 use partition::{Hypergraph, Pin, Quality};
 
 use crate::lists::Lists;
-use crate::program::{arcs_of, is_split_by_target};
+use crate::program::{arcs_of, is_placed_by_target};
 
 const NO_BUNDLE: u32 = u32::MAX;
 /// Among this many pins, looking at each is faster than a cache miss.
@@ -72,7 +72,7 @@ impl Bundles {
         let vars = store.var_count();
         let (mut graph, mut next) =
             (Hypergraph::new(vars), NextBundle { pins: Vec::new(), places: vec![0; vars] });
-        let binary: Vec<&Constraint> = constraints.iter().filter(|c| is_split_by_target(c)).collect();
+        let binary: Vec<&Constraint> = constraints.iter().filter(|c| is_placed_by_target(c)).collect();
         let others = constraints.len() - binary.len();
         graph.reserve(others, 2 * constraints.len());
         let mut of_target = vec![NO_BUNDLE; vars];
@@ -87,7 +87,7 @@ impl Bundles {
         }
         let of_constraint = constraints.iter().map(|constraint| {
             match constraint {
-                _ if is_split_by_target(constraint) => return NO_BUNDLE,
+                _ if is_placed_by_target(constraint) => return NO_BUNDLE,
                 Constraint::Rule(rule) => next.rule(rule),
                 Constraint::Recognised(rule) => next.rule(&rule.indexical),
                 Constraint::Global(global) => {

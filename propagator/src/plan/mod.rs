@@ -2,7 +2,7 @@
 
 mod bundles;
 mod parallel;
-mod split;
+mod table_parts;
 
 use std::sync::Arc;
 
@@ -114,13 +114,13 @@ impl Plan {
         if options.kernels == Kernels::Plain {
             table = Arc::new(unfused(&table, &store.budget)?);
         }
-        let splits = split::split_heavy(&mut table, &mut store, options);
+        let divisions = table_parts::divide_heavy(&mut table, &mut store, options);
         let everything =
             || Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
 
         if options.schedule != Schedule::Static {
             let mut program = Program::new(store, table.clone(), everything(), isa)?;
-            program.set_alternatives(splits.iter().flat_map(split::Pieces::alternatives));
+            program.set_alternatives(divisions.iter().flat_map(table_parts::Pieces::alternatives));
             self.programs.push(program);
             return Ok(self);
         }
@@ -128,7 +128,9 @@ impl Plan {
         store.budget.look()?;
         let mut owners = bundles.graph.divide(options.partition, options.threads)?;
         store.budget.look()?;
-        splits.iter().for_each(|pieces| pieces.place(&mut owners, &bundles.of_constraint, options.threads));
+        divisions
+            .iter()
+            .for_each(|pieces| pieces.place(&mut owners, &bundles.of_constraint, options.threads));
         let (quality, readers) = bundles.survey(&owners, options.threads);
         (self.quality, self.readers) = (Some(quality), Some(Arc::new(readers)));
         let lower = |thread: usize| {

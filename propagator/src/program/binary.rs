@@ -17,19 +17,19 @@ const LARGEST_CLIQUE: usize = 256;
 const SCATTERED_WORK: usize = 4;
 
 /// Whether the constraint's indexicals go with the variables they write, rather than stay together.
-pub(crate) fn is_split_by_target(constraint: &Constraint) -> bool {
+pub(crate) fn is_placed_by_target(constraint: &Constraint) -> bool {
     match constraint {
         Constraint::Pair(pair) => pair.comparison == Comparison::Differ && pair.guard == Literal::TRUE,
         Constraint::Binary(..) => true,
         Constraint::AllDifferent(vars) => vars.len() <= LARGEST_CLIQUE,
         Constraint::Recognised(rule) => {
-            rule.forms.len() <= LARGEST_CLIQUE && rule.forms.iter().all(is_split_by_target)
+            rule.forms.len() <= LARGEST_CLIQUE && rule.forms.iter().all(is_placed_by_target)
         }
         Constraint::Linear(_) | Constraint::Clause(_) | Constraint::Rule(_) | Constraint::Global(_) => false,
     }
 }
 
-/// The variables of a constraint that is split by target: a recognised rule's sources last.
+/// The variables of a constraint that is placed by target: a recognised rule's sources last.
 fn members(constraint: &Constraint) -> impl Iterator<Item = Var> + Clone + '_ {
     let (few, many, forms) = match constraint {
         Constraint::Pair(Pair { x, y, .. }) | Constraint::Binary(x, y, _) => {
@@ -64,7 +64,7 @@ fn arcs_from(
     targets.filter(move |&target| target != source).map(move |target| BinaryArc { id, source, target, rule })
 }
 
-/// All the indexicals of a constraint that is split by target.
+/// All the indexicals of a constraint that is placed by target.
 pub(crate) fn arcs_of(
     id: PropagatorId,
     constraint: &Constraint,
@@ -112,8 +112,8 @@ fn components(
 impl Lowering<'_> {
     pub(super) fn binary_indexicals(&mut self, share: Share<'_>) -> Result<(), Interrupted> {
         let (constraints, vars) = (share.constraints, self.state.store.var_count());
-        let is_split = |&place: &u32| is_split_by_target(&constraints[place as usize]);
-        let places: Vec<u32> = (0..constraints.len() as u32).filter(is_split).collect();
+        let is_placed = |&place: &u32| is_placed_by_target(&constraints[place as usize]);
+        let places: Vec<u32> = (0..constraints.len() as u32).filter(is_placed).collect();
         self.state.store.budget.charge(constraints.len())?;
         // Finding rows takes a pass over the store, which a small batch of constraints would not repay.
         let uses: usize = places.iter().map(|&place| constraints[place as usize].indexical_count()).sum();

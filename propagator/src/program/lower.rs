@@ -10,7 +10,7 @@ use indexicals::{
 };
 
 use super::subscriptions::{Implication, Key, Subscription, Subscriptions, TermSubscription, Trigger};
-use super::{Kernel, Program, PropagatorTable, Queued, StagedRoot, State, is_split_by_target};
+use super::{Kernel, Program, PropagatorTable, Queued, StagedRoot, State, is_placed_by_target};
 use crate::Isa;
 use crate::kernels::pair::GuardedPair;
 use crate::kernels::sum::Sum;
@@ -113,7 +113,7 @@ impl<'a> Lowering<'a> {
     pub fn lower(mut self, share: Share<'_>) -> Result<Vec<(Key, Subscription)>, Interrupted> {
         self.binary_indexicals(share)?;
         for (place, constraint) in share.constraints.iter().enumerate() {
-            if !is_split_by_target(constraint) && (share.has_constraint)(place) {
+            if !is_placed_by_target(constraint) && (share.has_constraint)(place) {
                 self.charge(constraint.size())?;
                 self.constraint(share.id(place), constraint, None);
             }

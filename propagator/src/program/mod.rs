@@ -19,7 +19,7 @@ mod wake;
 
 use std::sync::Arc;
 
-pub(crate) use binary::{arcs_of, is_split_by_target};
+pub(crate) use binary::{arcs_of, is_placed_by_target};
 use divergence::Divergence;
 use indexicals::language::{Evaluator, Indexical};
 use indexicals::{

@@ -77,7 +77,7 @@ impl PropagatorTable {
         match self.get(id)? {
             Propagator::Constraint(constraint) => constraint.indexicals(&|_| true),
             Propagator::RowSource(source) => {
-                let binary = self.constraints().filter(|entry| super::is_split_by_target(entry.1));
+                let binary = self.constraints().filter(|entry| super::is_placed_by_target(entry.1));
                 let rules = binary.flat_map(|entry| entry.1.indexicals(&|_| true)).flatten();
                 Some(
                     rules

@@ -17,6 +17,8 @@ use crate::machine::{
 use crate::problems::Problem;
 use crate::report::{Block, Paper, Plot, Point, Report, Source, Table, number};
 
+/// The numbers of processors in the speed-up curves of propagation.
+pub const TEAM_SIZES: [usize; 7] = [1, 2, 4, 8, 16, 24, 34];
 pub const PROCESSORS: &str = "processors";
 pub const SPEEDUP: &str = "speed-up (over the fastest sequential run)";
 

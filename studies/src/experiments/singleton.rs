@@ -7,8 +7,7 @@ use arcwise::{Consistency, Error, Model, Options};
 use labeling::{Path, SearchProblem, Visit};
 
 use super::conclusion::best_speedups;
-use super::harness::{Harness, PROCESSORS, SPEEDUP};
-use super::speedup::COUNTS;
+use super::harness::{Harness, PROCESSORS, SPEEDUP, TEAM_SIZES};
 use crate::machine::walk;
 use crate::report::{Block, Plot, Source, Table};
 
@@ -43,7 +42,7 @@ fn affordable_nodes(alone: &SearchProblem, most: u64, work: u64, patience: Durat
 
 /// Adds the section, with a curve for each of `models`.
 pub fn study(harness: &mut Harness<'_>, models: &[(&str, &Model)]) -> Result<(), Error> {
-    let mut counts = harness.processors(&COUNTS);
+    let mut counts = harness.processors(&TEAM_SIZES);
     counts.push(harness.setup.cores);
     counts.retain(|&count| count <= harness.setup.cores);
     counts.dedup();

@@ -7,7 +7,7 @@ use arcwise::{Broadcast, Error, Kernels, Model, Options, Partition, Pick, Schedu
 use super::baseline::papers_measure;
 use super::conclusion::best_speedups;
 use super::harness::{
-    Harness, PROCESSORS, SPEEDUP, Subject, least, mean, most, of_loads, plain_indexicals, points,
+    Harness, PROCESSORS, SPEEDUP, Subject, TEAM_SIZES, least, mean, most, of_loads, plain_indexicals, points,
     static_immediate,
 };
 use super::prediction::check_prediction;
@@ -15,7 +15,6 @@ use super::singleton;
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Source, Table};
 
-pub const COUNTS: [usize; 7] = [1, 2, 4, 8, 16, 24, 34];
 pub const KERNELS: [&str; 2] = ["plain indexicals", "fused kernels"];
 pub const PLAIN_RATIO: &str = "The paper's measure: gain over one thread of plain indexicals";
 
@@ -119,7 +118,7 @@ fn curves(harness: &mut Harness<'_>, title: &str, subject: &Subject<'_>) -> Resu
         Plot::new(format!("{title}: load"), (PROCESSORS, true), ("indexicals run by a processor", true));
     for (place, (variant, configure)) in VARIANTS.into_iter().enumerate() {
         harness.begin(&format!("{title}, {variant}"));
-        let curve = harness.team_curve(subject, &COUNTS, configure)?;
+        let curve = harness.team_curve(subject, &TEAM_SIZES, configure)?;
         times.series.push((variant.into(), points(&curve)));
         if let Some(schedule) = [Some("static"), None, None, Some("dynamic")][place] {
             for (figure, of) in [("most", most as fn(&[u64]) -> f64), ("mean", mean), ("least", least)] {

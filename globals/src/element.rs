@@ -1,0 +1,300 @@
+//! `array[index] = result`, domain consistent.
+//!
+//! An index stays while its entry shares a value with the result, and the result keeps the values of the entries that
+//! stay (Van Hentenryck and Carillon, 1988). A run is one pass over the index's values.
+
+use std::sync::Arc;
+
+use indexicals::language::{Condition, Indexical, Range};
+use indexicals::{
+    Cost, Domain, Event, Explanation, Fail, Global, Linear, Network, PostError, Status, Store, Var, View, on,
+    ones,
+};
+use smallvec::SmallVec;
+
+use crate::confine;
+
+/// An array of constants up to this long, and with values this close, is posted as a binary table.
+const TABULATED: u64 = 64;
+/// In a search that learns, a result with more values than this follows only the bounds of an array of variables.
+const WIDEST_WITH_HOLES: u64 = 100;
+
+/// Posts `array[index] = result`.
+pub fn element(network: &mut Network, index: Var, array: &[Var], result: Var) -> Result<(), PostError> {
+    confine(network, &[index], array.len());
+    if network.has_failed() {
+        return Ok(());
+    }
+    let store = network.store();
+    let Some(values) = array.iter().map(|&x| store.value(x)).collect::<Option<Vec<i64>>>() else {
+        network.global(Element {
+            index,
+            array: array.into(),
+            result,
+            union: Domain::default(),
+            on_bounds: false,
+        });
+        return Ok(());
+    };
+    let reachable: Vec<[i64; 2]> = store.values(index).map(|i| [i, values[i as usize]]).collect();
+    let mut distinct: Vec<i64> = reachable.iter().map(|row| row[1]).collect();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let spread = distinct[distinct.len() - 1].abs_diff(distinct[0]);
+    if store.width(index) < TABULATED && spread < TABULATED {
+        return crate::table(network, &[index, result], reachable.as_flattened());
+    }
+    let ranks = values.iter().map(|value| distinct.partition_point(|other| other < value) as u32).collect();
+    let seen = vec![0; distinct.len().div_ceil(64)];
+    let (ranks, values) = (network.intern::<[u32]>(ranks), network.intern::<[i64]>(distinct.into()));
+    network.global(Lookup { index, ranks, values, result, seen, image: Domain::default() });
+    Ok(())
+}
+
+/// Posts `matrix[row, column] = result`. The matrix is given row by row.
+pub fn element_2d(
+    network: &mut Network,
+    row: Var,
+    column: Var,
+    columns: usize,
+    matrix: &[Var],
+    result: Var,
+) -> Result<(), PostError> {
+    confine(network, &[row], matrix.len() / columns.max(1));
+    confine(network, &[column], columns);
+    let index = network.new_between(0, matrix.len() as i128 - 1)?;
+    crate::equation(network, &[(columns as i64, row), (1, column), (-1, index)], 0)?;
+    element(network, index, matrix, result)
+}
+
+/// The indexicals of either propagator, given the range of each entry.
+fn definition(index: Var, entries: impl Iterator<Item = Range> + Clone, result: Var) -> Vec<Indexical> {
+    let numbered = (0..).zip(entries);
+    let arms = numbered.clone().map(|(i, entry)| entry.unless(Condition::Holds(!index.is(i))));
+    let bans = numbered.map(|(i, entry)| {
+        (!index.is(i)).when([Condition::Empty(Range::Intersection(vec![entry, Range::Dom(result)]))])
+    });
+    bans.chain([result.within(Range::Union(arms.collect()))]).collect()
+}
+
+/// Removes each value of `index` that `keeps` rejects, a word at a time.
+#[inline]
+fn sift(store: &mut Store, index: Var, mut keeps: impl FnMut(&Store, usize) -> bool) -> indexicals::Outcome {
+    let mut from = store.next(index, 0);
+    while let Some(base) = from {
+        store.budget.charge(1)?;
+        let rejected = ones(store.window(index, base)).filter(|bit| !keeps(store, base as usize + bit));
+        let gone = rejected.fold(0, |gone, bit| gone | 1 << bit);
+        store.remove_window(index, base, gone)?;
+        from = store.next(index, base + 64);
+    }
+    Ok(())
+}
+
+/// An array of variables.
+#[derive(Clone)]
+struct Element {
+    index: Var,
+    array: Arc<[Var]>,
+    result: Var,
+    union: Domain,
+    /// Whether it compares only the bounds of the entries and the result.
+    on_bounds: bool,
+}
+
+impl Element {
+    fn run_on_bounds(&self, store: &mut Store) -> Result<Status, Fail> {
+        let ((lo, hi), mut hull) = (store.bounds(self.result), (i64::MAX, i64::MIN));
+        sift(store, self.index, |store, i| {
+            let (least, most) = store.bounds(self.array[i]);
+            let meets = least <= hi && lo <= most;
+            hull = if meets { (hull.0.min(least), hull.1.max(most)) } else { hull };
+            meets
+        })?;
+        store.set_bounds(self.result, hull.0, hull.1)?;
+        if let Some(chosen) = store.value(self.index) {
+            store.set_bounds(self.array[chosen as usize], store.min(self.result), store.max(self.result))?;
+        }
+        Ok(Status::Unsettled)
+    }
+}
+
+impl Global for Element {
+    fn name(&self) -> &str {
+        "element"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        let event = if self.on_bounds { Event::Bounds } else { Event::Domain };
+        on(event, &self.array).chain([(self.index, Event::Domain), (self.result, event)]).collect()
+    }
+
+    fn cost(&self) -> Cost {
+        if self.array.len() <= 3 { Cost::Small } else { Cost::Linear }
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        if self.on_bounds {
+            return self.run_on_bounds(store);
+        }
+        let (index, result, array) = (self.index, self.result, &*self.array);
+        if !store.is_fixed(index) {
+            let (lo, hi) = store.bounds(result);
+            if store.width(result) < 64 {
+                let (wanted, mut image) = (store.window(result, lo), 0);
+                sift(store, index, |store, i| {
+                    let shared = store.window(array[i], lo) & wanted;
+                    image |= shared;
+                    shared != 0
+                })?;
+                store.keep_word(result, lo, image)?;
+            } else {
+                let mut covered = false;
+                sift(store, index, |store, i| {
+                    covered =
+                        covered || store.next_run(array[i], lo).is_some_and(|run| run.0 == lo && run.1 >= hi);
+                    store.overlap(array[i], result)
+                })?;
+                if !covered {
+                    self.union.clear();
+                    self.union.add(store.values(index).flat_map(|i| store.runs(array[i as usize])));
+                    store.intersect(result, &self.union)?;
+                }
+            }
+        }
+        let Some(chosen) = store.value(index).map(|i| array[i as usize]) else { return Ok(Status::Settled) };
+        store.keep_values_of(result, chosen)?;
+        store.keep_values_of(chosen, result)?;
+        Ok(if store.is_fixed(result) { Status::Entailed } else { Status::Settled })
+    }
+
+    fn indexicals(&self, _: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
+        let mut rules = definition(self.index, self.array.iter().map(|&x| Range::Dom(x)), self.result);
+        let chosen = |(i, x): (i64, &Var)| {
+            x.within(Range::Dom(self.result).when([Condition::Holds(self.index.is(i))]))
+        };
+        rules.extend((0..).zip(self.array.iter()).map(chosen));
+        Some(rules)
+    }
+
+    /// The holes of a wide domain make long explanations, and seldom matter.
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        let is_wide = network.store().size(self.result) > WIDEST_WITH_HOLES;
+        if is_wide {
+            network.global(Element { on_bounds: true, ..self.clone() });
+        }
+        Ok(is_wide)
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (index, result) = (why.domain(self.index), self.result);
+        let overlap = |a: View<'_>, b: View<'_>| {
+            a.between(b.min(), b.max())
+                .is_some_and(|a| a.runs().any(|(lo, hi)| b.next(lo).is_some_and(|value| value <= hi)))
+        };
+        let entry = |place: i64| self.array[place as usize];
+        if index.values().any(|place| overlap(why.domain(entry(place)), why.domain(result))) {
+            return false;
+        }
+        index.values().for_each(|place| why.disjoint(entry(place), result));
+        let lost = |&place: &i64| !index.contains(place) && overlap(why.root(entry(place)), why.root(result));
+        let lost: SmallVec<[i64; 32]> = why.root(self.index).values().filter(lost).collect();
+        if index.is_fixed() && lost.len() > 2 {
+            why.bounds(self.index)
+        } else {
+            why.none_of(self.index, lost)
+        }
+        true
+    }
+
+    /// Of two entries, the result is the chosen one and within a constant of the other.
+    fn relaxation(&self, store: &Store) -> Vec<Linear> {
+        let first = store.min(self.index);
+        let side = |(place, sign): (i64, i64)| {
+            let (entry, (lo, hi)) = (self.array[place as usize], store.bounds(self.result));
+            let gap =
+                if sign > 0 { hi.checked_sub(store.min(entry)) } else { store.max(entry).checked_sub(lo) }?
+                    .max(0);
+            let away = if place == first { gap } else { -gap };
+            let terms = [(sign, self.result), (-sign, entry), (-away, self.index)];
+            (gap < 1 << 40).then(|| Linear::at_most(terms, -i128::from(away) * i128::from(place)))
+        };
+        let sides = [(first, 1), (first, -1), (first + 1, 1), (first + 1, -1)];
+        sides.into_iter().filter(|_| store.width(self.index) == 1).filter_map(side).collect()
+    }
+}
+
+/// An array of constants.
+#[derive(Clone)]
+struct Lookup {
+    index: Var,
+    /// For each entry that the index can reach, its place in `values`.
+    ranks: Arc<[u32]>,
+    /// The distinct entries, sorted.
+    values: Arc<[i64]>,
+    result: Var,
+    seen: Vec<u64>,
+    image: Domain,
+}
+
+impl Global for Lookup {
+    fn name(&self) -> &str {
+        "element"
+    }
+
+    fn reads(&self) -> Vec<(Var, Event)> {
+        on(Event::Domain, &[self.index, self.result]).collect()
+    }
+
+    fn weight(&self) -> usize {
+        self.ranks.len()
+    }
+
+    fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        self.seen.fill(0);
+        sift(store, self.index, |store, i| {
+            let rank = self.ranks[i] as usize;
+            let kept = store.contains(self.result, self.values[rank]);
+            self.seen[rank / 64] |= u64::from(kept) << (rank % 64);
+            kept
+        })?;
+        if u64::from(self.seen.iter().map(|word| word.count_ones()).sum::<u32>()) != store.size(self.result) {
+            let ranks =
+                self.seen.iter().enumerate().flat_map(|(i, &word)| ones(word).map(move |bit| 64 * i + bit));
+            self.image.clear();
+            self.image.add(ranks.map(|rank| (self.values[rank], self.values[rank])));
+            store.intersect(self.result, &self.image)?;
+        }
+        Ok(if store.is_fixed(self.result) { Status::Entailed } else { Status::Settled })
+    }
+
+    fn indexicals(&self, _: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
+        let entry = |&rank: &u32| Range::Set(self.values.get(rank as usize).copied().into_iter().collect());
+        Some(definition(self.index, self.ranks.iter().map(entry), self.result))
+    }
+
+    fn explain(&self, why: &mut Explanation<'_>) -> bool {
+        let (index, result, root) = (why.domain(self.index), why.domain(self.result), why.root(self.result));
+        // Under a guard, the root has positions that the index cannot reach.
+        let entry = |place: i64| self.values.get(self.ranks[place as usize] as usize).copied();
+        let mut entries: SmallVec<[i64; 32]> = index.values().filter_map(entry).collect();
+        if entries.iter().any(|&value| result.contains(value)) {
+            return false;
+        }
+        entries.sort_unstable();
+        entries.dedup();
+        // The nearest entries beyond the result's bounds give bounds, which also rule out the positions beyond them.
+        let lo = entries.iter().rfind(|&&value| value < result.min()).map_or(i64::MIN, |value| value + 1);
+        let hi = entries.iter().find(|&&value| value > result.max()).map_or(i64::MAX, |value| value - 1);
+        why.within(self.result, (lo, hi));
+        let is_open = |value: i64| {
+            (lo..=hi).contains(&value) && root.contains(value) && entries.binary_search(&value).is_err()
+        };
+        why.none_of(
+            self.index,
+            why.root(self.index).values().filter(|&place| entry(place).is_some_and(is_open)),
+        );
+        why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
+        true
+    }
+}
