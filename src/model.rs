@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexicals::Network;
-use labeling::{Goal, Phase};
+use labeling::{Goal, Neighbourhood, Phase};
 
 use crate::display::{self, Names};
 use crate::history::PostHistory;
@@ -28,7 +28,7 @@ pub struct Model {
     pub(crate) phases: Vec<Phase>,
     pub(crate) warm_start: Vec<(indexicals::Var, i64)>,
     pub(crate) restart: Option<Restart>,
-    pub(crate) relaxation: Option<(Vec<indexicals::Var>, f64)>,
+    pub(crate) neighbourhood: Option<Neighbourhood>,
     pub(crate) names: Arc<Names>,
     /// What has been added since the first named constraint.
     pub(crate) history: Option<Arc<PostHistory>>,
@@ -58,11 +58,14 @@ pub fn network(model: &Model) -> &Network {
     &model.network
 }
 
-/// Makes an optimisation search neighbourhoods that keep about `percent` of `xs` as they are in the best solution.
-pub fn relax_and_reconstruct(model: &mut Model, xs: &[Expr], percent: i64) -> Result<(), Error> {
-    let vars = xs.iter().map(|x| model.poster().var(x)).collect::<Result<_, _>>()?;
-    model.relaxation = Some((vars, 1.0 - percent.clamp(0, 99) as f64 / 100.0));
-    Ok(())
+/// Whether a model has an objective.
+pub fn optimises(model: &Model) -> bool {
+    model.goal != Goal::Satisfy
+}
+
+/// The network of a model, for a search that keeps it.
+pub fn shared_network(model: &Model) -> Arc<Network> {
+    model.network.clone()
 }
 
 /// The place of a variable in the store.
@@ -92,7 +95,7 @@ impl Model {
             phases: Vec::new(),
             warm_start: Vec::new(),
             restart: None,
-            relaxation: None,
+            neighbourhood: None,
             names: Arc::default(),
             history: None,
         }
@@ -107,7 +110,7 @@ impl Model {
             projection: self.projection.clone(),
             phases: self.phases.clone(),
             warm_start: self.warm_start.clone(),
-            relaxation: self.relaxation.clone(),
+            neighbourhood: self.neighbourhood.clone(),
             names: self.names.clone(),
             history: self.history.clone(),
             ..*self
@@ -215,6 +218,21 @@ impl Model {
     pub fn warm_start(&mut self, x: impl Into<Expr>, value: i64) -> Result<(), Error> {
         let x = self.poster().var(&x.into())?;
         self.warm_start.push((x, value));
+        Ok(())
+    }
+
+    /// Makes an optimisation use free search, whose neighbourhoods keep about `percent` of `xs` at first as they are in
+    /// the best solution. Any branching of the model becomes one search among the others.
+    pub fn relax_and_reconstruct(
+        &mut self,
+        xs: impl IntoIterator<Item: Into<Expr>>,
+        percent: u32,
+    ) -> Result<(), Error> {
+        if percent > 100 {
+            return Err(Error::InvalidArgument("a percentage is from 0 to 100".into()));
+        }
+        let vars = xs.into_iter().map(|x| self.poster().var(&x.into())).collect::<Result<_, _>>()?;
+        self.neighbourhood = Some(Neighbourhood { vars, share: 1.0 - f64::from(percent.min(99)) / 100.0 });
         Ok(())
     }
 

@@ -56,6 +56,23 @@ pub fn time_limit(seconds: f64) -> Result<Option<Duration>, Error> {
     limit.ok_or_else(|| Error::InvalidArgument(format!("`{seconds}` is not a number of seconds")))
 }
 
+/// A size in bytes, written as a number of megabytes, or with a unit from `B`, `K`, `M`, `G` and `T`.
+pub fn bytes(text: &str) -> Result<u64, Error> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let shift = match &*unit.trim().to_ascii_uppercase() {
+        "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    match (number.trim().parse::<f64>(), shift) {
+        (Ok(number), Some(shift)) if number > 0.0 => Ok((number * (1u64 << shift) as f64).ceil() as u64),
+        _ => Err(Error::InvalidArgument(format!("`{text}` is not a size, such as 500 for megabytes or 4G"))),
+    }
+}
+
 macro_rules! names {
     ($($kind:ident { $($name:literal: $variant:ident),* })*) => {$(
         impl Named for $kind {
@@ -114,7 +131,8 @@ fn parsed<T: FromStr>(text: &str) -> Result<T, Error> {
 
 impl Options {
     /// Sets the field `name` from text. Choices have the names of the command line, `time_limit` is in seconds,
-    /// `shard` is `I/N`, and a switch is `true` or `false`.
+    /// `memory_limit` is in megabytes or like `4G`, `shard` is `I/N`, `without` has commas between its names, and a
+    /// switch is `true` or `false`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         self.try_set(name, value).map_err(|error| Error::InvalidArgument(format!("option `{name}`: {error}")))
     }
@@ -157,6 +175,9 @@ impl Options {
             allocation: Named::named(value)?,
             shard: Some(self::shard(value)?),
             deterministic: parsed(value)?,
+            repeatable: parsed(value)?,
+            without: value.split(',').map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect(),
+            memory_limit: Some(bytes(value)?),
         }
         Ok(())
     }

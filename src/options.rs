@@ -4,16 +4,27 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use labeling::{Goal, Settings};
 use propagator::Interrupt;
 
 use crate::{
-    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Model, Partition,
-    Schedule, Strategy,
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Partition, Schedule, Strategy,
 };
 
 /// The most threads or workers.
 const MOST_THREADS: usize = 1024;
+
+/// Whether the search learns clauses from its failures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learning {
+    /// In free search, taking turns with searches that do not. A search that the model prescribes does not learn.
+    #[default]
+    Auto,
+    /// Wherever the strategy allows it.
+    On,
+    /// Never.
+    Off,
+}
 
 /// Stops a search or a propagation from any thread. Clones stop the same ones.
 #[derive(Clone, Default)]
@@ -96,6 +107,13 @@ pub struct Options {
     pub learning: Learning,
     /// Stop once the [gap](crate::Statistics::gap) is at most this.
     pub gap: Option<f64>,
+    /// Yield the same in every run with these options. Unlike `deterministic`, it lets free search use all the threads.
+    pub repeatable: bool,
+    /// The subsolvers that free search is to do without, by their names on the command line.
+    pub without: Vec<String>,
+    /// The bytes that the whole process may take. Near that, a search gives up subsolvers and clauses. By default it
+    /// is the memory of the machine or of the process's control group.
+    pub memory_limit: Option<u64>,
 }
 
 impl Options {
@@ -128,47 +146,4 @@ impl Options {
             work_left: None,
         }
     }
-}
-
-/// The search that `options` ask for on `model`.
-pub fn settings(model: &Model, options: &Options) -> Result<Settings, Error> {
-    if options.shard.is_some_and(|(share, shares)| share >= shares || shares > u32::MAX as usize) {
-        return Err(Error::InvalidArgument(
-            "a shard is I of N, with I from 0 to N - 1 and N below 2^32".into(),
-        ));
-    }
-    if options.gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
-        return Err(Error::InvalidArgument("a gap is a share of the objective, 0 or more".into()));
-    }
-    // Neighbourhoods are one search of a portfolio, in which the model's phases are another.
-    let relaxes =
-        model.relaxation.is_some() && model.goal != Goal::Satisfy && options.learning == Learning::Auto;
-    let annotated = !options.free_search && !relaxes;
-    Ok(Settings {
-        goal: model.goal,
-        phases: if annotated { model.phases.clone() } else { Vec::new() },
-        advice: if annotated { Vec::new() } else { model.phases.clone() },
-        learning: options.learning,
-        relaxation: model.relaxation.clone(),
-        gap: options.gap,
-        shown: model.projection.as_ref().unwrap_or(&model.vars).clone(),
-        warm_start: model.warm_start.clone(),
-        restart: model.restart.filter(|_| annotated),
-        limit: options.solution_limit.filter(|&limit| limit > 0),
-        count_only: options.count_only,
-        seed: options.seed,
-        interrupt: options.interrupt(),
-        propagation: options.propagation()?,
-        consistency: options.consistency,
-        probed_root: options.probe.then(Arc::default),
-        strategy: options.strategy,
-        workers: options.workers,
-        depth: options.depth,
-        threshold: options.threshold,
-        choice: options.choice,
-        allocation: options.allocation,
-        shard: options.shard,
-        deterministic: options.deterministic,
-        ..Settings::default()
-    })
 }

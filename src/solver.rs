@@ -5,10 +5,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indexicals::Network;
-use labeling::{End, Search, SearchProblem, Settings, SharedState};
+use labeling::{End, Shared};
 
-use crate::options::settings;
 use crate::owner::Owner;
+use crate::plan::Site;
+use crate::run::Run;
+use crate::setup::Setup;
 use crate::{Error, Model, Options, Solution, Statistics, Verdict};
 
 /// How many earlier solutions each new one is compared with, to find a step that can be repeated for ever.
@@ -38,7 +40,7 @@ pub enum Status {
 pub struct Solver {
     owner: Owner,
     network: Arc<Network>,
-    search: Search,
+    run: Run,
     status: Status,
     /// The last few solutions, while the objective has no bound that the engine knows of.
     recent: Option<VecDeque<Vec<i64>>>,
@@ -57,7 +59,7 @@ impl std::fmt::Debug for Solver {
 
 /// Shows another thread how a [`Solver`] is getting on.
 #[derive(Clone)]
-pub struct Monitor(Arc<SharedState>);
+pub struct Monitor(Arc<Shared>);
 
 impl std::fmt::Debug for Monitor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -72,34 +74,28 @@ impl Monitor {
     }
 }
 
-/// Compiles a search of `model`.
-pub fn problem(model: &Model, settings: Settings) -> Result<SearchProblem, Error> {
-    SearchProblem::new(&model.network, settings).map_err(Error::planning)
-}
-
-/// The solver that runs a `search` of `model`.
-pub fn solver(model: &Model, search: Search) -> Solver {
-    let (network, init_time) = (model.network.clone(), Duration::ZERO);
-    let problem = search.problem();
-    let is_open = problem.settings.goal.is_open(problem.plan.store());
-    Solver {
-        recent: is_open.then(VecDeque::new),
-        is_unbounded: false,
-        owner: model.owner.clone(),
-        network,
-        search,
-        status: Status::Running,
-        init_time,
-        began: None,
-        solve_time: None,
-    }
-}
-
 impl Solver {
+    /// The solver that drives a `run` of `model`.
+    #[doc(hidden)]
+    pub fn of(model: &Model, run: Run) -> Solver {
+        let is_open = model.goal.is_open(run.compiled().store());
+        Solver {
+            recent: is_open.then(VecDeque::new),
+            is_unbounded: false,
+            owner: model.owner.clone(),
+            network: model.network.clone(),
+            run,
+            status: Status::Running,
+            init_time: Duration::ZERO,
+            began: None,
+            solve_time: None,
+        }
+    }
+
     /// Compiles `model`. The search begins with the first call of `next`.
     pub fn new(model: &Model, options: &Options) -> Result<Solver, Error> {
         let began = Instant::now();
-        let solver = solver(model, Search::new(problem(model, settings(model, options)?)?));
+        let solver = Setup::new(model, options, Site::default())?.solver(model)?;
         Ok(Solver { init_time: began.elapsed(), ..solver })
     }
 
@@ -110,10 +106,9 @@ impl Solver {
 
     /// What it has shown so far.
     pub fn verdict(&self) -> Verdict {
-        let settings = &self.search.problem().settings;
         // A shard proves nothing of the whole.
-        let status = if settings.shard.is_some() { Status::Running } else { self.status };
-        Verdict::of(status, self.search.snapshot().solutions > 0, settings.goal.var().is_some())
+        let status = if self.run.is_shard() { Status::Running } else { self.status };
+        Verdict::of(status, self.run.snapshot().solutions > 0, self.run.query().goal.var().is_some())
     }
 
     /// Whether the solutions so far prove that there are ever better ones. The search itself goes on to the limit on
@@ -124,8 +119,8 @@ impl Solver {
 
     /// Its figures so far.
     pub fn statistics(&self) -> Statistics {
-        let (quality, network) = (self.search.problem().plan.quality, &self.network);
-        let figures = Statistics::of(self.search.snapshot());
+        let (quality, network) = (self.run.compiled().quality, &self.network);
+        let figures = Statistics::of(self.run.snapshot());
         Statistics {
             objective_bound: figures.objective_bound.filter(|_| self.status != Status::Unproved),
             variables: network.store().var_count() - 1,
@@ -140,26 +135,12 @@ impl Solver {
 
     /// A handle for watching the search from another thread.
     pub fn monitor(&self) -> Monitor {
-        Monitor(self.search.shared().clone())
+        Monitor(self.run.shared().clone())
     }
 
     /// How it is running and why, in words for a log. The wording may change.
     pub fn describe(&self) -> String {
-        let problem = self.search.problem();
-        let (settings, options) = (&problem.settings, problem.plan.options);
-        let kernels = format!("{:?} kernels ({})", options.kernels, problem.plan.isa.name());
-        let how = self.search.reason().map(|reason| format!("chose {reason}")).unwrap_or_else(|| {
-            let (workers, threads) = (problem.workers(), options.threads.max(options.probers));
-            format!(
-                "{:?} search, {workers} worker(s) of {threads} thread(s), {:?} schedule",
-                settings.strategy, options.schedule
-            )
-        });
-        let lanes = self
-            .search
-            .obstacle_to_lanes()
-            .map_or("searching in lanes".into(), |why| format!("not searching in lanes: {why}"));
-        format!("{kernels}: {}; {lanes}; {how}", problem.plan.summary())
+        self.run.describe()
     }
 
     fn look_for_ray(&mut self, values: &[i64]) {
@@ -172,11 +153,7 @@ impl Solver {
 
     fn conclude(&mut self, end: &End) {
         self.solve_time = self.began.map(|began| began.elapsed());
-        let beyond_best = self
-            .search
-            .shared()
-            .best()
-            .and_then(|cost| self.search.problem().settings.goal.better_than(cost));
+        let beyond_best = self.run.shared().best().and_then(|cost| self.run.query().goal.better_than(cost));
         self.status = match end {
             End::Exhausted if self.network.is_within_limit(beyond_best) => Status::Complete,
             End::Exhausted => Status::Unproved,
@@ -194,10 +171,10 @@ impl Iterator for Solver {
             return None;
         }
         self.began.get_or_insert_with(Instant::now);
-        match self.search.next_solution() {
+        match self.run.next_solution() {
             Ok(values) => {
                 self.look_for_ray(&values);
-                Some(Ok(Solution::new(&self.owner, self.search.problem().settings.goal, values)))
+                Some(Ok(Solution::new(&self.owner, self.run.query().goal, values)))
             }
             Err(end) => {
                 self.conclude(&end);

@@ -32,6 +32,8 @@ pub struct Statistics {
     pub explanation_fallbacks: u64,
     /// Failures from which nothing was learned, because the log of narrowings was full.
     pub unexplained_failures: u64,
+    /// How often subsolvers or clauses were given up, because memory was short.
+    pub memory_cuts: u64,
     /// The most open decisions at any node.
     pub peak_depth: u64,
     /// Subproblems stolen, or made for a list or queue.
@@ -73,7 +75,7 @@ pub struct ThreadStatistics {
 }
 
 /// The counts that other languages look up by name.
-pub fn counts(figures: &Statistics) -> [(&'static str, u64); 16] {
+pub fn counts(figures: &Statistics) -> [(&'static str, u64); 17] {
     [
         ("solutions", figures.solutions),
         ("nodes", figures.nodes),
@@ -91,6 +93,7 @@ pub fn counts(figures: &Statistics) -> [(&'static str, u64); 16] {
         ("messages", figures.messages()),
         ("explanation_fallbacks", figures.explanation_fallbacks),
         ("unexplained_failures", figures.unexplained_failures),
+        ("memory_cuts", figures.memory_cuts),
     ]
 }
 
@@ -108,6 +111,24 @@ impl Statistics {
     /// Domain updates sent by all threads.
     pub fn messages(&self) -> u64 {
         self.threads.iter().map(|thread| thread.messages).sum()
+    }
+
+    /// The same, counting only what has come after the `earlier` figures of the same search.
+    pub(crate) fn since(mut self, earlier: &Statistics) -> Statistics {
+        self.solutions -= earlier.solutions;
+        self.nodes -= earlier.nodes;
+        self.failures -= earlier.failures;
+        self.restarts -= earlier.restarts;
+        self.nogoods -= earlier.nogoods;
+        self.backjumps -= earlier.backjumps;
+        self.explanation_fallbacks -= earlier.explanation_fallbacks;
+        self.unexplained_failures -= earlier.unexplained_failures;
+        self.memory_cuts -= earlier.memory_cuts;
+        self.worker_nodes.iter_mut().zip(&earlier.worker_nodes).for_each(|(nodes, before)| *nodes -= before);
+        for (thread, before) in self.threads.iter_mut().zip(&earlier.threads) {
+            thread.propagations = thread.propagations.saturating_sub(before.propagations);
+        }
+        self
     }
 
     pub(crate) fn of(snapshot: Snapshot) -> Statistics {
@@ -131,6 +152,7 @@ impl Statistics {
             clauses: total.clauses,
             explanation_fallbacks: total.fallbacks,
             unexplained_failures: total.unexplained,
+            memory_cuts: total.memory_cuts,
             peak_depth: total.peak_depth,
             tasks: total.tasks,
             tests: total.tests,

@@ -1,10 +1,10 @@
 //! The papers' reproducible figures, from the real strategies.
 
-use arcwise::internal::{network, settings};
+use arcwise::internal::problem;
 use arcwise::{Choice, Consistency, Model, Options, Pick, Solver, Split, Statistics, Strategy};
 use indexicals::language::{Condition, Range};
 use indexicals::{Domain, Network, Var};
-use labeling::{Phase, Search, Settings};
+use labeling::{Branching, Phase, Query, Search, TreePlan};
 use propagator::team::Address;
 use studies::machine::{Costs, simulate_search};
 use studies::problems::Problem;
@@ -40,7 +40,7 @@ fn langford_tasks(colours: usize, choice: Choice, depth: usize) -> u64 {
     let (model, _) = Problem::langford(colours).build(0, Pick::FirstFail).unwrap();
     let mut options = Options::default();
     (options.strategy, options.choice, options.depth) = (Strategy::Split, choice, Some(depth));
-    let problem = labeling::SearchProblem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
+    let problem = problem(&model, &options).unwrap();
     let (mut dfs, mut for_workers, mut link) =
         (problem.depth_first(0), labeling::strategies::for_workers(&problem), Address::first_of(1));
     while dfs.counters.tasks == 0 {
@@ -117,15 +117,14 @@ fn pdds_leaves(n: usize, workers: usize, pruned: Option<&[i64]>) -> Vec<u64> {
         network.rule(Var::ZERO.within(Range::empty().when(reached))).unwrap();
     }
     let phases = vec![Phase { vars: vars.clone(), pick: Pick::InputOrder, split: Split::Min }];
-    let settings = Settings {
-        phases,
-        shown: vars,
+    let query = Query { phases, shown: vars, count_only: true, ..Query::default() };
+    let tree = TreePlan {
         strategy: Strategy::Pdds,
-        workers: Some(workers),
-        count_only: true,
-        ..Settings::default()
+        workers,
+        branching: Branching::Prescribed,
+        ..TreePlan::default()
     };
-    let mut search = Search::new(labeling::SearchProblem::new(&network, settings).unwrap());
+    let mut search = Search::new(labeling::SearchProblem::new(&network, query.into(), tree).unwrap());
     assert_eq!(search.next_solution(), Err(labeling::End::Exhausted));
     search.snapshot().workers.iter().map(|worker| worker.solutions).collect()
 }
@@ -170,7 +169,7 @@ fn tdfp_on_a_hundred_virtual_processors_comes_near_the_papers_speedup() {
     let mut options = Options::default();
     (options.consistency, options.strategy) = (Consistency::Forward, Strategy::Tdfp);
     (options.workers, options.threshold, options.count_only) = (Some(100), Some(1), true);
-    let problem = labeling::SearchProblem::new(network(&model), settings(&model, &options).unwrap()).unwrap();
+    let problem = problem(&model, &options).unwrap();
     let run = simulate_search(&problem, Costs { test: 1.0, ..Costs::default() }, 0, 1);
     assert!((13_024.0 / run.time / 58.9 - 1.0).abs() < 0.1, "{}", 13_024.0 / run.time);
 }

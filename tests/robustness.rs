@@ -8,7 +8,7 @@ use std::time::Duration;
 use arcwise::constraints::{div, pow, times};
 use arcwise::{Error, Model, Options, Pick, Schedule, Solver, Split, Status, Strategy};
 use indexicals::{Domain, Event, Fail, Global, Network, Store, Var};
-use labeling::{End, Search, Settings};
+use labeling::{End, Query, Search, TreePlan};
 use propagator::{Engine, Halt, Plan};
 
 const SCHEDULES: [Schedule; 4] = [Schedule::Sequential, Schedule::Auto, Schedule::Static, Schedule::Dynamic];
@@ -103,9 +103,9 @@ fn a_panic_in_a_team_reaches_the_caller_and_dropping_joins() {
 fn a_panic_in_a_search_worker_reaches_the_caller_and_dropping_joins() {
     for strategy in [Strategy::Steal, Strategy::Pdfs, Strategy::Tdfp, Strategy::Bfls] {
         let (network, shown, life) = trapped(false);
-        let settings =
-            Settings { shown, strategy, workers: Some(3), count_only: true, ..Settings::default() };
-        let mut search = Search::new(labeling::SearchProblem::new(&network, settings).unwrap());
+        let query = Query { shown, count_only: true, ..Query::default() };
+        let tree = TreePlan { strategy, workers: 3, ..TreePlan::default() };
+        let mut search = Search::new(labeling::SearchProblem::new(&network, query.into(), tree).unwrap());
         assert!(matches!(search.next_solution(), Err(End::Broken(reason)) if reason.contains("sprung")));
         drop((search, network));
         assert_eq!(Arc::strong_count(&life), 1);

@@ -10,7 +10,6 @@ use arcwise::{
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args};
-use labeling::Member;
 
 /// A parser of the names in `choices`.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -132,13 +131,13 @@ pub struct ExtraFlags {
     /// Learn clauses from failures: in free search, always, or never
     #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Learning::NAMES))]
     learning: Learning,
-    /// Leave these searches out of the portfolio of free search
-    #[arg(long, help_heading = "Search", value_name = "SEARCHES", value_delimiter = ',', value_parser = one_of(&[
-        ("weighted", Member::Weighted), ("depth-first", Member::Systematic), ("annealing", Member::Annealing),
-        ("learning", Member::Learning), ("neighbourhoods", Member::Neighbourhoods), ("cores", Member::Cores),
-        ("relaxation", Member::Relaxation), ("local-search", Member::LocalSearch),
-    ]))]
-    pub without: Vec<Member>,
+    /// Leave these subsolvers out of the portfolio of free search
+    #[arg(long, help_heading = "Search", value_name = "SUBSOLVERS", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(portfolio::families()))]
+    without: Vec<String>,
+    /// Near this many megabytes, or a size like 4G, give up subsolvers and clauses [default: the machine's or cgroup's]
+    #[arg(long, help_heading = "Search", value_name = "MB", value_parser = arcwise::internal::bytes)]
+    memory_limit: Option<u64>,
     /// Stop once the best objective is within this share of its bound: 0.01 is one percent
     #[arg(long, help_heading = "Search", value_name = "SHARE")]
     gap: Option<f64>,
@@ -163,6 +162,9 @@ pub struct ExtraFlags {
     /// Print exactly what one thread would
     #[arg(long, help_heading = "Search")]
     deterministic: bool,
+    /// Print the same in every run with the same -p and seed; free search keeps all its threads
+    #[arg(long, help_heading = "Search")]
+    repeatable: bool,
 
     /// Save the progress here now and then, at SIGUSR1, and when the run stops
     #[arg(long, help_heading = "Clusters", value_name = "FILE", value_parser = on_disk())]
@@ -202,6 +204,9 @@ impl Flags {
         options.allocation = extra.allocation;
         options.shard = extra.shard;
         options.deterministic = extra.deterministic;
+        options.repeatable = extra.repeatable;
+        options.without = extra.without.clone();
+        options.memory_limit = extra.memory_limit;
         options
     }
 }

@@ -1,10 +1,8 @@
 //! What stands for an MPI job in a build without MPI: a type that has no values.
 
 use anyhow::{Result, bail};
-use arcwise::Model;
-use labeling::Settings;
-
-use crate::session::SearchParts;
+use arcwise::internal::Setup;
+use arcwise::{Model, Solver};
 
 pub enum Cluster {}
 
@@ -36,7 +34,7 @@ impl Cluster {
         match *self {}
     }
 
-    pub fn compile(&self, _: &Model, _: Settings) -> Result<Option<SearchParts>> {
+    pub fn compile(&self, _: &Model, _: Setup) -> Result<Option<Solver>> {
         match *self {}
     }
 }

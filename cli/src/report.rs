@@ -24,6 +24,9 @@ pub fn closing(solver: &Solver, scale: &flatzinc::Scale, flags: &Flags, init_tim
             figures.unexplained_failures, figures.failures
         ));
     }
+    if figures.memory_cuts > 0 {
+        log(format_args!("warning: memory was short, so the search did without some subsolvers or clauses"));
+    }
     let mut is_proof = solver.status() == Status::Complete;
     if solver.status() == Status::Unproved && !solver.is_unbounded() {
         log(format_args!(
@@ -89,6 +92,7 @@ fn statistics(
         ("learnedClauses", figures.clauses),
         ("explanationFallbacks", figures.explanation_fallbacks),
         ("unexplainedFailures", figures.unexplained_failures),
+        ("memoryCuts", figures.memory_cuts),
         ("peakDepth", figures.peak_depth),
         ("tasks", figures.tasks),
         ("tests", figures.tests),

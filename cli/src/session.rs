@@ -8,11 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use arcwise::internal::{network, problem, settings, solver, time_limit};
-use arcwise::{Learning, Options, Solution, Solver, Strategy, Var};
+use arcwise::internal::{LockedFile, Naming, Saving, SearchPlan, Setup, Site, network, time_limit};
+use arcwise::{Options, Solution, Solver, Var};
 use flatzinc::{Instance, ReadError};
-use labeling::{Goal, Search, SearchProblem, Settings, Transport};
-use propagator::Engine;
+use labeling::{Keeper, Progress, Rank};
 
 use crate::checkpoint::{self, Saver};
 use crate::flags::Flags;
@@ -33,17 +32,12 @@ pub struct Session<'a> {
     cluster: Option<Cluster>,
 }
 
-/// A compiled problem, with the engine of its first worker and the transport of a search that spans ranks.
-pub struct SearchParts {
-    pub problem: SearchProblem,
-    pub engine: Engine,
-    pub to_ranks: Option<Box<dyn Transport>>,
-}
-
-impl SearchParts {
-    pub fn local(problem: SearchProblem) -> SearchParts {
-        SearchParts { engine: Engine::new(problem.plan.clone()), problem, to_ranks: None }
-    }
+/// What rank 0 has of the checkpoints of a run.
+struct Checkpoints {
+    naming: Naming,
+    /// The one that it writes.
+    file: Option<LockedFile>,
+    resumed: Option<Progress>,
 }
 
 /// Runs `body` in a new session. The model is read inside it, so that reading counts against the time limit.
@@ -144,81 +138,96 @@ impl Session<'_> {
         }
         let mut options = self.flags.options(instance.optimises);
         options.cancel = self.stop.cancel.clone();
-        let mut settings = Settings {
-            ranks: 1,
-            objective_scale: instance.output.objective.factors(),
-            without: self.flags.extra.without.clone(),
-            gather_now: self.saves.clone().unwrap_or_default(),
-            ..settings(&instance.model, &options)?
-        };
+        let checkpoints = self.agree(
+            fingerprint.map(|fingerprint| self.open_checkpoints(&instance, fingerprint)).transpose(),
+        )?;
+        let mut setup = Setup::new(&instance.model, &options, self.site(checkpoints.as_ref())?)?;
+        setup.plan.warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
+        setup.query.objective_scale = instance.output.objective.factors();
+        setup.query.gather_now = self.saves.clone().unwrap_or_default();
         if self.flags.verbose {
+            log(format_args!("plan: {}", setup.plan));
             let (began, scale) = (self.began, instance.output.objective.clone());
             let shown = move |value: Option<i64>| value.map_or("none".into(), |value| scale.show(value));
-            settings.observer = Some(Arc::new(move |objective, bound, name| {
+            setup.query.observer = Some(Arc::new(move |objective, bound, name| {
                 let (seconds, objective, bound) =
                     (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
                 log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
             }));
         }
         if let Some(path) = &self.flags.known_solution {
-            settings.known_solution = known_solution::read(path, &instance, &settings)?;
+            setup.query.known_solution = known_solution::read(path, &instance, &setup.query)?;
         }
-        let saver = self.agree(self.attach_checkpoints(&instance, fingerprint, &mut settings))?;
-        let parts = match &self.cluster {
-            Some(cluster) => cluster.compile(&instance.model, settings)?,
-            None => Some(SearchParts::local(problem(&instance.model, settings)?)),
+        let saver = self.agree(self.attach_checkpoints(&instance, checkpoints, &mut setup))?;
+        let solver = match &self.cluster {
+            Some(cluster) => cluster.compile(&instance.model, setup)?,
+            None => Some(setup.solver(&instance.model)?),
         };
-        if let Some(SearchParts { problem, engine, to_ranks }) = parts {
-            idle_flags(&options, &problem).for_each(|warning| log(format_args!("warning: {warning}")));
-            self.search(solver(&instance.model, Search::on(problem, engine, to_ranks)), &instance)?;
+        if let Some(solver) = solver {
+            self.search(solver, &instance)?;
         }
         // The system frees a large model much faster than its destructor would.
         std::mem::forget(instance);
         saver.map_or(Ok(()), |saver| saver.conclude())
     }
 
+    fn open_checkpoints(&self, instance: &Instance, fingerprint: u128) -> Result<Checkpoints> {
+        let (extra, naming) = (&self.flags.extra, instance.naming(fingerprint));
+        // Locked before it is read, so that no other run can change it in between.
+        let file = extra.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
+        let load = |path: &Path| {
+            checkpoint::load(&naming, path).with_context(|| format!("cannot resume from {}", path.display()))
+        };
+        let resumed = extra.resume.as_deref().map(load).transpose()?;
+        Ok(Checkpoints { naming, file, resumed })
+    }
+
+    /// Where the search runs. Every rank must make the same plan, so rank 0 tells what it resumes.
+    fn site(&self, checkpoints: Option<&Checkpoints>) -> Result<Site> {
+        let resumed = checkpoints.and_then(|checkpoints| checkpoints.resumed.as_ref());
+        let mut resumes_parts = resumed.is_some_and(|progress| progress.frontier.is_divided());
+        if let Some(cluster) = &self.cluster {
+            resumes_parts = cluster.share(|| Ok(vec![resumes_parts.into()]))? == [1];
+        }
+        Ok(Site {
+            rank: self.cluster.as_ref().map(|cluster| Rank { index: cluster.rank(), count: cluster.ranks() }),
+            saving: if self.uses_checkpoints() { Saving::Checkpoint } else { Saving::None },
+            resumes_parts,
+        })
+    }
+
     fn attach_checkpoints(
         &self,
         instance: &Instance,
-        fingerprint: Option<u128>,
-        settings: &mut Settings,
+        checkpoints: Option<Checkpoints>,
+        setup: &mut Setup,
     ) -> Result<Option<Arc<Saver>>> {
-        let extra = &self.flags.extra;
-        let can_gather = matches!(settings.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
-            && settings.shard.is_none();
-        ensure!(
-            can_gather || !self.uses_checkpoints(),
-            "checkpoints need --search auto, dfs or steal, and no --shard"
-        );
-        if self.uses_checkpoints() {
+        let (extra, Setup { query, plan }) = (&self.flags.extra, setup);
+        let interval =
+            time_limit(extra.checkpoint_interval).context("--checkpoint-interval")?.unwrap_or(Duration::MAX);
+        let tree = if let SearchPlan::Tree(tree) = &plan.search { Some(tree) } else { None };
+        if self.uses_checkpoints() && tree.is_some() {
             // Every rank must divide the tree alike, and for that the fingerprint does not matter.
-            instance.naming(0).confine(settings);
+            instance.naming(0).confine(query);
         }
-        let interval = time_limit(extra.checkpoint_interval).context("--checkpoint-interval")?;
-        let interval = interval.unwrap_or(Duration::MAX);
-        let Some(naming) = fingerprint.map(|fingerprint| instance.naming(fingerprint)) else {
-            // Other ranks keep nothing themselves, but must hand their work back when they are interrupted.
-            settings.keeper =
-                extra.checkpoint.as_ref().map(|_| (interval, Arc::new(drop) as labeling::Keeper));
-            settings.resume = extra.resume.as_ref().map(|_| labeling::Progress::default());
+        let Some(Checkpoints { naming, file, resumed }) = checkpoints else {
+            // Other ranks keep nothing themselves, but must hand their parts of a tree back when they are interrupted.
+            if extra.checkpoint.is_some() && tree.is_some() {
+                query.keeper = Some((interval, Arc::new(drop) as Keeper));
+            }
             return Ok(None);
         };
-        // Locked before it is read, so that no other run can change it in between.
-        let file = extra.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
-        if let Some(path) = &extra.resume {
-            let progress = checkpoint::load(&naming, path)
-                .with_context(|| format!("cannot resume from {}", path.display()))?;
+        if let (Some(progress), Some(tree), Some(path)) = (&resumed, tree, &extra.resume) {
             ensure!(
-                settings.can_resume(&progress, network(&instance.model)),
+                progress.suits(query, tree, network(&instance.model)),
                 "cannot resume from {}: its search branched on variables that are not output, so it needs that same search",
                 path.display()
             );
-            settings.resume = Some(progress);
         }
-        let saver = file
-            .map(|file| Saver::new(file, naming, self.stream.clone(), settings.resume.as_ref()))
-            .transpose()?;
-        settings.keeper = saver.as_ref().map(|saver| (interval, saver.keeper()));
+        let saver =
+            file.map(|file| Saver::new(file, naming, self.stream.clone(), resumed.as_ref())).transpose()?;
+        query.resume = resumed;
+        query.keeper = saver.as_ref().map(|saver| (interval, saver.keeper()));
         Ok(saver)
     }
 
@@ -253,28 +262,13 @@ impl Session<'_> {
         } else {
             String::new()
         });
-        // The system frees large engines much faster than their destructors would. Other ranks must be told of the end.
-        if self.cluster.is_none() {
+        // The system frees large engines much faster than their destructors would. But those also tell other ranks of the
+        // end, and unlock the checkpoint.
+        if self.cluster.is_none() && !self.uses_checkpoints() {
             std::mem::forget(solver);
         }
         Ok(outcome?)
     }
-}
-
-/// The flags that will not do what their user probably expects.
-fn idle_flags(options: &Options, problem: &SearchProblem) -> impl Iterator<Item = &'static str> {
-    let cases = [
-        (
-            options.learning == Learning::On && !problem.plan.options.learns,
-            "--learning on needs --consistency arc, --search auto, dfs or steal, no shard and no team; this run will not learn",
-        ),
-        (options.gap.is_some() && problem.settings.goal == Goal::Satisfy, "--gap needs an objective"),
-        (
-            options.gap.is_some_and(|gap| gap >= 1.0),
-            "--gap is a share, not a percentage: 0.05 is five percent",
-        ),
-    ];
-    cases.into_iter().filter_map(|(applies, warning)| applies.then_some(warning))
 }
 
 fn show_indexicals(instance: &Instance) {

@@ -1,13 +1,15 @@
 //! `arcwise study`: the papers' experiments on this machine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use arcwise::Model;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use indicatif::{ProgressBar, ProgressStyle};
 use studies::experiments::{self, Overrides, Setup};
 
+use crate::minizinc;
 use crate::stream::Stream;
 
 fn cost(text: &str) -> Result<f64, &'static str> {
@@ -24,8 +26,8 @@ pub struct Study {
     /// The folder for index.html, data.csv and the plots
     #[arg(long, value_name = "DIR", value_parser = crate::flags::on_disk())]
     out: PathBuf,
-    /// speedup: a FlatZinc model to study in place of the paper's problems
-    #[arg(long, value_name = "FILE")]
+    /// speedup and portfolio: a FlatZinc or MiniZinc model to study in place of their own; portfolio also takes a folder
+    #[arg(long, value_name = "PATH")]
     model: Option<PathBuf>,
     /// Measure up to this many processors, and simulate the rest [default: the machine's cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -67,13 +69,37 @@ pub struct Study {
 
 const COSTS: &str = "Costs on virtual processors (calibrated unless given)";
 
+/// The model in a file, with the file's name.
+fn read_model(path: &Path) -> Result<(String, Model)> {
+    let bytes = if minizinc::is_model(path) {
+        minizinc::Driver::new(&[path.to_owned()], &Default::default())?.compile(&[])?
+    } else {
+        crate::read_file(path)?
+    };
+    let instance = flatzinc::read(&bytes).map_err(|error| anyhow!("{}:{error}", crate::shown(path)))?;
+    Ok((path.file_name().unwrap_or_default().to_string_lossy().into_owned(), instance.model))
+}
+
+/// The MiniZinc and FlatZinc files of a folder, in the order of their names.
+fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries =
+        std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = entries.with_context(|| format!("cannot read {}", folder.display()))?;
+    paths.retain(|path| {
+        minizinc::is_model(path) || path.extension().is_some_and(|extension| extension == "fzn")
+    });
+    ensure!(!paths.is_empty(), "{} has no .mzn or .fzn file", folder.display());
+    paths.sort();
+    Ok(paths)
+}
+
 impl Study {
     fn setup(&self) -> Result<Setup> {
-        ensure!(self.model.is_none() || self.name == "speedup", "--model goes with the study speedup");
-        let read = |path: &PathBuf| {
-            let instance = flatzinc::read(&crate::read_file(path)?)
-                .map_err(|error| anyhow!("{}:{error}", crate::shown(path)))?;
-            anyhow::Ok((path.file_name().unwrap_or_default().to_string_lossy().into_owned(), instance.model))
+        let paths = match (&self.model, &*self.name) {
+            (None, _) => Vec::new(),
+            (Some(path), "portfolio") if path.is_dir() => models_in(path)?,
+            (Some(path), "speedup" | "portfolio") => vec![path.clone()],
+            (Some(_), _) => bail!("--model goes with the study speedup or portfolio"),
         };
         Ok(Setup {
             cores: self.cores.map_or_else(crate::flags::cores, usize::from),
@@ -89,7 +115,7 @@ impl Study {
                 queue: self.queue_cost,
                 slice: self.slice_cost,
             },
-            model: self.model.as_ref().map(read).transpose()?,
+            models: paths.iter().map(|path| read_model(path)).collect::<Result<_>>()?,
             quick: self.quick,
         })
     }

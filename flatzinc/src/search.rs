@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use arcwise::internal::{Named, relax_and_reconstruct};
+use arcwise::internal::Named;
 use arcwise::{Expr, Model, Pick, Restart, Split};
 
 use crate::Lowered;
@@ -71,7 +71,9 @@ impl Reader<'_> {
             "relax_and_reconstruct" if !self.optimises => return Err("it needs an objective".into()),
             "relax_and_reconstruct" => {
                 let vars = a.vars(0)?;
-                relax_and_reconstruct(self.model, &vars, a.int(1)?).map_err(|error| error.to_string())?;
+                self.model
+                    .relax_and_reconstruct(vars, a.int(1)?.clamp(0, 100) as u32)
+                    .map_err(|error| error.to_string())?;
                 // A third argument is a first solution.
                 if let Ok(values) = a.list(2) {
                     a.list(0)?.iter().zip(&values).try_for_each(|(x, value)| self.hint(x, value))?;

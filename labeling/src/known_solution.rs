@@ -6,11 +6,10 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use indexicals::{Atom, Network, Store, Var};
+use indexicals::{Atom, Interrupt, Network, Store, Var};
 use propagator::Halt;
-use relaxation::Relaxation;
 
-use crate::{End, Goal, Learning, Search, SearchProblem, Settings, value_in};
+use crate::{Goal, Path, Query, SearchProblem, TreePlan, Visit, value_in};
 
 /// What the copies of a known solution share.
 #[derive(Default)]
@@ -37,10 +36,10 @@ impl KnownSolution {
     }
 
     /// The best solution of `model` that has the `given` values. It is `Halt::Failed` if there is none.
-    pub fn completing(model: &Network, given: &[Atom], settings: &Settings) -> Result<KnownSolution, Halt> {
-        let free =
-            Settings { goal: settings.goal, interrupt: settings.interrupt.clone(), ..Settings::default() };
-        Ok(KnownSolution::new(complete(model, given.iter().copied(), free)?, settings.goal))
+    pub fn completing(model: &Network, given: &[Atom], query: &Query) -> Result<KnownSolution, Halt> {
+        let own = Query { goal: query.goal, interrupt: query.interrupt.clone(), ..Query::default() };
+        let values = complete(model, given.iter().copied(), own, TreePlan::free(true))?;
+        Ok(KnownSolution::new(values, query.goal))
     }
 
     /// Its cost, if there is an objective.
@@ -50,14 +49,10 @@ impl KnownSolution {
 
     /// The same solution of a network that adds variables to the model's. Any values of those will do, since what is
     /// learned holds in all solutions.
-    pub(crate) fn extended_to(&self, network: &Network, settings: &Settings) -> Option<KnownSolution> {
+    pub(crate) fn extended_to(&self, network: &Network, interrupt: &Interrupt) -> Option<KnownSolution> {
         let given = self.values.iter().zip(0..).map(|(&value, index)| Var::at(index).is(value));
-        let plain = Settings {
-            learning: Learning::Off,
-            interrupt: settings.interrupt.clone(),
-            ..Settings::default()
-        };
-        match complete(network, given, plain) {
+        let query = Query { interrupt: interrupt.clone(), ..Query::default() };
+        match complete(network, given, query, TreePlan::free(false)) {
             Ok(values) => return Some(KnownSolution { values, ..self.clone() }),
             Err(Halt::Failed) => self.report(|| "the decomposed model".into()),
             Err(Halt::Broken(reason)) => _ = self.findings.fault.set(reason),
@@ -68,7 +63,7 @@ impl KnownSolution {
     }
 
     /// Gives a value to a new variable, which is the sum of `terms`.
-    pub(crate) fn add_sum(&mut self, terms: impl Iterator<Item = (i64, Var)>) {
+    pub fn add_sum(&mut self, terms: impl Iterator<Item = (i64, Var)>) {
         let sum = terms.map(|(a, x)| a * value_in(&self.values, x)).sum();
         self.values.push(sum);
     }
@@ -81,7 +76,7 @@ impl KnownSolution {
     }
 
     /// Checks a clause, which is called `what`.
-    pub(crate) fn check_clause(&self, atoms: &[Atom], what: &str) {
+    pub fn check_clause(&self, atoms: &[Atom], what: &str) {
         if !atoms.iter().any(|atom| atom.accepts(self.values[atom.index as usize])) {
             self.report(|| format!("{what}, {atoms:?},"));
         }
@@ -96,8 +91,9 @@ impl KnownSolution {
         }
     }
 
-    pub(crate) fn check_rows(&self, relaxation: &Relaxation) {
-        if !relaxation.accepts(|x| value_in(&self.values, x)) {
+    /// Checks rows of a linear relaxation, given whether they hold at some values.
+    pub fn check_rows(&self, hold_at: impl FnOnce(&[i64]) -> bool) {
+        if !hold_at(&self.values) {
             self.report(|| "a row of the linear relaxation".into());
         }
     }
@@ -115,7 +111,7 @@ impl KnownSolution {
     }
 
     /// The first step that excluded it, if one has.
-    pub(crate) fn fault(&self) -> Option<Arc<String>> {
+    pub fn fault(&self) -> Option<Arc<String>> {
         self.findings.fault.get().cloned()
     }
 
@@ -130,21 +126,22 @@ impl KnownSolution {
 fn complete(
     network: &Network,
     given: impl Iterator<Item = Atom>,
-    settings: Settings,
+    query: Query,
+    tree: TreePlan,
 ) -> Result<Vec<i64>, Halt> {
     let mut narrowed = network.clone();
     given.for_each(|atom| narrowed.clause([atom]));
-    let limit = (settings.goal == Goal::Satisfy).then_some(1);
-    let problem = SearchProblem::new(&narrowed, Settings { limit, ..settings })
+    let problem = SearchProblem::new(&narrowed, Arc::new(Query { limit: Some(1), ..query }), tree)
         .map_err(|error| Halt::Broken(Arc::new(error.to_string())))?;
-    let mut search = Search::new(problem);
+    let mut search = problem.depth_first(0);
+    search.start(Path::ROOT);
     let mut best = None;
     loop {
-        match search.next_solution() {
-            Ok(values) => best = Some(values),
-            Err(End::Exhausted | End::Enough) => return best.ok_or(Halt::Failed),
-            Err(End::Interrupted) => return Err(Halt::Interrupted),
-            Err(End::Broken(reason)) => return Err(Halt::Broken(reason)),
+        match search.step()? {
+            Visit::Inner | Visit::Failure => {}
+            Visit::Solution if search.goal == Goal::Satisfy => return Ok(search.values()),
+            Visit::Solution => best = Some(search.values()),
+            Visit::Exhausted => return best.ok_or(Halt::Failed),
         }
     }
 }

@@ -7,12 +7,13 @@ use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use propagator::{Engine, Halt};
+use propagator::{Engine, Halt, Plan};
 
 use crate::transport::Gateway;
 use crate::worker::{Pause, Worker, WorkerLink};
 use crate::{
-    End, Progress, SearchProblem, SearchStrategy, SharedState, Snapshot, Strategy, Transport, strategies,
+    End, Frontier, Progress, SearchProblem, SearchStrategy, Shared, Snapshot, Strategy, Transport, Workers,
+    strategies,
 };
 
 /// How long an idle first worker may park before it looks for solutions and interrupts.
@@ -48,19 +49,35 @@ pub struct Search {
     is_over: bool,
 }
 
+impl SearchProblem {
+    /// What its workers share at the start.
+    pub fn shared(&self) -> Shared {
+        let tree = &self.tree;
+        let workers = Workers {
+            each: tree.workers,
+            rank: tree.rank,
+            is_lazy: tree.is_lazy,
+            divide_the_tree: tree.strategy != Strategy::Dfs,
+            have_whole_tree: tree.shard.is_none(),
+            may_repeat: self.may_repeat(),
+        };
+        Shared::new(&self.query, workers)
+    }
+}
+
 impl Search {
     /// Prepares the first worker. The others start with the search.
     pub fn new(problem: SearchProblem) -> Search {
-        let engine = Engine::new(problem.plan.clone());
+        let engine = Engine::new(Plan::clone(&problem.plan));
         Search::on(problem, engine, None)
     }
 
-    /// As `new`, with the first worker's engine given, and a transport if the settings have several ranks.
+    /// As `new`, with the first worker's engine given, and a transport if there are several ranks.
     pub fn on(problem: SearchProblem, engine: Engine, transport: Option<Box<dyn Transport>>) -> Search {
-        let (shared, mut unstarted) =
-            (Arc::new(SharedState::new(&problem)), strategies::for_workers(&problem));
-        let (id, link) = (problem.own_workers().start, WorkerLink::first(problem.own_workers()));
-        let gateway = transport.map(|transport| Gateway::new(transport, problem.settings.ranks, &link));
+        let (shared, mut unstarted) = (Arc::new(problem.shared()), strategies::for_workers(&problem));
+        let own_workers = problem.tree.rank.own_workers(problem.tree.workers);
+        let (id, link) = (own_workers.start, WorkerLink::first(own_workers));
+        let gateway = transport.map(|transport| Gateway::of_workers(transport, problem.tree.rank, &link));
         let first =
             Worker::new(id, &problem, problem.depth_first_on(engine, id), unstarted.remove(0), link, shared);
         let mut search = Search {
@@ -86,7 +103,7 @@ impl Search {
     }
 
     /// The shared state, for watching from another thread.
-    pub fn shared(&self) -> &Arc<SharedState> {
+    pub fn shared(&self) -> &Arc<Shared> {
         &self.first.shared
     }
 
@@ -95,12 +112,11 @@ impl Search {
         let began = *self.began.get_or_insert_with(Instant::now);
         loop {
             if let Some(solution) =
-                (self.problem.settings.rank == 0).then(|| self.first.shared.take()).flatten()
+                (self.problem.tree.rank.index == 0).then(|| self.first.shared.take()).flatten()
             {
                 return Ok(solution);
             }
-            if let Some((progress, (_, keep))) =
-                self.gathered.take().zip(self.problem.settings.keeper.as_ref())
+            if let Some((progress, (_, keep))) = self.gathered.take().zip(self.problem.query.keeper.as_ref())
             {
                 keep(progress);
                 self.plan_recall();
@@ -119,7 +135,7 @@ impl Search {
     }
 
     fn work(&mut self) {
-        let is_asked = || self.problem.settings.gather_now.swap(false, Ordering::Relaxed);
+        let is_asked = || self.problem.query.gather_now.swap(false, Ordering::Relaxed);
         if self.next_recall.take_if(|due| self.first.began >= *due || is_asked()).is_some() {
             self.first.strategy.recall(false, &mut self.first.dfs);
         }
@@ -147,12 +163,12 @@ impl Search {
     }
 
     fn plan_recall(&mut self) {
-        let keeper = self.problem.settings.keeper.as_ref().filter(|_| self.problem.settings.rank == 0);
+        let keeper = self.problem.query.keeper.as_ref().filter(|_| self.problem.tree.rank.index == 0);
         self.next_recall = keeper.map(|(interval, _)| Instant::now() + LONGEST_INTERVAL.min(*interval));
     }
 
     fn recruit(&mut self, began: Instant) {
-        if self.problem.lazy {
+        if self.problem.tree.is_lazy {
             let (counters, elapsed) =
                 (self.first.dfs.counters, self.first.began.saturating_duration_since(began));
             let copying = WAIT_PER_COPY_WORK.mul_f64(self.first.dfs.engine.program().copy_work() as f64);
@@ -166,7 +182,7 @@ impl Search {
         for (strategy, place) in self.unstarted.drain(..).zip(1..) {
             let (problem, shared, link) =
                 (self.problem.clone(), self.first.shared.clone(), self.first.link.sibling(place));
-            let id = problem.own_workers().start + place;
+            let id = self.first.link.own_workers.start + place;
             let body = move || {
                 let make =
                     || Worker::new(id, &problem, problem.depth_first(id), strategy, link, shared.clone());
@@ -190,9 +206,12 @@ impl Search {
         self.first.publish();
         let shared = &self.first.shared;
         self.gateway.take().into_iter().for_each(|gateway| gateway.part(shared));
-        if shared.end() == Some(End::Exhausted) && self.problem.settings.keeper.is_some() {
+        if shared.end() == Some(End::Exhausted) && self.problem.query.keeper.is_some() {
             let counted = shared.snapshot().workers.iter().map(|worker| worker.solutions).sum();
-            self.gathered = Some(shared.progress(Vec::new(), counted));
+            self.gathered = Some(Progress {
+                clauses: Vec::new(),
+                ..shared.progress(Frontier::default(), counted, Vec::new())
+            });
         }
         self.is_over = true;
     }
@@ -210,7 +229,7 @@ impl Search {
 
     /// What was chosen automatically, and why.
     pub fn reason(&self) -> Option<String> {
-        let how = if self.problem.settings.strategy == Strategy::Dfs {
+        let how = if self.problem.tree.strategy == Strategy::Dfs {
             "racing with restarts"
         } else {
             "sharing the tree"
@@ -218,12 +237,10 @@ impl Search {
         let shared = self.joined.map(|(elapsed, nodes)| {
             format!(
                 "{} workers {how}: the search was still backtracking after {nodes} nodes in {elapsed:.1?}",
-                self.problem.workers()
+                self.problem.tree.workers
             )
         });
-        let parts =
-            [shared.or(self.first.dfs.engine.reason().map(str::to_owned)), self.first.strategy.describe()];
-        parts.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
+        shared.or(self.first.dfs.engine.reason().map(str::to_owned))
     }
 }
 

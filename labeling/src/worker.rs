@@ -5,12 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use propagator::Halt;
 use propagator::team::{Address, Link};
+use propagator::{Halt, Plan};
 
 use crate::strategies::{WorkerMessage, discard_messages};
 use crate::{
-    DepthFirstEngine, End, KnownSolution, Progress, SearchProblem, SearchStrategy, SharedState, Turn,
+    DepthFirstEngine, End, KnownSolution, MemoryWatch, Progress, SearchProblem, SearchStrategy, Shared, Turn,
 };
 
 /// The most steps between two looks at the clock. Slow steps get fewer.
@@ -77,7 +77,10 @@ pub(crate) struct Worker {
     pub dfs: DepthFirstEngine,
     pub strategy: Box<dyn SearchStrategy>,
     pub link: WorkerLink,
-    pub shared: Arc<SharedState>,
+    pub shared: Arc<Shared>,
+    /// What its engine began as.
+    plan: Arc<Plan>,
+    memory: MemoryWatch,
     reads_bound: bool,
     /// Whether an interrupt should gather the work before it ends the search.
     winds_down: bool,
@@ -97,9 +100,13 @@ impl Worker {
         mut dfs: DepthFirstEngine,
         strategy: Box<dyn SearchStrategy>,
         link: WorkerLink,
-        shared: Arc<SharedState>,
+        shared: Arc<Shared>,
     ) -> Worker {
-        let (settings, now) = (&problem.settings, Instant::now());
+        let now = Instant::now();
+        if problem.tree.propagation.learns {
+            dfs.join(&shared.clauses);
+            dfs.receive_clauses(&shared.clauses);
+        }
         dfs.engine.budget_mut().renew(|interrupt| interrupt.flags.push(shared.stop.clone()));
         dfs.bound = shared.best();
         Worker {
@@ -108,8 +115,10 @@ impl Worker {
             strategy,
             link,
             shared,
-            reads_bound: settings.reads_bound(),
-            winds_down: settings.keeper.is_some(),
+            plan: problem.plan.clone(),
+            memory: MemoryWatch::new(problem.query.memory_limit),
+            reads_bound: problem.tree.reads_bound(),
+            winds_down: problem.query.keeper.is_some(),
             is_winding_down: false,
             retired: false,
             batch: 1,
@@ -151,14 +160,12 @@ impl Worker {
             match self.strategy.step(&mut self.dfs, &mut self.link)? {
                 Turn::Working => continue,
                 Turn::Solution | Turn::Held(_) if self.shared.only_counts() => continue,
-                Turn::Solution => self.shared.offer(self.dfs.values(), self.dfs.name),
-                Turn::Held(values) => self.shared.offer(values, self.dfs.name),
+                Turn::Solution => _ = self.shared.offer(self.dfs.values(), self.dfs.name),
+                Turn::Held(values) => _ = self.shared.offer(values, self.dfs.name),
                 Turn::Waiting => return self.end_batch(Pause::Idle),
                 Turn::Gathered { frontier, solutions, ends } => {
-                    let progress = Progress {
-                        clauses: self.dfs.best_clauses(),
-                        ..self.shared.progress(frontier, solutions)
-                    };
+                    let learned = self.dfs.knowledge(self.plan.store());
+                    let progress = self.shared.progress(frontier, solutions, learned);
                     return Ok(Pause::Gathered(progress, ends));
                 }
                 Turn::Done => {
@@ -173,7 +180,9 @@ impl Worker {
     }
 
     fn end_batch(&mut self, pause: Pause) -> Result<Pause, Halt> {
-        self.shared.raise_lower_bound(self.dfs.lower_bound, self.dfs.name);
+        self.shared.raise_lower_bound(self.dfs.lower_bound(), self.dfs.name);
+        self.dfs.send_clauses(&self.shared.clauses);
+        self.dfs.receive_clauses(&self.shared.clauses);
         if let Some(fault) = self.dfs.known_solution.as_ref().and_then(KnownSolution::fault) {
             return Err(Halt::Broken(fault));
         }
@@ -185,6 +194,9 @@ impl Worker {
             self.published = now;
             self.publish();
         }
+        if self.memory.is_pressed(now) {
+            self.dfs.give_up_memory();
+        }
         if !self.is_winding_down {
             self.dfs.engine.budget().look()?;
         }
@@ -192,8 +204,6 @@ impl Worker {
     }
 
     pub fn publish(&self) {
-        let mut figures = self.dfs.others.clone();
-        self.dfs.add_figures(&mut figures);
-        self.shared.publish(self.id, figures.0, figures.1);
+        self.shared.publish(self.id, self.dfs.counters, self.dfs.engine.tallies());
     }
 }

@@ -69,6 +69,8 @@ pub struct Thresholds {
     pub log_entries: Option<usize>,
     /// The clauses that it adds before the first deletion.
     pub first_deletion: usize,
+    /// The most atoms that learned clauses may have after a deletion, and that may be learned before the next.
+    pub clause_atoms: usize,
     /// Atoms that no clause has are dropped once there are this many, and this many for each variable.
     pub unused_atoms: usize,
     /// See `unused_atoms`.
@@ -77,7 +79,13 @@ pub struct Thresholds {
 
 impl Default for Thresholds {
     fn default() -> Thresholds {
-        Thresholds { log_entries: None, first_deletion: 2000, unused_atoms: 1 << 15, unused_per_variable: 1 }
+        Thresholds {
+            log_entries: None,
+            first_deletion: 2000,
+            clause_atoms: 1 << 22,
+            unused_atoms: 1 << 15,
+            unused_per_variable: 1,
+        }
     }
 }
 

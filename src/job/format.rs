@@ -1,4 +1,4 @@
-//! The checkpoint file, version 2, which is version 1 with learned clauses. `docs/clusters.md` describes it.
+//! The checkpoint file, version 3. `docs/clusters.md` describes it.
 //!
 //! It speaks only of the variables that the user declared, by their place among those, so that it outlives any change
 //! in how models are compiled.
@@ -6,13 +6,15 @@
 use std::fmt::Write;
 
 use indexicals::{Atom, Test};
-use labeling::Path;
+use labeling::{Frontier, Node};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::Error;
 
 const TITLE: &str = "arcwise checkpoint";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
+/// The most slices that can work on the whole tree beside the first.
+pub(super) const MOST_COPIES: usize = 1023;
 const TESTS: [(&str, Test); 4] =
     [(">=", Test::AtLeast), ("<=", Test::AtMost), ("!=", Test::IsNot), ("=", Test::Is)];
 
@@ -25,8 +27,10 @@ pub struct Checkpoint {
     pub(super) best: Option<Vec<i64>>,
     /// The shown variables' values in the solutions so far, if the search can meet them again.
     pub(super) seen: Vec<Vec<i64>>,
-    pub(super) frontier: Vec<Path>,
-    /// Clauses that hold of every solution better than the best.
+    pub(super) frontier: Frontier,
+    /// How many more slices may run a portfolio on the whole tree. Each counts as an open subproblem.
+    pub(super) copies: usize,
+    /// Clauses that hold of every solution better than the best. An empty one says that there is none.
     pub(super) clauses: Vec<Vec<Atom>>,
 }
 
@@ -42,6 +46,11 @@ fn atom(word: &str) -> Option<Atom> {
     Some(Atom { index: index.parse().ok()?, test, value })
 }
 
+fn write_atom(text: &mut String, Atom { index, test, value }: Atom) {
+    let sign = TESTS.iter().find(|known| known.1 == test).map_or("", |known| known.0);
+    let _ = write!(text, " {index}{sign}{value}");
+}
+
 impl Checkpoint {
     /// Its content as a checkpoint file, which is text.
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -53,16 +62,19 @@ impl Checkpoint {
             let _ = write!(text, "\n{key}");
             values.iter().for_each(|value| _ = write!(text, " {value}"));
         }
-        let open = self.frontier.iter().map(|path| (format!("open {:e}", path.share), &path.atoms));
-        for (opening, atoms) in open.chain(self.clauses.iter().map(|atoms| ("clause".into(), atoms))) {
-            let _ = write!(text, "\n{opening}");
-            for Atom { index, test, value } in atoms {
-                let _ = write!(
-                    text,
-                    " {index}{}{value}",
-                    TESTS.iter().find(|known| known.1 == *test).map_or("", |known| known.0)
-                );
-            }
+        for &(parent, atom) in self.frontier.decisions() {
+            let _ = write!(text, "\ndecision {parent}");
+            write_atom(&mut text, atom);
+        }
+        for (node, share) in self.frontier.open() {
+            let _ = write!(text, "\nopen {share:e} {node}");
+        }
+        if self.copies > 0 {
+            let _ = write!(text, "\ncopies {}", self.copies);
+        }
+        for atoms in &self.clauses {
+            text += "\nclause";
+            atoms.iter().for_each(|&atom| write_atom(&mut text, atom));
         }
         format!("{text}\nchecksum {:016x}\n", checksum(&text)).into_bytes()
     }
@@ -80,11 +92,11 @@ impl Checkpoint {
             .filter(|words| words.clone().next().is_some());
         let first = lines.next().map(|words| words.collect::<Vec<_>>().join(" ")).unwrap_or_default();
         let version = first.strip_prefix(TITLE).ok_or("it is not an Arcwise checkpoint")?.trim();
-        if !(1..=VERSION).any(|known| version == known.to_string()) {
+        let Some(version) = (1..=VERSION).find(|known| version == known.to_string()) else {
             return Err(format!(
                 "its format is version {version:?}, and this Arcwise reads versions 1 to {VERSION}"
             ));
-        }
+        };
         let (body, sum) = text.rsplit_once("checksum").ok_or("it is damaged: it ends before its checksum")?;
         if u64::from_str_radix(sum.trim(), 16) != Ok(checksum(body)) {
             return Err("it is damaged: its checksum does not match".into());
@@ -92,15 +104,26 @@ impl Checkpoint {
         let mut checkpoint = Checkpoint::default();
         for mut words in lines {
             let key = words.next().unwrap_or_default();
-            if checkpoint.read_line(key, words).is_none() {
+            if checkpoint.read_line(version, key, words).is_none() {
                 let key: String = key.chars().take(20).collect();
                 return Err(format!("it is damaged: a line that starts with {key:?} makes no sense"));
             }
         }
+        checkpoint.frontier = checkpoint.frontier.mapped(Some);
         Ok(checkpoint)
     }
 
-    fn read_line<'a>(&mut self, key: &str, mut words: impl Iterator<Item = &'a str>) -> Option<()> {
+    /// The node that `word` names, if it has been defined.
+    fn node(&self, word: &str) -> Option<Node> {
+        word.parse().ok().filter(|&node: &Node| node as usize <= self.frontier.decisions().len())
+    }
+
+    fn read_line<'a>(
+        &mut self,
+        version: u32,
+        key: &str,
+        mut words: impl Iterator<Item = &'a str>,
+    ) -> Option<()> {
         match key {
             "model" => self.model = u128::from_str_radix(words.next()?, 16).ok()?,
             "solutions" => self.solutions = words.next()?.parse().ok().filter(|&count| count < 1 << 63)?,
@@ -108,7 +131,20 @@ impl Checkpoint {
             "seen" => self.seen.push(words.map(str::parse).collect::<Result<_, _>>().ok()?),
             "open" => {
                 let share = words.next()?.parse().ok().filter(|share: &f64| share.is_finite())?;
-                self.frontier.push(Path { share, atoms: words.map(atom).collect::<Option<_>>()? });
+                let node = if version >= 3 {
+                    self.node(words.next()?)?
+                } else {
+                    // Earlier versions give each subproblem all its decisions.
+                    words.try_fold(0, |parent, word| Some(self.frontier.descend(parent, atom(word)?)))?
+                };
+                self.frontier.push(node, share);
+            }
+            "decision" if version >= 3 => {
+                let parent = self.node(words.next()?)?;
+                self.frontier.descend(parent, atom(words.next()?)?);
+            }
+            "copies" if version >= 3 => {
+                self.copies = words.next()?.parse().ok().filter(|&count| count <= MOST_COPIES)?
             }
             "clause" => self.clauses.push(words.map(atom).collect::<Option<_>>()?),
             "checksum" => {}

@@ -1,7 +1,7 @@
 //! A search in time slices, for a host that spreads it over machines.
 //!
 //! A [`Checkpoint`] is open subproblems as bytes. [`Job::run`] works on one for a while, and returns what is left. A
-//! slice changes nothing else, so one that is lost can simply be run again.
+//! slice that is lost can simply be run again.
 //!
 //! ```
 //! use std::time::Duration;
@@ -30,18 +30,22 @@
 pub(crate) mod format;
 pub(crate) mod locked_file;
 pub(crate) mod naming;
+mod pools;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use format::Checkpoint;
-use labeling::{Goal, Keeper, Path, Progress, Search, SearchProblem, Settings, value_in};
+use format::MOST_COPIES;
+use labeling::{Frontier, Goal, Keeper, Progress, Search, SearchProblem, clauses_to_keep, value_in};
 use naming::Naming;
+use pools::{PoolSlice, Pools};
 use propagator::Halt;
 
-use crate::options::settings;
-use crate::solver::{problem, solver};
-use crate::{Error, Model, Options, Solution, Statistics, Status, Strategy, Verdict};
+use crate::plan::{Saving, SearchPlan, Site};
+use crate::run::Run;
+use crate::setup::{Setup, TreeSetup};
+use crate::{Error, Model, Options, Solution, Solver, Statistics, Status, Verdict};
 
 impl Checkpoint {
     /// The number of solutions outside its open subproblems.
@@ -49,32 +53,42 @@ impl Checkpoint {
         self.solutions
     }
 
-    /// The number of its open subproblems.
+    /// The number of its open subproblems. Those of a portfolio are each the whole tree, and the first to be finished
+    /// closes them all.
     pub fn open(&self) -> usize {
-        self.frontier.len()
+        self.frontier.open().len() + self.copies
     }
 
     /// An estimate of their share of the whole tree.
     pub fn share(&self) -> f64 {
-        self.frontier.iter().fold(0.0, |sum, path| sum + path.share)
+        self.frontier.open().iter().fold(0.0, |sum, entry| sum + entry.1)
     }
 
     /// Takes out one in `parts` of its open subproblems, the largest among them, with the best solution and no count.
     pub fn take(&mut self, parts: usize) -> Checkpoint {
-        self.frontier.sort_by(|a, b| b.share.total_cmp(&a.share));
-        let mut places = 0..;
-        let taken = self
-            .frontier
-            .extract_if(.., |_| places.next().is_some_and(|place: usize| place.is_multiple_of(parts.max(1))));
+        let parts = parts.max(1);
+        let wanted = self.open().div_ceil(parts);
         // A search starts with the last. Finishing the small ones first keeps the open ones few.
-        let frontier = taken.collect();
+        let frontier = self.frontier.take(parts);
+        let copies = wanted.saturating_sub(frontier.open().len()).min(self.copies);
+        self.copies -= copies;
         Checkpoint {
             frontier,
+            copies,
             solutions: 0,
             seen: Vec::new(),
             best: self.best.clone(),
             clauses: self.clauses.clone(),
             ..*self
+        }
+    }
+
+    /// Closes every subproblem, if a portfolio has shown that none holds a further solution.
+    fn close_if_proved(&mut self) {
+        if self.clauses.iter().any(Vec::is_empty) {
+            self.frontier = Frontier::default();
+            self.copies = 0;
+            self.clauses = vec![Vec::new()];
         }
     }
 }
@@ -90,14 +104,22 @@ pub struct Slice {
     pub solutions: Vec<Solution>,
     /// Its figures.
     pub statistics: Statistics,
+    /// Whether some work needs a longer slice, because it cannot be paused.
+    pub was_too_short: bool,
 }
 
 /// A model that is searched in slices. It is compiled at the first.
+///
+/// Free search for one solution or the best is a portfolio, which the job keeps from one slice to the next. So give each
+/// machine one job for the whole search.
 pub struct Job {
     model: Model,
     naming: Naming,
-    settings: Settings,
+    /// The search of parts of a tree.
+    tree: TreeSetup,
     problem: OnceLock<SearchProblem>,
+    /// The search of the whole tree, if that is a portfolio.
+    pools: Option<Pools>,
 }
 
 impl std::fmt::Debug for Job {
@@ -115,31 +137,35 @@ impl Job {
 
     #[doc(hidden)]
     pub fn with_naming(model: &Model, naming: Naming, options: &Options) -> Result<Job, Error> {
-        if !matches!(options.strategy, Strategy::Auto | Strategy::Dfs | Strategy::Steal)
-            || options.shard.is_some()
-        {
-            return Err(Error::InvalidArgument(
-                "a job needs the strategy auto, dfs or steal, and no shard".into(),
-            ));
-        }
-        let unlimited = Options { time_limit: None, gap: None, ..options.clone() };
-        let mut settings = Settings {
-            resume: Some(Progress::default()),
-            divides_by_shown: true,
-            ..settings(model, &unlimited)?
+        let options = Options { time_limit: None, gap: None, ..options.clone() };
+        let setup = |resumes_parts: bool| {
+            Setup::new(model, &options, Site { rank: None, saving: Saving::Job, resumes_parts })
         };
-        naming.confine(&mut settings);
-        Ok(Job { model: model.snapshot(), naming, settings, problem: OnceLock::new() })
+        let Setup { mut query, plan } = setup(true)?;
+        let SearchPlan::Tree(tree) = plan.search else { unreachable!("only a tree has parts") };
+        let pools = match setup(false)?.plan.search {
+            SearchPlan::Pool(plan) => Some(Pools::new(query.clone(), plan)),
+            SearchPlan::Tree(_) => None,
+        };
+        naming.confine(&mut query);
+        Ok(Job {
+            model: model.snapshot(),
+            naming,
+            tree: TreeSetup { query, tree },
+            problem: OnceLock::new(),
+            pools,
+        })
     }
 
     /// The whole search, before any of it is done.
     pub fn start(&self) -> Checkpoint {
-        self.naming.export(Progress { frontier: vec![Path::ROOT], ..Progress::default() })
+        self.naming.export(Progress::none())
     }
 
     fn import(&self, checkpoint: &Checkpoint) -> Result<Progress, Error> {
         let progress = self.naming.import(checkpoint.clone())?;
-        if progress.seen.is_empty() && self.settings.can_resume(&progress, &self.model.network) {
+        if progress.seen.is_empty() && progress.suits(&self.tree.query, &self.tree.tree, &self.model.network)
+        {
             Ok(progress)
         } else {
             Err(Error::InvalidArgument(
@@ -151,30 +177,71 @@ impl Job {
     /// Works on the open subproblems of `checkpoint`, on the threads of its options, until they are done or `time` has
     /// passed. If that is shorter than one propagation, nothing gets done.
     pub fn run(&self, checkpoint: &Checkpoint, time: Duration) -> Result<Slice, Error> {
+        let progress = self.import(checkpoint)?;
+        match &self.pools {
+            Some(pools) if checkpoint.open() > 0 && !progress.frontier.is_divided() => {
+                let beside_others = checkpoint.copies > 0;
+                self.slice_of_pool(checkpoint, pools.run(&self.model, &progress, time, beside_others)?)
+            }
+            _ => self.run_tree(checkpoint, progress, time),
+        }
+    }
+
+    /// What a pool has made of `checkpoint`.
+    fn slice_of_pool(&self, checkpoint: &Checkpoint, slice: PoolSlice) -> Result<Slice, Error> {
+        let PoolSlice { progress, mut solutions, statistics, was_too_short } = slice;
+        let known = self.cost(checkpoint)?.unwrap_or(i64::MAX);
+        let goal = self.model.goal;
+        let is_new = |values: &Vec<i64>| goal.cost(|x| value_in(values, x)).is_none_or(|cost| cost < known);
+        solutions.retain(is_new);
+        let mut left = checkpoint.clone();
+        if let Some(progress) = progress {
+            let has_improved = progress.best.as_ref().is_some_and(is_new);
+            let is_proved = progress.frontier.is_empty();
+            let Checkpoint { best, clauses, .. } = self.naming.export(progress);
+            left.solutions += (solutions.len() as u64).max(has_improved.into());
+            left.best = best;
+            left.clauses = if is_proved { vec![Vec::new()] } else { clauses };
+            // One subproblem becomes two, so that there is work for every machine that joins.
+            left.copies += usize::from(left.open() == 1);
+            left.close_if_proved();
+        }
+        solutions.retain(|_| !self.tree.query.count_only);
+        let solutions =
+            solutions.into_iter().map(|values| Solution::new(&self.model.owner, goal, values)).collect();
+        Ok(Slice { checkpoint: left, solutions, statistics, was_too_short })
+    }
+
+    fn run_tree(&self, checkpoint: &Checkpoint, progress: Progress, time: Duration) -> Result<Slice, Error> {
         let fresh;
         let compiled = match self.problem.get() {
             Some(compiled) => compiled,
             None => {
-                fresh = problem(&self.model, self.settings.clone())?;
+                fresh = self.tree.clone().compile(&self.model)?;
                 // A later slice may not be cancelled, and must compile again.
                 let is_whole = fresh.plan.halt != Some(Halt::Interrupted);
                 if is_whole { self.problem.get_or_init(|| fresh) } else { &fresh }
             }
         };
-        let mut problem = compiled.resumed(self.import(checkpoint)?);
+        let mut problem = compiled.clone();
         let gathered = Arc::new(Mutex::new(None));
         let kept = gathered.clone();
         let keeper: Keeper =
             Arc::new(move |progress| *kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress));
-        (problem.settings.keeper, problem.settings.interrupt.deadline) =
-            (Some((Duration::MAX, keeper)), Instant::now().checked_add(time));
+        let query = Arc::make_mut(&mut problem.query);
+        query.resume = Some(progress);
+        query.keeper = Some((Duration::MAX, keeper));
+        query.interrupt.deadline = Instant::now().checked_add(time);
         // A resumed search first yields the best solution that it was given.
         let known = usize::from(checkpoint.best.is_some());
-        let mut solver = solver(&self.model, Search::new(problem));
+        let mut solver = Solver::of(&self.model, Run::Tree(Search::new(problem).into()));
         let solutions = solver.by_ref().skip(known).collect::<Result<_, _>>()?;
         let progress = gathered.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let checkpoint = progress.map_or_else(|| checkpoint.clone(), |progress| self.naming.export(progress));
-        Ok(Slice { checkpoint, solutions, statistics: solver.statistics() })
+        let left = progress.map_or_else(|| checkpoint.clone(), |progress| self.naming.export(progress));
+        let was_too_short = !left.frontier.is_empty()
+            && left.best == checkpoint.best
+            && left.frontier.has_same_parts(&checkpoint.frontier);
+        Ok(Slice { checkpoint: left, solutions, statistics: solver.statistics(), was_too_short })
     }
 
     /// The best solution of `checkpoint`, if the model has an objective and there is one.
@@ -199,10 +266,10 @@ impl Job {
             whole.best = part.best;
         }
         whole.solutions = whole.solutions.saturating_add(part.solutions);
-        whole.frontier.extend(part.frontier);
-        if !part.clauses.is_empty() {
-            whole.clauses = part.clauses;
-        }
+        whole.frontier.append(part.frontier);
+        whole.copies = MOST_COPIES.min(whole.copies + part.copies);
+        whole.clauses = clauses_to_keep(part.clauses.into_iter().chain(std::mem::take(&mut whole.clauses)));
+        whole.close_if_proved();
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! From the variables of the store to those that the user declared, and back.
 
 use indexicals::{Atom, LIMIT, Var};
-use labeling::{Goal, Progress, Settings};
+use labeling::{Goal, Progress, Query};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Checkpoint;
@@ -40,22 +40,21 @@ impl Naming {
     }
 
     /// Keeps an optimisation from dividing its tree by variables that a checkpoint cannot name.
-    pub fn confine(&self, settings: &mut Settings) {
-        if settings.goal != Goal::Satisfy {
-            settings.shown = self.in_store.iter().map(|x| Var::at(x.0)).collect();
-            settings.divides_by_shown = true;
+    pub fn confine(&self, query: &mut Query) {
+        if query.goal != Goal::Satisfy {
+            query.shown = self.in_store.iter().map(|x| Var::at(x.0)).collect();
         }
     }
 
     /// `progress` in the user's variables.
-    pub fn export(&self, Progress { mut frontier, solutions, best, seen, clauses }: Progress) -> Checkpoint {
+    pub fn export(&self, Progress { frontier, solutions, best, seen, clauses }: Progress) -> Checkpoint {
         // Only an optimisation gives away decisions on the compiler's variables. Without them a subproblem is
         // larger than it need be, which costs time and loses nothing.
         let declared_as = |atom: &Atom| {
             let index = (*self.declared_as.get(atom.index as usize)?)?;
             Some(Atom { index, value: atom.value.saturating_add(self.in_store[index as usize].1), ..*atom })
         };
-        frontier.iter_mut().for_each(|path| path.atoms = path.atoms.iter().filter_map(declared_as).collect());
+        let frontier = frontier.mapped(|atom| declared_as(&atom));
         let best = best.map(|values| {
             self.in_store.iter().map(|&(index, offset)| values[index as usize] + offset).collect()
         });
@@ -63,7 +62,7 @@ impl Naming {
             .iter()
             .map(|values| values.iter().zip(&self.shown).map(|(value, offset)| value + offset).collect());
         let clauses = clauses.iter().filter_map(|atoms| atoms.iter().map(declared_as).collect()).collect();
-        Checkpoint { model: self.model, solutions, best, seen: seen.collect(), frontier, clauses }
+        Checkpoint { model: self.model, solutions, best, seen: seen.collect(), frontier, copies: 0, clauses }
     }
 
     /// `checkpoint` in the store's variables, if it is of this model.
@@ -77,15 +76,23 @@ impl Naming {
 
     fn translate(
         &self,
-        Checkpoint { solutions, best, seen, mut frontier, mut clauses, .. }: Checkpoint,
+        Checkpoint { solutions, best, seen, frontier, clauses, .. }: Checkpoint,
     ) -> Option<Progress> {
         let unshifted = |value: i64, offset: i64| {
             value.checked_sub(offset).filter(|value| value.unsigned_abs() <= LIMIT as u64 + 1)
         };
-        for atom in frontier.iter_mut().flat_map(|path| &mut path.atoms).chain(clauses.iter_mut().flatten()) {
+        let in_store = |atom: Atom| {
             let &(index, offset) = self.in_store.get(atom.index as usize)?;
-            (atom.index, atom.value) = (index, unshifted(atom.value, offset)?);
+            Some(Atom { index, value: unshifted(atom.value, offset)?, ..atom })
+        };
+        if frontier.decisions().iter().any(|decision| in_store(decision.1).is_none()) {
+            return None;
         }
+        let frontier = frontier.mapped(in_store);
+        let clauses = clauses
+            .into_iter()
+            .map(|atoms| atoms.into_iter().map(in_store).collect())
+            .collect::<Option<_>>()?;
         let mut values = vec![0; self.declared_as.len()];
         for (&value, &(index, offset)) in best.iter().flatten().zip(&self.in_store) {
             values[index as usize] = unshifted(value, offset)?;

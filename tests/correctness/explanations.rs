@@ -5,7 +5,7 @@ use arcwise::Model;
 use arcwise::internal::network;
 use fastrand::Rng;
 use indexicals::{Absence, Constraint, Domain, Extension, Network, Position, Var};
-use labeling::{Learning, Phase, Pick, Search, SearchProblem, Settings, Split};
+use labeling::{Branching, Phase, Pick, Query, Search, SearchProblem, Split, TreePlan};
 use propagator::{Engine, Halt, Kernels, Options, Plan};
 
 use crate::configurations::{decision, shown_vars};
@@ -16,9 +16,9 @@ use crate::{catalogue, for_seeds};
 pub fn all_solutions(network: &Network) -> Option<Vec<Vec<i64>>> {
     let shown: Vec<Var> = (0..network.store().var_count() as u32).map(Var::at).collect();
     let phases = vec![Phase { vars: shown.clone(), pick: Pick::FirstFail, split: Split::LowerHalf }];
-    let settings =
-        Settings { shown, phases, learning: Learning::Off, limit: Some(20_000), ..Settings::default() };
-    let mut search = Search::new(SearchProblem::new(network, settings).unwrap());
+    let query = Query { shown, phases, limit: Some(20_000), ..Query::default() };
+    let tree = TreePlan { branching: Branching::Prescribed, ..TreePlan::default() };
+    let mut search = Search::new(SearchProblem::new(network, query.into(), tree).unwrap());
     let solutions: Vec<Vec<i64>> = std::iter::from_fn(|| search.next_solution().ok()).collect();
     (solutions.len() < 20_000).then_some(solutions)
 }
@@ -189,7 +189,7 @@ pub fn check_model(model: &Model, fallbacks: Fallbacks, rng: &mut Rng) -> Option
         Some(solutions)
     };
     check_exactly(posted);
-    check_exactly(&posted.for_learning(&posted.bounded_store()).unwrap())
+    check_exactly(&posted.for_learning(&posted.bounded_store(), usize::MAX).unwrap())
 }
 
 /// Checks `model` as it is and under a guard, without listing its solutions.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use arcwise::internal::{network, problem, settings};
+use arcwise::internal::network;
 use arcwise::{Learning, Options};
 use indexicals::Var;
-use labeling::{End, KnownSolution, Search, Settings};
+use labeling::KnownSolution;
 
-use crate::portfolio::integer_program;
+use crate::portfolio::{integer_program, with_short_turns};
 use crate::{for_seeds, is_one_seed};
 
 #[test]
@@ -20,17 +20,16 @@ fn a_point_better_than_the_optimum_is_always_excluded() {
         let model = flatzinc::read(context.as_bytes()).unwrap().model;
         let mut options = Options::default();
         options.learning = [Learning::Auto, Learning::On, Learning::Off][rng.usize(..3)];
-        let settings = Settings { shortest_turn: Some(1), ..settings(&model, &options).unwrap() };
-        let (store, goal) = (network(&model).store(), settings.goal);
+        let mut setup = with_short_turns(&model, &options, None);
+        let (store, goal) = (network(&model).store(), setup.query.goal);
         let vars = (0..store.var_count() as u32).map(Var::at);
         let mut point: Vec<i64> = vars.map(|x| rng.i64(store.min(x)..=store.max(x))).collect();
         let objective = goal.var().unwrap();
         let better = goal.objective(goal.cost(|_| optimum).unwrap() - 1);
         point[objective.index as usize] = better - i64::from(objective.offset);
-        let known_solution = Some(KnownSolution::new(point, goal));
-        let mut search = Search::new(problem(&model, Settings { known_solution, ..settings }).unwrap());
-        let end = std::iter::repeat_with(|| search.next_solution()).find_map(Result::err).unwrap();
-        let End::Broken(fault) = end else { panic!("it ended as {end:?}") };
+        setup.query.known_solution = Some(KnownSolution::new(point, goal));
+        let error = setup.solver(&model).unwrap().find_map(Result::err);
+        let Some(arcwise::Error::Worker(fault)) = error else { panic!("it ended with {error:?}") };
         assert!(fault.ends_with("excludes the known solution"), "{fault}");
         steps.insert(fault.split(' ').take(2).collect::<Vec<_>>().join(" "));
     });
@@ -47,10 +46,10 @@ fn a_wrong_clause_is_named() {
     let model = flatzinc::read((text + "solve satisfy;").as_bytes()).unwrap().model;
     let mut options = Options::default();
     options.learning = Learning::On;
-    let mut settings = Settings { keeps_globals: true, ..settings(&model, &options).unwrap() };
+    let mut setup = with_short_turns(&model, &options, Some(0));
     let store = network(&model).store();
     let point = (0..store.var_count() as u32).map(|index| store.min(Var::at(index))).collect();
-    settings.known_solution = Some(KnownSolution::new(point, settings.goal));
-    let end = Search::new(problem(&model, settings).unwrap()).next_solution().unwrap_err();
-    assert!(matches!(&end, End::Broken(fault) if fault.starts_with("a learned clause")), "{end:?}");
+    setup.query.known_solution = Some(KnownSolution::new(point, setup.query.goal));
+    let error = setup.solver(&model).unwrap().find_map(Result::err).unwrap();
+    assert!(error.to_string().contains("a learned clause"), "{error}");
 }

@@ -1,7 +1,7 @@
 //! A small binary network is searched in lanes, without the store. Its tree must be the plain evaluator's.
 
 use arcwise::constraints::table;
-use arcwise::internal::{network, problem, settings};
+use arcwise::internal::{network, problem};
 use arcwise::{Kernels, Model, Options, Pick, Solver, Split, Strategy, Var};
 use fastrand::Rng;
 use propagator::{Engine, Plan};
@@ -66,7 +66,7 @@ fn are_shared_even_where_every_step_ends_in_a_solution() {
     model.branch(&vars, Pick::InputOrder, Split::Min).unwrap();
     let mut options = Options::default();
     (options.strategy, options.workers, options.count_only) = (Strategy::Steal, Some(4), true);
-    let problem = problem(&model, settings(&model, &options).unwrap()).unwrap();
+    let problem = problem(&model, &options).unwrap();
     for_seeds(20, |rng, _| {
         let costs = Costs { node: 100.0, message: rng.f64() * 200.0, jitter: 3.0, ..Costs::default() };
         let run = simulate_search(&problem, costs, rng.u64(..), 1);

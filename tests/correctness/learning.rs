@@ -1,10 +1,10 @@
 //! Search with learning against search without, on models that fail often.
 
-use arcwise::internal::{network, problem, settings};
+use arcwise::internal::{TreeSetup, network};
 use arcwise::{Learning, Options, Solver, Status, Strategy};
 use fastrand::Rng;
 use indexicals::{Atom, Var};
-use labeling::{Path, Restart, Settings, Visit};
+use labeling::{Path, Restart, Visit};
 use propagator::{Engine, Plan, Thresholds};
 
 use crate::explanations::all_solutions;
@@ -107,7 +107,13 @@ fn gives_the_counts_and_optima_of_search_without_it() {
 /// Thresholds so low that a small model deletes clauses and recycles atoms, and in some cases fills its log.
 pub fn low_thresholds(rng: &mut Rng) -> Thresholds {
     let log_entries = rng.bool().then(|| rng.usize(4..200));
-    Thresholds { log_entries, first_deletion: rng.usize(1..6), unused_atoms: 0, unused_per_variable: 0 }
+    Thresholds {
+        log_entries,
+        first_deletion: rng.usize(1..6),
+        clause_atoms: 1 << rng.u32(4..22),
+        unused_atoms: 0,
+        unused_per_variable: 0,
+    }
 }
 
 #[test]
@@ -117,15 +123,16 @@ fn every_learned_clause_holds_in_every_solution() {
         let model = crowded(rng).read(context).model;
         let keeps_globals = rng.bool();
         let posted = network(&model);
-        let mut settings = Settings { keeps_globals, ..settings(&model, &with(Learning::On)).unwrap() };
-        settings.shown = (0..posted.store().var_count() as u32).map(Var::at).collect();
-        let mut search = problem(&model, settings).unwrap().depth_first(0);
+        let mut setup = TreeSetup::new(&model, &with(Learning::On)).unwrap();
+        setup.tree.decomposition_room = keeps_globals.then_some(0);
+        setup.query.shown = (0..posted.store().var_count() as u32).map(Var::at).collect();
+        let mut search = setup.compile(&model).unwrap().depth_first(0);
         // Search without learning lists the solutions, with the variables that the decompositions add.
         let mut root = Engine::new(Plan::new(posted, Default::default()).unwrap());
         if root.propagate().is_err() {
             return;
         }
-        let decomposed = (!keeps_globals).then(|| posted.for_learning(root.store()).unwrap());
+        let decomposed = (!keeps_globals).then(|| posted.for_learning(root.store(), usize::MAX).unwrap());
         let Some(solutions) = all_solutions(decomposed.as_ref().unwrap_or(posted)) else { return };
         search.start(Path::ROOT);
         let mut clauses: Vec<Vec<Atom>> = Vec::new();
@@ -143,7 +150,7 @@ fn every_learned_clause_holds_in_every_solution() {
 }
 
 /// Pigeons with a weight for each hole, and too few holes or just enough. Pairwise constraints take many conflicts.
-fn pigeons(rng: &mut Rng) -> String {
+pub fn pigeons(rng: &mut Rng) -> String {
     let (count, mut text) = (rng.usize(5..8), String::new());
     let holes = count + rng.usize(..3) - 1;
     for x in 0..count {
@@ -175,11 +182,11 @@ fn deletion_recycling_and_a_full_log_keep_the_answers() {
         let model = &instance.model;
         let mut plain = Solver::new(model, &with(Learning::Off)).unwrap();
         let count = plain.by_ref().count() as u64;
-        let mut settings = settings(model, &with(Learning::On)).unwrap();
-        settings.keeps_globals = rng.bool();
-        settings.restart = Some(Restart::Luby(rng.u64(1..20)));
-        settings.propagation.thresholds = low_thresholds(rng);
-        let mut search = problem(model, settings).unwrap().depth_first(0);
+        let mut setup = TreeSetup::new(model, &with(Learning::On)).unwrap();
+        setup.tree.decomposition_room = rng.bool().then(|| rng.usize(..40));
+        setup.tree.restart = Restart::Luby(rng.u64(1..20));
+        setup.tree.propagation.thresholds = low_thresholds(rng);
+        let mut search = setup.compile(model).unwrap().depth_first(0);
         search.start(Path::ROOT);
         while search.step().unwrap() != Visit::Exhausted {
             free_atoms += search.engine.program().learning_figures().free_atoms;

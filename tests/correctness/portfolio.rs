@@ -4,24 +4,35 @@ use std::collections::HashSet;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 
-use arcwise::internal::{network, problem, settings, solver};
-use arcwise::{Learning, Options, Schedule, Solver, Status};
+use arcwise::internal::{SearchPlan, Setup, Site, network};
+use arcwise::{Learning, Model, Options, Schedule, Solver, Status};
 use fastrand::Rng;
-use labeling::{KnownSolution, Member, Search, Settings};
+use labeling::{KnownSolution, Rank};
+use portfolio::{families, roster};
 
 use crate::random::shown;
 use crate::{for_seeds, learning};
 
-pub const MEMBERS: [Member; 8] = [
-    Member::Weighted,
-    Member::Systematic,
-    Member::Annealing,
-    Member::LocalSearch,
-    Member::Learning,
-    Member::Neighbourhoods,
-    Member::Cores,
-    Member::Relaxation,
-];
+/// The threads of a pool that has every kind of subsolver.
+const ENOUGH_THREADS: usize = 6;
+
+/// The search that `options` ask for, with this `room` for decompositions. If it is a pool, its turns are short.
+pub fn with_short_turns(model: &Model, options: &Options, room: Option<usize>) -> Setup {
+    let mut setup = Setup::new(model, options, Site::default()).unwrap();
+    match &mut setup.plan.search {
+        SearchPlan::Tree(tree) => tree.decomposition_room = room,
+        SearchPlan::Pool(pool) => (pool.decomposition_room, pool.shortest_turn) = (room, Some(1)),
+    }
+    setup
+}
+
+/// Gives a pool every kind of subsolver of the `wanted` families, and no other.
+pub fn only(setup: &mut Setup, wanted: &[&str]) {
+    let SearchPlan::Pool(pool) = &mut setup.plan.search else { panic!("{} is no pool", setup.plan) };
+    let (optimises, enumerates) = (setup.query.goal.var().is_some(), setup.query.enumerates());
+    pool.subsolvers =
+        roster(ENOUGH_THREADS, Rank::ALONE, optimises, enumerates, |family| wanted.contains(&family));
+}
 
 /// Packing, covering and conflicts on small variables with a weighted sum to optimise, and its optimum.
 pub fn integer_program(rng: &mut Rng) -> (String, Option<i64>) {
@@ -60,7 +71,7 @@ pub fn integer_program(rng: &mut Rng) -> (String, Option<i64>) {
     (text, feasible.map(|point| dot(&costs, point)).min().map(|least| sign * least))
 }
 
-/// Solves with a few random members. Checks every bound that it announces, and notes who found what.
+/// Solves with a few random subsolvers. Checks every bound that it announces, and notes who found what.
 fn optimise(
     instance: &flatzinc::Instance,
     optimum: Option<i64>,
@@ -73,34 +84,24 @@ fn optimise(
     if options.workers == Some(1) && rng.usize(..10) == 0 {
         (options.threads, options.schedule) = (2, [Schedule::Static, Schedule::Dynamic][rng.usize(..2)]);
     }
-    let complete = [Member::Weighted, Member::Learning, Member::Cores, Member::Relaxation][rng.usize(..4)];
-    let is_kept = |member: Member, rng: &mut Rng| {
-        member == complete || (member == Member::Learning && options.workers > Some(1)) || rng.usize(..3) == 0
-    };
-    let mut without: Vec<Member> = MEMBERS.into_iter().filter(|&member| !is_kept(member, rng)).collect();
-    if without.contains(&Member::Weighted) && without.contains(&Member::Learning) && complete != Member::Cores
+    options.repeatable = options.threads < 2 && rng.usize(..3) == 0;
+    let room = (rng.usize(..4) == 0).then(|| rng.usize(..40));
+    let mut setup = with_short_turns(&instance.model, &options, room);
+    let wanted: Vec<&str> = families().into_iter().filter(|_| rng.usize(..3) == 0).collect();
+    only(&mut setup, &wanted);
+    if let SearchPlan::Pool(pool) = &mut setup.plan.search
+        && rng.usize(..3) == 0
     {
-        // A relaxation may have no rows, and then another must finish.
-        without.retain(|&member| member != Member::Systematic);
+        pool.propagation.thresholds = learning::low_thresholds(rng);
     }
     let (finders, announced) = (finders.clone(), Arc::new(Mutex::new(Vec::new())));
     let log = announced.clone();
-    let mut settings = Settings {
-        without,
-        shortest_turn: Some(1),
-        keeps_globals: rng.usize(..4) == 0,
-        observer: Some(Arc::new(move |objective, bound, name| {
-            finders.lock().unwrap().insert(name.to_owned());
-            log.lock().unwrap().extend(objective.zip(bound));
-        })),
-        ..settings(&instance.model, &options).unwrap()
-    };
-    if rng.usize(..3) == 0 {
-        settings.propagation.thresholds = learning::low_thresholds(rng);
-    }
-    settings.known_solution = KnownSolution::completing(network(&instance.model), &[], &settings).ok();
-    assert!(settings.allows_portfolio());
-    let mut solver = solver(&instance.model, Search::new(problem(&instance.model, settings).unwrap()));
+    setup.query.observer = Some(Arc::new(move |objective, bound, name| {
+        finders.lock().unwrap().insert(name.to_owned());
+        log.lock().unwrap().extend(objective.zip(bound));
+    }));
+    setup.query.known_solution = KnownSolution::completing(network(&instance.model), &[], &setup.query).ok();
+    let mut solver = setup.solver(&instance.model).unwrap();
     let found = solver.by_ref().last().map(|best| best.unwrap().objective().unwrap());
     assert_eq!(
         (found, solver.status(), solver.statistics().objective_bound),
@@ -115,7 +116,7 @@ fn optimise(
 }
 
 #[test]
-fn every_member_finds_the_optimum_of_integer_programs() {
+fn every_subsolver_finds_the_optimum_of_integer_programs() {
     let (finders, mut cases) = (Arc::default(), 0);
     for_seeds(600, |rng, context| {
         let optimum;
@@ -123,11 +124,13 @@ fn every_member_finds_the_optimum_of_integer_programs() {
         optimise(&flatzinc::read(context.as_bytes()).unwrap(), optimum, rng, &finders);
         cases += 1;
     });
-    assert!(cases < 600 || finders.lock().unwrap().len() == MEMBERS.len(), "only {finders:?} found anything");
+    let all = roster(ENOUGH_THREADS, Rank::ALONE, true, false, |_| true);
+    let names: HashSet<String> = all.iter().map(|entry| entry.name().to_owned()).collect();
+    assert!(cases < 600 || *finders.lock().unwrap() == names, "only {finders:?} found anything");
 }
 
 #[test]
-fn every_member_finds_the_optimum_under_any_constraints() {
+fn every_subsolver_finds_the_optimum_under_any_constraints() {
     for_seeds(250, |rng, context| {
         let mut draft = learning::crowded(rng);
         learning::add_cost(&mut draft, rng);
@@ -146,16 +149,35 @@ fn local_search_gives_a_solution_only_where_there_is_one() {
         let values = |solution: Result<_, _>| shown(&instance, &solution.unwrap());
         let all: Vec<_> = instance.model.solutions().unwrap().map(values).collect();
         options.solution_limit = Some(1);
-        let without =
-            MEMBERS.into_iter().filter(|member| ![Member::LocalSearch, Member::Learning].contains(member));
-        let settings = Settings {
-            without: without.collect(),
-            shortest_turn: Some(1),
-            ..settings(&instance.model, &options).unwrap()
-        };
-        let first = solver(&instance.model, Search::new(problem(&instance.model, settings).unwrap())).next();
+        let mut setup = with_short_turns(&instance.model, &options, None);
+        only(&mut setup, &["local-search", ["learning", "probing"][rng.usize(..2)]]);
+        let first = setup.solver(&instance.model).unwrap().next();
         assert!(first.map(values).map_or(all.is_empty(), |first| all.contains(&first)));
     });
+}
+
+#[test]
+fn a_repeatable_run_repeats_itself_on_all_its_threads() {
+    let mut shared_runs = 0;
+    for_seeds(60, |rng, context| {
+        *context = learning::pigeons(rng);
+        let model = flatzinc::read(context.as_bytes()).unwrap().model;
+        let mut options = Options::default();
+        (options.threads, options.repeatable, options.seed) = (rng.usize(2..9), true, rng.u64(..));
+        let [first, second] = [(); 2].map(|()| {
+            let mut setup = with_short_turns(&model, &options, None);
+            if let SearchPlan::Pool(pool) = &mut setup.plan.search {
+                pool.shortest_turn = Some(3000);
+            }
+            let mut solver = setup.solver(&model).unwrap();
+            let solutions: Vec<String> =
+                solver.by_ref().map(|found| format!("{:?}", found.unwrap())).collect();
+            (solutions, solver.statistics().worker_nodes)
+        });
+        assert_eq!(first, second);
+        shared_runs += usize::from(first.1.iter().all(|&nodes| nodes > 0));
+    });
+    assert!(crate::is_one_seed() || shared_runs > 20, "only {shared_runs} runs used all their threads");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A search that recomputes its nodes to save memory has the tree of one that does not.
 
 use arcwise::Options;
-use arcwise::internal::{problem, settings};
+use arcwise::internal::problem;
 use labeling::{Path, Visit};
 
 use crate::{for_seeds, models};
@@ -17,7 +17,7 @@ fn leaves_the_tree_as_it_is() {
         draft.solve =
             format!("solve :: int_search([{}],first_fail,{split},complete) {goal};", vars.join(","));
         let model = draft.read(context).model;
-        let problem = problem(&model, settings(&model, &Options::default()).unwrap()).unwrap();
+        let problem = problem(&model, &Options::default()).unwrap();
         let [trailed, recomputed] = [usize::MAX, 0].map(|budget| {
             let (mut search, mut solutions, mut levels) = (problem.depth_first(0), Vec::new(), 0);
             search.trail_budget = budget;

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use arcwise::internal::{network, settings};
+use arcwise::internal::problem;
 use arcwise::{Options, Strategy};
 use labeling::strategies::steal::{Stealer, WorkerMessage};
-use labeling::{SearchProblem, SearchStrategy, SharedState, Turn};
+use labeling::{SearchStrategy, Turn};
 use propagator::team::Link;
 
 use crate::configurations::shown_vars;
@@ -55,10 +55,8 @@ fn nothing_is_lost_or_repeated_while_workers_join() {
         draft.domains.extend([vec![1, 2, 3], vec![1, 2, 3]]);
         let (instance, mut options) = (draft.read(context), Options::default());
         (options.strategy, options.workers) = (Strategy::Steal, Some(WORKERS));
-        let problem =
-            SearchProblem::new(network(&instance.model), settings(&instance.model, &options).unwrap())
-                .unwrap();
-        let (shared, vars) = (SharedState::new(&problem), shown_vars(&instance));
+        let problem = problem(&instance.model, &options).unwrap();
+        let (shared, vars) = (problem.shared(), shown_vars(&instance));
         let mut walkers: Vec<_> = (0..WORKERS).map(|worker| problem.depth_first(worker)).collect();
         let mut stealers: Vec<Option<Stealer>> = (0..WORKERS).map(|_| None).collect();
         let mut wires =
@@ -69,7 +67,7 @@ fn nothing_is_lost_or_repeated_while_workers_join() {
             let worker = rng.usize(..WORKERS);
             let (slot, dfs) = (&mut stealers[worker], &mut walkers[worker]);
             if slot.is_none() && afterwards == 0 && rng.usize(..5) == 0 {
-                *slot = Some(Stealer::new(worker, &problem.settings));
+                *slot = Some(Stealer::new(worker, &problem.tree, None));
             }
             let Some(stealer) = slot else { continue };
             wires.current = worker;

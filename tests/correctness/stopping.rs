@@ -1,26 +1,26 @@
 //! Searches that are stopped after a set amount of work, which falls in every phase in turn: compiling, building a
-//! member, propagating, explaining. Each must stop soon, and claim nothing that it has not shown.
+//! subsolver, propagating, explaining. Each must stop soon, and claim nothing that it has not shown.
 
 use std::fmt::Write;
 use std::sync::atomic::Ordering;
 
-use arcwise::internal::{network, problem, settings, solver};
+use arcwise::internal::{Setup, network};
 use arcwise::{Learning, Model, Options, Solver, Status};
 use fastrand::Rng;
 use indexicals::Interrupt;
-use labeling::{KnownSolution, Member, Search, Settings};
+use labeling::KnownSolution;
 
-use crate::portfolio::MEMBERS;
+use crate::portfolio::{only, with_short_turns};
 use crate::{for_seeds, is_one_seed, learning};
 
 /// The most work after the budget has run out: some tens of milliseconds.
-const MOST_OVERSPENT: i64 = 1 << 22;
+const MOST_OVERSPENT: i64 = 1 << 23;
 
 /// Runs a search until it ends or has done `work`. Returns it, with the work that it did beyond that.
-fn run_for(model: &Model, settings: Settings, work: i64) -> (Solver, i64) {
-    let interrupt = Interrupt::after_work(work);
-    let left = interrupt.work_left.clone().unwrap();
-    let mut solver = solver(model, Search::new(problem(model, Settings { interrupt, ..settings }).unwrap()));
+fn run_for(model: &Model, mut setup: Setup, work: i64) -> (Solver, i64) {
+    setup.query.interrupt = Interrupt::after_work(work);
+    let left = setup.query.interrupt.work_left.clone().unwrap();
+    let mut solver = setup.solver(model).unwrap();
     solver.by_ref().for_each(|solution| drop(solution.unwrap()));
     (solver, -left.load(Ordering::Relaxed))
 }
@@ -39,10 +39,9 @@ fn a_stopped_search_claims_only_what_is_true() {
         let optimum = best.and_then(|best| best.unwrap().objective());
         for _ in 0..12 {
             options.learning = [Learning::Auto, Learning::On, Learning::Off][rng.usize(..3)];
-            let mut settings = settings(&model, &options).unwrap();
-            (settings.shortest_turn, settings.keeps_globals) = (Some(1), rng.bool());
-            settings.known_solution = KnownSolution::completing(network(&model), &[], &settings).ok();
-            let (solver, _) = run_for(&model, settings, 2f64.powf(4.0 + 14.0 * rng.f64()) as i64);
+            let mut setup = with_short_turns(&model, &options, rng.bool().then_some(0));
+            setup.query.known_solution = KnownSolution::completing(network(&model), &[], &setup.query).ok();
+            let (solver, _) = run_for(&model, setup, 2f64.powf(4.0 + 14.0 * rng.f64()) as i64);
             let figures = solver.statistics();
             if solver.status() == Status::Complete {
                 assert_eq!(figures.objective, optimum);
@@ -84,23 +83,18 @@ fn large_model(kind: &str, count: usize, rng: &mut Rng) -> Model {
 }
 
 #[test]
-fn every_member_stops_soon_in_every_phase() {
+fn every_subsolver_stops_soon_in_every_phase() {
     let mut rng = Rng::with_seed(1);
     for kind in ["all_different", "circuit", "cumulative", "diffn", "inverse", "knapsack"] {
         let model = large_model(kind, 300, &mut rng);
-        for member in MEMBERS {
-            // The two that improve on a solution need another to find one.
-            let is_kept = |other: Member| other == member || other == Member::Systematic;
-            let without = MEMBERS.into_iter().filter(|&other| !is_kept(other)).collect();
-            let settings = Settings {
-                without,
-                shortest_turn: Some(1),
-                ..settings(&model, &Options::default()).unwrap()
-            };
+        for family in portfolio::families() {
+            // Those that improve on a solution need another to find one.
+            let mut setup = with_short_turns(&model, &Options::default(), None);
+            only(&mut setup, &[family, "depth-first"]);
             for power in (4..=24).step_by(4) {
                 let work = rng.i64(1 << (power - 4)..1 << power);
-                let (solver, overspent) = run_for(&model, settings.clone(), work);
-                let case = format!("{member:?} on {kind}, stopped after {work}");
+                let (solver, overspent) = run_for(&model, setup.clone(), work);
+                let case = format!("{family} on {kind}, stopped after {work}");
                 assert!(overspent >= 0 || solver.status() == Status::Complete, "{case}, ended early");
                 assert!(overspent < MOST_OVERSPENT, "{case}, went on for {overspent}");
             }

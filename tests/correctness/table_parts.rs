@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use arcwise::constraints::table;
-use arcwise::internal::{network, place, problem, settings, solver};
+use arcwise::internal::{Run, TreeSetup, network, place};
 use arcwise::{Model, Pick, Split};
 use fastrand::Rng;
 use indexicals::{Atom, Domain, Store, Var};
@@ -157,11 +157,11 @@ fn searches_keep_their_tree_and_solutions() {
         let [alone, together] = [Options::default(), propagation].map(|propagation| {
             let mut options = arcwise::Options::default();
             (options.workers, options.solution_limit) = (Some(1), Some(300));
-            let mut settings = settings(&case.model, &options).unwrap();
-            settings.propagation = propagation;
-            let problem = problem(&case.model, settings).unwrap();
+            let mut setup = TreeSetup::new(&case.model, &options).unwrap();
+            setup.tree.propagation = propagation;
+            let problem = setup.compile(&case.model).unwrap();
             assert_eq!(is_divided(problem.plan.store()), propagation.threads > 1);
-            let mut solver = solver(&case.model, Search::new(problem));
+            let mut solver = arcwise::Solver::of(&case.model, Run::Tree(Search::new(problem).into()));
             let row =
                 |solution: arcwise::Solution| case.vars.iter().map(|&x| solution.value(x).unwrap()).collect();
             let rows: Vec<Vec<i64>> = solver.by_ref().map(|solution| row(solution.unwrap())).collect();

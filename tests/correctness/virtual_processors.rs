@@ -1,6 +1,6 @@
 //! On up to 64 virtual processors, under random delays, the fixed point and the solutions never change.
 
-use arcwise::internal::{network, problem, settings};
+use arcwise::internal::{network, problem};
 use arcwise::{Kernels, Schedule, Strategy};
 use fastrand::Rng;
 use propagator::Plan;
@@ -47,7 +47,7 @@ fn workers_find_the_same_solutions_and_runs_repeat() {
             (draft.read(context), *rng.choice(&STRATEGIES[4..]).unwrap(), rng.usize(3..=64));
         let mut options = options(rng, strategy, workers);
         options.deterministic = strategy == Strategy::Steal && rng.bool();
-        let compiled = problem(&instance.model, settings(&instance.model, &options).unwrap()).unwrap();
+        let compiled = problem(&instance.model, &options).unwrap();
         let (costs, seed, vars) = (delays(rng), rng.u64(..), shown_vars(&instance));
         let [run, again] = [(); 2].map(|()| simulate_search(&compiled, costs, seed, 1));
         assert_eq!((run.time, &run.solutions), (again.time, &again.solutions));

@@ -43,18 +43,15 @@ impl Saver {
         if path.metadata().is_ok_and(|file| file.len() > 0) {
             let saved = load(&saver.naming, path)
                 .with_context(|| format!("will not overwrite {}", path.display()))?;
-            let is_midway = saved.frontier.iter().any(|open| !open.atoms.is_empty());
+            let has_begun = saved.frontier.is_divided() || saved.best.is_some() || !saved.clauses.is_empty();
+            let is_midway = has_begun && !saved.frontier.is_empty();
             ensure!(
                 !is_midway || Some(&saved) == start,
                 "will not overwrite {0}: it holds an unfinished search. Go on with --resume {0}, or remove it",
                 path.display()
             );
         } else {
-            saver.save(
-                start
-                    .cloned()
-                    .unwrap_or(Progress { frontier: vec![labeling::Path::ROOT], ..Progress::default() }),
-            )?;
+            saver.save(start.cloned().unwrap_or_else(Progress::none))?;
         }
         Ok(Arc::new(saver))
     }

@@ -23,7 +23,7 @@ use crate::supervisor::Supervisor;
 use crate::{helper, report};
 
 /// The flags that go to MiniZinc's compiler.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "MiniZinc models")]
 pub struct CompilerFlags {
     /// Data for the model, such as "n = 8;"
@@ -74,13 +74,18 @@ impl Driver {
         Ok(Driver { command, folder })
     }
 
-    /// The FlatZinc of the model, in which each constraint tells where it came from and none is folded into a domain.
-    pub fn compile_with_origins(mut self) -> Result<Vec<u8>> {
+    /// The FlatZinc of the model, compiled with these further `flags`.
+    pub fn compile(mut self, flags: &[&str]) -> Result<Vec<u8>> {
         let path = self.folder.join("model.fzn");
-        self.command.args(["-c", "-g", "--keep-paths", "--no-output-ozn", "--fzn"]).arg(&path);
+        self.command.args(flags).args(["-c", "--no-output-ozn", "--fzn"]).arg(&path);
         self.start()?;
         ensure!(helper::wait()?.success(), "MiniZinc could not compile the model");
-        let flatzinc = crate::read_file(&path)?;
+        crate::read_file(&path)
+    }
+
+    /// The FlatZinc of the model, in which each constraint tells where it came from and none is folded into a domain.
+    pub fn compile_with_origins(self) -> Result<Vec<u8>> {
+        let flatzinc = self.compile(&["-g", "--keep-paths"])?;
         ensure!(
             !flatzinc.starts_with(b"constraint bool_eq(false,true);"),
             "MiniZinc found the contradiction while compiling, so nothing is left to explain; its warning names the place"

@@ -3,17 +3,19 @@
 mod channel;
 mod static_schedule;
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, bail, ensure};
-use arcwise::{Model, Schedule, Strategy};
+use arcwise::internal::{Run, SearchPlan, Setup, TreeSetup, shared_network};
+use arcwise::{Model, Solver};
 use channel::{Channel, Topic};
-use labeling::{RankMessage, SearchProblem, Settings, Transport};
+use labeling::{RankMessage, Search, Transport};
 use mpi::Threading;
 use mpi::collective::{CommunicatorCollectives, Root, SystemOperation};
 use mpi::environment::Universe;
 use mpi::topology::Communicator;
-use propagator::{Engine, Halt};
-
-use crate::session::SearchParts;
+use portfolio::Pool;
+use propagator::{Engine, Halt, Plan};
 
 impl Transport for Channel<RankMessage> {
     fn send(&mut self, rank: usize, messages: &mut Vec<RankMessage>) {
@@ -99,54 +101,42 @@ impl Cluster {
     }
 
     /// The search of this rank. A rank that only propagates has none, and returns when the search is over.
-    pub fn compile(&self, model: &Model, mut settings: Settings) -> Result<Option<SearchParts>> {
-        let (rank, ranks) = (self.rank(), self.ranks());
-        let splits_constraints = settings.propagation.schedule == Schedule::Static
-            && settings.workers.is_none()
-            && ranks > 1
-            && !settings.propagation.is_singleton;
-        ensure!(
-            settings.shard.is_none(),
-            "--shard is for separate jobs, and --mpi shares the tree by itself"
-        );
-        if splits_constraints {
-            (settings.propagation.threads, settings.propagation.only_member, settings.workers) =
-                (ranks, Some(rank), Some(1));
-        } else {
-            let spans_ranks =
-                [Strategy::Auto, Strategy::Steal, Strategy::Pdfs, Strategy::Plds, Strategy::Pdds];
-            ensure!(
-                spans_ranks.contains(&settings.strategy),
-                "across ranks, --search can be steal, pdfs, plds or pdds"
-            );
-            ensure!(!settings.deterministic, "across ranks, --deterministic needs --schedule static");
-            (settings.rank, settings.ranks) = (rank, ranks);
-        }
-        let mut problem = self.agree(arcwise::internal::problem(model, settings).map_err(Into::into))?;
+    pub fn compile(&self, model: &Model, Setup { query, plan }: Setup) -> Result<Option<Solver>> {
+        let transport = || Box::new(Channel::<RankMessage>::new(Topic::Search));
+        let tree = match plan.search {
+            SearchPlan::Tree(tree) => tree,
+            SearchPlan::Pool(plan) => {
+                let mut pool =
+                    self.agree(Pool::new(shared_network(model), query.into(), plan).map_err(Into::into))?;
+                pool.connect(transport());
+                return Ok(Some(Solver::of(model, Run::Pool(pool.into()))));
+            }
+        };
+        let member = tree.propagation.only_member;
+        let mut problem = self.agree(TreeSetup { query, tree }.compile(model).map_err(Into::into))?;
         // A rank that was stopped while compiling lacks its constraints, so no rank may count on it.
         let is_whole = problem.plan.halt != Some(Halt::Interrupted);
         if self.agree(is_whole.then_some(()).context("interrupted")).is_err() {
-            problem.plan.halt = Some(Halt::Interrupted);
+            Arc::make_mut(&mut problem.plan).halt = Some(Halt::Interrupted);
         }
-        if splits_constraints && rank > 0 {
-            problem.plan.into_members().into_iter().for_each(|member| static_schedule::follow(member, rank));
-            return Ok(None);
-        }
-        Ok(Some(if splits_constraints { share_propagation(problem, ranks) } else { share_tree(problem) }))
+        let plan = Plan::clone(&problem.plan);
+        let search = match member {
+            None => Search::on(problem, Engine::new(plan), Some(transport())),
+            Some(0) => Search::on(problem, distinguished_engine(plan, self.ranks()), None),
+            Some(rank) => {
+                drop(problem);
+                plan.into_members().into_iter().for_each(|member| static_schedule::follow(member, rank));
+                return Ok(None);
+            }
+        };
+        Ok(Some(Solver::of(model, Run::Tree(search.into()))))
     }
 }
 
-fn share_propagation(problem: SearchProblem, ranks: usize) -> SearchParts {
-    let engine = Engine::with_driver(problem.plan.clone(), |mut members| {
+/// The engine of rank 0, in a team of all the `ranks`.
+fn distinguished_engine(plan: Plan, ranks: usize) -> Engine {
+    Engine::with_driver(plan, |mut members| {
         let member = members.remove(0);
         (member.program, Box::new(static_schedule::DistinguishedRank::new(member.role, ranks)))
-    });
-    SearchParts { problem, engine, to_ranks: None }
-}
-
-fn share_tree(problem: SearchProblem) -> SearchParts {
-    SearchParts {
-        to_ranks: Some(Box::new(Channel::<RankMessage>::new(Topic::Search))),
-        ..SearchParts::local(problem)
-    }
+    })
 }

@@ -5,19 +5,20 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Network, PostError};
+use super::{Network, PostError, places};
 use crate::{Atom, Budget, Constraint, Interrupted, Literal, Store, Test, Var};
 
 impl Network {
     /// This network on the domains of `root`, such as its fixed point, with its global constraints decomposed.
-    /// Variables keep their places, and new ones follow. It stops for the interrupt of `root`.
-    pub fn for_learning(&self, root: &Store) -> Result<Network, PostError> {
+    /// Variables keep their places, and new ones follow. Once decompositions have added `room` atoms and terms, the
+    /// other constraints stay whole. It stops for the interrupt of `root`.
+    pub fn for_learning(&self, root: &Store, mut room: usize) -> Result<Network, PostError> {
         if self.failed {
             return Ok(self.clone());
         }
         let mut network = Network { clipped: self.clipped, ..Network::default() };
         network.store.budget = Budget::new(root.budget.interrupt().clone());
-        for x in (1..root.var_count() as u32).map(Var::at) {
+        for x in (1..self.store.var_count() as u32).map(Var::at) {
             let domain = root.domain(x);
             network.charge(domain.runs().len())?;
             network.store.add(&domain);
@@ -25,19 +26,26 @@ impl Network {
         network.find_literals(&self.constraints)?;
         for constraint in self.constraints.iter() {
             network.charge(constraint.size())?;
+            let before = network.constraints.len();
             match constraint {
                 _ if network.failed => break,
-                Constraint::Global(global) if global.is_redundant() || global.decompose(&mut network)? => {}
+                Constraint::Global(global) if global.is_redundant() => {}
+                Constraint::Global(global) if room > 0 && global.decompose(&mut network)? => {}
                 Constraint::Clause(atoms) => network.clause(atoms.iter().copied()),
                 Constraint::Linear(linear) => {
                     network.linear(&linear.terms, linear.comparison, linear.constant, linear.guard)?;
                 }
-                Constraint::AllDifferent(vars) => network.permutation(vars)?,
-                Constraint::Pair(_)
+                Constraint::AllDifferent(vars) if room > 0 => network.permutation(vars)?,
+                Constraint::AllDifferent(_)
+                | Constraint::Pair(_)
                 | Constraint::Binary(..)
                 | Constraint::Rule(_)
                 | Constraint::Recognised(_)
                 | Constraint::Global(_) => network.add(constraint.clone()),
+            }
+            if let Constraint::Global(_) | Constraint::AllDifferent(_) = constraint {
+                let added: usize = network.constraints[before..].iter().map(places).sum();
+                room = room.saturating_sub(added.saturating_sub(places(constraint)));
             }
         }
         network.literals = HashMap::new();

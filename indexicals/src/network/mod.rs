@@ -59,6 +59,11 @@ pub struct Network {
     literals: HashMap<Atom, Literal>,
 }
 
+/// The atoms or terms of a constraint. A global one may take far longer to run than it takes memory.
+fn places(constraint: &Constraint) -> usize {
+    if let Constraint::Global(global) = constraint { global.reads().len() } else { constraint.size() }
+}
+
 /// What some posts would add to a network, for an engine that is already running.
 #[derive(Clone, Default)]
 pub struct Extension {
@@ -110,6 +115,11 @@ impl Network {
     /// The constraints that need propagation.
     pub fn constraints(&self) -> &Arc<Vec<Constraint>> {
         &self.constraints
+    }
+
+    /// The number of its variables, and of the atoms and terms of its constraints.
+    pub fn size(&self) -> usize {
+        self.store.var_count() + self.constraints.iter().map(places).sum::<usize>()
     }
 
     /// The same variables with no constraint.

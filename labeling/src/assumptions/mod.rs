@@ -6,7 +6,7 @@ mod valid_domains;
 use indexicals::{Atom, Extension, Network, Var};
 use propagator::{Halt, Interrupt, PlanError};
 
-use crate::{DepthFirstEngine, Learning, Path, SearchProblem, Settings, Strategy, Visit};
+use crate::{DepthFirstEngine, Path, Query, SearchProblem, TreePlan, Visit, shrink_core};
 
 /// The value of every variable in a solution, or else the places of assumptions that have none together.
 pub type Answer = Result<Vec<i64>, Vec<usize>>;
@@ -59,10 +59,8 @@ fn solve(search: &mut DepthFirstEngine, assumptions: &[Atom]) -> Result<Answer, 
 impl IncrementalSolver {
     /// Compiles `network`.
     pub fn new(network: &Network, interrupt: Interrupt) -> Result<IncrementalSolver, PlanError> {
-        let (learning, strategy, limit) = (Learning::On, Strategy::Dfs, Some(1));
-        let settings =
-            Settings { learning, strategy, limit, interrupt: interrupt.clone(), ..Settings::default() };
-        let problem = SearchProblem::new(network, settings)?;
+        let query = Query { limit: Some(1), interrupt: interrupt.clone(), ..Query::default() };
+        let problem = SearchProblem::new(network, query.into(), TreePlan::free(true))?;
         Ok(IncrementalSolver { problem, searches: Vec::new(), extensions: Vec::new(), added: 0, interrupt })
     }
 
@@ -113,18 +111,13 @@ impl IncrementalSolver {
     }
 
     /// If there is no solution under all the atoms, the places of `soft` ones that have none with the `hard` ones, and
-    /// of which none can be left out. Each is dropped in turn, the last first, and each new core drops more.
+    /// of which none can be left out.
     pub fn minimal_core(&mut self, hard: &[Atom], soft: &[Atom]) -> Result<Option<Vec<usize>>, Halt> {
         let Err(mut core) = self.solve_soft(hard, soft)? else { return Ok(None) };
-        let mut untried = core.len();
-        while let Some(last) = untried.checked_sub(1) {
-            let dropped = core.remove(last);
-            match self.solve_soft(hard, &core.iter().map(|&place| soft[place]).collect::<Vec<_>>())? {
-                Ok(_) => core.insert(last, dropped),
-                Err(smaller) => core = smaller.into_iter().map(|place| core[place]).collect(),
-            }
-            untried = core.partition_point(|&place| place < dropped);
-        }
+        shrink_core(&mut core, |rest| {
+            let assumed: Vec<Atom> = rest.iter().map(|&place| soft[place]).collect();
+            Ok(self.solve_soft(hard, &assumed)?.err())
+        })?;
         Ok(Some(core))
     }
 }

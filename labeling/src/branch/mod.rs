@@ -1,5 +1,6 @@
 //! Choosing the next decision: a variable, then a way to split its domain.
 
+mod phases;
 mod pick;
 mod ranking;
 mod split;
@@ -8,13 +9,13 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 use indexicals::{Atom, Store, Var};
+pub(crate) use phases::Phases;
 pub use pick::Pick;
 use propagator::{Engine, Isa};
 use ranking::Rankings;
 pub use split::Split;
 
 use crate::Goal;
-use crate::depth_first::Frame;
 
 /// Variables that are all fixed before the next phase begins.
 #[derive(Clone, Debug)]
@@ -25,6 +26,23 @@ pub struct Phase {
     pub pick: Pick,
     /// How to branch on it.
     pub split: Split,
+}
+
+impl Phase {
+    /// Whether its choices depend on anything but the domains.
+    pub fn adapts(&self) -> bool {
+        self.pick.learns() || self.split.is_random()
+    }
+}
+
+/// A branch that the search has taken.
+#[derive(Clone, Copy)]
+pub(crate) struct Decision {
+    pub atom: Atom,
+    /// Whether its negation was tried before.
+    pub is_second_branch: bool,
+    /// The phase that it was made in.
+    pub phase: u32,
 }
 
 /// How far the phases are known to be fixed, so that a deep search does not scan them again.
@@ -73,8 +91,8 @@ pub(crate) struct Brancher {
 
 impl Brancher {
     pub fn new(
-        phases: Vec<Phase>,
-        degrees: Vec<u32>,
+        phases: Arc<[Phase]>,
+        degrees: Arc<[u32]>,
         goal: Goal,
         warm_start: &[(Var, i64)],
         isa: Isa,
@@ -94,14 +112,14 @@ impl Brancher {
             is_halved: BitVec::repeat(!uses(&[Pick::WeightedDegree, Pick::Auto]), degrees.len()),
             objective: goal.var().map(|x| x.index),
             isa,
-            degrees: degrees.into(),
+            degrees,
             bump: 1.0,
             last_conflict: None,
             hints,
             warm: !warm_start.is_empty(),
             follows: uses(&[Pick::WeightedDegree, Pick::Auto]),
 
-            phases: phases.into(),
+            phases,
             rng: fastrand::Rng::with_seed(0),
         }
     }
@@ -117,7 +135,7 @@ impl Brancher {
 
     /// Whether its choices depend on anything but the domains.
     pub fn has_memory(&self) -> bool {
-        self.warm || self.phases.iter().any(|phase| phase.pick.learns() || phase.split.is_random())
+        self.warm || self.phases.iter().any(Phase::adapts)
     }
 
     /// Seeds the random choices. Every worker but the first also gets slightly different weights.
@@ -199,16 +217,19 @@ impl Brancher {
 
     /// Learns from the propagation of the `newest` decision.
     #[inline]
-    pub fn observe(&mut self, engine: &mut Engine, newest: Option<Frame>, failed: bool) {
+    pub fn observe(&mut self, engine: &mut Engine, newest: Option<Decision>, failed: bool) {
         if self.weights.is_empty() && self.impacts.is_empty() {
             return;
         }
         let mut decided = None;
-        let is_known = |frame: &Frame| (frame.atom.index as usize) < self.degrees.len();
-        match newest.filter(is_known).map(|frame| (frame.atom.var(), frame)) {
-            Some((x, frame)) if frame.is_second_branch() => self.is_halved.set(x.index as usize, true),
+        match newest.filter(|decision| (decision.atom.index as usize) < self.degrees.len()) {
+            Some(Decision { atom, is_second_branch: true, .. }) => {
+                self.is_halved.set(atom.index as usize, true)
+            }
             // The objective is not ours to pick again.
-            Some((x, frame)) if Some(x.index) != self.objective => decided = Some((x, frame.cursor)),
+            Some(Decision { atom, phase, .. }) if Some(atom.index) != self.objective => {
+                decided = Some((atom.var(), phase))
+            }
             Some(_) | None => {}
         }
         if failed && !self.weights.is_empty() {
@@ -226,8 +247,8 @@ impl Brancher {
         }
     }
 
-    fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, Cursor)>) {
-        self.last_conflict = self.last_conflict.or(decided.map(|(x, cursor)| (cursor.phase, x)));
+    fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, u32)>) {
+        self.last_conflict = self.last_conflict.or(decided.map(|(x, phase)| (phase, x)));
         let mut blame = |index: u32| {
             self.weights.get_mut(index as usize).into_iter().for_each(|weight| *weight += self.bump);
             self.rankings.touch(index);

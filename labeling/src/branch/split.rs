@@ -60,8 +60,9 @@ impl Split {
         matches!(self, Split::Max | Split::UpperHalf | Split::NotMin)
     }
 
+    /// The first branch on `x`, which is not fixed.
     #[inline]
-    pub(crate) fn decide(self, store: &Store, x: Var, rng: &mut fastrand::Rng) -> Atom {
+    pub fn decide(self, store: &Store, x: Var, rng: &mut fastrand::Rng) -> Atom {
         // A bound says the same as `x = v` here, and its negation keeps long chains of second branches short.
         match self {
             Split::Min => x.at_most(store.min(x)),

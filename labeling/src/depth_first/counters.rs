@@ -18,6 +18,8 @@ pub struct Counters {
     pub fallbacks: u64,
     /// Failures that taught nothing, because the log was full.
     pub unexplained: u64,
+    /// How often it gave up clauses or subsolvers, because memory was short.
+    pub memory_cuts: u64,
     /// Subproblems stolen, or made for a list or queue.
     pub tasks: u64,
     /// Tasks put in or taken from a shared queue.
@@ -40,6 +42,7 @@ impl std::ops::AddAssign for Counters {
         self.clauses += other.clauses;
         self.fallbacks += other.fallbacks;
         self.unexplained += other.unexplained;
+        self.memory_cuts += other.memory_cuts;
         self.tasks += other.tasks;
         self.queue_operations += other.queue_operations;
         self.tests = self.tests.saturating_add(other.tests);

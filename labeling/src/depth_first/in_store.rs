@@ -58,7 +58,7 @@ impl SearchState for InStore {
         let store = search.engine.store();
         Some(if search.forward.is_some() {
             (x.is(search.value_after(x, None).unwrap_or_default()), store.size(x))
-        } else if let Some(atom) = search.probing.next(search.goal, search.bound, store) {
+        } else if let Some(atom) = search.steps.next(search.goal, search.bound, store) {
             (atom, 2)
         } else {
             (search.brancher.split(store, x, search.stack.cursor), store.size(x))

@@ -4,9 +4,11 @@ mod counters;
 mod in_lanes;
 mod in_store;
 mod learning;
+mod objective_steps;
 mod posted_model;
 mod probed_root;
-mod probing;
+mod restarts;
+mod sharing;
 mod stack;
 mod visit;
 
@@ -18,18 +20,17 @@ use in_lanes::{LaneSearch, LaneStep, Replay};
 use in_store::InStore;
 use indexicals::{Atom, Store, Test, Var};
 use learning::{Learner, WithLearning};
+use objective_steps::ObjectiveSteps;
 pub(crate) use posted_model::PostedModel;
 pub use probed_root::ProbedRoot;
-use probing::ObjectiveProbing;
-use propagator::team::Tally;
 use propagator::{Engine, Halt, Interrupt};
+use restarts::RestartSchedule;
+use sharing::ClauseBuffers;
 use stack::DecisionStack;
-pub(crate) use stack::Frame;
-pub use stack::Path;
 
 use crate::branch::Brancher;
 use crate::forward::Forward;
-use crate::{Goal, KnownSolution, SearchProblem, Strategy};
+use crate::{Frontier, Goal, KnownSolution, Path, Restart, SearchProblem, Strategy};
 
 /// A domain with more values than this is divided in halves rather than into tasks of one value.
 const MOST_CHILDREN: u64 = 256;
@@ -54,7 +55,7 @@ enum Next {
     /// The node has been propagated and not branched on.
     Branch,
     Backtrack,
-    /// As `Backtrack`, after a solution while the objective is being probed.
+    /// As `Backtrack`, after a solution while the objective is being improved in steps.
     Improve,
     Nothing,
 }
@@ -68,25 +69,27 @@ pub struct DepthFirstEngine {
     /// The cost of the best solution it knows of.
     pub bound: Option<i64>,
     /// No solution that is better than that costs less.
-    pub(crate) lower_bound: i64,
+    lower_bound: i64,
     /// What to call it in a log.
-    pub(crate) name: &'static str,
+    pub name: &'static str,
     pub(crate) brancher: Brancher,
     forward: Option<Forward>,
-    pub(crate) goal: Goal,
+    /// Its objective.
+    pub goal: Goal,
     hidden: u32,
     pub(crate) stack: DecisionStack,
     /// Its search in lanes, or why it has none.
     lanes: Result<LaneSearch, &'static str>,
     learner: Option<Learner>,
-    probing: ObjectiveProbing,
+    steps: ObjectiveSteps,
     /// What to narrow the root to, until that is done.
     probed_root: Option<Arc<ProbedRoot>>,
     /// The variables of the model, which decompositions add others after.
     reported: usize,
-    /// What the other searches of its worker have done.
-    pub(crate) others: (Counters, Vec<Tally>),
-    pub(crate) known_solution: Option<KnownSolution>,
+    restarts: RestartSchedule,
+    buffers: Option<ClauseBuffers>,
+    /// The solution that no step may exclude, with a value for each variable of its engine.
+    pub known_solution: Option<KnownSolution>,
     /// The bytes of trail past which nodes are recomputed.
     pub trail_budget: usize,
     next: Next,
@@ -94,44 +97,48 @@ pub struct DepthFirstEngine {
 
 impl DepthFirstEngine {
     pub(crate) fn new(problem: &SearchProblem, mut engine: Engine, brancher: Brancher) -> DepthFirstEngine {
+        let (query, tree) = (&*problem.query, &problem.tree);
+        let (goal, hidden, learns) = (query.goal, problem.phases.hidden, tree.propagation.learns);
         // An engine that has failed already takes no narrowing, and needs no checks either.
-        let (goal, hidden, mut forward) = (problem.settings.goal, problem.hidden, None);
+        let mut forward = None;
         engine.narrow(|store| {
             problem.forward.clone().map_or(Ok(()), |checks| forward.insert(checks).attach(store))
         });
-        let settings = &problem.settings;
-        let is_free = settings.phases.is_empty() && settings.enumerates() && settings.warm_start.is_empty();
-        let is_free =
-            is_free && matches!(settings.strategy, Strategy::Dfs | Strategy::Steal) && brancher.has_memory();
-        let lanes = match () {
-            _ if goal != Goal::Satisfy => Err("the search optimises"),
-            _ if problem.plan.options.learns => Err("the search learns"),
-            _ if !is_free && (settings.restart.is_some() || brancher.has_memory()) => {
-                Err("its heuristic has a memory, or restarts")
-            }
-            _ => LaneSearch::new(&engine, brancher.phases(), is_free),
+        let enumerates_freely = tree.branching.is_free()
+            && query.enumerates()
+            && query.warm_start.is_empty()
+            && matches!(tree.strategy, Strategy::Dfs | Strategy::Steal);
+        let lanes = if goal != Goal::Satisfy {
+            Err("the search optimises")
+        } else if learns {
+            Err("the search learns")
+        } else if !enumerates_freely && (tree.restart != Restart::Never || brancher.has_memory()) {
+            Err("its heuristic has a memory, or restarts")
+        } else {
+            LaneSearch::new(&engine, brancher.phases(), enumerates_freely)
         };
-        if lanes.is_ok() && settings.probed_root.is_none() {
+        if lanes.is_ok() && query.probed_root.is_none() {
             engine.go_alone();
         }
-        let learner = problem.plan.options.learns.then(|| Learner::new(problem));
+        let learner = learns.then(|| Learner::new(problem));
         if let Some(learner) = &learner {
             let mut branchable = BitVec::repeat(!learner.shown_first, engine.store().var_count());
-            settings.shown.iter().for_each(|x| branchable.set(x.index as usize, true));
+            query.shown.iter().for_each(|x| branchable.set(x.index as usize, true));
             engine.start_learning(branchable);
         }
-        let probing = ObjectiveProbing::new(goal, engine.store(), !problem.settings.phases.is_empty());
+        let name = match (learns, tree.branching.is_free()) {
+            (true, _) => "clause learning",
+            (false, true) => "weighted degree",
+            (false, false) => "depth first",
+        };
         DepthFirstEngine {
             trail_budget: Self::default_trail_budget(engine.store().var_count()),
+            steps: ObjectiveSteps::new(goal, engine.store(), !tree.branching.is_free()),
             engine,
             counters: Counters::default(),
             bound: None,
             lower_bound: i64::MIN,
-            name: match () {
-                _ if learner.is_some() => "clause learning",
-                _ if settings.phases.is_empty() => "weighted degree",
-                _ => "depth first",
-            },
+            name,
             brancher,
             forward,
             goal,
@@ -139,10 +146,10 @@ impl DepthFirstEngine {
             stack: DecisionStack::new(if goal == Goal::Satisfy { hidden } else { u32::MAX }),
             lanes,
             learner,
-            probing,
-            probed_root: settings.probed_root.clone(),
+            probed_root: query.probed_root.clone(),
             reported: problem.model_vars,
-            others: Default::default(),
+            restarts: RestartSchedule::new(tree.restart),
+            buffers: None,
             known_solution: problem.known_solution.clone(),
             next: Next::Nothing,
         }
@@ -163,42 +170,50 @@ impl DepthFirstEngine {
 
     /// Its work so far, in steps of roughly equal time.
     #[inline]
-    pub(crate) fn work(&self) -> u64 {
+    pub fn work(&self) -> u64 {
         self.engine.work() + 16 * self.counters.nodes
     }
 
     /// Counts `work` that its strategy does, and fails if it is time to stop.
     #[inline]
-    pub(crate) fn charge(&self, work: usize) -> Result<(), Halt> {
+    pub fn charge(&self, work: usize) -> Result<(), Halt> {
         Ok(self.engine.budget().charge(work)?)
     }
 
     /// What it stops for.
-    pub(crate) fn interrupt(&self) -> Interrupt {
+    pub fn interrupt(&self) -> Interrupt {
         self.engine.budget().interrupt().clone()
     }
 
-    /// Adds what it has done to `figures`. Searches of one tree cover as much of it as the furthest does.
-    pub(crate) fn add_figures(&self, (counters, tallies): &mut (Counters, Vec<Tally>)) {
-        let (covered, own) = (counters.covered.max(self.counters.covered), self.engine.tallies());
-        *counters += self.counters;
-        counters.covered = covered;
-        tallies.resize(tallies.len().max(own.len()), Tally::default());
-        tallies.iter_mut().zip(own).for_each(|(sum, tally)| *sum += tally);
+    /// No solution that is better than the best costs less, as far as it knows.
+    pub fn lower_bound(&self) -> i64 {
+        self.lower_bound
     }
 
-    /// Keeps it from probing the objective, for a strategy whose solutions do not only improve.
-    pub(crate) fn never_probe(&mut self) {
-        self.probing = ObjectiveProbing::never();
+    /// Guides its later choices toward the solution with these values.
+    pub fn follow(&mut self, values: &[i64]) {
+        self.brancher.follow(values.iter().copied());
+    }
+
+    /// Keeps its memory from growing: it holds fewer clauses, and recomputes more nodes.
+    pub fn give_up_memory(&mut self) {
+        self.engine.halve_clauses();
+        self.trail_budget = self.trail_budget.min(self.store().trail_bytes()) / 2;
+        self.counters.memory_cuts += 1;
+    }
+
+    /// Keeps it from improving the objective in steps, for a strategy whose solutions do not only improve.
+    pub fn never_step(&mut self) {
+        self.steps = ObjectiveSteps::never();
     }
 
     /// Whether it has a subproblem.
-    pub(crate) fn is_busy(&self) -> bool {
+    pub fn is_busy(&self) -> bool {
         self.next != Next::Nothing
     }
 
     /// Drops its subproblem and returns to the root.
-    pub(crate) fn rewind(&mut self) {
+    pub fn rewind(&mut self) {
         (0..self.store().depth()).for_each(|_| self.engine.pop());
         self.stack.clear();
         self.stop();
@@ -229,25 +244,8 @@ impl DepthFirstEngine {
         (self.stack.base, self.stack.share, self.next) = (path.atoms, path.share, Next::Propagate);
     }
 
-    /// Takes up the whole tree again, with nogoods for what it has explored of it. Returns how many.
-    pub(crate) fn start_over(&mut self) -> Result<usize, Halt> {
-        let nogoods = self.stack.nogoods();
-        self.counters.nogoods += nogoods.len() as u64;
-        self.counters.covered = 0.0;
-        if let Some(known) = &self.known_solution {
-            nogoods.iter().for_each(|atoms| known.check_clause(atoms, "a restart nogood"));
-        }
-        self.rewind();
-        self.demand_better();
-        if !nogoods.is_empty() && self.settle()? {
-            self.engine.import(nogoods.iter().map(|atoms| (&atoms[..], atoms.len() as u32)));
-        }
-        self.start(Path::ROOT);
-        Ok(nogoods.len())
-    }
-
     /// Returns to the root, and propagates all that is known there. Returns whether that is consistent.
-    pub(crate) fn return_to_root(&mut self) -> Result<bool, Halt> {
+    pub fn return_to_root(&mut self) -> Result<bool, Halt> {
         self.rewind();
         self.engine.restore_facts();
         self.demand_better();
@@ -266,7 +264,8 @@ impl DepthFirstEngine {
         self.raise_lower_bound(self.goal.least_cost(self.store()).unwrap_or(i64::MIN));
     }
 
-    pub(crate) fn raise_lower_bound(&mut self, cost: i64) {
+    /// Notes that no solution which is better than the best costs less than `cost`.
+    pub fn raise_lower_bound(&mut self, cost: i64) {
         if let Some(known) = &self.known_solution {
             known.check_lower_bound(cost, self.name);
         }
@@ -274,7 +273,7 @@ impl DepthFirstEngine {
     }
 
     /// Opens a level in which `atom` holds, unless that fails. Returns whether it did.
-    pub(crate) fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
+    pub fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
         self.engine.push();
         self.decide(atom);
         let consistent = self.settle()?;
@@ -285,7 +284,7 @@ impl DepthFirstEngine {
     }
 
     /// Makes the current node, already propagated, the root of a subproblem.
-    pub(crate) fn start_here(&mut self, share: f64) {
+    pub fn start_here(&mut self, share: f64) {
         self.stack.depth = self.store().depth() as u64;
         self.engine.push();
         (self.stack.share, self.next) =
@@ -294,7 +293,7 @@ impl DepthFirstEngine {
 
     /// Narrows by a decision.
     #[inline]
-    pub(crate) fn decide(&mut self, atom: Atom) {
+    pub fn decide(&mut self, atom: Atom) {
         self.engine.narrow(|store| atom.enforce(store));
         if let (Some(forward), Test::Is) = (&mut self.forward, atom.test) {
             self.engine.narrow(|store| forward.assign(atom.var(), store, &mut self.counters.tests));
@@ -311,7 +310,7 @@ impl DepthFirstEngine {
 
     /// Propagates, and returns whether the domains are still consistent.
     #[inline]
-    pub(crate) fn settle(&mut self) -> Result<bool, Halt> {
+    pub fn settle(&mut self) -> Result<bool, Halt> {
         match self.engine.propagate() {
             Ok(()) => Ok(true),
             Err(Halt::Failed) => Ok(false),
@@ -391,7 +390,7 @@ impl DepthFirstEngine {
             Ok(lanes) if !lanes.is_waiting => self.move_to_lanes()?,
             Ok(_) | Err(_) => {
                 if self.next == Next::Improve {
-                    self.return_to_probe();
+                    self.return_to_step();
                 }
                 self.consider_restart()?;
                 if self.learner.is_some() { self.visit(WithLearning) } else { self.visit(InStore) }?
@@ -405,11 +404,11 @@ impl DepthFirstEngine {
         Ok(visit)
     }
 
-    /// Starts again from the oldest probe, since the branches left below it could each gain only a little. A search
+    /// Starts again from the oldest step on the objective, since the branches left below it could each gain only a little. A search
     /// that learns goes on from here instead: the new bound fails, and teaches it where to jump to.
-    fn return_to_probe(&mut self) {
+    fn return_to_step(&mut self) {
         let place =
-            self.goal.var().filter(|_| self.probing.is_on()).and_then(|x| self.stack.oldest_bound_on(x));
+            self.goal.var().filter(|_| self.steps.is_on()).and_then(|x| self.stack.oldest_bound_on(x));
         let levels = place.and_then(|place| self.stack.cut(place));
         (0..levels.unwrap_or(0)).for_each(|_| self.engine.pop());
         self.next =
@@ -454,11 +453,11 @@ impl DepthFirstEngine {
             self.bound = Some(cost);
             let store = self.engine.store();
             self.brancher.follow((0..store.var_count() as u32).map(|index| store.min(Var::at(index))));
-            self.probing.note_solution(cost, self.counters.failures, self.stack.depth);
+            self.steps.note_solution(cost, self.counters.failures, self.stack.depth);
         }
         self.stack.drop_witnesses();
         self.close();
-        if self.probing.is_on() || (self.learner.is_some() && self.bound.is_some()) {
+        if self.steps.is_on() || (self.learner.is_some() && self.bound.is_some()) {
             self.next = Next::Improve;
         } else if self.lanes.as_ref().is_ok_and(|lanes| lanes.is_waiting) {
             // Enumeration does not restart, and gains more from cheap nodes than from weights.
@@ -475,14 +474,15 @@ impl DepthFirstEngine {
     }
 
     /// Gives up its subproblem, and leaves the store as it is.
-    pub(crate) fn stop(&mut self) {
+    pub fn stop(&mut self) {
         self.lanes.iter_mut().for_each(|lanes| lanes.is_current = false);
         self.next = Next::Nothing;
     }
 
     /// Gives away all that is left of its subproblem, deepest part last.
-    pub(crate) fn surrender(&mut self) -> Vec<Path> {
-        let paths = self.stack.give_all(matches!(self.next, Next::Backtrack | Next::Improve | Next::Nothing));
+    pub(crate) fn surrender(&mut self) -> Frontier {
+        let paths =
+            self.stack.open_branches(matches!(self.next, Next::Backtrack | Next::Improve | Next::Nothing));
         self.rewind();
         paths
     }

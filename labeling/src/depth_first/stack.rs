@@ -2,22 +2,8 @@
 
 use indexicals::{Atom, Test, Var};
 
-use crate::branch::Cursor;
-
-/// A subproblem: the decisions that lead to it from the root.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Path {
-    /// The decisions, in order.
-    pub atoms: Vec<Atom>,
-    /// An estimate of its share of the whole tree.
-    pub share: f64,
-}
-
-impl Path {
-    /// The whole tree.
-    pub const ROOT: Path = Path { atoms: Vec::new(), share: 1.0 };
-}
+use crate::branch::{Cursor, Decision};
+use crate::{Frontier, Path};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -31,21 +17,14 @@ enum Side {
 
 /// A decision on the way to the current node.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame {
-    pub atom: Atom,
+struct Frame {
+    atom: Atom,
     side: Side,
     /// Whether a level was opened just before it.
     has_level: bool,
-    pub cursor: Cursor,
+    cursor: Cursor,
     /// The share of the second branch.
     share: f64,
-}
-
-impl Frame {
-    #[inline]
-    pub fn is_second_branch(&self) -> bool {
-        self.side == Side::Second
-    }
 }
 
 /// The decisions from the root to the current node. They are on the heap, so depth is no limit.
@@ -86,8 +65,13 @@ impl DecisionStack {
 
     /// The last decision within the subproblem.
     #[inline(always)]
-    pub fn newest(&self) -> Option<Frame> {
-        self.frames.last().copied()
+    pub fn newest(&self) -> Option<Decision> {
+        let frame = self.frames.last()?;
+        Some(Decision {
+            atom: frame.atom,
+            is_second_branch: frame.side == Side::Second,
+            phase: frame.cursor.phase,
+        })
     }
 
     /// Whether any decision has a level.
@@ -225,34 +209,37 @@ impl DecisionStack {
     /// Gives away the branch that `spare` describes.
     pub fn give(&mut self, cutoff: usize) -> Option<Path> {
         let share = self.spare(cutoff)?;
-        let mut atoms = self.atoms_above(self.oldest);
-        atoms.push(!self.frames[self.oldest].atom);
+        let above = self.frames[..self.oldest].iter().map(|frame| frame.atom);
+        let atoms = self.base.iter().copied().chain(above).chain([!self.frames[self.oldest].atom]).collect();
         self.frames[self.oldest].side = Side::Only;
         self.floor = self.floor.max(self.oldest + 1);
         self.has_given = true;
         Some(Path { atoms, share })
     }
 
-    fn atoms_above(&self, frames: usize) -> Vec<Atom> {
-        self.base.iter().copied().chain(self.frames[..frames].iter().map(|frame| frame.atom)).collect()
-    }
-
-    /// Gives away every open branch, deepest last, and the current node unless it `is_finished`.
-    pub fn give_all(&mut self, is_finished: bool) -> Vec<Path> {
-        let mut paths: Vec<Path> = std::iter::from_fn(|| self.give(usize::MAX)).collect();
-        // An unfinished search for a witness starts again, in one piece.
+    /// Every open branch, deepest last, and the current node unless it `is_finished`.
+    pub fn open_branches(&self, is_finished: bool) -> Frontier {
+        let mut frontier = Frontier::default();
+        let mut node = self.base.iter().fold(0, |parent, &atom| frontier.descend(parent, atom));
         let shown = self.frames.iter().take_while(|frame| frame.cursor.phase < self.witness).count();
+        for frame in &self.frames[..shown] {
+            if frame.side == Side::First {
+                let other = frontier.descend(node, !frame.atom);
+                frontier.push(other, frame.share);
+            }
+            node = frontier.descend(node, frame.atom);
+        }
+        // An unfinished search for a witness starts again, in one piece.
         let pending = self.frames[shown..].iter().filter(|frame| frame.side == Side::First);
         if !is_finished || pending.clone().next().is_some() {
-            let share =
-                pending.fold(if is_finished { 0.0 } else { self.share }, |sum, frame| sum + frame.share);
-            paths.push(Path { atoms: self.atoms_above(shown), share });
+            let own = if is_finished { 0.0 } else { self.share };
+            frontier.push(node, pending.fold(own, |sum, frame| sum + frame.share));
         }
-        paths
+        frontier
     }
 
-    /// Clauses that exclude what has been explored: one for each second branch on the way to the current node
-    /// (Lecoutre and others, "Nogood Recording from Restarts"). Nothing may have been given away.
+    /// Clauses that exclude what has been explored: one for each second branch on the way to the current node.
+    /// Nothing may have been given away.
     pub fn nogoods(&self) -> Vec<Vec<Atom>> {
         /// Nogoods of more decisions than this would almost never prune.
         const LONGEST: usize = 128;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexicals::{Constraint, Network, Store, Var};
 
-use crate::{Settings, Strategy};
+use crate::{Strategy, TreePlan};
 
 /// How to choose the variables whose assignments become tasks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,21 +32,21 @@ fn looseness(constraint: &Constraint, vars: &[Var], store: &Store) -> f64 {
 }
 
 /// The shown variables in the order of the choice, unless the search's own order serves.
-pub(crate) fn split_vars(network: &Network, settings: &Settings) -> Option<Arc<[Var]>> {
-    if settings.strategy != Strategy::Split || settings.choice == Choice::Naive {
+pub(crate) fn split_vars(network: &Network, shown: &[Var], tree: &TreePlan) -> Option<Arc<[Var]>> {
+    if tree.strategy != Strategy::Split || tree.choice == Choice::Naive {
         return None;
     }
     let store = network.store();
     // Splitting on a hidden variable would repeat solutions.
     let mut eligible = vec![false; store.var_count()];
-    settings.shown.iter().for_each(|&x| eligible[x.index as usize] = !store.is_fixed(x));
+    shown.iter().for_each(|&x| eligible[x.index as usize] = !store.is_fixed(x));
     let scope = |constraint: &Constraint| {
         let mut vars = Vec::new();
         constraint.for_each_var(|x| vars.push(Var::at(x.index)));
         (looseness(constraint, &vars, store), vars)
     };
     let mut scopes: Vec<(f64, Vec<Var>)> = network.constraints().iter().map(scope).collect();
-    let ranked: Vec<Var> = match settings.choice {
+    let ranked: Vec<Var> = match tree.choice {
         Choice::Independent => independent(&scopes, &eligible),
         choice => {
             scopes.sort_by(
@@ -55,7 +55,7 @@ pub(crate) fn split_vars(network: &Network, settings: &Settings) -> Option<Arc<[
             scopes.into_iter().flat_map(|scope| scope.1).collect()
         }
     };
-    let all = ranked.into_iter().chain(settings.shown.iter().copied());
+    let all = ranked.into_iter().chain(shown.iter().copied());
     Some(all.filter(|x| std::mem::take(&mut eligible[x.index as usize])).collect())
 }
 

@@ -87,19 +87,18 @@ pub(super) struct ListScheduler {
 
 impl ListScheduler {
     pub fn new(me: usize, list: Arc<TaskList>, problem: &SearchProblem) -> ListScheduler {
-        let settings = &problem.settings;
+        let tree = &problem.tree;
         let expansion = (me == 0).then(|| Expansion {
             vars: problem.split_vars.clone(),
-            depth: settings.depth,
+            depth: tree.depth,
             level: 0,
             pending: [Path::ROOT].into(),
             tasks: Vec::new(),
             children: Vec::new(),
             grew: false,
         });
-        let allocation =
-            if settings.strategy == Strategy::Bfls { Allocation::Dynamic } else { settings.allocation };
-        ListScheduler { me, workers: problem.workers(), allocation, list, expansion, taken: 0 }
+        let allocation = if tree.strategy == Strategy::Bfls { Allocation::Dynamic } else { tree.allocation };
+        ListScheduler { me, workers: tree.workers, allocation, list, expansion, taken: 0 }
     }
 
     fn draw(&mut self, dfs: &mut DepthFirstEngine, link: &mut dyn Link<WorkerMessage>) -> Turn {

@@ -38,6 +38,14 @@ impl Engine {
         self.change(|program| program.import(clauses, thresholds));
     }
 
+    /// Keeps only half as many atoms in learned clauses as it has now, from its next deletion on.
+    pub fn halve_clauses(&mut self) {
+        /// Fewer would save nothing.
+        const LEAST_ATOMS: usize = 1 << 14;
+        let most = &mut self.options.thresholds.clause_atoms;
+        *most = (*most).min(LEAST_ATOMS.max(self.program.learned_atoms() / 2));
+    }
+
     /// The undecided atom that recent conflicts mention most, with the truth that it last had.
     #[inline]
     pub fn most_active(&mut self) -> Option<Atom> {

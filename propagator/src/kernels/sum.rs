@@ -31,6 +31,10 @@ pub struct Sum {
 }
 
 impl Sum {
+    pub fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
     /// The indexicals of `inequality` that write a `wanted` variable. Its state is added to `slacks`.
     pub fn new(
         inequality: Inequality<'_>,

@@ -155,6 +155,11 @@ impl Plan {
         self.programs[0].store()
     }
 
+    /// About how much memory a new engine takes on its distinguished thread.
+    pub fn engine_bytes(&self) -> usize {
+        self.programs[0].kernel_bytes() + self.programs[0].search_bytes()
+    }
+
     /// Which kernels the distinguished thread has, in words.
     pub fn summary(&self) -> String {
         self.programs[0].summary()

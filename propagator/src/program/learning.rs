@@ -111,10 +111,10 @@ impl State {
 
     /// Deletes clauses if that is due, and then the atoms that none has if those are many.
     fn delete_clauses(&mut self, thresholds: Thresholds) {
-        if !self.clauses.is_due_for_deletion(thresholds.first_deletion) {
+        if !self.clauses.is_due_for_deletion(thresholds) {
             return;
         }
-        let is_used = self.clauses.delete_worst(&self.store);
+        let is_used = self.clauses.delete_worst(&self.store, thresholds.clause_atoms);
         let unused = is_used.count_zeros() - self.clauses.atoms.free_count();
         if unused > thresholds.unused_atoms + thresholds.unused_per_variable * self.store.var_count() {
             let is_kept = |atom: AtomId| is_used[atom.index() / 2];
@@ -320,6 +320,10 @@ impl Program {
     pub fn learned_clauses(&self, most_glue: u32) -> impl Iterator<Item = (Vec<Atom>, u32)> + '_ {
         let good = self.state.clauses.all_learned().filter(move |entry| entry.1 <= most_glue);
         good.map(|(number, glue)| (self.state.clauses.learned(number).collect(), glue))
+    }
+
+    pub(crate) fn learned_atoms(&self) -> usize {
+        self.state.clauses.learned_atoms()
     }
 
     /// What has become of its clauses and explanations.

@@ -9,6 +9,33 @@ use super::{Kernel, Program, State};
 use crate::kernels::rows::{LaneStore, MOST_VALUES};
 
 impl Program {
+    /// About how much memory it has to itself, in time proportional to its queued propagators.
+    pub fn fixed_bytes(&self) -> usize {
+        // A post copies the subscriptions, which are otherwise shared with the plan.
+        let is_copy = std::sync::Arc::strong_count(&self.subscriptions) == 1;
+        self.kernel_bytes() + if is_copy { 32 * self.subscriptions.size() } else { 0 }
+    }
+
+    pub(crate) fn kernel_bytes(&self) -> usize {
+        /// For its domain, and for what the search and the analysis keep of it.
+        const PER_VARIABLE: usize = 128;
+        /// For a term of a sum, or a step of a global constraint, with their share of the allocator's overhead.
+        const PER_TERM: usize = 32;
+        let terms = |queued: &super::Queued| match &queued.kernel {
+            Kernel::Sum(sum) => sum.term_count(),
+            Kernel::Global { weight, .. } => *weight as usize,
+            Kernel::Rows(_) | Kernel::Rule(_) => 0,
+        };
+        let queued = &self.state.queued;
+        let kernels = size_of_val(&queued[..]) + PER_TERM * queued.iter().map(terms).sum::<usize>();
+        PER_VARIABLE * self.store().var_count() + kernels
+    }
+
+    /// About how much more its search has taken: for the trail, the log and clauses.
+    pub fn search_bytes(&self) -> usize {
+        self.store().trail_bytes() + self.state.clauses.bytes()
+    }
+
     /// Its row kernel alone, if nothing else can act once the first fixed point is reached. Otherwise why not.
     pub(crate) fn lane_store(&self) -> Result<LaneStore, &'static str> {
         let State { store, queued, clauses, .. } = &self.state;

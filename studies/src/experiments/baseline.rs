@@ -76,7 +76,7 @@ pub fn papers_measure(title: &str, curves: Vec<(String, f64, Vec<Point>)>) -> Ta
 
 #[cfg(test)]
 mod tests {
-    use arcwise::internal::{problem, settings};
+    use arcwise::internal::problem;
     use arcwise::{Kernels, Options, Pick};
 
     use super::*;
@@ -87,7 +87,7 @@ mod tests {
         let (model, mut options) =
             (Problem::Queens { size: 14 }.build(1, Pick::FirstFail).unwrap().0, Options::default());
         options.kernels = kernels;
-        problem(&model, settings(&model, &options).unwrap()).unwrap()
+        problem(&model, &options).unwrap()
     }
 
     #[test]

@@ -44,7 +44,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
             [("PDFS", Strategy::Pdfs), ("PLDS", Strategy::Plds), ("PDDS", Strategy::Pdds)]
         {
             harness.begin(&format!("{name}, {label}"));
-            let configure = |settings: &mut labeling::Settings| settings.strategy = strategy;
+            let configure = |options: &mut arcwise::Options| options.strategy = strategy;
             let curve = harness.search_curve(&subject, &COUNTS, &configure)?;
             // One worker of this strategy is slower than plain depth-first search, and is the paper's baseline.
             let alone = match curve.last().map(|run| run.time.source) {

@@ -4,9 +4,9 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use arcwise::internal::{problem, settings};
+use arcwise::internal::{TreeSetup, problem};
 use arcwise::{Error, Model, Options, Pick, Schedule};
-use labeling::{Search, Settings};
+use labeling::Search;
 
 use super::Setup;
 use super::baseline::Baseline;
@@ -29,6 +29,8 @@ pub struct Subject<'a> {
     pub sequential: f64,
     pub costs: Costs,
     pub baseline: Baseline,
+    /// Whether each worker of a search prunes by its own solutions only.
+    pub private_bounds: Cell<bool>,
     alone: labeling::SearchProblem,
     /// The cost of a unit of work in a static and in a dynamic team.
     team_work: [OnceCell<f64>; 2],
@@ -90,7 +92,7 @@ impl<'a> Harness<'a> {
         }
     }
 
-    pub fn into_report(mut self, title: &str, paper: Paper) -> Report {
+    pub fn into_report(mut self, title: &str, paper: Option<Paper>) -> Report {
         let Costs { message, update, barrier, queue, .. } = self.machine;
         let [message, update, barrier, queue] = [message, update, barrier, queue].map(number);
         let row =
@@ -100,11 +102,13 @@ impl<'a> Harness<'a> {
             columns: vec!["fastest sequential run (ms)".into()],
             rows: self.baselines.into_iter().map(row).collect(),
         };
-        self.blocks.extend([
-            Block::Heading("Costs".into()),
-            Block::Table(self.subjects),
-            Block::Table(baselines),
-        ]);
+        if !baselines.rows.is_empty() {
+            self.blocks.extend([
+                Block::Heading("Costs".into()),
+                Block::Table(self.subjects),
+                Block::Table(baselines),
+            ]);
+        }
         let facts = vec![
             ("machine", machine_name(self.setup.cores)),
             ("version", env!("CARGO_PKG_VERSION").into()),
@@ -184,7 +188,7 @@ impl<'a> Harness<'a> {
     pub fn subject<'m>(&mut self, name: &str, model: &'m Model, nodes: u64) -> Result<Subject<'m>, Error> {
         let mut options = Options::default();
         options.count_only = true;
-        let alone = problem(model, settings(model, &options)?)?;
+        let alone = problem(model, &options)?;
         let baseline = self.baseline(name, alone.clone(), nodes);
         self.calibrated(name, model, options, alone, baseline)
     }
@@ -198,7 +202,7 @@ impl<'a> Harness<'a> {
     ) -> Result<Subject<'m>, Error> {
         let (model, mut options) = (subject.model, subject.options.clone());
         configure(&mut options);
-        let alone = problem(model, settings(model, &options)?)?;
+        let alone = problem(model, &options)?;
         self.calibrated(name, model, options, alone, subject.baseline.clone())
     }
 
@@ -217,7 +221,16 @@ impl<'a> Harness<'a> {
         let figures = [sequential / 1e6, costs.node, costs.work, costs.test]
             .map(|figure| (figure > 0.0).then_some(figure));
         self.subjects.rows.push((name.into(), Source::Measured, figures.into()));
-        Ok(Subject { model, options, sequential, costs, baseline, alone, team_work: Default::default() })
+        Ok(Subject {
+            model,
+            options,
+            sequential,
+            costs,
+            baseline,
+            private_bounds: Cell::new(false),
+            alone,
+            team_work: Default::default(),
+        })
     }
 
     /// The cost of a unit of work in `team`, had the machine been as fast as when it timed `subject`.
@@ -239,7 +252,7 @@ impl<'a> Harness<'a> {
         let mut options = subject.options.clone();
         options.threads = threads;
         configure(&mut options);
-        let (compiled, mut loads) = (problem(subject.model, settings(subject.model, &options)?)?, Vec::new());
+        let (compiled, mut loads) = (problem(subject.model, &options)?, Vec::new());
         let mut run = |mut dfs: labeling::DepthFirstEngine| {
             let time = walk(&mut dfs, subject.baseline.nodes);
             loads = dfs.engine.tallies().iter().map(|tally| tally.indexicals).collect();
@@ -254,8 +267,11 @@ impl<'a> Harness<'a> {
             self.measure(&subject.baseline, threads, || Ok(run(compiled.depth_first(0))))?
         } else {
             let costs = Costs { work: work.get().copied().unwrap_or(subject.costs.work), ..subject.costs };
-            let (engine, clock) =
-                virtual_engine(compiled.plan.clone(), self.setup.overrides.applied_to(costs), 0);
+            let (engine, clock) = virtual_engine(
+                propagator::Plan::clone(&compiled.plan),
+                self.setup.overrides.applied_to(costs),
+                0,
+            );
             run(compiled.depth_first_on(engine, 0));
             Point::exact(threads as f64, clock.lock().simulated, Source::Simulated)
         };
@@ -272,24 +288,26 @@ impl<'a> Harness<'a> {
         self.processors(counts).into_iter().map(|count| self.team(subject, count, configure)).collect()
     }
 
-    /// The settings of a whole search of `subject` on `workers` workers.
-    pub fn search_settings(
+    /// A whole search of `subject` on `workers` workers.
+    pub fn compile(
         subject: &Subject<'_>,
         workers: usize,
-        configure: &dyn Fn(&mut Settings),
-    ) -> Result<Settings, Error> {
-        let mut all = settings(subject.model, &subject.options)?;
-        all.workers = Some(workers);
-        configure(&mut all);
-        Ok(all)
+        configure: &dyn Fn(&mut Options),
+    ) -> Result<labeling::SearchProblem, Error> {
+        let mut options = subject.options.clone();
+        options.workers = Some(workers);
+        configure(&mut options);
+        let mut setup = TreeSetup::new(subject.model, &options)?;
+        setup.tree.private_bounds = subject.private_bounds.get();
+        setup.compile(subject.model)
     }
 
     pub fn simulate(
         subject: &Subject<'_>,
         workers: usize,
-        configure: &dyn Fn(&mut Settings),
+        configure: &dyn Fn(&mut Options),
     ) -> Result<SearchRun, Error> {
-        let compiled = problem(subject.model, Harness::search_settings(subject, workers, configure)?)?;
+        let compiled = Harness::compile(subject, workers, configure)?;
         Ok(simulate_search(&compiled, subject.costs, 0, 1))
     }
 
@@ -298,7 +316,7 @@ impl<'a> Harness<'a> {
         &self,
         subject: &Subject<'_>,
         counts: &[usize],
-        configure: &dyn Fn(&mut Settings),
+        configure: &dyn Fn(&mut Options),
     ) -> Result<Vec<Measurement>, Error> {
         let point = |workers: usize| {
             if workers > self.setup.cores {
@@ -311,10 +329,7 @@ impl<'a> Harness<'a> {
             }
             let mut loads = Vec::new();
             let time = self.measure(&subject.baseline, workers, || {
-                let mut search = Search::new(problem(
-                    subject.model,
-                    Harness::search_settings(subject, workers, configure)?,
-                )?);
+                let mut search = Search::new(Harness::compile(subject, workers, configure)?);
                 let began = Instant::now();
                 while search.next_solution().is_ok() {}
                 loads = search.snapshot().workers.iter().map(|worker| worker.nodes).collect();

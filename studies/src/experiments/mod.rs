@@ -5,6 +5,7 @@ mod conclusion;
 mod discrepancy;
 mod harness;
 mod papers;
+mod portfolio;
 mod prediction;
 mod scaleup;
 mod schedulers;
@@ -60,8 +61,8 @@ pub struct Setup {
     pub nodes: u64,
     /// Costs not to calibrate.
     pub overrides: Overrides,
-    /// For `speedup`: a model to study in place of the paper's, with its name.
-    pub model: Option<(String, Model)>,
+    /// For `speedup` and `portfolio`: models to study in place of their own, each with its name. `speedup` takes one.
+    pub models: Vec<(String, Model)>,
     /// Whether to keep to small problems and few processors.
     pub quick: bool,
 }
@@ -69,22 +70,23 @@ pub struct Setup {
 type Experiment = fn(&mut Harness<'_>) -> Result<(), Error>;
 
 /// Each study's name, title, paper and body.
-const STUDIES: [(&str, &str, Paper, Experiment); 6] = [
-    ("speedup", "Parallel arc consistency: speed-up", papers::ARC_CONSISTENCY, speedup::run),
-    ("scaleup", "Parallel arc consistency: scale-up", papers::ARC_CONSISTENCY, scaleup::run),
-    ("schedulers", "Forward checking: TDFP against BFLS", papers::SCHEDULERS, schedulers::run),
+const STUDIES: [(&str, &str, Option<Paper>, Experiment); 7] = [
+    ("speedup", "Parallel arc consistency: speed-up", Some(papers::ARC_CONSISTENCY), speedup::run),
+    ("scaleup", "Parallel arc consistency: scale-up", Some(papers::ARC_CONSISTENCY), scaleup::run),
+    ("schedulers", "Forward checking: TDFP against BFLS", Some(papers::SCHEDULERS), schedulers::run),
     (
         "discrepancy",
         "Search without communication: PDFS, PLDS and PDDS",
-        papers::DISCREPANCY,
+        Some(papers::DISCREPANCY),
         discrepancy::run,
     ),
-    ("splitting", "Splitting the tree of Langford's problem", papers::SPLITTING, splitting::run),
-    ("stealing", "Greedy work stealing", papers::STEALING, stealing::run),
+    ("splitting", "Splitting the tree of Langford's problem", Some(papers::SPLITTING), splitting::run),
+    ("stealing", "Greedy work stealing", Some(papers::STEALING), stealing::run),
+    ("portfolio", "The portfolio of free search", None, portfolio::run),
 ];
 
 /// The names of the studies.
-pub fn names() -> [&'static str; 6] {
+pub fn names() -> [&'static str; 7] {
     STUDIES.map(|study| study.0)
 }
 

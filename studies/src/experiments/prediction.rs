@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use arcwise::internal::{problem, settings};
+use arcwise::internal::problem;
 use arcwise::{Error, Model, Options, Pick};
 
 use super::harness::{Harness, static_immediate};
@@ -42,10 +42,10 @@ fn least_disturbed<T>(count: usize, patience: Duration, mut round: impl FnMut() 
 /// The figures of [`ROWS`] for `model`.
 fn compare(harness: &Harness<'_>, model: &Model) -> Result<[f64; 7], Error> {
     let mut options = Options::default();
-    let alone = problem(model, settings(model, &options)?)?;
+    let alone = problem(model, &options)?;
     options.threads = 2;
     static_immediate(&mut options);
-    let together = problem(model, settings(model, &options)?)?;
+    let together = problem(model, &options)?;
     let node = calibrate_model(&alone, f64::MAX, u64::MAX, harness.machine).node;
     let time = |compiled: &labeling::SearchProblem| {
         let mut dfs = compiled.depth_first(0);
@@ -57,8 +57,11 @@ fn compare(harness: &Harness<'_>, model: &Model) -> Result<[f64; 7], Error> {
     let round = || {
         let (one, traffic, two) = (time(&alone), calibrate_machine(), time(&together));
         let costs = Costs { work: calibrate_team(&together, 1, u64::MAX, traffic), node, ..traffic };
-        let (engine, clock) =
-            virtual_engine(together.plan.clone(), harness.setup.overrides.applied_to(costs), 0);
+        let (engine, clock) = virtual_engine(
+            propagator::Plan::clone(&together.plan),
+            harness.setup.overrides.applied_to(costs),
+            0,
+        );
         walk(&mut together.depth_first_on(engine, 0), u64::MAX);
         let simulated = clock.lock().simulated;
         [one / 1e6, two / 1e6, simulated / 1e6, 100.0 * (simulated / two - 1.0)]

@@ -1,6 +1,5 @@
 //! Natarajan and Sarkar, "Processor Scheduling Algorithms for Constraint-Satisfaction Search Problems".
 
-use arcwise::internal::problem;
 use arcwise::{Consistency, Error, Pick, Strategy};
 
 use super::conclusion::best_speedups;
@@ -33,16 +32,10 @@ fn in_tests(
     strategy: Strategy,
     level: u64,
 ) -> Result<SearchRun, Error> {
-    let settings = Harness::search_settings(subject, workers, &|settings| {
-        (settings.strategy, settings.threshold, settings.depth) =
-            (strategy, Some(level), Some(level as usize));
+    let compiled = Harness::compile(subject, workers, &|options| {
+        (options.strategy, options.threshold, options.depth) = (strategy, Some(level), Some(level as usize));
     })?;
-    Ok(simulate_search(
-        &problem(subject.model, settings)?,
-        Costs { test: 1.0, queue, ..Costs::default() },
-        0,
-        group,
-    ))
+    Ok(simulate_search(&compiled, Costs { test: 1.0, queue, ..Costs::default() }, 0, group))
 }
 
 /// The best of each scheduler at the least and the greatest queue time, from the rows of `table`.
@@ -159,8 +152,8 @@ fn study(harness: &mut Harness<'_>, case: &Case) -> Result<(), Error> {
         (super::harness::SPEEDUP, false),
     );
     for (label, strategy) in [("TDFP", Strategy::Tdfp), ("BFLS, one thread a task", Strategy::Bfls)] {
-        let configure = |settings: &mut labeling::Settings| {
-            (settings.strategy, settings.depth) = (strategy, Some(case.levels[2]))
+        let configure = |options: &mut arcwise::Options| {
+            (options.strategy, options.depth) = (strategy, Some(case.levels[2]))
         };
         real.series.push((
             label.into(),

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use arcwise::internal::{problem, settings};
+use arcwise::internal::problem;
 use arcwise::{Consistency, Error, Model, Options};
 use labeling::{Path, SearchProblem, Visit};
 
@@ -25,7 +25,7 @@ fn compile(model: &Model, threads: usize) -> Result<SearchProblem, Error> {
     let mut options = Options::default();
     (options.consistency, options.count_only) = (Consistency::Singleton, true);
     (options.threads, options.workers) = (threads, Some(1));
-    problem(model, settings(model, &options)?)
+    problem(model, &options)
 }
 
 /// How many nodes of `alone`, up to `most`, it takes to do `work`, or else fit in `patience`.

@@ -1,6 +1,6 @@
 //! The slice driver of `arcwise.distributed`, simulated on up to 1,000 workers that come and go.
 
-use arcwise::internal::{problem, settings};
+use arcwise::internal::problem;
 use arcwise::{Error, Model, Options};
 
 use super::harness::{Harness, SPEEDUP};
@@ -91,7 +91,7 @@ fn verdict(slice: f64, sequential: f64, free: &Runs, paid: &Runs) -> String {
 pub fn study(harness: &mut Harness<'_>, name: &str, model: &Model, seed: u64) -> Result<(), Error> {
     let mut options = Options::default();
     options.count_only = true;
-    let compiled = problem(model, settings(model, &options)?)?;
+    let compiled = problem(model, &options)?;
     let mut alone = compiled.depth_first(0);
     walk(&mut alone, u64::MAX);
     let costs = ClusterCosts { slice: harness.setup.overrides.slice.unwrap_or(ASSUMED.slice), ..ASSUMED };

@@ -152,7 +152,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     let setup = harness.setup;
     let built = problems
         .iter()
-        .filter(|_| setup.model.is_none())
+        .filter(|_| setup.models.is_empty())
         .map(|problem| harness.build(problem.1, Pick::FirstFail));
     let built = built.collect::<Result<Vec<Model>, Error>>()?;
     let papers = problems
@@ -160,7 +160,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         .zip(&built)
         .map(|(&(name, _, paper), model)| (name.into(), model, name == "PBCSP", Some(paper)));
     let columns: Vec<ProblemColumn<'_>> =
-        papers.chain(setup.model.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
+        papers.chain(setup.models.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
     harness.total = 5 + columns.len() * (KERNELS.len() * VARIANTS.len() + 1);
 
     harness.begin("the characteristics");
@@ -169,7 +169,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         each pair of queens where we count three. Its times are from a Cray T3E.";
     harness.section(
         "The problems",
-        if setup.model.is_some() {
+        if !setup.models.is_empty() {
             "The model is solved on one thread, for ten seconds at most."
         } else {
             text
@@ -210,9 +210,9 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     harness.blocks.push(Block::Plots(loads));
 
     let threshold = at_threshold(harness.sized(50, 20));
-    let threshold = setup.model.is_none().then(|| harness.build(threshold, Pick::FirstFail)).transpose()?;
+    let threshold = setup.models.is_empty().then(|| harness.build(threshold, Pick::FirstFail)).transpose()?;
     let models = columns.iter().map(|column| (&column.0[..], column.1));
     let models = models.chain(threshold.iter().map(|model| ("PBCSP at the threshold", model)));
     singleton::study(harness, &models.collect::<Vec<_>>())?;
-    if setup.model.is_none() { check_prediction(harness) } else { Ok(()) }
+    if setup.models.is_empty() { check_prediction(harness) } else { Ok(()) }
 }

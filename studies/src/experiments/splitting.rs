@@ -1,8 +1,7 @@
 //! Habbas, Krajecki and Singer, "Parallelizing Combinatorial Search in Shared Memory".
 
 use arcwise::internal::Named;
-use arcwise::{Allocation, Choice, Error, Pick, Strategy};
-use labeling::Settings;
+use arcwise::{Allocation, Choice, Error, Options, Pick, Strategy};
 
 use super::conclusion::{best_speedups, last_points};
 use super::harness::{Harness, PROCESSORS, SPEEDUP, points};
@@ -32,8 +31,8 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         let mut plot = Plot::new(format!("{name} {title}"), (PROCESSORS, true), (SPEEDUP, true));
         for (label, (depth, choice, allocation)) in members {
             harness.begin(&format!("{title}: {label}"));
-            let configure = |settings: &mut Settings| {
-                (settings.strategy, settings.depth, settings.choice, settings.allocation) =
+            let configure = |options: &mut Options| {
+                (options.strategy, options.depth, options.choice, options.allocation) =
                     (Strategy::Split, Some(depth), choice, allocation);
             };
             let tasks = Harness::simulate(&subject, 1, &configure)?.total().tasks;

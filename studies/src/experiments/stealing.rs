@@ -1,7 +1,6 @@
 //! Jaffar, Santosa, Yap and Zhu, "Scalable Distributed Depth-First Search with Greedy Work Stealing".
 
-use arcwise::{Error, Expr, Model, Pick, Split, Strategy};
-use labeling::Settings;
+use arcwise::{Error, Expr, Model, Options, Pick, Split, Strategy};
 
 use super::conclusion::{best_speedups, last_points};
 use super::harness::{Harness, SPEEDUP, points};
@@ -12,7 +11,7 @@ const COUNTS: [usize; 8] = [1, 4, 8, 16, 24, 32, 48, 61];
 const WORKERS: (&str, bool) = ("workers", false);
 
 /// A 0/1 knapsack with five kinds of weight and room for a share of each, like the paper's instances.
-fn knapsack(items: usize, room: f64, optimises: bool, seed: u64) -> Result<Model, Error> {
+pub(super) fn knapsack(items: usize, room: f64, optimises: bool, seed: u64) -> Result<Model, Error> {
     let (mut model, mut rng) = (Model::new(), fastrand::Rng::with_seed(seed));
     let taken = model.int_vars(items, 0..=1)?;
     let mut sum = || {
@@ -66,15 +65,15 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
             {
                 let label = format!("{items} items{}", if is_private { ", bounds not shared" } else { "" });
                 harness.begin(&format!("{title}, {label}"));
-                let configure = |settings: &mut Settings| {
-                    (settings.strategy, settings.private_bounds) = (Strategy::Steal, is_private)
-                };
+                subject.private_bounds.set(is_private);
+                let configure = |options: &mut Options| options.strategy = Strategy::Steal;
                 speedup.series.push((label, points(&harness.search_curve(&subject, &COUNTS, &configure)?)));
             }
+            subject.private_bounds.set(false);
             subject.baseline.apply_to(&mut speedup, first);
             for workers in [8, 24, 61].into_iter().filter(|_| is_largest) {
                 let run =
-                    Harness::simulate(&subject, workers, &|settings| settings.strategy = Strategy::Steal)?;
+                    Harness::simulate(&subject, workers, &|options| options.strategy = Strategy::Steal)?;
                 let share = |percent: f64| {
                     run.takings.iter().filter(|&&time| 100.0 * time <= percent * run.time).count() as f64
                         / run.takings.len().max(1) as f64

@@ -106,7 +106,7 @@ pub(crate) fn calibrate_model(problem: &SearchProblem, sequential: f64, nodes: u
     let mut alone = problem.depth_first(0);
     walk(&mut alone, nodes);
     // The same walk with a driver that keeps its own time shows what the search costs outside propagation.
-    let mut plan = problem.plan.clone();
+    let mut plan = propagator::Plan::clone(&problem.plan);
     plan.options.schedule = Schedule::Dynamic;
     let node = median((0..3).map(|_| {
         let (engine, clock) = virtual_engine(plan.clone(), Costs::default(), 0);
@@ -127,7 +127,7 @@ pub(crate) fn calibrate_model(problem: &SearchProblem, sequential: f64, nodes: u
 pub(crate) fn calibrate_team(team: &SearchProblem, neighbours: usize, nodes: u64, costs: Costs) -> f64 {
     let (is_over, all_ahead) = (AtomicBool::new(false), Barrier::new(neighbours + 1));
     let start = || {
-        let (engine, clock) = virtual_engine(team.plan.clone(), costs, 0);
+        let (engine, clock) = virtual_engine(propagator::Plan::clone(&team.plan), costs, 0);
         (team.depth_first_on(engine, 0), clock)
     };
     std::thread::scope(|scope| {

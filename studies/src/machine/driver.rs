@@ -124,7 +124,7 @@ impl Driver {
 /// Enumerates `problem` in slices, on a cluster with so many `places` for workers. It must have no objective, and a
 /// node must take less than a short slice.
 pub fn simulate_driver(problem: &SearchProblem, places: usize, costs: ClusterCosts, seed: u64) -> DriverRun {
-    assert!(places > 0 && costs.node < SHORT_SLICE && problem.settings.goal.var().is_none());
+    assert!(places > 0 && costs.node < SHORT_SLICE && problem.query.goal.var().is_none());
     let mut driver = Driver {
         cluster: Cluster::new(problem, places, costs, seed),
         half_slice: picoseconds(costs.slice / 2.0),
@@ -146,7 +146,7 @@ pub fn simulate_driver(problem: &SearchProblem, places: usize, costs: ClusterCos
 
 #[cfg(test)]
 mod tests {
-    use arcwise::internal::{problem, settings};
+    use arcwise::internal::problem;
     use arcwise::{Model, Options, Pick, Solver};
 
     use super::*;
@@ -166,7 +166,7 @@ mod tests {
 
     fn compiled(instance: Problem) -> (Model, SearchProblem) {
         let model = instance.build(1, Pick::FirstFail).unwrap().0;
-        let compiled = problem(&model, settings(&model, &Options::default()).unwrap()).unwrap();
+        let compiled = problem(&model, &Options::default()).unwrap();
         (model, compiled)
     }
 

@@ -6,6 +6,7 @@
 mod calibrate;
 mod cluster;
 mod driver;
+mod pool;
 mod search;
 mod slice;
 mod team;
@@ -19,6 +20,7 @@ pub(crate) use calibrate::{
 pub use cluster::ClusterCosts;
 pub use driver::{DriverRun, LONG_SLICE, SHORT_SLICE, simulate_driver};
 use hashbrown::HashMap;
+pub use pool::{PoolRun, simulate_pool};
 use propagator::team::Link;
 pub use search::{SearchRun, simulate_search};
 pub use team::{TeamClock, virtual_engine};

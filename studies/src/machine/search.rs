@@ -1,6 +1,6 @@
 //! The workers of a search on virtual processors.
 
-use labeling::{Counters, SearchProblem, SharedState, Strategy, Turn};
+use labeling::{Counters, SearchProblem, Strategy, Turn};
 
 use super::{Costs, Machine, nanoseconds};
 
@@ -33,7 +33,7 @@ impl SearchRun {
 /// With a `group` above 1, so many processors share the forward checks of each worker's nodes, as in
 /// Natarajan and Sarkar's BFLS. Until its list of tasks is made, all processors help the first worker.
 pub fn simulate_search(problem: &SearchProblem, costs: Costs, seed: u64, group: u64) -> SearchRun {
-    let (count, shared, settings) = (problem.workers(), SharedState::new(problem), &problem.settings);
+    let (count, shared, tree) = (problem.tree.workers, problem.shared(), &problem.tree);
     let (mut machine, mut run) = (Machine::new(count, costs, seed, |_| false), SearchRun::default());
     let mut workers: Vec<_> = labeling::strategies::for_workers(problem)
         .into_iter()
@@ -47,11 +47,11 @@ pub fn simulate_search(problem: &SearchProblem, costs: Costs, seed: u64, group: 
             continue;
         }
         let (strategy, dfs) = &mut workers[index];
-        dfs.bound = if settings.reads_bound() { shared.best() } else { dfs.bound };
+        dfs.bound = if tree.reads_bound() { shared.best() } else { dfs.bound };
         let (before, work) = (dfs.counters, dfs.engine.work());
         let turn = strategy.step(dfs, &mut machine).expect("nothing interrupts a simulation");
         let (after, is_listing) =
-            (dfs.counters, settings.strategy == Strategy::Bfls && index == 0 && before.tasks == 0);
+            (dfs.counters, tree.strategy == Strategy::Bfls && index == 0 && before.tasks == 0);
         let tests =
             (after.tests - before.tests).div_ceil(if is_listing { group * count as u64 } else { group });
         let useful = costs.work * (dfs.engine.work() - work) as f64
@@ -66,8 +66,8 @@ pub fn simulate_search(problem: &SearchProblem, costs: Costs, seed: u64, group: 
         run.time = run.time.max(now);
         run.takings.extend((after.tasks > before.tasks).then_some(now));
         match turn {
-            Turn::Solution if !shared.only_counts() => shared.offer(dfs.values(), ""),
-            Turn::Held(values) => shared.offer(values, ""),
+            Turn::Solution if !shared.only_counts() => _ = shared.offer(dfs.values(), ""),
+            Turn::Held(values) => _ = shared.offer(values, ""),
             Turn::Done => (is_done[index], unfinished) = (true, unfinished - 1),
             Turn::Complete => unfinished = 0,
             _ => {}

@@ -2,7 +2,7 @@
 
 use labeling::strategies::WorkerMessage;
 use labeling::strategies::steal::Stealer;
-use labeling::{DepthFirstEngine, Path, Progress, SearchProblem, SearchStrategy, Settings, Turn};
+use labeling::{DepthFirstEngine, Path, Progress, SearchProblem, SearchStrategy, TreePlan, Turn};
 use propagator::team::Link;
 
 /// What a slice did, and the subproblems that it left open.
@@ -33,24 +33,29 @@ impl Link<WorkerMessage> for Unlinked {
 /// Runs slices as `Job::run` does: a stealing search resumes from a frontier, and a recall ends it.
 pub(super) struct SliceRunner {
     dfs: DepthFirstEngine,
-    settings: Settings,
+    tree: TreePlan,
+    count_only: bool,
 }
 
 impl SliceRunner {
     pub fn new(problem: &SearchProblem) -> SliceRunner {
-        SliceRunner { dfs: problem.depth_first(0), settings: problem.settings.clone() }
+        SliceRunner {
+            dfs: problem.depth_first(0),
+            tree: problem.tree.clone(),
+            count_only: problem.query.count_only,
+        }
     }
 
     /// Searches `frontier`, the last subproblem first, until it is done or `nodes` have been visited.
     pub fn run(&mut self, frontier: Vec<Path>, nodes: u64) -> SliceResult {
-        self.settings.resume = Some(Progress { frontier, ..Progress::default() });
+        let progress = Progress { frontier: frontier.into_iter().collect(), ..Progress::default() };
         self.dfs.counters = Default::default();
-        let (dfs, mut stealer) = (&mut self.dfs, Stealer::new(0, &self.settings));
+        let (dfs, mut stealer) = (&mut self.dfs, Stealer::new(0, &self.tree, Some(&progress)));
         let (mut solutions, mut is_recalled) = (Vec::new(), false);
         let frontier = loop {
             match stealer.step(dfs, &mut Unlinked).expect("nothing interrupts a simulation") {
-                Turn::Solution if !self.settings.count_only => solutions.push(dfs.values()),
-                Turn::Gathered { frontier, .. } => break frontier,
+                Turn::Solution if !self.count_only => solutions.push(dfs.values()),
+                Turn::Gathered { frontier, .. } => break frontier.paths().collect(),
                 Turn::Complete => break Vec::new(),
                 _ => {}
             }

@@ -89,7 +89,7 @@ pub struct Report {
     /// The paragraphs that open the page.
     pub conclusion: Vec<String>,
     /// What it follows.
-    pub paper: Paper,
+    pub paper: Option<Paper>,
     /// The machine, seed, repetitions and costs. Each is also a column of the CSV file.
     pub facts: Vec<(&'static str, String)>,
     /// The page from top to bottom.
@@ -150,11 +150,12 @@ impl Report {
     fn opening(&self) -> String {
         let mut html = String::from("<h2>Conclusion</h2>\n");
         html.extend(self.conclusion.iter().map(|text| format!("<p>{}</p>\n", escape(text))));
-        let [authors, title] = [self.paper.authors, self.paper.title].map(escape);
+        let Some(paper) = self.paper else { return html };
+        let [authors, title] = [paper.authors, paper.title].map(escape);
         html += &format!("<h2>The study</h2>\n<p>It follows {authors}, <cite>{title}</cite>.</p>\n");
         let spelt =
             |(short, long): &(&str, &str)| format!("<p><b>{}</b>: {}.</p>\n", escape(short), escape(long));
-        html.extend(self.paper.abbreviations.iter().map(spelt));
+        html.extend(paper.abbreviations.iter().map(spelt));
         html
     }
 

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::{MASTER, Outbox, WorkerMessage};
-use crate::{Path, Turn};
+use crate::{Frontier, Turn};
 
 #[derive(Clone, Copy, PartialEq)]
 enum WorkerState {
@@ -21,7 +21,7 @@ pub(super) struct Master {
     thieves: VecDeque<usize>,
     newcomers: VecDeque<usize>,
     /// Subproblems that belong to nobody.
-    pool: Vec<Path>,
+    pool: Frontier,
     /// Subproblems that workers hold. A thief reports a theft before it can report the end of it.
     outstanding: usize,
     /// Whether a survey could find work: false from the start of one that finds none until a worker has some.
@@ -33,7 +33,7 @@ pub(super) struct Master {
 }
 
 impl Master {
-    pub fn new(pool: Vec<Path>) -> Master {
+    pub fn new(pool: Frontier) -> Master {
         let (thieves, newcomers) = (VecDeque::new(), VecDeque::new());
         Master {
             activity: WorkerState::None,
@@ -70,7 +70,7 @@ impl Master {
             (WorkerMessage::Finished(paths, solutions), _) => {
                 self.solutions += solutions;
                 self.outstanding -= 1;
-                self.pool.extend(paths);
+                self.pool.append(paths);
             }
             (WorkerMessage::Available, _) => self.promising = true,
             (WorkerMessage::Join(worker), _) => self.newcomers.push_back(worker),

@@ -1,8 +1,6 @@
 //! The messages between workers: all but the first few belong to the stealing protocol.
 
-use indexicals::Atom;
-
-use crate::Path;
+use crate::{Frontier, Path};
 
 /// What one worker tells another. Numbers name workers.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,13 +11,11 @@ pub enum WorkerMessage {
     Wake,
     /// A better solution exists. Passed on to every neighbour in the tree but the sender.
     Bound { cost: i64, from: usize },
-    /// Between the portfolios of two processes: a better solution and its cost, a bound, and clauses with their glue.
-    News { best: Option<(i64, Vec<i64>)>, lower_bound: i64, clauses: Vec<(Vec<Atom>, u32)> },
 
     /// To the master: this worker wants work.
     Request(usize),
     /// To the master: a subproblem is over, apart from these pieces, and had this many solutions.
-    Finished(Vec<Path>, u64),
+    Finished(Frontier, u64),
     /// To the master: gather all the work, and then end the search if the flag is set.
     Recall(bool),
     /// To the master: a worker that had nothing to give now has.

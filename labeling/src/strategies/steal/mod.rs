@@ -15,7 +15,7 @@ use propagator::team::Link;
 use tree::TreeNode;
 
 use super::{SearchStrategy, Turn};
-use crate::{DepthFirstEngine, Path, Settings, Visit};
+use crate::{DepthFirstEngine, Frontier, Progress, TreePlan, Visit};
 
 const MASTER: usize = 0;
 
@@ -50,17 +50,19 @@ pub struct Stealer {
 
 impl Stealer {
     /// Worker `me`, which joins at its first step. Worker 0 starts with all that is left of the tree.
-    pub fn new(me: usize, settings: &Settings) -> Stealer {
-        let frontier = || {
-            settings.resume.as_ref().map_or_else(|| vec![Path::ROOT], |progress| progress.frontier.clone())
+    pub fn new(me: usize, tree: &TreePlan, resume: Option<&Progress>) -> Stealer {
+        let frontier = || match resume {
+            // The slices of a portfolio each leave the whole tree open, and it must be searched only once.
+            Some(progress) if !progress.frontier.has_root() => progress.frontier.clone(),
+            _ => Frontier::whole(),
         };
         Stealer {
             me,
             has_started: false,
             place: TreeNode::default(),
             master: (me == MASTER).then(|| Master::new(frontier())),
-            cutoff: settings.depth.unwrap_or(usize::MAX),
-            shares_bounds: !settings.private_bounds,
+            cutoff: tree.depth.unwrap_or(usize::MAX),
+            shares_bounds: !tree.private_bounds,
             has_work: false,
             reported: 0,
             survey: Survey { awaited: 0, best: None },

@@ -7,6 +7,7 @@ use bitvec::vec::BitVec;
 use indexicals::{Atom, PropagatorId, Reason, Store};
 
 use super::{AtomId, Clauses, HEADER, IS_LEARNED, LENGTH, PROPAGATOR};
+use crate::Thresholds;
 
 /// Clauses of at most this glue stay while there is room, and those up to the next while they are used.
 const CORE: u32 = 2;
@@ -16,8 +17,6 @@ const MIDDLE_LIFE: u32 = 3;
 /// The clauses between two deletions grow by the first interval once in this many deletions, up to the last.
 const DELETIONS_PER_STEP: usize = 20;
 const LAST_GROWTH: u32 = 200;
-/// The most atoms that learned clauses may have after a deletion, and that may be learned before the next.
-const MOST_ATOMS: usize = 1 << 22;
 
 #[derive(Clone, Copy)]
 struct Record {
@@ -98,11 +97,17 @@ impl Clauses {
         self.learned.records[number as usize] = Record { glue, used: self.learned.deletions, ..record };
     }
 
-    /// Whether enough clauses have come since the last deletion, given how many come before the first.
-    pub fn is_due_for_deletion(&self, first_interval: usize) -> bool {
+    /// Whether enough clauses have come since the last deletion.
+    pub fn is_due_for_deletion(&self, thresholds: Thresholds) -> bool {
         let Learned { recent, deletions, .. } = self.learned;
+        let first_interval = thresholds.first_deletion;
         let growth = first_interval * deletions.min(LAST_GROWTH) as usize / DELETIONS_PER_STEP;
-        recent.0 >= first_interval + growth || recent.1 > MOST_ATOMS
+        recent.0 >= first_interval + growth || recent.1 > thresholds.clause_atoms
+    }
+
+    /// The atoms of all learned clauses.
+    pub fn learned_atoms(&self) -> usize {
+        self.all_learned().map(|entry| self.learned(entry.0).count()).sum()
     }
 
     /// How many deletions there have been.
@@ -112,7 +117,7 @@ impl Clauses {
 
     /// Deletes the clauses that hold at the root, the model's too, and the worse half of those that no tier keeps and
     /// that are not reasons in the log of `store`. Returns the atoms that some clause still has, by half their number.
-    pub fn delete_worst(&mut self, store: &Store) -> BitVec {
+    pub fn delete_worst(&mut self, store: &Store, most_atoms: usize) -> BitVec {
         let atoms = (0..self.atoms.count() as u32).map(|number| self.atoms.get(AtomId(number)));
         let holds_at_root: BitVec = atoms.map(|atom| atom.holds_in(store.root_view(atom.index))).collect();
         let is_satisfied = |members: &[u32]| members.iter().any(|&atom| holds_at_root[atom as usize]);
@@ -139,7 +144,7 @@ impl Clauses {
             *sum += HEADER + rank(number).3;
             Some(*sum)
         });
-        let kept = sizes.take(numbers.len() - local / 2).take_while(|&sum| sum <= MOST_ATOMS).count();
+        let kept = sizes.take(numbers.len() - local / 2).take_while(|&sum| sum <= most_atoms).count();
         numbers.drain(kept..).for_each(|number| self.learned.delete(number));
         (self.learned.deletions, self.learned.recent) = (now + 1, (0, 0));
         store.budget.add(self.arena.len() as u64);

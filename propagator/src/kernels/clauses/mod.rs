@@ -73,6 +73,12 @@ impl Clauses {
         self.arena.is_empty()
     }
 
+    /// About how much memory they take. An atom has a place in several lists, and a list of watches.
+    pub fn bytes(&self) -> usize {
+        const BYTES_PER_ATOM: usize = 80;
+        6 * self.arena.len() + BYTES_PER_ATOM * self.atoms.count()
+    }
+
     pub fn extent(&self) -> Extent {
         (self.atoms.count(), self.arena.len())
     }

@@ -12,11 +12,11 @@ use crate::Goal;
 const SMALL: u64 = 64;
 /// A solution is cheap if it took no more failures than this beyond those of unwinding the last one.
 const CHEAP: u64 = 64;
-/// The streak that starts probing in a search of our own, and in one that the model prescribes.
+/// The streak that starts such steps in a search of our own, and in one that the model prescribes.
 const STREAK: [u32; 2] = [2, 100];
 
 #[derive(Default)]
-pub(super) struct ObjectiveProbing {
+pub(super) struct ObjectiveSteps {
     needed: u32,
     streak: u32,
     /// The least cost at the root.
@@ -29,15 +29,15 @@ pub(super) struct ObjectiveProbing {
     asked: Option<(Atom, u64)>,
 }
 
-impl ObjectiveProbing {
-    pub fn new(goal: Goal, root: &Store, is_prescribed: bool) -> ObjectiveProbing {
+impl ObjectiveSteps {
+    pub fn new(goal: Goal, root: &Store, is_prescribed: bool) -> ObjectiveSteps {
         let floor = goal.least_cost(root).unwrap_or(0);
-        ObjectiveProbing { needed: STREAK[usize::from(is_prescribed)], floor, ..ObjectiveProbing::default() }
+        ObjectiveSteps { needed: STREAK[usize::from(is_prescribed)], floor, ..ObjectiveSteps::default() }
     }
 
     /// One that never asks.
-    pub fn never() -> ObjectiveProbing {
-        ObjectiveProbing { needed: u32::MAX, ..ObjectiveProbing::default() }
+    pub fn never() -> ObjectiveSteps {
+        ObjectiveSteps { needed: u32::MAX, ..ObjectiveSteps::default() }
     }
 
     /// Takes note of a solution at `depth`, after so many `failures` in all.

@@ -1,4 +1,4 @@
-//! What the workers of a search share: the solutions, the best cost, their figures, and how it ended.
+//! What the workers of a search share: the solutions, the bound, clauses, their figures, and how it ended.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -10,8 +10,9 @@ use parking_lot::{Condvar, Mutex};
 use propagator::Halt;
 use propagator::team::Tally;
 
-use crate::settings::Observer;
-use crate::{Counters, Goal, KnownSolution, Path, SearchProblem, Strategy};
+use crate::{
+    ClauseExchange, Counters, Frontier, Goal, KnownSolution, Observer, Progress, Query, Rank, clauses_to_keep,
+};
 
 /// Workers pause while more values than this wait for the caller.
 const BACKLOG: usize = 1 << 20;
@@ -51,24 +52,35 @@ pub struct Snapshot {
     pub threads: Vec<Tally>,
 }
 
-/// All that a search needs to go on from where it was.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Progress {
-    /// The open subproblems.
-    pub frontier: Vec<Path>,
-    /// The solutions outside them.
-    pub solutions: u64,
-    /// The value of every variable in the best solution, when optimising.
-    pub best: Option<Vec<i64>>,
-    /// The shown values of the solutions so far, when leaves can repeat them.
-    pub seen: Vec<Box<[i64]>>,
-    /// Learned clauses, which hold of every solution that is better than the best.
-    pub clauses: Vec<Vec<Atom>>,
+/// The best solution of an optimisation.
+#[derive(Debug)]
+pub struct Incumbent {
+    /// Its objective, negated when maximising.
+    pub cost: i64,
+    /// The value of every variable of the model.
+    pub values: Vec<i64>,
+}
+
+/// Who takes part in a search.
+#[derive(Clone, Copy, Debug)]
+pub struct Workers {
+    /// How many each process has.
+    pub each: usize,
+    /// This process.
+    pub rank: Rank,
+    /// Whether the first of each process has a team of all its threads until the others join.
+    pub is_lazy: bool,
+    /// Whether each process has a part of the tree, so that all must finish. Otherwise the first to do so ends the search.
+    pub divide_the_tree: bool,
+    /// Whether together they have the whole tree, and not a shard.
+    pub have_whole_tree: bool,
+    /// Whether they can find a solution twice.
+    pub may_repeat: bool,
 }
 
 #[derive(Default)]
 struct Locked {
-    best: Option<Vec<i64>>,
+    best: Option<Arc<Incumbent>>,
     accepted: u64,
     waiting: VecDeque<Vec<i64>>,
     seen: HashSet<Box<[i64]>>,
@@ -78,8 +90,15 @@ struct Locked {
     figures: Vec<(Counters, Vec<Tally>)>,
 }
 
+impl Locked {
+    fn is_backlogged(&self) -> bool {
+        self.end.is_none()
+            && self.waiting.front().is_some_and(|first| first.len() * self.waiting.len() > BACKLOG)
+    }
+}
+
 /// The state that the workers and the caller share.
-pub struct SharedState {
+pub struct Shared {
     goal: Goal,
     limit: Option<u64>,
     only_counts: bool,
@@ -89,8 +108,10 @@ pub struct SharedState {
     workers: usize,
     /// The size of the team that the first worker of each process has until the others join, if it has one.
     first_team: Option<usize>,
+    /// The clauses and the facts about the root that searches have shared.
+    pub clauses: ClauseExchange,
     /// Set once the search has ended. It interrupts every engine.
-    pub(crate) stop: Arc<AtomicBool>,
+    pub stop: Arc<AtomicBool>,
     has_news: AtomicBool,
     best: AtomicI64,
     /// No solution that is better than the best costs less.
@@ -116,50 +137,60 @@ pub fn relative_gap(objective: i64, bound: i64, scale: Option<[f64; 2]>) -> f64 
     step.abs() * objective.abs_diff(bound) as f64 / (step * objective as f64 + offset).abs().max(1.0)
 }
 
-impl SharedState {
-    /// An empty shared state for `problem`.
-    pub fn new(problem: &SearchProblem) -> SharedState {
-        let (settings, ranks) = (&problem.settings, problem.settings.ranks.max(1));
-        let Progress { solutions, best, seen, .. } = settings.resume.clone().unwrap_or_default();
-        let cost = best.as_ref().and_then(|values| settings.goal.cost(|x| value_in(values, x)));
-        let only_counts = settings.count_only
-            && settings.limit.is_none()
-            && settings.goal == Goal::Satisfy
-            && !problem.may_repeat;
+/// Whether a bound on the cost says more than the limit on values does.
+fn is_real_bound(cost: i64) -> bool {
+    cost.unsigned_abs() < (LIMIT - i64::from(i32::MAX)) as u64
+}
+
+impl Shared {
+    /// The state at the start of a search, which is empty unless the query resumes.
+    pub fn new(query: &Query, workers: Workers) -> Shared {
+        let nothing = Progress::default();
+        let Progress { solutions, best, seen, clauses, .. } = query.resume.as_ref().unwrap_or(&nothing);
+        let incumbent = |values: &Vec<i64>| {
+            let cost = query.goal.cost(|x| value_in(values, x))?;
+            Some(Arc::new(Incumbent { cost, values: values.clone() }))
+        };
+        let best = best.as_ref().and_then(incumbent);
+        let cost = best.as_ref().map_or(i64::MAX, |best| best.cost);
         // Another process only gathers solutions for the first, which judges them.
-        let is_judge = settings.rank == 0;
-        let keeps_values = !settings.count_only || !is_judge;
+        let is_judge = workers.rank.index == 0;
+        let keeps_values = !query.count_only || !is_judge;
         let guarded = Locked {
-            accepted: solutions,
-            waiting: best.iter().filter(|_| keeps_values).cloned().collect(),
+            accepted: *solutions,
+            waiting: best.iter().filter(|_| keeps_values).map(|best| best.values.clone()).collect(),
             best,
-            seen: seen.into_iter().collect(),
-            figures: vec![Default::default(); ranks * problem.workers()],
+            seen: seen.iter().cloned().collect(),
+            figures: vec![Default::default(); workers.rank.count * workers.each],
             ..Locked::default()
         };
-        let shared = SharedState {
-            goal: settings.goal,
-            limit: settings.limit.filter(|_| is_judge),
-            only_counts,
+        let processes = if is_judge && workers.divide_the_tree { workers.rank.count } else { 1 };
+        let shared = Shared {
+            goal: query.goal,
+            limit: query.limit.filter(|_| is_judge),
+            only_counts: query.count_only
+                && query.limit.is_none()
+                && query.goal == Goal::Satisfy
+                && !workers.may_repeat,
             keeps_values,
-            distinguishing: (problem.may_repeat && is_judge).then(|| settings.shown.clone()),
-            // Each process of a race searches the whole tree, so the first to finish ends it.
-            workers: problem.workers()
-                * if is_judge && settings.strategy != Strategy::Dfs { ranks } else { 1 },
-            first_team: problem.lazy.then(|| problem.workers()),
+            distinguishing: (workers.may_repeat && is_judge).then(|| query.shown.clone()),
+            workers: workers.each * processes,
+            first_team: workers.is_lazy.then_some(workers.each),
+            clauses: ClauseExchange::default(),
             stop: Arc::default(),
             has_news: AtomicBool::new(true),
             lower_bound: AtomicI64::new(i64::MIN),
-            gap: settings.gap.filter(|_| is_judge),
-            objective_scale: settings.objective_scale,
-            observer: settings.observer.clone(),
-            is_whole: settings.shard.is_none(),
-            known_solution: settings.known_solution.clone(),
-            best: AtomicI64::new(cost.unwrap_or(i64::MAX)),
+            gap: query.gap.filter(|_| is_judge),
+            objective_scale: query.objective_scale,
+            observer: query.observer.clone(),
+            is_whole: workers.have_whole_tree,
+            known_solution: query.known_solution.clone(),
+            best: AtomicI64::new(cost),
             guarded: Mutex::new(guarded),
             caught_up: Condvar::new(),
         };
-        if shared.limit.is_some_and(|limit| solutions >= limit) {
+        shared.clauses.offer_saved(clauses);
+        if shared.limit.is_some_and(|limit| *solutions >= limit) {
             shared.finish(End::Enough);
         }
         shared
@@ -171,17 +202,32 @@ impl SharedState {
         self.only_counts
     }
 
-    /// The progress of a search whose workers all stand still, having counted `counted` solutions.
-    pub(crate) fn progress(&self, frontier: Vec<Path>, counted: u64) -> Progress {
+    /// The progress of a search whose workers all stand still, having counted `counted` solutions and `learned` clauses.
+    pub fn progress(&self, frontier: Frontier, counted: u64, learned: Vec<Vec<Atom>>) -> Progress {
+        let shared =
+            self.clauses.take(&mut self.clauses.join()).into_iter().rev().map(|clause| clause.atoms.to_vec());
+        let bound = self.lower_bound().filter(|&cost| is_real_bound(cost));
+        let bound = bound.and_then(|cost| self.goal.better_than(cost)).map(|below| vec![!below]);
+        let clauses = clauses_to_keep(learned.into_iter().chain(shared).chain(bound));
         let guarded = self.guarded.lock();
-        let solutions = guarded.accepted + if self.only_counts { counted } else { 0 };
         Progress {
             frontier,
-            solutions,
-            best: guarded.best.clone(),
+            solutions: guarded.accepted + if self.only_counts { counted } else { 0 },
+            best: guarded.best.as_ref().map(|best| best.values.clone()),
             seen: guarded.seen.iter().cloned().collect(),
-            clauses: Vec::new(),
+            clauses,
         }
+    }
+
+    /// The best solution accepted.
+    pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
+        self.guarded.lock().best.clone()
+    }
+
+    /// No solution that is better than the best costs less.
+    #[inline]
+    pub fn lower_bound(&self) -> Option<i64> {
+        Some(self.lower_bound.load(Ordering::Relaxed)).filter(|&cost| cost != i64::MIN)
     }
 
     /// The cost of the best solution accepted.
@@ -194,14 +240,13 @@ impl SharedState {
     fn objectives(&self, end: Option<&End>) -> (Option<i64>, Option<i64>) {
         let is_proved = self.is_whole && end == Some(&End::Exhausted);
         let lower = if is_proved { i64::MAX } else { self.lower_bound.load(Ordering::Relaxed) };
-        let lower = Some(lower.min(self.best.load(Ordering::Relaxed)))
-            .filter(|cost| cost.unsigned_abs() < (LIMIT - i64::from(i32::MAX)) as u64);
+        let lower = Some(lower.min(self.best.load(Ordering::Relaxed))).filter(|&cost| is_real_bound(cost));
         [self.best(), lower].map(|cost| cost.map(|cost| self.goal.objective(cost))).into()
     }
 
     /// Accepts a lower bound on the cost of solutions better than the best, which the search called `name` found.
     #[inline]
-    pub(crate) fn raise_lower_bound(&self, cost: i64, name: &str) {
+    pub fn raise_lower_bound(&self, cost: i64, name: &str) {
         if cost > self.lower_bound.load(Ordering::Relaxed)
             && cost > self.lower_bound.fetch_max(cost, Ordering::Relaxed)
         {
@@ -222,8 +267,9 @@ impl SharedState {
         }
     }
 
-    /// Accepts a solution of the search called `name`, unless it is late, a repeat, or no improvement.
-    pub fn offer(&self, values: Vec<i64>, name: &str) {
+    /// Accepts a solution of the search called `name`, unless it is late, a repeat, or no improvement. Returns whether
+    /// it did.
+    pub fn offer(&self, values: Vec<i64>, name: &str) -> bool {
         let value = |x: Var| value_in(&values, x);
         let (mut guarded, cost) = (self.guarded.lock(), self.goal.cost(value));
         let is_worse = cost.zip(self.best()).is_some_and(|(cost, best)| cost >= best);
@@ -232,11 +278,11 @@ impl SharedState {
             || is_worse
             || shown.is_some_and(|shown| !guarded.seen.insert(shown))
         {
-            return;
+            return false;
         }
         self.best.store(cost.unwrap_or(i64::MAX), Ordering::Relaxed);
         guarded.accepted += 1;
-        guarded.best = cost.map(|_| values.clone());
+        guarded.best = cost.map(|cost| Arc::new(Incumbent { cost, values: values.clone() }));
         if self.keeps_values {
             guarded.waiting.push_back(values);
             self.has_news.store(true, Ordering::Relaxed);
@@ -247,15 +293,36 @@ impl SharedState {
         if Some(guarded.accepted) == self.limit {
             self.conclude(&mut guarded, End::Enough);
         }
+        true
+    }
+
+    /// How far the best cost is above the lower bound, if there are both.
+    #[inline]
+    pub fn gap(&self) -> Option<u64> {
+        // The bound is read first, since it may rest on a solution that came just before.
+        let lower = self.lower_bound()?;
+        Some(self.best()?.max(lower).abs_diff(lower))
+    }
+
+    /// Takes as its best a solution that was found and counted elsewhere, if that is better.
+    pub fn adopt(&self, values: Vec<i64>) {
+        let mut guarded = self.guarded.lock();
+        if let Some(cost) = self.goal.cost(|x| value_in(&values, x))
+            && cost < self.best.load(Ordering::Relaxed)
+        {
+            self.best.store(cost, Ordering::Relaxed);
+            guarded.best = Some(Arc::new(Incumbent { cost, values }));
+        }
     }
 
     /// Waits until the caller has caught up with the solutions. Not for the caller's own thread.
-    pub(crate) fn await_caller(&self) {
-        let is_full = |guarded: &mut Locked| {
-            guarded.end.is_none()
-                && guarded.waiting.front().is_some_and(|first| first.len() * guarded.waiting.len() > BACKLOG)
-        };
-        self.caught_up.wait_while(&mut self.guarded.lock(), is_full);
+    pub fn await_caller(&self) {
+        self.caught_up.wait_while(&mut self.guarded.lock(), |guarded| guarded.is_backlogged());
+    }
+
+    /// Whether so many solutions wait for the caller that other threads should pause.
+    pub fn is_backlogged(&self) -> bool {
+        self.has_news.load(Ordering::Relaxed) && self.guarded.lock().is_backlogged()
     }
 
     /// The oldest solution that the caller has not had.

@@ -1,14 +1,17 @@
-//! Choosing the variables that a neighbourhood search relaxes.
+//! Choosing the variables that a neighbourhood search frees.
 //!
 //! Kinds of neighbourhood are chosen by what they have found for their work (Ropke and Pisinger, "An Adaptive Large
 //! Neighborhood Search Heuristic"). Each grows when its search ends early, and shrinks when that is cut off.
 
 use bitvec::bitvec;
-use indexicals::{Budget, Interrupted, Network, Var};
+use indexicals::{Budget, Interrupted, Network, Store, Var};
+use labeling::{DepthFirstEngine, Query};
 use propagator::Lists;
 
-use crate::DepthFirstEngine;
+use crate::compiled::Context;
 
+/// The share of the variables to free at first, unless the model says.
+const FIRST_SIZE: f64 = 0.2;
 /// How fast the record of a kind fades, and its size changes.
 const FADING: f64 = 0.9;
 const GROWTH: f64 = 1.15;
@@ -28,7 +31,7 @@ enum Kind {
 
 struct Record {
     kind: Kind,
-    /// The share of the variables that it relaxes.
+    /// The share of the variables that it frees.
     size: f64,
     /// Its recent solutions and work.
     gains: f64,
@@ -63,50 +66,67 @@ impl Graph {
     }
 }
 
-pub(super) struct Relaxer {
-    /// The variables that are kept or relaxed. The others follow from them, or are always free.
+/// The variables that make a solution: those that the model offers, or those of its search, or else those that are shown.
+fn decision_vars(query: &Query, store: &Store) -> Vec<Var> {
+    let objective = query.goal.var().map(|x| x.index);
+    let is_decision = |x: &Var| !store.is_fixed(*x) && Some(x.index) != objective;
+    let offered = query.neighbourhood.iter().flat_map(|own| &own.vars).copied().collect();
+    let searched = query.phases.iter().flat_map(|phase| &phase.vars).copied().collect();
+    for mut vars in [offered, searched, query.shown.clone()] {
+        vars.retain(is_decision);
+        if vars.len() > 1 {
+            return vars;
+        }
+    }
+    (0..store.var_count() as u32).map(Var::at).filter(is_decision).collect()
+}
+
+pub(super) struct NeighbourhoodPicker {
+    /// The variables that are kept or freed. The others follow from them, or are always free.
     vars: Vec<Var>,
     graph: Graph,
     records: Vec<Record>,
     /// The kind being searched, and the work when it began.
-    round: (usize, u64),
+    round_record: usize,
+    round_began: u64,
     pub rng: fastrand::Rng,
 }
 
-impl Relaxer {
-    /// Relaxes some of `vars`: at first the share `size`.
-    pub fn new(
-        vars: Vec<Var>,
-        size: f64,
-        network: &Network,
-        seed: u64,
-        budget: &Budget,
-    ) -> Result<Relaxer, Interrupted> {
+impl NeighbourhoodPicker {
+    pub fn new(context: &Context<'_>, budget: &Budget) -> Result<NeighbourhoodPicker, Interrupted> {
+        let (query, network) = (context.query(), &context.compiled.network);
+        let size = query.neighbourhood.as_ref().map_or(FIRST_SIZE, |own| own.share);
         let record = |kind: Kind| Record { kind, size, gains: 1.0, work: 0.0 };
-        let records = [Kind::Random, Kind::Connected, Kind::Listed, Kind::ByValue].map(record).into();
-        let graph = Graph::new(network, budget)?;
-        Ok(Relaxer { vars, graph, records, round: (0, 0), rng: fastrand::Rng::with_seed(seed) })
+        Ok(NeighbourhoodPicker {
+            vars: decision_vars(query, network.store()),
+            graph: Graph::new(network, budget)?,
+            records: [Kind::Random, Kind::Connected, Kind::Listed, Kind::ByValue].map(record).into(),
+            round_record: 0,
+            round_began: 0,
+            rng: fastrand::Rng::with_seed(query.seed ^ context.variation as u64),
+        })
     }
 
-    /// Begins a round near `solution`, at the root. Returns the variables to relax, and those to keep in random order.
+    /// Begins a round near `solution`, at the root. Returns the variables to free, and those to keep in random order.
     pub fn begin_round(
         &mut self,
-        dfs: &DepthFirstEngine,
+        search: &DepthFirstEngine,
         solution: &[i64],
     ) -> Result<(Vec<Var>, Vec<Var>), Interrupted> {
-        self.vars.retain(|&x| !dfs.store().is_fixed(x));
-        self.round = (self.choose_kind(), dfs.work());
-        let Record { kind, size, .. } = self.records[self.round.0];
+        self.vars.retain(|&x| !search.store().is_fixed(x));
+        self.round_record = self.choose_kind();
+        self.round_began = search.work();
+        let Record { kind, size, .. } = self.records[self.round_record];
         let count = ((size * self.vars.len() as f64).ceil() as usize).min(self.vars.len());
-        let mut relaxed = self.arrange(kind, count, solution, dfs.engine.budget())?;
-        let mut kept = relaxed.split_off(count);
+        let mut freed = self.arrange(kind, count, solution, search.engine.budget())?;
+        let mut kept = freed.split_off(count);
         self.rng.shuffle(&mut kept);
-        Ok((relaxed, kept))
+        Ok((freed, kept))
     }
 
     /// Ends the round, given whether it found a better solution, and whether its search ended or was cut off.
-    pub fn end_round(&mut self, dfs: &DepthFirstEngine, has_gained: bool, is_exhausted: Option<bool>) {
-        let (record, work) = (&mut self.records[self.round.0], dfs.work() - self.round.1);
+    pub fn end_round(&mut self, search: &DepthFirstEngine, has_gained: bool, is_exhausted: Option<bool>) {
+        let (record, work) = (&mut self.records[self.round_record], search.work() - self.round_began);
         let factor =
             is_exhausted.map_or(1.0, |is_exhausted| if is_exhausted { GROWTH } else { 1.0 / GROWTH });
         record.size = (record.size * factor).clamp(0.001, 0.95);
@@ -125,7 +145,7 @@ impl Relaxer {
         self.records.iter().position(is_drawn).unwrap_or(0)
     }
 
-    /// The variables, with the `count` to relax first.
+    /// The variables, with the `count` to free first.
     fn arrange(
         &mut self,
         kind: Kind,
@@ -141,7 +161,7 @@ impl Relaxer {
             Kind::Listed | Kind::ByValue => {
                 if kind == Kind::ByValue {
                     rng.shuffle(&mut vars);
-                    budget.sort_by_key(&mut vars, |&x| crate::value_in(best, x))?;
+                    budget.sort_by_key(&mut vars, |&x| labeling::value_in(best, x))?;
                 }
                 let (stretches, mut taken) = (rng.usize(1..=3), 0);
                 for stretch in 1..=stretches {

@@ -1,0 +1,152 @@
+//! The model, compiled once for all subsolvers. Each copies an engine from it.
+
+use std::sync::Arc;
+
+use indexicals::Network;
+use labeling::{Branching, DepthFirstEngine, Query, Restart, SearchProblem, TreePlan};
+use parking_lot::Mutex;
+use propagator::{Halt, Interrupt, Options, PlanError, Schedule};
+
+use crate::PoolPlan;
+
+/// Why a subsolver has no engine.
+#[derive(Clone)]
+pub(crate) enum NotStarted {
+    /// It cannot run on this problem, for this reason.
+    Unfit(&'static str),
+    Halted(Halt),
+}
+
+impl<T: Into<Halt>> From<T> for NotStarted {
+    fn from(halt: T) -> NotStarted {
+        NotStarted::Halted(halt.into())
+    }
+}
+
+pub(crate) struct Compiled {
+    pub network: Arc<Network>,
+    /// The network as it was posted, with its lanes in the order of depth-first search.
+    pub plain: SearchProblem,
+    /// The same for the first subsolver, if that has a static or dynamic team.
+    pub team: Option<SearchProblem>,
+    /// The network decomposed, once a subsolver has needed it.
+    learning: Mutex<Option<Result<Arc<SearchProblem>, &'static str>>>,
+    restart: Restart,
+}
+
+impl Compiled {
+    pub fn new(network: Arc<Network>, query: Arc<Query>, plan: &PoolPlan) -> Result<Compiled, PlanError> {
+        let branching = if has_advice(&query) { Branching::Prescribed } else { Branching::FirstFail };
+        let compile = |propagation: Options| {
+            let tree = TreePlan {
+                propagation,
+                branching,
+                decomposition_room: plan.decomposition_room,
+                ..TreePlan::default()
+            };
+            SearchProblem::new(&network, query.clone(), tree)
+        };
+        let options = plan.propagation;
+        let (plain, team) =
+            if matches!(options.schedule, Schedule::Static | Schedule::Dynamic) && options.threads > 1 {
+                (compile(alone(options))?, Some(compile(options)?))
+            } else {
+                (compile(options)?, None)
+            };
+        Ok(Compiled { network, plain, team, learning: Mutex::new(None), restart: plan.restart })
+    }
+
+    /// Makes the learning form unless that is done. Whoever needs it meanwhile waits.
+    fn learning(
+        &self,
+        most_room: Option<usize>,
+        interrupt: &Interrupt,
+    ) -> Result<Arc<SearchProblem>, NotStarted> {
+        let mut learning = self.learning.lock();
+        if let Some(known) = &*learning {
+            return known.clone().map_err(NotStarted::Unfit);
+        }
+        let plain = &self.plain.tree;
+        let tree = TreePlan {
+            propagation: Options { learns: true, ..alone(plain.propagation) },
+            branching: if has_advice(&self.plain.query) { Branching::Advised } else { Branching::Free },
+            decomposition_room: plain.decomposition_room.into_iter().chain(most_room).min(),
+            ..TreePlan::default()
+        };
+        let made = match self.plain.with_learning(&self.network, tree, interrupt) {
+            Ok(problem) if problem.plan.halt == Some(Halt::Interrupted) => {
+                return Err(Halt::Interrupted.into());
+            }
+            Ok(problem) => Ok(Arc::new(problem)),
+            Err(_) => Err("it is too large for plain kernels"),
+        };
+        learning.insert(made).clone().map_err(NotStarted::Unfit)
+    }
+}
+
+fn alone(options: Options) -> Options {
+    Options { threads: 1, probers: 1, schedule: Schedule::Sequential, ..options }
+}
+
+/// Whether subsolvers may follow the model's phases. In an enumeration they may not, since those may branch on variables
+/// that are not shown.
+fn has_advice(query: &Query) -> bool {
+    !query.phases.is_empty() && !query.enumerates()
+}
+
+/// What a subsolver is made from.
+pub(crate) struct Context<'a> {
+    pub compiled: &'a Compiled,
+    /// What making it stops for.
+    pub interrupt: &'a Interrupt,
+    /// Makes its random choices differ from those of others.
+    pub variation: usize,
+    /// Whether it gets the team.
+    pub is_first: bool,
+    /// The most that decompositions may add, if memory is limited.
+    pub most_room: Option<usize>,
+}
+
+impl Context<'_> {
+    pub fn query(&self) -> &Query {
+        &self.compiled.plain.query
+    }
+
+    /// The restarts that the model asks for, or else the usual ones.
+    pub fn restart(&self) -> Restart {
+        self.compiled.restart
+    }
+
+    /// The model's own search, or else first-fail.
+    pub fn fixed_order(&self) -> Branching {
+        self.compiled.plain.tree.branching
+    }
+
+    /// An engine that does not learn.
+    pub fn plain(&self, branching: Branching, restart: Restart) -> Result<DepthFirstEngine, NotStarted> {
+        let team = self.compiled.team.as_ref().filter(|_| self.is_first);
+        self.engine_of(&team.unwrap_or(&self.compiled.plain).with_branching(branching, restart))
+    }
+
+    /// An engine that learns. It branches by activity, unless a `branching` is given.
+    pub fn learning(
+        &self,
+        branching: Option<Branching>,
+        restart: Restart,
+    ) -> Result<DepthFirstEngine, NotStarted> {
+        let problem = self.compiled.learning(self.most_room, self.interrupt)?;
+        self.engine_of(&problem.with_branching(branching.unwrap_or(problem.tree.branching), restart))
+    }
+
+    fn engine_of(&self, problem: &SearchProblem) -> Result<DepthFirstEngine, NotStarted> {
+        let mut search = problem.depth_first(self.variation);
+        if !self.is_first {
+            search.engine.go_alone();
+        }
+        // There are many engines, so each recomputes sooner than one alone would.
+        search.trail_budget /= 4;
+        search.engine.set_interrupt(self.interrupt.clone());
+        search.engine.budget().look()?;
+        Ok(search)
+    }
+}
