@@ -198,6 +198,10 @@ impl Global for Matching {
         self.graph.attach(store);
     }
 
+    fn least_work(&self) -> usize {
+        8 * self.graph.vars.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let unfixed = self.graph.vars.iter().filter(|&&x| !store.is_fixed(x)).count() as u64;
         let sizes = 2..=unfixed.saturating_sub(1).min(self.largest);

@@ -213,6 +213,10 @@ impl Global for Regular {
         self.sizes = store.reserve(self.vars.iter().map(|_| 0));
     }
 
+    fn least_work(&self) -> usize {
+        2 * self.vars.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         for (position, &x) in self.vars.iter().enumerate() {
             self.is_due[position] = store.load(self.sizes.plus(position)) != store.size(x);
@@ -220,7 +224,7 @@ impl Global for Regular {
         // The positions form a chain, so one sweep each way reaches the fixed point.
         for position in (0..self.vars.len()).chain((0..self.vars.len()).rev()) {
             if self.is_due[position] {
-                store.budget.charge(self.next.len() / 16)?;
+                store.budget.charge(8 + self.next.len() / 16)?;
                 store.note_rule(position as u32);
                 self.revise(store, position)?;
             }

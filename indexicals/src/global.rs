@@ -56,11 +56,16 @@ pub trait Global: DynClone + Send + Sync {
         self.reads().len()
     }
 
+    /// The work that a run counts as at least. One that charges all its loops may count far less than its weight.
+    fn least_work(&self) -> usize {
+        self.weight()
+    }
+
     /// Reserves its slots in the store that it will run on.
     fn attach(&mut self, _store: &mut Store) {}
 
     /// Narrows the domains. A run that can take much longer than a pass over them charges the store's budget as it
-    /// goes, and fails if that runs out. It counts as its weight at least.
+    /// goes, and fails if that runs out.
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail>;
 
     /// Indexicals with the same fixed point, if it is only a fast form of them. Those that write a variable

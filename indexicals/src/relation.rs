@@ -89,6 +89,7 @@ impl Matrix {
     pub fn explain(&self, source: Var, target: Var, why: &mut Explanation<'_>) -> bool {
         let (own, other, mut lost, mut absent) =
             (why.domain(source), why.domain(target), [0; RANK_WORDS], Vec::new());
+        why.budget().add(4 * why.root(source).size());
         for value in why.root(source).values() {
             if own.contains(value) {
                 lost.iter_mut().zip(self.row(value)).for_each(|(sum, word)| *sum |= word);

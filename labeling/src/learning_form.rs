@@ -5,9 +5,9 @@ use propagator::{Engine, Halt, Plan};
 
 use crate::depth_first::PostedModel;
 
-/// Decompositions may add this many atoms and terms, and as many as the model has. Any further global constraints stay
-/// whole, so that memory follows the model.
-const LEAST_ROOM: usize = 1 << 20;
+/// Decompositions may add this many atoms and terms, and as many as the model has. That takes about 150 MB, so
+/// memory follows the model.
+const LEAST_ROOM: usize = 700_000;
 
 #[derive(Default)]
 pub(crate) struct LearningForm {

@@ -25,7 +25,9 @@ pub(crate) struct Started {
     best: Option<Arc<Incumbent>>,
     followed: Option<i64>,
     /// The memory of its engine, apart from what its search takes.
-    pub fixed_bytes: usize,
+    fixed_bytes: usize,
+    /// All its memory when it was made.
+    pub first_bytes: usize,
     /// Whether it was interrupted, and so cannot go on.
     pub is_spoiled: bool,
     /// How many of the pool's calls to give up memory it has obeyed.
@@ -116,11 +118,13 @@ impl Lease {
         }
         self.result.making = self.terms.making + search.work();
         let fixed_bytes = search.engine.program().fixed_bytes();
+        let first_bytes = fixed_bytes + search.engine.program().search_bytes();
         self.started = Some(Started {
             subsolver,
             best: None,
             followed: None,
             fixed_bytes,
+            first_bytes,
             is_spoiled: false,
             memory_cuts: 0,
         });

@@ -65,3 +65,26 @@ fn a_checkpoint_of_another_job_is_refused() {
     let error = ours.run(&theirs.start(), Duration::MAX).unwrap_err();
     assert!(error.to_string().contains("another model"), "{error}");
 }
+
+#[test]
+fn portfolios_on_several_machines_reach_the_optimum_though_slices_are_lost() {
+    for_seeds(40, |rng, context| {
+        *context = crate::learning::pigeons(rng);
+        let model = flatzinc::read(context.as_bytes()).unwrap().model;
+        let optimum = model.solutions().unwrap().last().map(|best| best.unwrap().objective());
+        let machines = [(); 3].map(|()| Job::new(&model, b"pigeons", &arcwise::Options::default()).unwrap());
+        let (driver, mut running) = (&machines[0], Vec::new());
+        let mut all = driver.start();
+        while all.open() > 0 || !running.is_empty() {
+            if all.open() > 0 && (running.is_empty() || rng.bool()) {
+                running.push(Checkpoint::from_bytes(&all.take(2).to_bytes()).unwrap());
+                continue;
+            }
+            let part = running.swap_remove(rng.usize(..running.len()));
+            let time = std::time::Duration::from_micros(rng.u64(50..1000));
+            let slice = machines[rng.usize(..3)].run(&part, time).unwrap();
+            driver.merge(&mut all, if rng.usize(..4) == 0 { part } else { slice.checkpoint }).unwrap();
+        }
+        assert_eq!(driver.best(&all).unwrap().map(|best| best.objective()), optimum);
+    });
+}

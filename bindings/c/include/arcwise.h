@@ -340,6 +340,13 @@ ArcwiseCode arcwise_model_project(ArcwiseModel *model, ArcwiseVars vars, size_t 
 // Makes the search try `value` first for `x`, until it has a solution.
 ArcwiseCode arcwise_model_warm_start(ArcwiseModel *model, ArcwiseVar x, int64_t value);
 
+// Makes an optimisation use free search, whose neighbourhoods keep about `percent` of `vars` at first as they are in
+// the best solution.
+ArcwiseCode arcwise_model_relax_and_reconstruct(ArcwiseModel *model,
+                                                ArcwiseVars vars,
+                                                size_t count,
+                                                uint32_t percent);
+
 // Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures. Only the last
 // uses `factor`.
 ArcwiseCode arcwise_model_restart(ArcwiseModel *model,
@@ -458,7 +465,7 @@ ArcwiseCode arcwise_solver_status(const ArcwiseSolver *solver, ArcwiseStatus *ou
 
 // The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
 // "peak_depth", "tasks", "tests", "variables", "constraints", "propagations", "messages",
-// "explanation_fallbacks" or "unexplained_failures".
+// "explanation_fallbacks", "unexplained_failures" or "memory_cuts".
 ArcwiseCode arcwise_solver_statistic(const ArcwiseSolver *solver, ArcwiseText name, uint64_t *out);
 
 // Searches for one solution, or for the best if there is an objective, and tells what that showed. The solver then

@@ -152,6 +152,18 @@ pub extern "C" fn arcwise_model_warm_start(
     call(|| given(model)?.0.warm_start(from_bits(x), value))
 }
 
+/// Makes an optimisation use free search, whose neighbourhoods keep about `percent` of `vars` at first as they are in
+/// the best solution.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_relax_and_reconstruct(
+    model: Option<&mut ArcwiseModel>,
+    vars: ArcwiseVars,
+    count: usize,
+    percent: u32,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.relax_and_reconstruct(vars.read(count)?, percent))
+}
+
 /// Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures. Only the last
 /// uses `factor`.
 #[unsafe(no_mangle)]

@@ -104,7 +104,7 @@ pub extern "C" fn arcwise_solver_status(
 
 /// The count called "solutions", "nodes", "failures", "restarts", "nogoods", "backjumps", "clauses",
 /// "peak_depth", "tasks", "tests", "variables", "constraints", "propagations", "messages",
-/// "explanation_fallbacks" or "unexplained_failures".
+/// "explanation_fallbacks", "unexplained_failures" or "memory_cuts".
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_solver_statistic(
     solver: Option<&ArcwiseSolver>,

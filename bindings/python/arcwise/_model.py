@@ -166,6 +166,13 @@ class Model:
         for own, hint in pairs:
             self._call("warm_start", self._scope().lower(term(own)), integer(hint))
 
+    def relax_and_reconstruct(self, xs: Iterable[Any], percent: int) -> None:
+        """Makes an optimisation use free search, whose neighbourhoods at first keep about `percent` of xs."""
+        if not 0 <= integer(percent) <= 100:
+            raise ValueError("a percentage is from 0 to 100")
+        scope = self._scope()
+        self._call("relax_and_reconstruct", [scope.lower(term(x)) for x in flat(xs)], integer(percent))
+
     def restart(self, kind: str, scale: int = 100, factor: float = 1.5) -> None:
         """Sets the restarts: "never", or "constant", "linear", "luby" or "geometric" from `scale` failures."""
         self._call("restart", kind, integer(scale), float(factor))

@@ -29,3 +29,6 @@ class Options(TypedDict, total=False):
     allocation: str | None
     shard: str | None
     deterministic: bool | None
+    repeatable: bool | None
+    without: str | list[str] | tuple[str, ...] | None
+    memory_limit: float | str | None

@@ -78,14 +78,8 @@ class Reply:
     nodes: int
     # The seconds that it was given.
     seconds: float
-    # Whether it left the same subproblems and best solution.
+    # Whether some of its work needs a longer slice.
     is_wasted: bool
-
-
-def _position(checkpoint: bytes) -> list[list[bytes]]:
-    """The best solution and the decisions of each open subproblem."""
-    records = [line.split() for line in checkpoint.splitlines() if line.startswith((b"open ", b"best "))]
-    return sorted(words[2:] if words[0] == b"open" else words for words in records)
 
 
 def _check_build(host: str, drivers: str) -> None:
@@ -122,6 +116,5 @@ def run_slice(
         _jobs.move_to_end(job_id)
         job, _ = _jobs[job_id]
     seconds = min(terms["seconds"], max(LAST_SLICE, terms["deadline"] - time.time()))
-    left, solutions, nodes = job.run(_native.Checkpoint(checkpoint), seconds)
-    rest = left.to_bytes()
-    return Reply(worker, rest, solutions, nodes, seconds, _position(rest) == _position(checkpoint))
+    left, solutions, nodes, is_wasted = job.run(_native.Checkpoint(checkpoint), seconds)
+    return Reply(worker, left.to_bytes(), solutions, nodes, seconds, is_wasted)

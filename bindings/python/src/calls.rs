@@ -94,7 +94,11 @@ pub fn options(given: &Bound<'_, PyDict>) -> PyResult<Options> {
             cancelled = value.cast::<Cancel>()?.get().0.clone();
             continue;
         }
-        let text = value.str()?.to_string();
+        let names = if name.eq("without")? { value.extract::<Vec<String>>().ok() } else { None };
+        let text = match names {
+            Some(names) => names.join(","),
+            None => value.str()?.to_string(),
+        };
         let text = if let "True" | "False" = &*text { text.to_lowercase() } else { text };
         options.set(&name.to_string(), &text).map_err(raise)?;
     }

@@ -117,18 +117,18 @@ impl Job {
         Checkpoint(self.inner.start())
     }
 
-    /// What is left, the new solutions, and the number of nodes.
+    /// What is left, the new solutions, the number of nodes, and whether some work needs a longer slice.
     fn run(
         &self,
         py: Python<'_>,
         checkpoint: &Checkpoint,
         seconds: f64,
-    ) -> PyResult<(Checkpoint, Vec<Py<PyAny>>, u64)> {
+    ) -> PyResult<(Checkpoint, Vec<Py<PyAny>>, u64, bool)> {
         let slice =
             released(py, || self.inner.run(&checkpoint.0, time_limit(seconds)?.unwrap_or(Duration::MAX)))?;
         let solutions =
             slice.solutions.iter().map(|solution| self.show(py, solution)).collect::<PyResult<_>>()?;
-        Ok((Checkpoint(slice.checkpoint), solutions, slice.statistics.nodes))
+        Ok((Checkpoint(slice.checkpoint), solutions, slice.statistics.nodes, slice.was_too_short))
     }
 
     fn merge(&self, whole: &mut Checkpoint, part: &Checkpoint) -> PyResult<()> {

@@ -62,6 +62,11 @@ impl Model {
         self.inner.warm_start(self.vars.expr(&x)?, value).map_err(raise)
     }
 
+    fn relax_and_reconstruct(&mut self, xs: Node<'_>, percent: u32) -> PyResult<()> {
+        let xs = each(&xs, |x| self.vars.expr(x))?;
+        self.inner.relax_and_reconstruct(xs, percent).map_err(raise)
+    }
+
     fn restart(&mut self, kind: &str, scale: u64, factor: f64) -> PyResult<()> {
         restart(kind, scale, factor).map(|restart| self.inner.restart(restart)).map_err(raise)
     }

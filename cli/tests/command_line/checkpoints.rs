@@ -117,6 +117,54 @@ fn the_version_2_sample_still_opens() {
 }
 
 #[test]
+fn the_version_3_samples_still_open() {
+    let out = run("bench langford --size 8 --count --resume langford-8.v3.checkpoint -p 2");
+    assert_eq!(out.ok(), "% solutions: 300\n==========\n");
+    let out = run("pentagons.fzn -s --resume pentagons.v3.checkpoint").ok();
+    assert!(out.contains("==========") && statistic(&out, "objective") == "120", "{out}");
+}
+
+#[test]
+fn a_checkpoint_is_linear_in_the_depth_of_its_search() {
+    let bytes_at = |depth: usize| {
+        let mut model: String = (0..depth).map(|x| format!("var 1..3: x{x} :: output_var;\n")).collect();
+        model.extend((1..depth).map(|x| format!("constraint int_ne(x{}, x{x});\n", x - 1)));
+        let folder = tempfile::tempdir().unwrap();
+        let (file, path) = (folder.path().join("chain.fzn"), folder.path().join("progress"));
+        fs::write(&file, model + "solve satisfy;").unwrap();
+        let search =
+            format!("{} --count --checkpoint {} --checkpoint-interval 0.01", file.display(), path.display());
+        let mut child = start(&mut Command::new(ARCWISE), &search);
+        await_progress(&path, 0);
+        child.kill().unwrap();
+        finish(child);
+        fs::read(path).unwrap().len()
+    };
+    assert!((20 * 5000..100 * 5000).contains(&bytes_at(5000)));
+}
+
+/// The least cover of the edges of 40 pentagons. Each needs 3 nodes, and a linear relaxation allows 2.5.
+#[test]
+fn a_proof_that_needs_cores_survives_a_kill() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("progress");
+    let search = format!("pentagons.fzn -s --checkpoint {}", path.display());
+    let mut child =
+        start(&mut Command::new(ARCWISE), &format!("{search} --checkpoint-interval 0.01 --without cores"));
+    while !fs::read_to_string(&path)
+        .is_ok_and(|saved| saved.contains("\nbest ") && saved.contains("\nclause "))
+    {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().unwrap();
+    finish(child);
+    assert!(fs::read_to_string(&path).unwrap().contains("\nopen "), "it was proved without cores");
+    run(&search).fails_with("holds an unfinished search");
+    let out = run(&format!("{search} --resume {} -p 2", path.display())).ok();
+    assert!(out.contains("==========") && statistic(&out, "objective") == "120", "{out}");
+}
+
+#[test]
 fn a_search_that_learns_saves_clauses_and_loses_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("progress");
@@ -144,7 +192,7 @@ fn a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is() {
     let cases = [
         (good.replace("solutions 1", "solutions 2"), "its checksum does not match"),
         (good[..good.len() / 2].into(), "it ends before its checksum"),
-        (good.replace("checkpoint 1", "checkpoint 3"), "its format is version \"3\""),
+        (good.replace("checkpoint 1", "checkpoint 4"), "its format is version \"4\""),
         (include_str!("../samples/queens-11.v1.checkpoint").into(), "it belongs to another model"),
         ("my thesis".into(), "it is not an Arcwise checkpoint"),
     ];

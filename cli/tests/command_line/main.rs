@@ -9,6 +9,7 @@ mod known_solution;
 mod launchers;
 mod minizinc;
 mod mpi;
+mod portfolio;
 mod protocol;
 mod reading;
 #[cfg(unix)]

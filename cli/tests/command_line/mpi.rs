@@ -33,6 +33,17 @@ mod ranks {
 
     #[test]
     #[ignore = "needs MPI"]
+    fn ranks_make_a_proof_that_needs_cores() {
+        let folder = tempfile::tempdir().unwrap();
+        let saving = format!("--checkpoint {}", folder.path().join("progress").display());
+        for (ranks, flags) in [(2, ""), (3, "-p 2"), (2, &*saving)] {
+            let out = job(ranks, &format!("pentagons.fzn -s {flags}")).ok();
+            assert!(out.contains("==========") && statistic(&out, "objective") == "120", "{out}");
+        }
+    }
+
+    #[test]
+    #[ignore = "needs MPI"]
     fn ranks_share_a_search() {
         let learning = ["--learning on", "-f", "-f -p 2", "-f --learning on"];
         for flags in ["", "-p 2", "--search pdfs", "--search plds -p 2", "--search pdds", "--schedule static"]

@@ -154,6 +154,10 @@ impl Global for TimeTable {
         self.tasks.len() * (8 + self.tasks.len() / 4)
     }
 
+    fn least_work(&self) -> usize {
+        4 * self.tasks.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let capacity = store.max(self.capacity);
         store.note_rule(NO_TASK);
@@ -173,7 +177,7 @@ impl Global for TimeTable {
             if store.max(task.demand) > capacity - peak {
                 let earliest = store.min(task.start);
                 let passed = self.steps.partition_point(|step| step.0 <= earliest).saturating_sub(1);
-                store.budget.charge((self.steps.len() - passed) / 4)?;
+                store.budget.charge(4 + (self.steps.len() - passed) / 4)?;
                 Slacks { steps: &self.steps[passed..], own, capacity }.prune(store, task)?;
                 let part = CompulsoryPart::of(store, task);
                 if part != own && !part.is_empty() {

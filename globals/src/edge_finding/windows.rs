@@ -185,6 +185,10 @@ impl Global for EdgeFinding {
         4 * self.resource.tasks.len().pow(2)
     }
 
+    fn least_work(&self) -> usize {
+        16 * self.resource.tasks.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let capacity = self.resource.capacity(store);
         for axis in Axis::BOTH {
@@ -193,6 +197,9 @@ impl Global for EdgeFinding {
                 store.note_rule(too_tall.task);
                 return Err(Fail);
             }
+            // Detecting takes a pass for each deadline, and sequencing one for each task.
+            let passes = self.deadlines.len() + if self.resource.is_unary { self.windows.len() } else { 0 };
+            store.budget.charge(passes * self.windows.len() / 4)?;
             self.detect(capacity)?;
             for (place, window) in self.windows.iter().enumerate() {
                 let (mut earliest, latest) = if self.resource.is_unary {

@@ -339,6 +339,9 @@ impl Global for Table {
         let mut live: SmallVec<[u64; 16]> = full_words(self.tuples.rows).collect();
         let mut columns: SmallVec<[(Var, &Column); 8]> =
             self.vars.iter().copied().zip(&self.tuples.columns).collect();
+        // Each value of each column takes a pass over the rows.
+        let values: u64 = self.vars.iter().map(|&x| why.root(x).size().min(64)).sum();
+        why.budget().add(values * (2 + live.len() as u64 / 3));
         columns.iter().for_each(|&(x, column)| column.drop_rows(&mut live, why.root(x), |_| {}));
         columns.sort_by_key(|&(x, _)| why.domain(x).size());
         for (x, column) in columns {

@@ -1,6 +1,7 @@
 //! The network that a search which learns runs: the same solutions, with those global constraints decomposed whose
 //! parts are better to learn about.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
@@ -8,14 +9,37 @@ use hashbrown::{HashMap, HashSet};
 use super::{Network, PostError, places};
 use crate::{Atom, Budget, Constraint, Interrupted, Literal, Store, Test, Var};
 
+enum Attempt<'a> {
+    Fits(Box<Network>),
+    /// The name of the kind of constraint whose decompositions had added most.
+    TooLarge(&'a str),
+}
+
 impl Network {
     /// This network on the domains of `root`, such as its fixed point, with its global constraints decomposed.
-    /// Variables keep their places, and new ones follow. Once decompositions have added `room` atoms and terms, the
-    /// other constraints stay whole. It stops for the interrupt of `root`.
-    pub fn for_learning(&self, root: &Store, mut room: usize) -> Result<Network, PostError> {
+    /// Variables keep their places, and new ones follow. Decompositions may add `room` atoms and terms. If they
+    /// need more, the kind of constraint that took most stays whole, and so on. It stops for the interrupt of `root`.
+    pub fn for_learning(&self, root: &Store, room: usize) -> Result<Network, PostError> {
         if self.failed {
             return Ok(self.clone());
         }
+        let mut kept_whole = Vec::new();
+        loop {
+            match self.decomposed(root, room, &kept_whole)? {
+                Attempt::Fits(network) => return Ok(*network),
+                Attempt::TooLarge(kind) => kept_whole.push(kind),
+            }
+        }
+    }
+
+    fn decomposed<'a>(
+        &'a self,
+        root: &Store,
+        room: usize,
+        kept_whole: &[&str],
+    ) -> Result<Attempt<'a>, PostError> {
+        let mut added_by_kind: BTreeMap<&str, usize> = BTreeMap::new();
+        let mut added = 0;
         let mut network = Network { clipped: self.clipped, ..Network::default() };
         network.store.budget = Budget::new(root.budget.interrupt().clone());
         for x in (1..self.store.var_count() as u32).map(Var::at) {
@@ -27,15 +51,16 @@ impl Network {
         for constraint in self.constraints.iter() {
             network.charge(constraint.size())?;
             let before = network.constraints.len();
+            let may_grow = !kept_whole.contains(&constraint.name());
             match constraint {
                 _ if network.failed => break,
                 Constraint::Global(global) if global.is_redundant() => {}
-                Constraint::Global(global) if room > 0 && global.decompose(&mut network)? => {}
+                Constraint::Global(global) if may_grow && global.decompose(&mut network)? => {}
                 Constraint::Clause(atoms) => network.clause(atoms.iter().copied()),
                 Constraint::Linear(linear) => {
                     network.linear(&linear.terms, linear.comparison, linear.constant, linear.guard)?;
                 }
-                Constraint::AllDifferent(vars) if room > 0 => network.permutation(vars)?,
+                Constraint::AllDifferent(vars) if may_grow => network.permutation(vars)?,
                 Constraint::AllDifferent(_)
                 | Constraint::Pair(_)
                 | Constraint::Binary(..)
@@ -43,14 +68,20 @@ impl Network {
                 | Constraint::Recognised(_)
                 | Constraint::Global(_) => network.add(constraint.clone()),
             }
-            if let Constraint::Global(_) | Constraint::AllDifferent(_) = constraint {
-                let added: usize = network.constraints[before..].iter().map(places).sum();
-                room = room.saturating_sub(added.saturating_sub(places(constraint)));
+            if may_grow && matches!(constraint, Constraint::Global(_) | Constraint::AllDifferent(_)) {
+                let parts: usize = network.constraints[before..].iter().map(places).sum();
+                let growth = parts.saturating_sub(places(constraint));
+                *added_by_kind.entry(constraint.name()).or_default() += growth;
+                added += growth;
+                if added > room {
+                    let largest = added_by_kind.into_iter().max_by_key(|entry| entry.1);
+                    return Ok(Attempt::TooLarge(largest.expect("one has just been added").0));
+                }
             }
         }
         network.literals = HashMap::new();
         network.store.budget = Budget::default();
-        Ok(network)
+        Ok(Attempt::Fits(Box::new(network)))
     }
 
     /// Notes the literals that two clauses each already tie to an atom.

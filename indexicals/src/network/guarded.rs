@@ -102,6 +102,10 @@ impl Global for Guarded {
         self.body.weight()
     }
 
+    fn least_work(&self) -> usize {
+        self.body.least_work()
+    }
+
     fn attach(&mut self, store: &mut Store) {
         self.body.attach(store);
     }

@@ -87,7 +87,7 @@ impl Holes {
     /// Whether its removals take as much memory as a copy of it would.
     #[inline]
     pub fn is_due_for_copy(&self) -> bool {
-        size_of_val(&self.removals[..]) >= self.bytes()
+        size_of_val(&self.removals[..]) >= 2 * self.bytes()
     }
 
     #[inline]

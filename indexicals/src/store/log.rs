@@ -14,6 +14,9 @@ const ENTRIES_PER_VARIABLE: usize = 8;
 /// The most room beyond that for domains which lose their values one by one: about a gigabyte.
 const MOST_ROOM_FOR_VALUES: usize = 1 << 24;
 
+/// The work of writing an entry, marking the atoms that it decides, and taking both back.
+pub(super) const ENTRY_WORK: u64 = 8;
+
 /// A place in the log. It stands for the moment just before its entry, and 0 stands for the root.
 pub type Position = u32;
 

@@ -373,6 +373,7 @@ impl Store {
         let cell = &mut self.cells[index as usize];
         if self.log.is_on {
             self.log.record(index, cell, depth, self.reason);
+            self.budget.add(log::ENTRY_WORK);
         }
         let mut cause = self.reason.propagator;
         if cell.cause == PropagatorId::NONE {

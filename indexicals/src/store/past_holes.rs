@@ -1,7 +1,7 @@
 //! Reading a record of holes as it was some edits ago.
 //!
 //! While a log is kept, a record is edited in place and notes the runs that it loses. An earlier domain is then the
-//! record with some of those put back. The record is copied once its notes outweigh it, so a hole costs a constant
+//! record with some of those put back. The record is copied once its notes weigh twice as much, so a hole costs a constant
 //! amount of memory, and a question about the past takes about as long as one pass over the record.
 //!
 //! Invariant: a noted run lies strictly between the bounds of every domain that had it.

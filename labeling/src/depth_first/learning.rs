@@ -34,7 +34,7 @@ pub(super) struct Learner {
     /// Whether activity must wait while only hidden variables are open.
     pub shown_first: bool,
     /// Whether it is asked which decisions of its subproblem failed together, and the variables of the last such.
-    keeps_cores: bool,
+    pub keeps_cores: bool,
     core: Option<Vec<u32>>,
     /// Who suggests decisions, which lead in every other run.
     guide: Option<Guide>,

@@ -28,8 +28,13 @@ impl DepthFirstEngine {
     pub fn receive_clauses(&mut self, exchange: &ClauseExchange) {
         let Some(buffers) = &mut self.buffers else { return };
         let mut news = exchange.take(&mut buffers.reader);
-        if self.learner.is_none() {
-            news.retain(|clause| clause.atoms.len() == 1 && clause.is_within(self.reported));
+        match (&self.learner, self.goal.var()) {
+            (None, _) => news.retain(|clause| clause.atoms.len() == 1 && clause.is_within(self.reported)),
+            // Under a bound on the objective, the reasons of its sum would put every term into every core.
+            (Some(learner), Some(objective)) if learner.keeps_cores => {
+                news.retain(|clause| clause.atoms.iter().all(|atom| atom.index != objective.index));
+            }
+            (Some(_), _) => {}
         }
         buffers.incoming.append(&mut news);
         if buffers.incoming.len() > buffers.trim_at {

@@ -11,7 +11,9 @@ use super::{COPYING_WORK, LONGEST_TURN, Scheduler, Slot};
 const LEAST_ALLOWANCE: usize = 96 << 20;
 const PLAIN_ENGINES: usize = 3;
 /// It grows by a byte for this much work, a few megabytes a second, since a long search is worth more memory.
-const WORK_PER_BYTE: u64 = 128;
+const WORK_PER_BYTE: u64 = 64;
+/// One engine may grow by this many bytes, and those that work has earned, and as much as it was made with.
+const LEAST_GROWTH: usize = 48 << 20;
 /// The learning form, with its first engine, takes about this many times an engine that does not learn.
 const LEARNING_FORM: usize = 4;
 /// The bytes that an atom or term of a decomposition takes, in the learning form and two engines.
@@ -27,6 +29,13 @@ impl Scheduler {
         } else {
             self.plain_bytes
         }
+    }
+
+    /// Whether the search of the subsolver at `place` has taken so much memory that it must wait for the others.
+    pub(super) fn is_overgrown(&self, place: usize) -> bool {
+        let earned = (self.spent / WORK_PER_BYTE) as usize;
+        let slot = &self.slots[place];
+        slot.parked.as_ref().is_some_and(|parked| slot.bytes > 2 * parked.first_bytes + LEAST_GROWTH + earned)
     }
 
     fn used(&self) -> usize {

@@ -20,9 +20,8 @@ const SHORTEST_TURN: u64 = 1 << 18;
 const LONGEST_TURN: u64 = 1 << 24;
 const TURN_FRACTION: u64 = 32;
 /// Many models need no search to speak of. So the first subsolver works alone until it has failed this often, or found a
-/// solution, or done this much work for each atom and term of the model and a longest turn.
+/// solution.
 const FIRST_FAILURES: u64 = 16;
-const FIRST_DIVE_WORK: u64 = 256;
 /// The work of copying an engine, and of making the learning form, for each atom and term of the model. No subsolver is
 /// made before the pool has worked for as long as that takes.
 const COPYING_WORK: u64 = 8;
@@ -40,6 +39,7 @@ struct Slot {
     /// The memory of its engine, or 0 if it has none, and the work that it had spent before that was made.
     bytes: usize,
     made_at: u64,
+
     /// Whether it has had to do without an engine for lack of memory.
     was_refused: bool,
 }
@@ -147,8 +147,8 @@ impl Scheduler {
         };
         let mut ready: Vec<usize> = (0..self.slots.len()).filter(is_ready).collect();
         ready.sort_by(|&a, &b| self.slots[a].account.due.total_cmp(&self.slots[b].account.due));
-        // One that is too costly to make yet comes last, for a thread that would otherwise be idle.
-        ready.sort_by_key(|&place| self.slots[place].parked.is_none() && self.is_premature(place));
+        // One that is too costly to make yet, or has grown too fast, comes last: for a thread that would otherwise be idle.
+        ready.sort_by_key(|&place| self.is_premature(place) || self.is_overgrown(place));
         let admitted =
             ready.iter().copied().find(|&place| self.slots[place].parked.is_some() || self.admit(place));
         let place = admitted.or(ready.first().copied().filter(|_| !is_anyone_running))?;
@@ -161,7 +161,9 @@ impl Scheduler {
     }
 
     fn is_premature(&self, place: usize) -> bool {
-        self.plan.shortest_turn.is_none() && self.spent < self.making_work(place)
+        self.slots[place].parked.is_none()
+            && self.plan.shortest_turn.is_none()
+            && self.spent < self.making_work(place)
     }
 
     fn lend(&mut self, place: usize) -> Lease {
@@ -222,7 +224,7 @@ impl Scheduler {
         let counters =
             started.as_ref().map(|started| started.subsolver.search().counters).unwrap_or_default();
         if entry.recipe.learns && self.learning_bytes.is_none() {
-            self.learning_bytes = started.as_ref().map(Started::bytes);
+            self.learning_bytes = started.as_ref().map(|started| started.first_bytes);
         }
         slot.parked = started;
         if !self.optimises && counters.solutions > 0 {
@@ -231,8 +233,7 @@ impl Scheduler {
             self.is_diving = false;
             (0..self.slots.len()).filter(|&other| other != place).for_each(|other| self.discard(other));
         } else if self.is_diving {
-            let is_long = self.spent > LONGEST_TURN + FIRST_DIVE_WORK * self.size;
-            self.is_diving = counters.failures < FIRST_FAILURES && shared.best().is_none() && !is_long;
+            self.is_diving = counters.failures < FIRST_FAILURES && shared.best().is_none();
             self.only = self.is_diving.then_some(0);
         }
         self.relieve_pressure();

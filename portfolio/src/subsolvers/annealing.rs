@@ -28,7 +28,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Solution,
     learns: false,
     is_complete: false,
-    shares: Shares { idle: 6.0, paying: 32.0, satisfying: 0.0 },
+    shares: Shares { idle: 4.0, paying: 24.0, satisfying: 0.0 },
     copies: |threads| threads.div_ceil(4),
     make,
 };

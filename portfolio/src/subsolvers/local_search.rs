@@ -27,7 +27,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::NoSolution,
     learns: false,
     is_complete: false,
-    shares: Shares { idle: 5.0, paying: 5.0, satisfying: 2.0 },
+    shares: Shares { idle: 3.0, paying: 3.0, satisfying: 2.0 },
     copies: |threads| threads.div_ceil(4),
     make,
 };
@@ -81,6 +81,16 @@ impl LocalSearch {
         Ok(())
     }
 
+    /// Makes the assignments to `vars` again on one level, which saves each domain only once.
+    fn merge_levels<'a>(&mut self, vars: impl Iterator<Item = &'a Var>) -> Result<(), Halt> {
+        let store = self.search.store();
+        let fixings: Vec<_> = vars.filter_map(|&x| Some(x.is(store.value(x)?))).collect();
+        self.search.rewind();
+        self.search.engine.push();
+        fixings.into_iter().for_each(|atom| self.search.decide(atom));
+        self.search.settle().map(drop)
+    }
+
     fn forget(&mut self) {
         (self.cutoff, self.violation) = (None, usize::MAX);
         self.is_assigned.fill(false);
@@ -100,7 +110,12 @@ impl LocalSearch {
         self.picker.rng.shuffle(&mut freed);
         freed.sort_by_key(|x| self.is_assigned[x.index as usize]);
         open.append(&mut freed);
-        open.iter().try_for_each(|x| self.assign(Var::at(x.index)))?;
+        for (place, x) in open.iter().enumerate() {
+            self.assign(Var::at(x.index))?;
+            if self.search.store().trail_bytes() > 2 * self.search.trail_budget {
+                self.merge_levels(kept.iter().chain(&open[..=place]))?;
+            }
+        }
 
         let violation = open.iter().filter(|&&x| !self.search.store().is_fixed(x)).count();
         self.picker.end_round(&self.search, violation < self.violation, Some(violation <= self.violation));

@@ -15,7 +15,7 @@ pub const WEIGHTED: Recipe = Recipe {
     needs: Needs::Nothing,
     learns: false,
     is_complete: true,
-    shares: Shares { idle: 2.0, paying: 12.0, satisfying: 14.0 },
+    shares: Shares { idle: 1.5, paying: 10.0, satisfying: 14.0 },
     copies: |threads| threads.div_ceil(4),
     make: |context| WholeTree::on(context.plain(Branching::Free, context.restart())?),
 };
@@ -24,6 +24,8 @@ pub const WEIGHTED: Recipe = Recipe {
 pub const DEPTH_FIRST: Recipe = Recipe {
     name: "depth first",
     family: "depth-first",
+    // Its units of work are the quickest, since it keeps no weights and no nogoods.
+    shares: Shares { satisfying: 20.0, ..WEIGHTED.shares },
     copies: |_| 1,
     make: |context| WholeTree::on(context.plain(context.fixed_order(), Restart::Never)?),
     ..WEIGHTED
@@ -36,7 +38,7 @@ pub const LEARNING: Recipe = Recipe {
     needs: Needs::Nothing,
     learns: true,
     is_complete: true,
-    shares: Shares { idle: 24.0, paying: 32.0, satisfying: 18.0 },
+    shares: Shares { idle: 24.0, paying: 32.0, satisfying: 16.0 },
     copies: |threads| threads.div_ceil(8),
     make: |context| WholeTree::on(context.learning(None, context.restart())?),
 };

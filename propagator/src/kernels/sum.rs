@@ -31,10 +31,6 @@ pub struct Sum {
 }
 
 impl Sum {
-    pub fn term_count(&self) -> usize {
-        self.terms.len()
-    }
-
     /// The indexicals of `inequality` that write a `wanted` variable. Its state is added to `slacks`.
     pub fn new(
         inequality: Inequality<'_>,
@@ -77,8 +73,9 @@ impl Sum {
             return Ok(0);
         }
         let mut largest = 0;
-        for term in self.terms.iter() {
+        for (place, term) in self.terms.iter().enumerate() {
             if term.range <= slack {
+                store.budget.add(place as u64 / 2);
                 return Ok(largest.max(term.range));
             }
             let (x, size) = (Var::at(term.index), term.coefficient.abs());
@@ -94,6 +91,7 @@ impl Sum {
             }
             largest = largest.max(size * width);
         }
+        store.budget.add(self.terms.len() as u64 / 2);
         Ok(largest)
     }
 }

@@ -12,7 +12,7 @@ use crate::{Propagator, PropagatorTable};
 /// A gap of more values than this is explained in turn, rather than named value by value.
 const WIDEST_GAP: u64 = 16;
 /// The work of naming a premise and finding it in the log.
-const PREMISE_WORK: usize = 4;
+const PREMISE_WORK: usize = 12;
 
 /// An atom, `x >= v`, `x <= v` or `x != v`, and the entry that made it hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -215,7 +215,7 @@ impl<'a> Lowering<'a> {
         let mut unfixed: Vec<u32> = unfixed.map(|read| read.0.index).collect();
         unfixed.sort_unstable();
         let aliased = unfixed.windows(2).any(|pair| pair[0] == pair[1]);
-        let (cost, weight) = (global.cost(), u32::try_from(global.weight()).unwrap_or(u32::MAX));
+        let (cost, weight) = (global.cost(), u32::try_from(global.least_work()).unwrap_or(u32::MAX));
         let number = self.enqueue(id.with(0), Kernel::Global { global, weight, aliased }, cost);
         reads.into_iter().for_each(|(x, event)| self.on(x, event, Subscription::Wake(number)));
     }

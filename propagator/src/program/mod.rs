@@ -377,7 +377,7 @@ impl State {
         let status = match kernel {
             Kernel::Sum(sum) => {
                 self.indexicals += 1;
-                store.budget.add(2 + sum.arity() as u64 / 2);
+                store.budget.add(2);
                 let largest_range = sum.run(self.slacks.get(sum.slack), store)?;
                 if REMEMBER {
                     self.slacks.update(sum.slack + LARGEST_RANGE, |_| largest_range);

@@ -22,7 +22,7 @@ impl Program {
         /// For a term of a sum, or a step of a global constraint, with their share of the allocator's overhead.
         const PER_TERM: usize = 32;
         let terms = |queued: &super::Queued| match &queued.kernel {
-            Kernel::Sum(sum) => sum.term_count(),
+            Kernel::Sum(sum) => sum.arity(),
             Kernel::Global { weight, .. } => *weight as usize,
             Kernel::Rows(_) | Kernel::Rule(_) => 0,
         };
