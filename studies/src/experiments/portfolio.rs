@@ -10,13 +10,13 @@ use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Source, Table, number};
 
 const WORKERS: [usize; 6] = [1, 2, 4, 8, 16, 32];
-/// The work of the run that sets a model's target, about a second, and in a quick study.
-const TARGET_WORK: [u64; 2] = [1 << 28, 1 << 22];
+/// The work of the run that sets a model's target, under a second, and in a quick study.
+const TARGET_WORK: [u64; 2] = [1 << 27, 1 << 22];
 /// A run that has missed its target after this many times that work counts as having reached it then.
 const PATIENCE: u64 = 4;
 
 const METHOD: &str = "One worker with another seed sets each model's target: the end of the search if it gets there in \
-about a second's work, and otherwise its best objective. Time is counted in the units of work that the subsolvers are \
+2^27 units of work, and otherwise its best objective. Time is counted in the units of work that the subsolvers are \
 charged, so it leaves out contention for memory, and is the same on any machine. A run that misses its target is counted \
 at four times the work that set it.";
 
