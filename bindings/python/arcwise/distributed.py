@@ -138,5 +138,7 @@ def run_slice(
 ) -> tuple[bytes, list[Any]]:
     """Works here on a checkpoint, or on the whole search. Returns what is left, and the new solutions."""
     _, job = _source(model, options, is_saved=True)
-    left, found, _, _ = job.run(job.start() if checkpoint is None else _native.Checkpoint(checkpoint), seconds)
+    left, found, _, _ = job.run(
+        job.start() if checkpoint is None else _native.Checkpoint(checkpoint), seconds
+    )
     return left.to_bytes(), [_shown(model, own) for own in found]
