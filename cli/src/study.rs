@@ -32,7 +32,7 @@ pub struct Study {
     /// Measure up to this many processors, and simulate the rest [default: the machine's cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     cores: Option<u16>,
-    /// How often to run each measured point
+    /// How often to run each measured point; for portfolio, with how many seeds
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     repetitions: u16,
     /// The seed of the instances
