@@ -250,7 +250,12 @@ impl Global for Lookup {
         self.ranks.len()
     }
 
+    fn least_work(&self) -> usize {
+        self.seen.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        store.budget.charge(store.size(self.index) as usize)?;
         self.seen.fill(0);
         sift(store, self.index, |store, i| {
             let rank = self.ranks[i] as usize;

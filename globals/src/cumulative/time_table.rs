@@ -155,7 +155,7 @@ impl Global for TimeTable {
     }
 
     fn least_work(&self) -> usize {
-        4 * self.tasks.len()
+        2 * self.tasks.len()
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {

@@ -133,6 +133,10 @@ impl Global for Overload {
         32 * self.resource.tasks.len()
     }
 
+    fn least_work(&self) -> usize {
+        self.resource.tasks.len()
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let is_undecided = |task: &Task| task.is_optional(store) && task.may_use(store);
         if self.resource.tasks.len() <= MOST_TASKS && !self.resource.tasks.iter().any(is_undecided) {
@@ -140,6 +144,7 @@ impl Global for Overload {
         }
         let capacity = self.resource.capacity(store);
         self.load(store, capacity);
+        store.budget.charge(16 * self.leaves.len())?;
         for rank in 0..self.leaves.len() {
             let place = self.by_deadline[rank];
             let Leaf { earliest, deadline, energy, switch } = self.leaves[place];

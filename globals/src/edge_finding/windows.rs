@@ -186,7 +186,7 @@ impl Global for EdgeFinding {
     }
 
     fn least_work(&self) -> usize {
-        16 * self.resource.tasks.len()
+        2 * self.resource.tasks.len()
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
@@ -199,7 +199,7 @@ impl Global for EdgeFinding {
             }
             // Detecting takes a pass for each deadline, and sequencing one for each task.
             let passes = self.deadlines.len() + if self.resource.is_unary { self.windows.len() } else { 0 };
-            store.budget.charge(passes * self.windows.len() / 4)?;
+            store.budget.charge((16 + passes) * self.windows.len() / 4)?;
             self.detect(capacity)?;
             for (place, window) in self.windows.iter().enumerate() {
                 let (mut earliest, latest) = if self.resource.is_unary {

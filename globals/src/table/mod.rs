@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use indexicals::{
     Constraint, Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, RANK_WORDS,
-    Relation, Slot, Status, Store, Var, ensure, on, ones,
+    Relation, Slot, Status, Store, Var, View, ensure, on, ones,
 };
 pub use shared::{RowKind, SharedTable};
 use smallvec::SmallVec;
@@ -337,19 +337,23 @@ impl Global for Table {
     /// Names absent values until each row has one. Small domains go first, since their absences rule out most.
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let mut live: SmallVec<[u64; 16]> = full_words(self.tuples.rows).collect();
-        let mut columns: SmallVec<[(Var, &Column); 8]> =
-            self.vars.iter().copied().zip(&self.tuples.columns).collect();
+        let mut columns: SmallVec<[(Var, View<'_>, &Column); 8]> = self
+            .vars
+            .iter()
+            .zip(&self.tuples.columns)
+            .map(|(&x, column)| (x, why.domain(x), column))
+            .collect();
         // Each value of each column takes a pass over the rows.
         let values: u64 = self.vars.iter().map(|&x| why.root(x).size().min(64)).sum();
-        why.budget().add(values * (2 + live.len() as u64 / 3));
-        columns.iter().for_each(|&(x, column)| column.drop_rows(&mut live, why.root(x), |_| {}));
-        columns.sort_by_key(|&(x, _)| why.domain(x).size());
-        for (x, column) in columns {
+        why.budget().add(values * (6 + live.len() as u64 / 3));
+        columns.iter().for_each(|&(x, _, column)| column.drop_rows(&mut live, why.root(x), |_| {}));
+        columns.sort_by_key(|(_, domain, _)| domain.size());
+        for (x, domain, column) in columns {
             let mut absent: SmallVec<[i64; 32]> = SmallVec::new();
-            column.drop_rows(&mut live, why.domain(x), |value| absent.push(value));
+            column.drop_rows(&mut live, domain, |value| absent.push(value));
             absent.sort_unstable();
             absent.dedup();
-            if why.domain(x).is_fixed() && absent.len() > 2 { why.bounds(x) } else { why.none_of(x, absent) }
+            if domain.is_fixed() && absent.len() > 2 { why.bounds(x) } else { why.none_of(x, absent) }
         }
         live.iter().all(|&word| word == 0)
     }

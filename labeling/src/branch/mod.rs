@@ -180,7 +180,9 @@ impl Brancher {
                     self.last_conflict = None;
                     // Under forward checking, which variables are open does not show in the domains.
                     if vars.len() < ranking::SHORTEST || open(Var::ZERO) {
-                        store.budget.add(vars.len() as u64 / 2);
+                        // Only first-fail has a scan without branches.
+                        let halves = if pick == Pick::FirstFail { 1 } else { 3 };
+                        store.budget.add(halves * vars.len() as u64 / 2);
                         return Some(self.best(pick, vars, store, open));
                     }
                     store.budget.add(64 + 8 * store.narrowed().len() as u64);
@@ -249,12 +251,15 @@ impl Brancher {
 
     fn note_failure(&mut self, engine: &mut Engine, decided: Option<(Var, u32)>) {
         self.last_conflict = self.last_conflict.or(decided.map(|(x, phase)| (phase, x)));
+        let mut culprits = 0;
         let mut blame = |index: u32| {
+            culprits += 1;
             self.weights.get_mut(index as usize).into_iter().for_each(|weight| *weight += self.bump);
             self.rankings.touch(index);
         };
         engine.for_each_culprit(&mut blame);
         decided.iter().for_each(|(x, _)| blame(x.index));
+        engine.budget().add(2 * culprits);
         self.bump *= GROWTH;
         if self.bump > 1e100 {
             self.weights.iter_mut().for_each(|weight| *weight = (*weight / self.bump).max(1e-100));

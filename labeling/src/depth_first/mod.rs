@@ -34,6 +34,8 @@ use crate::{Frontier, Goal, KnownSolution, Path, Restart, SearchProblem, Strateg
 
 /// A domain with more values than this is divided in halves rather than into tasks of one value.
 const MOST_CHILDREN: u64 = 256;
+/// The work of opening and leaving a level.
+const NODE_WORK: u64 = 16;
 
 /// What a step found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -171,7 +173,7 @@ impl DepthFirstEngine {
     /// Its work so far, in steps of roughly equal time.
     #[inline]
     pub fn work(&self) -> u64 {
-        self.engine.work() + 16 * self.counters.nodes
+        self.engine.work() + NODE_WORK * self.counters.nodes
     }
 
     /// Counts `work` that its strategy does, and fails if it is time to stop.
@@ -274,6 +276,7 @@ impl DepthFirstEngine {
 
     /// Opens a level in which `atom` holds, unless that fails. Returns whether it did.
     pub fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
+        self.engine.budget().add(NODE_WORK);
         self.engine.push();
         self.decide(atom);
         let consistent = self.settle()?;

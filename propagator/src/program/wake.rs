@@ -91,7 +91,10 @@ impl State {
                 Subscription::Equal { id, target, offset } if NARROW => {
                     self.acting(id, index).keep_values_of(target, Var { index, offset })?;
                 }
-                Subscription::Guarded(id, ref pair) if NARROW => pair.run(self.acting(id, index))?,
+                Subscription::Guarded(id, ref pair) if NARROW => {
+                    self.store.budget.add(1);
+                    pair.run(self.acting(id, index))?;
+                }
                 Subscription::Image { id, relation, reversed, offset, target } if NARROW => {
                     let matrix = subscriptions.relations[relation as usize].matrix(reversed);
                     self.store.budget.add(4 + hi.abs_diff(lo).min(512) / 4);
