@@ -42,7 +42,10 @@ pub(crate) struct AutoScheduler {
     wait: u32,
     backoff: u32,
     began: Option<Instant>,
+    /// The calls of this window, and of all.
     calls: u32,
+    all_calls: u64,
+    has_left_root: bool,
     next_look: u64,
     /// The work between two changes of mind, if they are forced.
     period: Option<u64>,
@@ -63,6 +66,8 @@ impl AutoScheduler {
             backoff: FIRST_BACKOFF,
             began: None,
             calls: 0,
+            all_calls: 0,
+            has_left_root: false,
             next_look: 0,
             period,
             reason: format!("one thread: the run ended before its first {WINDOW:?} were measured"),
@@ -76,6 +81,7 @@ impl AutoScheduler {
             self.look(work, waited());
         }
         self.calls += 1;
+        self.all_calls += 1;
         self.team
     }
 
@@ -84,7 +90,7 @@ impl AutoScheduler {
         if let Some(period) = self.period.filter(|_| work >= self.next_look) {
             (self.team, self.next_look) = (!self.team, work + period);
         } else if self.early_start.take_if(|start| work >= *start).is_some()
-            && work >= VERY_HEAVY_WORK * u64::from(self.calls)
+            && work >= VERY_HEAVY_WORK * self.all_calls
         {
             (self.team, self.wait) = (true, self.backoff);
             self.reason = "a dynamic team: the first calls were very heavy".into();
@@ -98,6 +104,20 @@ impl AutoScheduler {
             self.restart_window();
         }
         self.team_began = Some(Instant::now());
+    }
+
+    /// Leaves the calls so far out of the first window, since those at the root say little about the others.
+    pub fn leave_root(&mut self) {
+        if !std::mem::replace(&mut self.has_left_root, true) && self.rival.is_none() {
+            self.began = None;
+            self.calls = 0;
+        }
+    }
+
+    /// Forgets the window so far, in which it had no say.
+    pub fn resume(&mut self) {
+        self.team_began = None;
+        self.restart_window();
     }
 
     fn look(&mut self, work: u64, waited: f64) {

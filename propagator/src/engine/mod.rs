@@ -27,6 +27,8 @@ pub struct Engine {
     options: Options,
     isa: Isa,
     scheduler: Option<AutoScheduler>,
+    /// Whether the scheduler must do without a team for now.
+    is_kept_alone: bool,
     /// The smallest depth since the team's last call.
     floor: usize,
     /// What spoiled a level, and that level.
@@ -70,6 +72,7 @@ impl Engine {
         let scheduler = || AutoScheduler::new(options.threads, program.copy_work(), options.switch_period);
         Engine {
             scheduler: (options.schedule == Schedule::Auto).then(scheduler),
+            is_kept_alone: false,
             program,
             driver: driver.unwrap_or(None),
             probers: None,
@@ -239,7 +242,7 @@ impl Engine {
 
     #[inline]
     fn call(&mut self) -> Result<(), Halt> {
-        if self.options.threads > 1 || self.driver.is_some() {
+        if (self.options.threads > 1 && !self.is_kept_alone) || self.driver.is_some() {
             return self.call_as_scheduled();
         }
         self.program.settle()
@@ -247,6 +250,11 @@ impl Engine {
 
     #[inline(never)]
     fn call_as_scheduled(&mut self) -> Result<(), Halt> {
+        if let Some(scheduler) = &mut self.scheduler
+            && self.program.is_past_stages()
+        {
+            scheduler.leave_root();
+        }
         let waited = || self.driver.as_ref().map_or(0.0, |driver| driver.waited());
         if self.scheduler.as_mut().is_none_or(|scheduler| scheduler.wants_team(self.program.work(), waited)) {
             return self.settle_together();
@@ -316,6 +324,16 @@ impl Engine {
         if std::mem::replace(&mut self.options.probers, 1) > 1 {
             self.probers = None;
         }
+    }
+
+    /// Keeps the automatic schedule to one thread for a while, or lets it choose again.
+    pub fn keep_alone(&mut self, is_alone: bool) {
+        let Some(scheduler) = self.scheduler.as_mut().filter(|_| is_alone != self.is_kept_alone) else {
+            return;
+        };
+        scheduler.resume();
+        self.is_kept_alone = is_alone;
+        self.dismiss();
     }
 
     /// What the automatic schedule chose last, and why.

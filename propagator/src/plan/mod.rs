@@ -147,6 +147,9 @@ impl Plan {
             parallel::map(members, lower)
         };
         self.programs = programs.into_iter().collect::<Result<_, _>>()?;
+        if options.only_member.is_none() {
+            Program::connect_rows(&mut self.programs);
+        }
         Ok(self)
     }
 

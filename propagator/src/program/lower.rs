@@ -29,7 +29,8 @@ pub(crate) struct Share<'a> {
     pub has_constraint: &'a dyn Fn(usize) -> bool,
     /// Whether it has the binary indexicals that write this variable.
     pub has_target: &'a dyn Fn(u32) -> bool,
-    /// Whether there may be row kernels. They cannot explain, because writing lanes back loses the order of removals.
+    /// Whether there may be row kernels and linear systems. They cannot explain, because writing their copies of the
+    /// domains back loses the order of removals.
     pub has_rows: bool,
     /// Variables whose lanes are to come first, in this order.
     pub lane_order: &'a [Var],
@@ -112,8 +113,9 @@ impl<'a> Lowering<'a> {
     /// Lowers `share`, and returns the new subscriptions. Those that narrow have yet to run for the first time.
     pub fn lower(mut self, share: Share<'_>) -> Result<Vec<(Key, Subscription)>, Interrupted> {
         self.binary_indexicals(share)?;
+        let is_in_system = self.linear_systems(share)?;
         for (place, constraint) in share.constraints.iter().enumerate() {
-            if !is_placed_by_target(constraint) && (share.has_constraint)(place) {
+            if !is_placed_by_target(constraint) && !is_in_system[place] && (share.has_constraint)(place) {
                 self.charge(constraint.size())?;
                 self.constraint(share.id(place), constraint, None);
             }
@@ -208,7 +210,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn global(&mut self, id: PropagatorId, mut global: Box<dyn Global>) {
+    pub fn global(&mut self, id: PropagatorId, mut global: Box<dyn Global>) {
         global.attach(&mut self.state.store);
         let reads = global.reads();
         let unfixed = reads.iter().filter(|read| !self.state.store.is_fixed(read.0));

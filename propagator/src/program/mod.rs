@@ -7,6 +7,7 @@ mod alternatives;
 mod binary;
 mod divergence;
 mod incremental;
+mod lane_exchange;
 mod learning;
 mod lower;
 mod queue;
@@ -14,6 +15,7 @@ mod ready_set;
 mod staged_root;
 mod subscriptions;
 mod summary;
+mod systems;
 mod table;
 mod wake;
 
@@ -94,6 +96,8 @@ struct State {
     queue: PropagationQueue,
     /// The queued propagators that run only in a team (true), or only alone (false).
     alternatives: Vec<(u32, bool)>,
+    /// The row kernel that it may exchange with the other members of a static team.
+    largest_rows: Option<u32>,
     slacks: Trailed<i64>,
     /// Levels that the slacks have yet to undo. Put off until a call has begun, a team's members do that together.
     owed_pops: u32,
@@ -386,6 +390,7 @@ impl State {
             }
             Kernel::Rows(rows) => {
                 let mut effort = Effort::default();
+                let quiet = quiet || (rows.is_connected() && !self.has_posts);
                 let is_settled = rows.run(store, budget, quiet, &mut effort);
                 self.indexicals += effort.indexicals;
                 store.budget.add(effort.work);

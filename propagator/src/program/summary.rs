@@ -62,6 +62,7 @@ impl Program {
                 Kernel::Global { global, .. } if global.name() == "linear" => {
                     "sum from scratch (a disequality, or past 62 bits)".into()
                 }
+                Kernel::Global { global, .. } if global.name() == "linear system" => "linear system".into(),
                 Kernel::Global { global, .. } => format!("global {}", global.name()),
             };
             *counts.entry(name).or_default() += 1;

@@ -23,6 +23,7 @@ enum CycleStage {
     AtBarrier,
 }
 
+#[derive(Clone)]
 pub(crate) struct DynamicRole {
     me: usize,
     threads: usize,
@@ -187,6 +188,10 @@ impl Role for DynamicRole {
         if self.stage == CycleStage::Running {
             self.arrive(None, link);
         }
+    }
+
+    fn copy(&self) -> Box<dyn Role> {
+        Box::new(self.clone())
     }
 
     fn tally(&self) -> Tally {

@@ -15,6 +15,8 @@ impl Helpers {
     }
 
     pub fn push(&mut self, handle: thread::JoinHandle<()>) {
+        #[cfg(not(loom))]
+        super::start_elsewhere(&handle);
         self.handles.push(handle);
     }
 

@@ -16,9 +16,11 @@ pub(crate) use helpers::Helpers;
 use indexicals::Update;
 pub use mailbox::Address;
 pub(crate) use mailbox::thread;
+pub use placement::start_elsewhere;
 pub(crate) use static_schedule::StaticRole;
 pub(crate) use threads::Threads;
 
+pub use crate::kernels::rows::LaneVector;
 use crate::{Halt, Program};
 
 /// What one member tells another.
@@ -39,6 +41,8 @@ pub enum Body {
     Start(u32, u32),
     /// A domain has narrowed.
     Update(Update),
+    /// Lanes of the row kernel have narrowed.
+    Lanes(LaneVector),
     /// The call has failed, or is given up.
     Failed,
     /// Since its last report, the sender sent this member this many messages.
@@ -83,7 +87,7 @@ pub enum Step {
 pub struct Tally {
     /// Indexicals run.
     pub indexicals: u64,
-    /// Domain updates sent.
+    /// Domain updates and vectors of lanes sent.
     pub messages: u64,
     /// Cycles of the dynamic schedule.
     pub cycles: u64,
@@ -110,6 +114,9 @@ pub trait Role: Send {
 
     /// Gives the call up as if it had failed. Stepping must go on until it is `Finished`.
     fn abandon(&mut self, link: &mut dyn Link);
+
+    /// A copy of it.
+    fn copy(&self) -> Box<dyn Role>;
 
     /// Its messages and cycles so far.
     fn tally(&self) -> Tally;

@@ -13,22 +13,34 @@ pub fn current_core() -> Option<usize> {
     None
 }
 
+/// The cores that the calling thread may use, without `core` and with it, if there are at least `needed`.
+#[cfg(target_os = "linux")]
+fn cores_without(core: usize, needed: usize) -> Option<[libc::cpu_set_t; 2]> {
+    // SAFETY: a set of cores is plain bits, the call is told its true size, and `core` lies within it.
+    unsafe {
+        let (mut allowed, size) = (std::mem::zeroed::<libc::cpu_set_t>(), size_of::<libc::cpu_set_t>());
+        if core >= 8 * size
+            || libc::sched_getaffinity(0, size, &mut allowed) != 0
+            || (libc::CPU_COUNT(&allowed) as usize) < needed
+        {
+            return None;
+        }
+        let mut others = allowed;
+        libc::CPU_CLR(core, &mut others);
+        Some([others, allowed])
+    }
+}
+
 /// Moves the calling thread off `core`, if it may use at least `needed` cores. It stays free to use them all.
 /// Only speed depends on this, so a refusal is passed over.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub fn leave(core: usize, needed: usize) {
     #[cfg(target_os = "linux")]
-    // SAFETY: a set of cores is plain bits, each call is told its true size, and `core` lies within it.
-    unsafe {
-        let (mut allowed, size) = (std::mem::zeroed::<libc::cpu_set_t>(), size_of::<libc::cpu_set_t>());
-        if core < 8 * size
-            && libc::sched_getaffinity(0, size, &mut allowed) == 0
-            && libc::CPU_COUNT(&allowed) as usize >= needed
-        {
-            let mut others = allowed;
-            libc::CPU_CLR(core, &mut others);
-            libc::sched_setaffinity(0, size, &others);
-            libc::sched_setaffinity(0, size, &allowed);
+    if let Some([others, allowed]) = cores_without(core, needed) {
+        // SAFETY: each call is told the true size of the set.
+        unsafe {
+            libc::sched_setaffinity(0, size_of_val(&others), &others);
+            libc::sched_setaffinity(0, size_of_val(&allowed), &allowed);
         }
     }
 }
@@ -43,4 +55,18 @@ pub fn preemptions() -> Option<i64> {
     }
     #[cfg(not(target_os = "linux"))]
     None
+}
+
+/// Moves a thread that the caller has just started off the caller's core, where it could wait for a whole time slice.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn start_elsewhere<T>(thread: &std::thread::JoinHandle<T>) {
+    #[cfg(target_os = "linux")]
+    if let Some([others, allowed]) = current_core().and_then(|core| cores_without(core, 2)) {
+        use std::os::unix::thread::JoinHandleExt;
+        // SAFETY: the borrowed handle keeps the thread from being joined, and each call is told the true size of the set.
+        unsafe {
+            libc::pthread_setaffinity_np(thread.as_pthread_t() as _, size_of_val(&others), &others);
+            libc::pthread_setaffinity_np(thread.as_pthread_t() as _, size_of_val(&allowed), &allowed);
+        }
+    }
 }

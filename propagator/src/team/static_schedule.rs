@@ -11,11 +11,12 @@ use std::sync::Arc;
 
 use indexicals::{Outcome, PropagatorId};
 
-use super::{Body, Link, Message, Role, Step, Tally};
+use super::{Body, LaneVector, Link, Message, Role, Step, Tally};
 use crate::lists::Lists;
 use crate::program::RunEnd;
 use crate::{Broadcast, Kernels, Options, Program};
 
+#[derive(Clone)]
 pub(crate) struct StaticRole {
     me: usize,
     broadcast: Broadcast,
@@ -29,6 +30,8 @@ pub(crate) struct StaticRole {
     unsent: Vec<u32>,
     is_unsent: Vec<bool>,
     inbox: Vec<Message>,
+    /// The vectors among the messages that it is reading.
+    vectors: Vec<LaneVector>,
     outboxes: Vec<Vec<Message>>,
     /// Messages sent to each member less those it received: all known to the distinguished member, and only
     /// its own unreported ones to any other.
@@ -48,6 +51,7 @@ impl StaticRole {
             unsent: Vec::new(),
             is_unsent: vec![false; vars],
             inbox: Vec::new(),
+            vectors: Vec::new(),
             outboxes: vec![Vec::new(); options.threads],
             balances: vec![0; options.threads],
             messages: 0,
@@ -71,7 +75,14 @@ impl StaticRole {
     }
 
     /// Posts each unsent domain to the other members that read it.
-    fn publish(&mut self, program: &Program) {
+    fn publish(&mut self, program: &mut Program) {
+        program.take_lane_vectors(|vector| {
+            for to in (0..self.outboxes.len()).filter(|&to| to != self.me) {
+                self.outboxes[to].push(Message { epoch: self.epoch, body: Body::Lanes(vector) });
+                self.balances[to] += 1;
+                self.messages += 1;
+            }
+        });
         for index in self.unsent.drain(..) {
             self.is_unsent[index as usize] = false;
             let readers = self.readers.get(index as usize);
@@ -104,6 +115,10 @@ impl StaticRole {
                     self.balances[self.me] -= 1;
                     outcome = outcome.and_then(|()| store.apply(update));
                 }
+                Body::Lanes(vector) => {
+                    self.balances[self.me] -= 1;
+                    self.vectors.push(vector);
+                }
                 Body::Failed => self.running = false,
                 Body::Sent(to, count) => self.balances[to as usize] += count as i64,
                 Body::Idle(member, count) => self.balances[member as usize] -= count as i64,
@@ -112,6 +127,9 @@ impl StaticRole {
             message.epoch > self.epoch
         });
         self.inbox = inbox;
+        if !self.vectors.is_empty() {
+            program.receive_lane_vectors(&mut self.vectors);
+        }
         outcome
     }
 
@@ -190,6 +208,10 @@ impl Role for StaticRole {
         let me = self.me;
         (0..self.outboxes.len()).filter(|&to| to != me).for_each(|to| self.queue_message(to, Body::Failed));
         self.send(link);
+    }
+
+    fn copy(&self) -> Box<dyn Role> {
+        Box::new(self.clone())
     }
 
     fn tally(&self) -> Tally {

@@ -67,7 +67,10 @@ impl Threads {
     }
 }
 
-fn help(Member { mut program, mut role }: Member, mut address: Address<Message>, report: &Mutex<Report>) {
+fn help(member: Member, mut address: Address<Message>, report: &Mutex<Report>) {
+    // All members were allocated together, so their small arrays share cache lines. A copy has this thread's own memory.
+    let (mut program, mut role) = (member.program.clone(), member.role.copy());
+    drop(member);
     let inherited = program.indexicals_run();
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         while !address.is_closed() {

@@ -11,6 +11,7 @@
 //!
 //! Invariant: between runs a lane is a superset of its domain, and equal to it if the kernel has tables.
 
+mod exchange;
 mod lane_probes;
 mod lane_store;
 mod layout;
@@ -21,6 +22,8 @@ mod sweep;
 
 use std::sync::Arc;
 
+use exchange::Exchange;
+pub use exchange::LaneVector;
 use indexicals::{Fail, Outcome, PropagatorId, Store, Var, ones};
 pub use lane_store::LaneStore;
 use layout::Layout;
@@ -69,6 +72,8 @@ pub struct Rows {
     /// Copies of `lanes`, each from before the first change at the depth in `depths`.
     saved: Vec<Group>,
     depths: Vec<usize>,
+    /// Its connection to the other members of a static team.
+    exchange: Option<Box<Exchange>>,
 }
 
 impl Rows {
@@ -83,6 +88,7 @@ impl Rows {
             expected: None,
             saved: Vec::new(),
             depths: Vec::new(),
+            exchange: None,
         };
         let used: Vec<(usize, Var)> = rows.vars().collect();
         used.into_iter().for_each(|(lane, _)| _ = rows.refresh(lane, store, true));
@@ -115,7 +121,8 @@ impl Rows {
         let values = if table_blocks < blocks { 8 * table_blocks } else { 32 * planes };
         let (ranks, order) =
             (if is_listed { " by rank" } else { "" }, if in_rounds { ", in registers" } else { "" });
-        format!("{} lanes of {values} values{ranks}{order}", self.vars().count())
+        let exchange = if self.is_connected() { ", exchanged as vectors" } else { "" };
+        format!("{} lanes of {values} values{ranks}{order}{exchange}", self.vars().count())
     }
 
     /// Saves the lanes before their first change at `depth`. If so, the caller must arrange a `restore`.
@@ -141,6 +148,9 @@ impl Rows {
         } else {
             self.lanes.copy_from_slice(&self.saved[start..]);
             self.marks.fill(Marks::default());
+            if let Some(exchange) = &mut self.exchange {
+                exchange.clear();
+            }
         }
         self.saved.truncate(start);
         self.depths.pop();
@@ -216,6 +226,7 @@ impl Rows {
         if self.layout.in_rounds {
             return self.layout.isa.run(Rounds { rows: self, store, quiet, effort }).map(|()| true);
         }
+        self.absorb().map_err(|wipeout| self.fail(wipeout, store))?;
         let settled = self.layout.isa.run(Sweep { rows: self, revision: Revision::Settle(budget), effort });
         let settled = settled.map_err(|wipeout| self.fail(wipeout, store))?;
         self.flush(store, quiet).map(|()| settled)
@@ -247,7 +258,15 @@ impl Rows {
     #[inline(always)]
     pub fn flush(&mut self, store: &mut Store, quiet: bool) -> Outcome {
         let mut heard = 0;
-        for group in 0..self.layout.groups {
+        let mut groups = self.layout.groups;
+        if let Some(exchange) = &mut self.exchange {
+            for (group, unsent) in exchange.unsent.iter_mut().enumerate().filter(|_| quiet) {
+                *unsent |= self.marks[group].dirty & self.private[group];
+            }
+            // Vectors narrow the lanes that it only reads, too.
+            groups = self.marks.len();
+        }
+        for group in 0..groups {
             heard |= self.marks[group].dirty & !self.private[group];
             self.flush_group(group, self.layout.planes, store, quiet)?;
         }

@@ -11,14 +11,39 @@ use crate::kernels::simd::{Block, Simd, Vectorised};
 /// Tables of fewer blocks than this, 4 MiB, are as good as always in a cache.
 pub(super) const CACHED_BLOCKS: usize = 1 << 16;
 
+/// Those of fewer than this, 1 MiB, are in the core's own.
+const NEAR_BLOCKS: usize = 1 << 14;
+
+/// The ready lanes between the one that runs and the one whose rows are fetched.
+const LOOK_AHEAD: usize = 2;
+
 impl Rows {
-    /// The table of the lane that will probably run next, and its values, if the tables are too large to be cached.
+    /// A lane that will probably run after a few others, which is about as long as memory takes to answer.
+    #[inline(always)]
+    fn ready_soon(&self) -> Option<usize> {
+        let next = self.peek_ready()?;
+        let is_fixed = self.marks[next / 64].fixed != 0;
+        let (mut skipped, mut from) = (0, u64::MAX << (next % 64));
+        for (group, marks) in self.marks.iter().enumerate().skip(next / 64).take(2) {
+            for bit in ones(from & if is_fixed { marks.fixed } else { marks.changed }) {
+                if skipped == LOOK_AHEAD {
+                    return Some(64 * group + bit);
+                }
+                skipped += 1;
+            }
+            from = u64::MAX;
+        }
+        Some(next)
+    }
+
+    /// The table of a lane that will probably run soon, and its values, if the tables are too large to be cached.
     #[inline(always)]
     fn upcoming(&self, planes: usize) -> (usize, u64) {
-        if planes > 1 || self.layout.tables.len() < CACHED_BLOCKS {
+        if planes > 1 || self.layout.tables.len() < NEAR_BLOCKS {
             return (0, 0);
         }
-        let Some(lane) = self.expected.or_else(|| self.peek_ready()) else { return (0, 0) };
+        let lane = if self.expected.is_some() { self.expected } else { self.ready_soon() };
+        let Some(lane) = lane else { return (0, 0) };
         let (source, values) = (&self.layout.lanes[lane], self.lanes[lane / 64][lane / 16 % 4].0[lane % 16]);
         (source.table as usize, if values.count_ones() <= source.prunes_up_to { values.into() } else { 0 })
     }
@@ -128,6 +153,8 @@ pub(super) struct Sweep<'a> {
 /// A run revises at least this many lanes, so that a domain which shrinks in several quick steps goes to the
 /// store, and to other threads, once.
 const LEAST_RUN: u32 = 32;
+/// Vectors carry unchanged lanes along, so they are worth sending less often.
+const LEAST_CONNECTED_RUN: u32 = 128;
 
 impl Sweep<'_> {
     #[inline(always)]
@@ -141,11 +168,12 @@ impl Sweep<'_> {
             Revision::Settle(budget) => (rows.next_ready(), u64::MAX, effort.work.saturating_add(budget)),
             Revision::Lane(lane) => (Some(lane), 0, 0),
         };
+        let least_run = if rows.is_connected() { LEAST_CONNECTED_RUN } else { LEAST_RUN };
         let (mut count, mut settled) = (0, true);
         while let Some(lane) = next {
             rows.revise::<S, N, T>(simd, planes, lane, wake, effort)?;
             count += 1;
-            if effort.work >= limit && (count >= LEAST_RUN || wake == 0) {
+            if effort.work >= limit && (count >= least_run || wake == 0) {
                 settled = false;
                 break;
             }
