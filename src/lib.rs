@@ -77,7 +77,7 @@ pub mod internal {
     pub use crate::minizinc_globals::*;
     pub use crate::model::{from_bits, network, optimises, place, shared_network, to_bits};
     pub use crate::names::{Named, bytes, not_one_of, restart, shard, time_limit};
-    pub use crate::plan::{RunPlan, Saving, SearchPlan, Site};
+    pub use crate::plan::{ModelTraits, RunPlan, Saving, SearchPlan, Site};
     pub use crate::run::Run;
     pub use crate::setup::{Setup, TreeSetup, problem};
     pub use crate::statistics::counts;

@@ -112,7 +112,7 @@ names! {
         "indomain_middle": Middle, "indomain_random": Random, "indomain_split": LowerHalf,
         "indomain_reverse_split": UpperHalf, "indomain_split_random": RandomHalf, "indomain_interval": Interval,
         "outdomain_min": NotMin, "outdomain_max": NotMax, "outdomain_median": NotMedian, "outdomain_random": NotRandom,
-        "auto": Auto
+        "auto": Auto, "indomain_each": EachValue
     }
 }
 

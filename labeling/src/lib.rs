@@ -23,6 +23,7 @@ mod restart;
 mod search;
 mod shared;
 pub mod strategies;
+mod thread_use;
 mod transport;
 mod tree_plan;
 mod worker;

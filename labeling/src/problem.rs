@@ -1,9 +1,10 @@
 //! A network, compiled for the search of one tree.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use indexicals::{Budget, Interrupt, Network, Var};
-use propagator::{Engine, Plan, PlanError};
+use propagator::{Engine, Plan, PlanError, Schedule};
 
 use crate::branch::{Brancher, Phases};
 use crate::depth_first::PostedModel;
@@ -32,6 +33,9 @@ pub struct SearchProblem {
     pub(crate) posted: Option<PostedModel>,
     /// The known solution of the query, with a value for each variable of this problem.
     pub(crate) known_solution: Option<KnownSolution>,
+    /// The network, if the search may go on in an engine that is compiled later, and how long compiling this one took.
+    network: Option<Arc<Network>>,
+    pub(crate) compiling_time: Duration,
 }
 
 impl SearchProblem {
@@ -76,6 +80,7 @@ impl SearchProblem {
         tree: TreePlan,
         interrupt: &Interrupt,
     ) -> Result<SearchProblem, PlanError> {
+        let began = Instant::now();
         let network = form.network.as_ref().unwrap_or(model);
         let degrees = degrees(network, interrupt);
         let phases = Phases::new(&network.bounded_store(), degrees.len(), &query, &tree);
@@ -92,7 +97,15 @@ impl SearchProblem {
             (Some(known), Some(network)) => known.extended_to(network, interrupt),
             (known, _) => known.clone(),
         };
+        // Only stealing in order lets workers rest, and the root of another engine would not have been probed.
+        let can_change_engine = tree.is_lazy
+            && tree.steals_in_order
+            && tree.consistency == Consistency::Arc
+            && tree.propagation.schedule == Schedule::Auto
+            && query.probed_root.is_none();
         Ok(SearchProblem {
+            network: can_change_engine.then(|| Arc::new(network.clone())),
+            compiling_time: began.elapsed(),
             split_vars: strategies::split_vars(network, &query.shown, &tree),
             query,
             tree,
@@ -104,6 +117,18 @@ impl SearchProblem {
             posted: form.posted,
             known_solution,
         })
+    }
+
+    /// Whether its first worker may move to a static team and back.
+    pub(crate) fn can_change_engine(&self) -> bool {
+        self.network.is_some()
+    }
+
+    /// Compiles the network for that team.
+    pub(crate) fn static_plan(&self, interrupt: &Interrupt) -> Result<Plan, PlanError> {
+        let network = self.network.as_ref().expect("it can change its engine");
+        let options = propagator::Options { schedule: Schedule::Static, ..self.tree.propagation };
+        Plan::within(network, options, interrupt)
     }
 
     /// Whether two leaves can agree on every shown variable.

@@ -7,8 +7,10 @@ use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use propagator::team::start_elsewhere;
 use propagator::{Engine, Halt, Plan};
 
+use crate::thread_use::ThreadChooser;
 use crate::transport::Gateway;
 use crate::worker::{Pause, Worker, WorkerLink};
 use crate::{
@@ -20,11 +22,6 @@ use crate::{
 const PATIENCE: Duration = Duration::from_millis(2);
 /// How long it polls a silent transport before it starts to sleep between looks.
 const TRANSPORT_SPIN: Duration = Duration::from_millis(2);
-/// Optional workers join once the search has run this long, twenty times what starting and joining a thread costs, and
-/// met this many leaves. Until then it may be a few heavy calls that a propagation team serves better.
-const WORTH_SHARING: (Duration, u64) = (Duration::from_millis(3), 16);
-/// They wait longer by this much for each step of work that copying the engine takes: a few times what that costs.
-const WAIT_PER_COPY_WORK: Duration = Duration::from_nanos(16);
 
 /// Any longer between recalls is as good as never.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);
@@ -37,11 +34,11 @@ pub struct Search {
     unstarted: Vec<Box<dyn SearchStrategy>>,
     threads: Vec<JoinHandle<()>>,
     gateway: Option<Gateway>,
-    began: Option<Instant>,
+    /// What chooses the use of the threads, once a search that leaves that open has begun.
+    chooser: Option<ThreadChooser>,
     /// When the first worker last had work or messages from afar.
     active: Instant,
-    /// When optional workers joined, and after how many nodes.
-    joined: Option<(Duration, u64)>,
+
     /// When the next recall is due, unless one is under way.
     next_recall: Option<Instant>,
     /// Progress for the keeper, once the caller has had the solutions that it counts.
@@ -86,9 +83,9 @@ impl Search {
             unstarted,
             threads: Vec::new(),
             gateway,
-            began: None,
+            chooser: None,
             active: Instant::now(),
-            joined: None,
+
             next_recall: None,
             gathered: None,
             is_over: false,
@@ -109,7 +106,6 @@ impl Search {
 
     /// The value of every variable in the next solution, or how the search ended. Only rank 0 has solutions.
     pub fn next_solution(&mut self) -> Result<Vec<i64>, End> {
-        let began = *self.began.get_or_insert_with(Instant::now);
         loop {
             if let Some(solution) =
                 (self.problem.tree.rank.index == 0).then(|| self.first.shared.take()).flatten()
@@ -127,8 +123,15 @@ impl Search {
                 self.wind_up();
                 continue;
             }
-            if !self.unstarted.is_empty() {
-                self.recruit(began);
+            if self.problem.tree.is_lazy {
+                let chooser = self.chooser.get_or_insert_with(|| ThreadChooser::new(self.problem.clone()));
+                if let Err(halt) = chooser.steer(&mut self.first) {
+                    self.first.shared.finish(halt.into());
+                    continue;
+                }
+            }
+            if !self.unstarted.is_empty() && self.chooser.as_ref().is_none_or(ThreadChooser::has_workers) {
+                self.recruit();
             }
             self.work();
         }
@@ -167,18 +170,7 @@ impl Search {
         self.next_recall = keeper.map(|(interval, _)| Instant::now() + LONGEST_INTERVAL.min(*interval));
     }
 
-    fn recruit(&mut self, began: Instant) {
-        if self.problem.tree.is_lazy {
-            let (counters, elapsed) =
-                (self.first.dfs.counters, self.first.began.saturating_duration_since(began));
-            let copying = WAIT_PER_COPY_WORK.mul_f64(self.first.dfs.engine.program().copy_work() as f64);
-            if elapsed < WORTH_SHARING.0 + copying || counters.failures + counters.solutions < WORTH_SHARING.1
-            {
-                return;
-            }
-            self.joined = Some((elapsed, counters.nodes));
-            self.first.dfs.engine.go_alone();
-        }
+    fn recruit(&mut self) {
         for (strategy, place) in self.unstarted.drain(..).zip(1..) {
             let (problem, shared, link) =
                 (self.problem.clone(), self.first.shared.clone(), self.first.link.sibling(place));
@@ -192,7 +184,10 @@ impl Search {
                 }
             };
             match thread::Builder::new().name(format!("arcwise-worker-{id}")).spawn(body) {
-                Ok(handle) => self.threads.push(handle),
+                Ok(handle) => {
+                    start_elsewhere(&handle);
+                    self.threads.push(handle);
+                }
                 Err(error) => self.first.shared.finish(Halt::from_spawn(error).into()),
             }
         }
@@ -227,20 +222,15 @@ impl Search {
         self.first.dfs.obstacle_to_lanes()
     }
 
+    /// Whether it has made a static team by its own choice.
+    pub fn has_had_static_team(&self) -> bool {
+        !self.first.spare_tallies.is_empty()
+    }
+
     /// What was chosen automatically, and why.
     pub fn reason(&self) -> Option<String> {
-        let how = if self.problem.tree.strategy == Strategy::Dfs {
-            "racing with restarts"
-        } else {
-            "sharing the tree"
-        };
-        let shared = self.joined.map(|(elapsed, nodes)| {
-            format!(
-                "{} workers {how}: the search was still backtracking after {nodes} nodes in {elapsed:.1?}",
-                self.problem.tree.workers
-            )
-        });
-        shared.or(self.first.dfs.engine.reason().map(str::to_owned))
+        let of_engine = self.first.dfs.engine.reason();
+        self.chooser.as_ref().map_or(of_engine.map(str::to_owned), |chooser| chooser.reason(of_engine))
     }
 }
 

@@ -93,7 +93,9 @@ pub struct TreePlan {
     pub allocation: Allocation,
     /// Run only this share, out of this many.
     pub shard: Option<(usize, usize)>,
-    /// Whether workers that steal must give the solutions of one thread, in its order.
+    /// Whether workers that steal keep the order of the tree in shared memory, rather than survey each other.
+    pub steals_in_order: bool,
+    /// Whether those must give the solutions of one thread, in its order.
     pub is_ordered: bool,
     /// Whether each worker prunes by its own solutions only.
     pub private_bounds: bool,
@@ -119,6 +121,7 @@ impl Default for TreePlan {
             choice: Choice::default(),
             allocation: Allocation::default(),
             shard: None,
+            steals_in_order: false,
             is_ordered: false,
             private_bounds: false,
             rank: Rank::ALONE,
@@ -140,6 +143,6 @@ impl TreePlan {
 
     /// Whether workers take the best cost from the shared state, rather than from their strategy's messages.
     pub fn reads_bound(&self) -> bool {
-        !self.private_bounds && self.strategy != Strategy::Steal
+        !self.private_bounds && (self.strategy != Strategy::Steal || self.steals_in_order)
     }
 }

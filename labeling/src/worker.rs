@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use propagator::team::{Address, Link};
+use propagator::team::{Address, Link, Tally};
 use propagator::{Halt, Plan};
 
 use crate::strategies::{WorkerMessage, discard_messages};
@@ -17,6 +17,8 @@ use crate::{
 const BATCH: u32 = 256;
 /// How long a batch should take at most.
 const BATCH_TIME: Duration = Duration::from_micros(200);
+/// A batch also ends after this much work, since a few heavy steps may follow many light ones.
+const BATCH_WORK: u64 = 1 << 15;
 /// How often a worker shows its figures.
 const PUBLISH: Duration = Duration::from_millis(50);
 
@@ -80,7 +82,9 @@ pub(crate) struct Worker {
     pub shared: Arc<Shared>,
     /// What its engine began as.
     plan: Arc<Plan>,
-    memory: MemoryWatch,
+    pub memory: MemoryWatch,
+    /// What the threads of an engine that it has set aside have done.
+    pub spare_tallies: Vec<Tally>,
     reads_bound: bool,
     /// Whether an interrupt should gather the work before it ends the search.
     winds_down: bool,
@@ -117,6 +121,7 @@ impl Worker {
             shared,
             plan: problem.plan.clone(),
             memory: MemoryWatch::new(problem.query.memory_limit),
+            spare_tallies: Vec::new(),
             reads_bound: problem.tree.reads_bound(),
             winds_down: problem.query.keeper.is_some(),
             is_winding_down: false,
@@ -152,7 +157,8 @@ impl Worker {
             discard_messages(&mut self.link);
             return self.end_batch(Pause::Idle);
         }
-        while self.left > 0 {
+        let most_work = self.dfs.work() + BATCH_WORK;
+        while self.left > 0 && self.dfs.work() < most_work {
             self.left -= 1;
             if self.reads_bound {
                 self.dfs.bound = self.shared.best();
@@ -204,6 +210,8 @@ impl Worker {
     }
 
     pub fn publish(&self) {
-        self.shared.publish(self.id, self.dfs.counters, self.dfs.engine.tallies());
+        let mut tallies = self.dfs.engine.tallies();
+        tallies.iter_mut().zip(&self.spare_tallies).for_each(|(sum, &spare)| *sum += spare);
+        self.shared.publish(self.id, self.dfs.counters, tallies);
     }
 }

@@ -47,7 +47,8 @@ impl fmt::Display for RunPlan {
                 for (applies, text) in [
                     (tree.propagation.learns, "learning"),
                     (has_restarts, "restarts"),
-                    (is_ordered, "in order"),
+                    (tree.steals_in_order, "in order"),
+                    (is_ordered, "solutions as on one thread"),
                 ] {
                     if applies {
                         write!(f, ", {text}")?;

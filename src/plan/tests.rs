@@ -36,19 +36,34 @@ fn planned(words: &str) -> String {
 /// Each request, with its plan. One that ends in `..` goes on.
 const TABLE: &[(&str, &str)] = &[
     ("phases", "dfs by 1 worker, the model's search"),
-    ("phases threads=4", "steal by up to 4 workers, the model's search"),
-    ("phases threads=4 workers=2", "steal by 2 workers, the model's search"),
+    (
+        "phases threads=4",
+        "steal by up to 4 workers, the model's search, in order, solutions as on one thread",
+    ),
+    (
+        "phases threads=4 workers=2",
+        "steal by 2 workers, the model's search, in order, solutions as on one thread",
+    ),
     ("phases threads=4 restarts", "dfs by up to 4 workers, the model's search, restarts"),
-    ("phases threads=4 restarts all", "steal by up to 4 workers, the model's search"),
+    ("phases threads=4 restarts all", "steal by up to 4 workers, the model's search, in order"),
+    ("phases threads=4 optimise", "steal by up to 4 workers, the model's search, in order"),
+    ("phases threads=4 strategy=steal", "steal by 4 workers, the model's search"),
+    ("phases threads=4 learning=on", "steal by up to 4 workers, the model's search, learning"),
     ("phases threads=4 schedule=static", "dfs by 1 worker, a static team of 4, the model's search"),
     (
         "phases threads=4 schedule=dynamic workers=2",
-        "steal by 2 workers, a dynamic team of 2, the model's search",
+        "steal by 2 workers, a dynamic team of 2, the model's search, in order, solutions as on one thread",
     ),
     ("phases learning=on", "dfs by 1 worker, the model's search, learning"),
     ("phases threads=4 strategy=lds shard=1/3", "plds by 1 worker, the model's search"),
-    ("phases threads=4 deterministic", "steal by up to 4 workers, the model's search, in order"),
-    ("phases threads=4 repeatable", "steal by up to 4 workers, the model's search, in order"),
+    (
+        "phases threads=4 deterministic",
+        "steal by up to 4 workers, the model's search, in order, solutions as on one thread",
+    ),
+    (
+        "phases threads=4 repeatable",
+        "steal by up to 4 workers, the model's search, in order, solutions as on one thread",
+    ),
     ("phases threads=4 deterministic optimise", "dfs by 1 worker, the model's search"),
     ("phases threads=4 deterministic adaptive schedule=static", "dfs by 1 worker, the model's search"),
     ("phases checkpoint", "steal by 1 worker, the model's search"),

@@ -21,14 +21,27 @@ impl Request<'_> {
         self.tree_learns() || self.is_free() || self.model.has_warm_start || self.model.phases_adapt
     }
 
-    fn tree_workers(self) -> usize {
-        // Only then is the tree the same whoever explores which part, so that the order of one thread can be restored.
-        let can_restore_order = !self.model.optimises
+    /// Only then is the tree the same whoever explores which part, so that the order of one thread can be restored.
+    fn can_restore_order(self) -> bool {
+        !self.model.optimises
             && !self.has_memory()
             && self.restart() == Restart::Never
             && self.is_depth_first()
-            && self.site.saving == Saving::None;
-        if self.options.shard.is_some() || (self.must_repeat() && !can_restore_order) {
+            && self.site.saving == Saving::None
+    }
+
+    /// Whether the workers of a tree whose strategy is left to us can hand each other their stacks.
+    fn can_steal_in_order(self) -> bool {
+        self.options.strategy == Strategy::Auto
+            && self.options.depth.is_none()
+            && !self.is_free()
+            && !self.tree_learns()
+            && self.rank().count == 1
+            && self.site.saving == Saving::None
+    }
+
+    fn tree_workers(self) -> usize {
+        if self.options.shard.is_some() || (self.must_repeat() && !self.can_restore_order()) {
             1
         } else {
             self.workers()
@@ -75,6 +88,8 @@ impl Request<'_> {
         } else {
             Branching::Free
         };
+        let must_keep_order = self.must_repeat() && self.can_restore_order();
+        let steals_in_order = strategy == Strategy::Steal && (must_keep_order || self.can_steal_in_order());
         TreePlan {
             strategy,
             workers,
@@ -90,7 +105,9 @@ impl Request<'_> {
             choice: options.choice,
             allocation: options.allocation,
             shard: options.shard,
-            is_ordered: self.must_repeat() && site.saving == Saving::None,
+            steals_in_order,
+            is_ordered: must_keep_order
+                || (steals_in_order && self.can_restore_order() && !self.enumerates()),
             rank: self.rank(),
             ..TreePlan::default()
         }

@@ -41,6 +41,8 @@ pub(crate) struct Decision {
     pub atom: Atom,
     /// Whether its negation was tried before.
     pub is_second_branch: bool,
+    /// Whether it only chooses among the values that later decisions take, and narrows nothing.
+    pub is_deferred: bool,
     /// The phase that it was made in.
     pub phase: u32,
 }
@@ -194,6 +196,17 @@ impl Brancher {
                 }
             });
         }
+    }
+
+    /// Has every key computed again, for domains that have changed unseen.
+    pub fn forget_domains(&mut self) {
+        (0..self.degrees.len() as u32).for_each(|index| self.rankings.touch(index));
+    }
+
+    /// Whether the phase at `cursor` branches once for each value.
+    #[inline]
+    pub fn takes_each_value(&self, cursor: Cursor) -> bool {
+        self.phases[cursor.phase as usize].split == Split::EachValue && !self.warm
     }
 
     /// The first branch on the unfixed variable `x`.

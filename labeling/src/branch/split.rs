@@ -35,6 +35,9 @@ pub enum Split {
     /// Take its value in the best solution so far, or else the smallest. In a wide domain try the value nearest zero,
     /// and once that has failed, halve toward zero.
     Auto,
+    /// Take each value in turn, the smallest first, without propagating that the earlier ones are ruled out. In a search
+    /// that learns or has a warm start, it is `Min`.
+    EachValue,
 }
 
 /// `Auto` halves a domain of more values than this.
@@ -65,7 +68,7 @@ impl Split {
     pub fn decide(self, store: &Store, x: Var, rng: &mut fastrand::Rng) -> Atom {
         // A bound says the same as `x = v` here, and its negation keeps long chains of second branches short.
         match self {
-            Split::Min => x.at_most(store.min(x)),
+            Split::Min | Split::EachValue => x.at_most(store.min(x)),
             Split::Max => x.at_least(store.max(x)),
             _ => self.decide_inside(store, x, rng),
         }
@@ -76,7 +79,7 @@ impl Split {
         let middle = lo.wrapping_add_unsigned(store.width(x) / 2);
         let mut like = |split: Split| split.decide(store, x, rng);
         match self {
-            Split::Min | Split::Max => like(self),
+            Split::Min | Split::Max | Split::EachValue => like(self),
             Split::Median => x.is(nth(store, x, (store.size(x) - 1) / 2)),
             Split::Middle => {
                 let near = [store.previous(x, middle), store.next(x, middle + 1)].into_iter().flatten();

@@ -1,8 +1,9 @@
 //! Searching in a [`LaneStore`] instead of the engine's store.
 
-use indexicals::{Atom, Store, Var};
+use indexicals::{Store, Var};
 use propagator::{Engine, Halt, LaneStore, Simd, Vectorised};
 
+use super::stack::{Branch, Continuation};
 use super::visit::SearchState;
 use super::{DepthFirstEngine, Visit};
 use crate::branch::Cursor;
@@ -96,13 +97,16 @@ impl<S: Simd, const N: usize> SearchState for InLanes<S, N> {
     }
 
     #[inline(always)]
-    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<Branch> {
         let LaneSearch { store, phases, .. } = lanes(&mut search.lanes);
         for phase in phases {
             if let Some(lane) = store.first::<S, N>(self.0, &phase.lanes, phase.is_first_fail) {
                 let (x, value, size) = store.end(lane, phase.descends, N > 0);
                 search.stack.cursor = Cursor::start_of(phase.number);
-                return Some((if phase.descends { x.at_least(value) } else { x.at_most(value) }, size));
+                return Some(Branch::new(
+                    if phase.descends { x.at_least(value) } else { x.at_most(value) },
+                    size,
+                ));
             }
         }
         None
@@ -139,6 +143,44 @@ impl Vectorised for Replay<'_> {
             2 => self.replay::<S, 2>(simd),
             3 => self.replay::<S, 3>(simd),
             _ => self.replay::<S, 4>(simd),
+        }
+    }
+}
+
+/// Leaves some `levels` of a search whose lanes are current, and makes the decisions of `next` up to its first node.
+pub(super) struct Resume<'a> {
+    pub search: &'a mut DepthFirstEngine,
+    pub next: &'a Continuation,
+    pub levels: usize,
+}
+
+impl Resume<'_> {
+    #[inline(always)]
+    fn resume(self, state: impl SearchState) {
+        let Resume { search, next, levels } = self;
+        (0..levels).for_each(|_| state.pop(search));
+        for place in search.stack.len()..next.len() {
+            let has_level = next.is_first_branch(place) && state.push(search);
+            search.stack.follow(next, has_level, search.counters.nodes);
+            if place + 1 < next.len() {
+                let outcome = state.propagate(search);
+                debug_assert_eq!(outcome, Ok(true), "another search has been below this node");
+            }
+        }
+    }
+}
+
+impl Vectorised for Resume<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        match lanes(&mut self.search.lanes).store.blocks_in_registers() {
+            0 => self.resume(InLanes::<S, 0>(simd)),
+            1 => self.resume(InLanes::<S, 1>(simd)),
+            2 => self.resume(InLanes::<S, 2>(simd)),
+            3 => self.resume(InLanes::<S, 3>(simd)),
+            _ => self.resume(InLanes::<S, 4>(simd)),
         }
     }
 }

@@ -5,10 +5,11 @@
 //! budget, decisions share the newest level instead. To undo one of those, that level is popped and its decisions
 //! are replayed, with new levels 1, 2, 4, ... decisions from the end, where the next backtracks will go.
 
-use indexicals::Atom;
+use indexicals::Var;
 use propagator::Halt;
 
 use super::DepthFirstEngine;
+use super::stack::Branch;
 use super::visit::SearchState;
 
 /// The bytes of trail past which decisions get no level: this many, and this many for each variable.
@@ -43,8 +44,14 @@ impl SearchState for InStore {
             search.replay()?;
         }
         let newest = search.stack.newest();
-        if let Some(decision) = newest {
-            search.decide(decision.atom);
+        match newest {
+            Some(decision) if decision.is_deferred => {
+                search.demand_better();
+                let is_consistent = search.bound.is_none() || search.settle()?;
+                return Ok(is_consistent && search.deferred_values(decision.atom.var()).is_some());
+            }
+            Some(decision) => search.decide(decision.atom),
+            None => {}
         }
         search.demand_better();
         let consistent = search.settle()?;
@@ -53,15 +60,25 @@ impl SearchState for InStore {
     }
 
     #[inline]
-    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
+    fn is_deferring(self, search: &DepthFirstEngine) -> bool {
+        search.stack.newest().is_some_and(|decision| decision.is_deferred)
+    }
+
+    #[inline]
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<Branch> {
+        if let Some(deferred) = search.stack.deferred().next() {
+            return Some(search.toward_next_value(deferred.var()));
+        }
         let x = search.pick()?;
         let store = search.engine.store();
         Some(if search.forward.is_some() {
-            (x.is(search.value_after(x, None).unwrap_or_default()), store.size(x))
+            Branch::new(x.is(search.value_after(x, None).unwrap_or_default()), store.size(x))
         } else if let Some(atom) = search.steps.next(search.goal, search.bound, store) {
-            (atom, 2)
+            Branch::new(atom, 2)
+        } else if search.brancher.takes_each_value(search.stack.cursor) && search.learner.is_none() {
+            search.toward_next_value(Var::at(x.index))
         } else {
-            (search.brancher.split(store, x, search.stack.cursor), store.size(x))
+            Branch::new(search.brancher.split(store, x, search.stack.cursor), store.size(x))
         })
     }
 }
@@ -80,7 +97,13 @@ impl DepthFirstEngine {
                 self.settle()?;
                 self.engine.push();
             }
-            self.decide(atom);
+            if let Some(atom) = atom {
+                self.decide(atom);
+            }
+        }
+        // A deferred decision has no propagation of its own.
+        if InStore.is_deferring(self) {
+            self.settle()?;
         }
         Ok(())
     }

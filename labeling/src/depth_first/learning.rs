@@ -12,6 +12,7 @@
 use indexicals::{Atom, Store, Var};
 use propagator::{Halt, Resolution};
 
+use super::stack::Branch;
 use super::visit::SearchState;
 use super::{DepthFirstEngine, InStore, Next, PostedModel};
 use crate::{Branching, Goal, SearchProblem, Strategy};
@@ -141,17 +142,17 @@ impl SearchState for WithLearning {
     }
 
     #[inline]
-    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)> {
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<Branch> {
         let learner = search.learner.as_ref()?;
         if let Some(guide) = &learner.guide
             && search.counters.restarts.is_multiple_of(2)
             && let Some(atom) = guide(search.store())
         {
-            return Some((atom, 2));
+            return Some(Branch::new(atom, 2));
         } else if learner.by_activity && !search.steps.is_on() {
             let may_lead = !learner.shown_first || search.pick_shown().is_some();
             if let Some(atom) = may_lead.then(|| search.engine.most_active()).flatten() {
-                return Some((search.brancher.toward_hint(atom), 2));
+                return Some(Branch::new(search.brancher.toward_hint(atom), 2));
             }
         }
         InStore.choose(search).or_else(|| search.choose_added())
@@ -160,13 +161,13 @@ impl SearchState for WithLearning {
 
 impl DepthFirstEngine {
     /// A decision on one of the variables that were added after the phases were made, once those are done.
-    fn choose_added(&mut self) -> Option<(Atom, u64)> {
+    fn choose_added(&mut self) -> Option<Branch> {
         let (store, first, cursor) =
             (self.engine.store(), self.brancher.var_count() as u32, &mut self.stack.cursor);
         let x =
             (first + cursor.place..store.var_count() as u32).map(Var::at).find(|&x| !store.is_fixed(x))?;
         cursor.place = x.index - first;
-        Some((x.at_most(store.min(x).wrapping_add_unsigned(store.width(x) / 2)), 2))
+        Some(Branch::new(x.at_most(store.min(x).wrapping_add_unsigned(store.width(x) / 2)), 2))
     }
 
     /// Takes back all but the first `count` decisions.

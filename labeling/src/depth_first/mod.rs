@@ -1,6 +1,7 @@
 //! The depth-first engine: moves one propagation engine through the tree. Every strategy is built from its moves.
 
 mod counters;
+mod each_value;
 mod in_lanes;
 mod in_store;
 mod learning;
@@ -8,6 +9,7 @@ mod objective_steps;
 mod posted_model;
 mod probed_root;
 mod restarts;
+mod resuming;
 mod sharing;
 mod stack;
 mod visit;
@@ -26,6 +28,7 @@ pub use probed_root::ProbedRoot;
 use propagator::{Engine, Halt, Interrupt};
 use restarts::RestartSchedule;
 use sharing::ClauseBuffers;
+pub(crate) use stack::Continuation;
 use stack::DecisionStack;
 
 use crate::branch::Brancher;
@@ -470,6 +473,11 @@ impl DepthFirstEngine {
 
     /// Leaves a subproblem that has no node left.
     fn finish(&mut self) {
+        // The levels above a part of the tree may serve the next part.
+        if self.stack.len() > 0 {
+            self.next = Next::Nothing;
+            return;
+        }
         if self.store().depth() > 0 {
             self.engine.pop();
         }

@@ -1,8 +1,8 @@
 //! The depth-first loop, over any state that can hold the domains.
 
-use indexicals::Atom;
 use propagator::Halt;
 
+use super::stack::Branch;
 use super::{DepthFirstEngine, Next, Visit};
 
 /// Where the domains of a search are kept. Each kind gives the same tree.
@@ -23,8 +23,14 @@ pub(super) trait SearchState: Copy {
         Ok(())
     }
 
-    /// The first branch of the current node and the number of values that it chooses among, or none at a solution.
-    fn choose(self, search: &mut DepthFirstEngine) -> Option<(Atom, u64)>;
+    /// Whether the newest decision is deferred, and so leads to no node of its own.
+    #[inline(always)]
+    fn is_deferring(self, _: &DepthFirstEngine) -> bool {
+        false
+    }
+
+    /// The first branch of the current node, or none at a solution.
+    fn choose(self, search: &mut DepthFirstEngine) -> Option<Branch>;
 }
 
 impl DepthFirstEngine {
@@ -42,9 +48,9 @@ impl DepthFirstEngine {
         if self.next == Next::Propagate && !self.enter(state)? {
             return Ok(Visit::Failure);
         }
-        let Some((atom, size)) = state.choose(self) else { return Ok(Visit::Solution) };
+        let Some(branch) = state.choose(self) else { return Ok(Visit::Solution) };
         let has_level = state.push(self);
-        self.stack.descend(atom, size, has_level);
+        self.stack.descend(branch, has_level, self.counters.nodes);
         self.counters.peak_depth = self.counters.peak_depth.max(self.stack.depth);
         self.next = Next::Propagate;
         Ok(Visit::Inner)
@@ -54,7 +60,7 @@ impl DepthFirstEngine {
     #[inline(always)]
     pub(super) fn enter(&mut self, state: impl SearchState) -> Result<bool, Halt> {
         let consistent = state.propagate(self)?;
-        self.counters.nodes += 1;
+        self.counters.nodes += u64::from(!consistent || !state.is_deferring(self));
         self.next = Next::Branch;
         if !consistent {
             self.counters.failures += 1;

@@ -101,6 +101,14 @@ pub trait SearchStrategy: Send {
 
     /// Asks for all the work to be gathered, and for the search to end there if `ends`. Only stealing can.
     fn recall(&mut self, _ends: bool, _dfs: &mut DepthFirstEngine) {}
+
+    /// Has the other workers hand back their work and rest, or lets them work again. Only stealing in order can.
+    fn rest_others(&mut self, _rests: bool, _link: &mut dyn Link<WorkerMessage>) {}
+
+    /// The nodes of all workers, less those that are likely to be wasted. Only stealing in order keeps count.
+    fn progress(&self) -> u64 {
+        0
+    }
 }
 
 /// A strategy for each worker of `problem` in this process.
@@ -121,7 +129,9 @@ pub fn for_workers(problem: &SearchProblem) -> Vec<Box<dyn SearchStrategy>> {
             Strategy::Dds | Strategy::Pdds => {
                 Box::new(discrepancy::RoundRobin::new(discrepancy::Order::Bounded, rank, tree.depth))
             }
-            Strategy::Steal if tree.is_ordered => Box::new(ordered::Ordered::new(me, order.clone())),
+            Strategy::Steal if tree.steals_in_order => {
+                Box::new(ordered::Ordered::new(me, order.clone(), problem))
+            }
             Strategy::Steal => Box::new(steal::Stealer::new(me, tree, problem.query.resume.as_ref())),
             Strategy::Tdfp => Box::new(forking::PriorityScheduler::new(me, pool.clone(), tree.threshold)),
             Strategy::Bfls | Strategy::Split => {

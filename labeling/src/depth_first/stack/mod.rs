@@ -1,5 +1,8 @@
 //! Where a search is in the tree, and which branches it has left behind. This knows nothing of domains.
 
+mod continuation;
+
+pub(crate) use continuation::Continuation;
 use indexicals::{Atom, Test, Var};
 
 use crate::branch::{Cursor, Decision};
@@ -15,6 +18,23 @@ enum Side {
     Second,
 }
 
+/// The first branch of a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Branch {
+    pub atom: Atom,
+    /// The number of values that it chooses among.
+    pub size: u64,
+    /// Whether it and its negation narrow nothing.
+    pub is_deferred: bool,
+}
+
+impl Branch {
+    #[inline(always)]
+    pub fn new(atom: Atom, size: u64) -> Branch {
+        Branch { atom, size, is_deferred: false }
+    }
+}
+
 /// A decision on the way to the current node.
 #[derive(Clone, Copy)]
 struct Frame {
@@ -22,6 +42,9 @@ struct Frame {
     side: Side,
     /// Whether a level was opened just before it.
     has_level: bool,
+    is_deferred: bool,
+    /// The count of nodes when its first branch began, which may have wrapped.
+    began: u32,
     cursor: Cursor,
     /// The share of the second branch.
     share: f64,
@@ -33,6 +56,8 @@ pub(crate) struct DecisionStack {
     /// The decisions above the subproblem.
     pub base: Vec<Atom>,
     frames: Vec<Frame>,
+    /// Backtracking stops at this many frames, since all that follows them has been given away.
+    outside: usize,
     /// No frame before this one has a second branch to give.
     oldest: usize,
     /// From this phase on, the search is for one witness and must stop at the first that it finds.
@@ -59,6 +84,7 @@ impl DecisionStack {
 
     pub fn clear(&mut self) {
         self.frames.clear();
+        self.outside = 0;
         (self.cursor, self.oldest, self.levels, self.depth) = (Cursor::default(), 0, 0, 0);
         (self.needs_replay, self.has_given, self.floor) = (false, false, 0);
     }
@@ -70,8 +96,14 @@ impl DecisionStack {
         Some(Decision {
             atom: frame.atom,
             is_second_branch: frame.side == Side::Second,
+            is_deferred: frame.is_deferred,
             phase: frame.cursor.phase,
         })
+    }
+
+    /// The deferred decisions since the last that narrowed, newest first.
+    pub fn deferred(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.frames.iter().rev().take_while(|frame| frame.is_deferred).map(|frame| frame.atom)
     }
 
     /// Whether any decision has a level.
@@ -85,13 +117,14 @@ impl DecisionStack {
         self.levels == depth && !self.has_given
     }
 
-    /// Takes the first branch `atom` on a domain of `size` values.
+    /// Takes a first branch, after so many `nodes`.
     #[inline(always)]
-    pub fn descend(&mut self, atom: Atom, size: u64, has_level: bool) {
+    pub fn descend(&mut self, Branch { atom, size, is_deferred }: Branch, has_level: bool, nodes: u64) {
         let whole = self.share;
         self.share /= f64::from(size.min(64) as u32);
         let side = if size > 1 { Side::First } else { Side::Only };
-        self.frames.push(Frame { atom, side, has_level, cursor: self.cursor, share: whole - self.share });
+        let (cursor, share) = (self.cursor, whole - self.share);
+        self.frames.push(Frame { atom, side, has_level, is_deferred, began: nodes as u32, cursor, share });
         (self.levels, self.depth) = (self.levels + usize::from(has_level), self.depth + 1);
     }
 
@@ -99,28 +132,31 @@ impl DecisionStack {
     #[inline(always)]
     pub fn backtrack(&mut self) -> (usize, bool) {
         let before = self.levels;
-        while let Some(frame) = self.frames.pop() {
+        while self.frames.len() > self.outside
+            && let Some(frame) = self.frames.pop()
+        {
             self.levels -= usize::from(frame.has_level);
             self.depth -= u64::from(frame.side != Side::Second);
             if frame.side == Side::First {
                 let atom = !frame.atom;
                 // A bound makes the same bound just before it needless.
                 let outdated = |last: &mut Frame| {
-                    (last.side, last.has_level, last.atom.index, last.atom.test)
-                        == (Side::Second, false, atom.index, atom.test)
+                    (last.side, last.has_level, last.is_deferred, last.atom.index, last.atom.test)
+                        == (Side::Second, false, frame.is_deferred, atom.index, atom.test)
                 };
-                if matches!(atom.test, Test::AtLeast | Test::AtMost) {
-                    self.frames.pop_if(outdated);
+                let mut began = frame.began;
+                if matches!(atom.test, Test::AtLeast | Test::AtMost) && self.frames.len() > self.outside {
+                    began = self.frames.pop_if(outdated).map_or(began, |earlier| earlier.began);
                 }
                 self.oldest = self.oldest.min(self.frames.len());
-                self.frames.push(Frame { atom, side: Side::Second, has_level: false, ..frame });
+                self.frames.push(Frame { atom, side: Side::Second, has_level: false, began, ..frame });
                 self.floor = self.frames.len();
                 (self.cursor, self.share, self.needs_replay) = (frame.cursor, frame.share, !frame.has_level);
                 return (before - self.levels, true);
             }
         }
         (self.oldest, self.floor) = (0, 0);
-        (before, false)
+        (before - self.levels, false)
     }
 
     /// The number of decisions within the subproblem.
@@ -174,8 +210,9 @@ impl DecisionStack {
         self.needs_replay
     }
 
-    /// The decisions of the newest level before the newest one, each with whether it is now to have a level.
-    pub fn replay(&mut self) -> Vec<(Atom, bool)> {
+    /// The decisions of the newest level before the newest one, unless deferred, each with whether it is now to have a
+    /// level.
+    pub fn replay(&mut self) -> Vec<(Option<Atom>, bool)> {
         let (last, first) = (self.frames.len() - 1, self.frames.iter().rposition(|frame| frame.has_level));
         let first = first.expect("the first decision has a level");
         for place in (first + 1..last).filter(|place| (last - place).is_power_of_two()) {
@@ -183,7 +220,8 @@ impl DecisionStack {
             self.levels += 1;
         }
         self.needs_replay = false;
-        self.frames[first..last].iter().map(|frame| (frame.atom, frame.has_level)).collect()
+        let narrowing = |frame: &Frame| (!frame.is_deferred).then_some(frame.atom);
+        self.frames[first..last].iter().map(|frame| (narrowing(frame), frame.has_level)).collect()
     }
 
     /// At a solution, drops the branches that could only lead to other witnesses of it.
