@@ -4,6 +4,7 @@ mod baseline;
 mod conclusion;
 mod discrepancy;
 mod harness;
+mod in_order;
 mod papers;
 mod portfolio;
 mod prediction;

@@ -11,7 +11,7 @@ use super::harness::{
     static_immediate,
 };
 use super::prediction::check_prediction;
-use super::singleton;
+use super::{in_order, singleton};
 use crate::problems::Problem;
 use crate::report::{Block, Plot, Point, Source, Table};
 
@@ -161,7 +161,7 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
         .map(|(&(name, _, paper), model)| (name.into(), model, name == "PBCSP", Some(paper)));
     let columns: Vec<ProblemColumn<'_>> =
         papers.chain(setup.models.iter().map(|(name, model)| (name.clone(), model, false, None))).collect();
-    harness.total = 5 + columns.len() * (KERNELS.len() * VARIANTS.len() + 1);
+    harness.total = 5 + columns.len() * (KERNELS.len() * VARIANTS.len() + 2);
 
     harness.begin("the characteristics");
     let text = "Each problem is solved on one thread, for ten seconds at most: PBCSP for all solutions, the others for the first. \
@@ -208,6 +208,16 @@ pub fn run(harness: &mut Harness<'_>) -> Result<(), Error> {
     harness.blocks.extend([Block::Plots(speedups), Block::Table(papers_measure(PLAIN_RATIO, relative))]);
     harness.section("Load (Figure 7)", "The indexicals that the busiest, the average and the idlest processor ran. The closer the three, the better the balance.");
     harness.blocks.push(Block::Plots(loads));
+
+    // The paper's PBCSP is over before a second thread has started.
+    let vars = harness.sized(600, 20);
+    let large =
+        setup.models.is_empty().then(|| harness.build(Problem::pbcsp(vars), Pick::FirstFail)).transpose()?;
+    let name = format!("PBCSP {vars}");
+    let firsts = columns.iter().filter(|column| !column.2).map(|column| (&column.0[..], column.1, false));
+    let cases: Vec<in_order::Case<'_>> =
+        firsts.chain(large.iter().map(|model| (&name[..], model, true))).collect();
+    in_order::study(harness, &cases)?;
 
     let threshold = at_threshold(harness.sized(50, 20));
     let threshold = setup.models.is_empty().then(|| harness.build(threshold, Pick::FirstFail)).transpose()?;

@@ -5,7 +5,7 @@ mod sinks;
 
 use std::io::{self, Write};
 
-use arcwise::{Error, Model, Pick, Var};
+use arcwise::{Error, Model, Pick, Split, Var};
 use sinks::{Building, Writing};
 
 /// The most constraints, and the most pairs of values in all binary tables, that a problem may have.
@@ -134,12 +134,17 @@ impl Problem {
         Ok(())
     }
 
+    /// The paper's PBCSP has one call for each value, and none for `x != v`, which costs more than it saves there.
+    fn split(self) -> Split {
+        if let Problem::Pbcsp { .. } = self { Split::EachValue } else { Split::Min }
+    }
+
     /// The model, branching on its variables by `pick`, and those variables.
     pub fn build(self, seed: u64, pick: Pick) -> Result<(Model, Vec<Var>), Error> {
         self.check()?;
         let mut building = Building::default();
         self.generate(seed, &mut building);
-        building.finish(pick)
+        building.finish(pick, self.split())
     }
 
     /// Writes the same model as FlatZinc, with its variables as the array `x`.
@@ -147,6 +152,6 @@ impl Problem {
         self.check().map_err(io::Error::other)?;
         let mut writing = Writing::new(out);
         self.generate(seed, &mut writing);
-        writing.finish(pick)
+        writing.finish(pick, self.split())
     }
 }

@@ -22,9 +22,9 @@ impl Building {
         }
     }
 
-    pub fn finish(mut self, pick: Pick) -> Result<(Model, Vec<Var>), Error> {
+    pub fn finish(mut self, pick: Pick, split: Split) -> Result<(Model, Vec<Var>), Error> {
         self.error.map_or(Ok(()), Err)?;
-        self.model.branch(&self.vars, pick, Split::Min)?;
+        self.model.branch(&self.vars, pick, split)?;
         Ok((self.model, self.vars))
     }
 }
@@ -99,9 +99,9 @@ impl<W: Write> Writing<W> {
         self.line(text);
     }
 
-    pub fn finish(mut self, pick: Pick) -> io::Result<()> {
-        let pick = pick.name();
-        self.item(&format!("solve :: int_search(x,{pick},indomain_min,complete) satisfy;"));
+    pub fn finish(mut self, pick: Pick, split: Split) -> io::Result<()> {
+        let (pick, split) = (pick.name(), split.name());
+        self.item(&format!("solve :: int_search(x,{pick},{split},complete) satisfy;"));
         self.outcome.and_then(|()| self.out.flush())
     }
 }
