@@ -10,7 +10,7 @@ const PICKS: &str = "input_order first_fail anti_first_fail smallest largest occ
     dom_w_deg impact";
 const SPLITS: &str = "indomain indomain_min indomain_max indomain_median indomain_middle indomain_random \
     indomain_split indomain_reverse_split indomain_split_random indomain_interval outdomain_min outdomain_max \
-    outdomain_median outdomain_random";
+    outdomain_median outdomain_random indomain_each";
 const RESTARTS: &str =
     "restart_none restart_constant(1) restart_linear(1) restart_luby(2) restart_geometric(1.5,1)";
 

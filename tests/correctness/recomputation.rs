@@ -12,7 +12,8 @@ fn leaves_the_tree_as_it_is() {
     for_seeds(300, |rng, context| {
         let (mut draft, _) = models::model(rng);
         let vars: Vec<String> = (0..draft.domains.len()).map(|x| format!("v{x}")).collect();
-        let split = rng.choice(["indomain_min", "indomain_split", "indomain_median"]).unwrap();
+        let split =
+            rng.choice(["indomain_min", "indomain_split", "indomain_median", "indomain_each"]).unwrap();
         let goal = rng.choice(["satisfy", "maximize v0"]).unwrap();
         draft.solve =
             format!("solve :: int_search([{}],first_fail,{split},complete) {goal};", vars.join(","));

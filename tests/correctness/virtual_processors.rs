@@ -10,7 +10,7 @@ use crate::configurations::{any, decision, sequential, settle, shown_vars};
 use crate::strategies::{STRATEGIES, options};
 use crate::{for_seeds, models, schedules};
 
-fn delays(rng: &mut Rng) -> Costs {
+pub fn delays(rng: &mut Rng) -> Costs {
     let [work, node, message, update, barrier, queue] = [(); 6].map(|()| 10f64.powi(rng.i32(-1..4)));
     Costs { work, node, test: 1.0, message, update, barrier, queue, jitter: 100.0 }
 }
