@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use propagator::team::start_elsewhere;
+use propagator::team::{finish_here, start_elsewhere};
 use propagator::{Engine, Halt, Plan};
 
 use crate::thread_use::ThreadChooser;
@@ -23,6 +23,8 @@ const PATIENCE: Duration = Duration::from_millis(2);
 /// How long it polls a silent transport before it starts to sleep between looks.
 const TRANSPORT_SPIN: Duration = Duration::from_millis(2);
 
+/// A worker that has not ended this long after the search is probably waiting for a core.
+const ENDING: Duration = Duration::from_micros(100);
 /// Any longer between recalls is as good as never.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);
 
@@ -193,11 +195,23 @@ impl Search {
         }
     }
 
+    /// Waits until the other workers have shown their last figures. Their threads may take longer to exit.
+    fn await_workers(&mut self) {
+        let began = Instant::now();
+        while !self.threads.iter().all(JoinHandle::is_finished) && began.elapsed() < ENDING {
+            std::hint::spin_loop();
+        }
+        for handle in self.threads.extract_if(.., |handle| !handle.is_finished()) {
+            finish_here(&handle);
+            // Workers catch their own panics, so joining has nothing to report.
+            drop(handle.join());
+        }
+    }
+
     /// Stops every worker, here and elsewhere, and collects their figures.
     fn wind_up(&mut self) {
         self.first.link.address.close();
-        // Workers catch their own panics, so joining has nothing to report.
-        self.threads.drain(..).for_each(|handle| drop(handle.join()));
+        self.await_workers();
         self.first.publish();
         let shared = &self.first.shared;
         self.gateway.take().into_iter().for_each(|gateway| gateway.part(shared));
@@ -250,5 +264,6 @@ impl Drop for Search {
     fn drop(&mut self) {
         self.first.shared.finish(End::Interrupted);
         self.wind_up();
+        self.threads.drain(..).for_each(|handle| drop(handle.join()));
     }
 }

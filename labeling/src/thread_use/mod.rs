@@ -10,6 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use propagator::Halt;
+use propagator::team::is_machine_busy;
 use static_team::StaticTeam;
 pub(crate) use trials::ThreadUse;
 use trials::{Trials, Verdict};
@@ -23,6 +24,9 @@ const WORTH_SHARING: Duration = Duration::from_micros(400);
 const LONG_COMPILING: Duration = Duration::from_millis(10);
 /// They wait longer by this much for each step of work that copying the engine takes: about what that costs.
 const WAIT_PER_COPY_WORK: Duration = Duration::from_nanos(4);
+/// A worker that loses its core holds up the others for a time slice, unless all of the tree is needed anyway. So on a
+/// busy machine they wait this long.
+const MANY_TIME_SLICES: Duration = Duration::from_millis(50);
 /// Unless all solutions are wanted, it must also have met this many leaves. Until then it may be one dive.
 const LEAST_LEAVES: u64 = 16;
 /// Lighter calls than this lose more to messages than a team gains.
@@ -47,6 +51,10 @@ struct Window {
 pub(crate) struct ThreadChooser {
     problem: Arc<SearchProblem>,
     began: Instant,
+    /// How long the search must have run before workers are next considered.
+    next_chance: Duration,
+    /// Whether they have had to wait for a free core.
+    was_busy: bool,
     current: ThreadUse,
     /// When workers first started, and after how many nodes.
     joined: Option<(Duration, u64)>,
@@ -62,9 +70,12 @@ pub(crate) struct ThreadChooser {
 impl ThreadChooser {
     pub fn new(problem: Arc<SearchProblem>) -> ThreadChooser {
         let began = Instant::now();
+        let is_large = problem.compiling_time >= LONG_COMPILING;
         ThreadChooser {
             problem,
             began,
+            next_chance: if is_large { Duration::ZERO } else { WORTH_SHARING },
+            was_busy: false,
             current: ThreadUse::Engine,
             joined: None,
             window: Window { began, own_nodes: 0, progress: 0 },
@@ -85,11 +96,28 @@ impl ThreadChooser {
         self.problem.can_change_engine() && first.dfs.obstacle_to_lanes().is_some()
     }
 
+    fn wants_all(&self) -> bool {
+        self.problem.query.goal == Goal::Satisfy && self.problem.query.limit.is_none()
+    }
+
     fn has_work_to_share(&self, first: &mut Worker) -> bool {
-        let (counters, query) = (first.dfs.counters, &self.problem.query);
-        let wants_all = query.goal == Goal::Satisfy && query.limit.is_none();
+        let counters = first.dfs.counters;
         counters.failures + counters.solutions >= LEAST_LEAVES
-            || (wants_all && first.dfs.stack.oldest_open().is_some())
+            || (self.wants_all() && first.dfs.stack.oldest_open().is_some())
+    }
+
+    fn should_start_workers(&mut self, first: &mut Worker) -> bool {
+        let elapsed = first.began.saturating_duration_since(self.began);
+        let copying = WAIT_PER_COPY_WORK.mul_f64(first.dfs.engine.program().copy_work() as f64);
+        if elapsed < self.next_chance + copying || !self.has_work_to_share(first) {
+            return false;
+        }
+        if elapsed < MANY_TIME_SLICES && !self.wants_all() && is_machine_busy() {
+            self.next_chance = MANY_TIME_SLICES.min(2 * elapsed);
+            self.was_busy = true;
+            return false;
+        }
+        true
     }
 
     /// Looks at the progress of the `first` worker between two of its batches, and changes the use of the threads.
@@ -105,15 +133,8 @@ impl ThreadChooser {
             );
         }
         let can_change_back = self.can_change_back(first);
-        if self.joined.is_none() && !self.is_heavy {
-            let copying = WAIT_PER_COPY_WORK.mul_f64(first.dfs.engine.program().copy_work() as f64);
-            let starting =
-                if self.problem.compiling_time < LONG_COMPILING { WORTH_SHARING } else { Duration::ZERO };
-            if first.began.saturating_duration_since(self.began) >= starting + copying
-                && self.has_work_to_share(first)
-            {
-                return self.change_to(ThreadUse::Workers, first);
-            }
+        if self.joined.is_none() && !self.is_heavy && self.should_start_workers(first) {
+            return self.change_to(ThreadUse::Workers, first);
         }
         if can_change_back { self.end_window(first) } else { Ok(()) }
     }
@@ -224,6 +245,7 @@ impl ThreadChooser {
                     self.describe(ThreadUse::Workers)
                 )
             }
+            (None, None) if self.was_busy => "one worker: the search was short, and no core was free".into(),
             (None, None) => of_engine?.to_owned(),
         };
         if let Some(obstacle) = self.static_team.obstacle {

@@ -16,7 +16,7 @@ pub(crate) use helpers::Helpers;
 use indexicals::Update;
 pub use mailbox::Address;
 pub(crate) use mailbox::thread;
-pub use placement::start_elsewhere;
+pub use placement::{finish_here, is_machine_busy, start_elsewhere};
 pub(crate) use static_schedule::StaticRole;
 pub(crate) use threads::Threads;
 

@@ -70,3 +70,37 @@ pub fn start_elsewhere<T>(thread: &std::thread::JoinHandle<T>) {
         }
     }
 }
+
+/// Moves a thread that is about to end to the caller's core, which the caller is about to leave free by joining it.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn finish_here<T>(thread: &std::thread::JoinHandle<T>) {
+    #[cfg(target_os = "linux")]
+    if let Some(core) = current_core()
+        && let Some([_, allowed]) = cores_without(core, 2)
+    {
+        use std::os::unix::thread::JoinHandleExt;
+        // SAFETY: as in `start_elsewhere`, and `cores_without` has checked that `core` lies within the set.
+        unsafe {
+            let mut here = std::mem::zeroed::<libc::cpu_set_t>();
+            libc::CPU_SET(core, &mut here);
+            libc::pthread_setaffinity_np(thread.as_pthread_t() as _, size_of_val(&here), &here);
+            // If the thread had just ended, that call has pinned the caller instead.
+            libc::sched_setaffinity(0, size_of_val(&allowed), &allowed);
+        }
+    }
+}
+
+/// Whether every core of the machine has a thread to run at this moment, where the system tells.
+pub fn is_machine_busy() -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        // The fourth field is `runnable/all`.
+        let load = std::fs::read_to_string("/proc/loadavg").unwrap_or_default();
+        let runnable = load.split([' ', '/']).nth(3).and_then(|field| field.parse::<libc::c_long>().ok());
+        // SAFETY: it takes a constant and changes nothing.
+        let cores = unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) };
+        cores > 0 && runnable.is_some_and(|runnable| runnable >= cores)
+    }
+    #[cfg(not(target_os = "linux"))]
+    false
+}
