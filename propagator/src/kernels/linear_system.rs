@@ -106,14 +106,16 @@ impl Inequalities {
     /// Lowers each of `widths` to what the slacks allow the term of that bound, before rounding.
     #[inline(always)]
     fn limit(&self, bounds: &Bounds, widths: &mut [Bounds; 2]) {
-        // Several sums side by side keep the chains of additions short.
-        let mut sums = [self.constants, [0.0; LANES], [0.0; LANES], [0.0; LANES]];
-        for (bound, weights) in self.weights.iter().enumerate() {
-            let sum = &mut sums[bound % 4];
-            *sum = from_fn(|row| sum[row] - weights[row] * bounds[bound]);
+        // Adding in pairs keeps the chains of additions short.
+        let term = |bound: usize, row: usize| self.weights[bound][row] * bounds[bound];
+        let mut slacks = self.constants;
+        for x in (0..MOST_VARS).step_by(2) {
+            for (row, slack) in slacks.iter_mut().enumerate() {
+                let lower = term(x, row) + term(x + 1, row);
+                let upper = term(MOST_VARS + x, row) + term(MOST_VARS + x + 1, row);
+                *slack -= lower + upper;
+            }
         }
-        let slacks: [f32; LANES] =
-            from_fn(|row| (sums[0][row] + sums[1][row]) + (sums[2][row] + sums[3][row]));
         for (inverses, &slack) in self.inverses[..self.count].iter().zip(&slacks) {
             let narrower = from_fn(|bound| least(slack * inverses[bound], widths[0][bound]));
             *widths = [widths[1], narrower];
@@ -126,11 +128,12 @@ impl Vectorised for Rounds<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> Self::Output {
-        let Rounds { blocks, bounds } = self;
+        let Rounds { blocks, bounds: result } = self;
+        let mut bounds = *result;
         for round in 1..=MOST_ROUNDS {
             let mut widths = [[2.0 * LARGEST as f32; LANES]; 2];
             for block in blocks {
-                block.limit(bounds, &mut widths);
+                block.limit(&bounds, &mut widths);
             }
             // A term that starts at one bound may reach only so far toward the other. A negative slack makes them cross.
             let reach: Bounds = from_fn(|bound| {
@@ -139,11 +142,13 @@ impl Vectorised for Rounds<'_> {
             let new: Bounds = from_fn(|bound| -least(reach[bound ^ MOST_VARS], -bounds[bound]));
             let has_crossed = (0..MOST_VARS).fold(false, |any, x| any | (new[x] + new[MOST_VARS + x] > 0.0));
             let has_moved = (0..LANES).fold(false, |any, bound| any | (new[bound] != bounds[bound]));
-            *bounds = new;
+            bounds = new;
             if has_crossed || !has_moved {
+                *result = bounds;
                 return (round, ensure(!has_crossed).map(|()| true));
             }
         }
+        *result = bounds;
         (MOST_ROUNDS, Ok(false))
     }
 }
