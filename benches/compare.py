@@ -78,7 +78,9 @@ def papers(arcwise: str, flags: list[str], work: Path) -> Iterator[tuple[str, Co
     for name, arguments, wants_all in PROBLEMS:
         call(arcwise, "bench", *arguments.split(), "--emit", ours)
         text = ours.read_text()
-        gecodes.write_text(text.replace("arcwise_table", "gecode_table_int").replace("indomain_each", "indomain"))
+        gecodes.write_text(
+            text.replace("arcwise_table", "gecode_table_int").replace("indomain_each", "indomain")
+        )
         source.write_text(prolog.PROGRAM)
         (work / "problem.data").write_text(prolog.terms(text, wants_all))
         call("gplc", "--no-top-level", "-o", work / "problem", source)

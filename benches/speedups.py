@@ -37,7 +37,9 @@ def instances(problem: str, options: argparse.Namespace) -> Iterator[str]:
         return
     for seed in range(1, MOST_SEEDS + 1):
         instance = f"{problem} --seed {seed}"
-        output = call(options.arcwise, "bench", *instance.split(), "-s", "-t", str(int(1e3 * options.longest)))
+        output = call(
+            options.arcwise, "bench", *instance.split(), "-s", "-t", str(int(1e3 * options.longest))
+        )
         time = float(re.findall(r"solveTime=(\S+)", output)[0])
         if "UNKNOWN" not in output and options.shortest <= time < 0.9 * options.longest:
             yield instance
