@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use indexicals::language::{Condition, Indexical, Range};
 use indexicals::{
-    Cost, Domain, Event, Explanation, Fail, Global, Linear, Network, PostError, Status, Store, Var, View, on,
-    ones,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var,
+    View, on, ones,
 };
 use smallvec::SmallVec;
 
@@ -207,20 +207,8 @@ impl Global for Element {
         true
     }
 
-    /// Of two entries, the result is the chosen one and within a constant of the other.
-    fn relaxation(&self, store: &Store) -> Vec<Linear> {
-        let first = store.min(self.index);
-        let side = |(place, sign): (i64, i64)| {
-            let (entry, (lo, hi)) = (self.array[place as usize], store.bounds(self.result));
-            let gap =
-                if sign > 0 { hi.checked_sub(store.min(entry)) } else { store.max(entry).checked_sub(lo) }?
-                    .max(0);
-            let away = if place == first { gap } else { -gap };
-            let terms = [(sign, self.result), (-sign, entry), (-away, self.index)];
-            (gap < 1 << 40).then(|| Linear::at_most(terms, -i128::from(away) * i128::from(place)))
-        };
-        let sides = [(first, 1), (first, -1), (first + 1, 1), (first + 1, -1)];
-        sides.into_iter().filter(|_| store.width(self.index) == 1).filter_map(side).collect()
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Element { index: self.index, array: &self.array, result: self.result })
     }
 }
 
@@ -276,6 +264,12 @@ impl Global for Lookup {
     fn indexicals(&self, _: &dyn Fn(Var) -> bool) -> Option<Vec<Indexical>> {
         let entry = |&rank: &u32| Range::Set(self.values.get(rank as usize).copied().into_iter().collect());
         Some(definition(self.index, self.ranks.iter().map(entry), self.result))
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        let entry =
+            |place: i64| self.values.get(*self.ranks.get(usize::try_from(place).ok()?)? as usize).copied();
+        Some(Description::Lookup { index: self.index, entry: Box::new(entry), result: self.result })
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {

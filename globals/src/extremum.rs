@@ -6,8 +6,8 @@
 
 use indexicals::language::{Bounds, Condition, Indexical, Range, Term};
 use indexicals::{
-    Atom, Comparison, Cost, Event, Explanation, Fail, Global, Linear, Literal, Network, PostError, Status,
-    Store, Var, on,
+    Atom, Comparison, Cost, Description, Event, Explanation, Fail, Global, Literal, Network, PostError,
+    Status, Store, Var, on,
 };
 
 use super::Axis;
@@ -161,9 +161,9 @@ impl Global for Extremum {
         highest < floor
     }
 
-    fn relaxation(&self, _: &Store) -> Vec<Linear> {
+    fn describe(&self) -> Option<Description<'_>> {
         let sign = if self.axis.mirrored { -1 } else { 1 };
-        self.vars.iter().map(|&x| Linear::at_most([(sign, x), (-sign, self.result)], 0)).collect()
+        Some(Description::Extremum { vars: &self.vars, result: self.result, sign })
     }
 }
 

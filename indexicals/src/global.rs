@@ -3,7 +3,7 @@
 use dyn_clone::DynClone;
 
 use crate::language::Indexical;
-use crate::{Event, Explanation, Fail, Linear, Network, PostError, Store, Var};
+use crate::{Description, Event, Explanation, Fail, Network, PostError, Store, Var};
 
 /// How a run of a [`Global`] ended. When a variable stands in several places, only `Unsettled` is believed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,9 +80,9 @@ pub trait Global: DynClone + Send + Sync {
         false
     }
 
-    /// Linear constraints that it implies within `store`.
-    fn relaxation(&self, _store: &Store) -> Vec<Linear> {
-        Vec::new()
+    /// What it says, if that is something that presolve or the linear relaxation can use.
+    fn describe(&self) -> Option<Description<'_>> {
+        None
     }
 
     /// Divides it into at most `most_parts` parts of `least_rows` rows or more, for different threads. Their

@@ -10,7 +10,7 @@ mod halt;
 
 mod kernels;
 mod learning;
-mod lists;
+
 mod options;
 mod plan;
 mod probing;
@@ -22,7 +22,6 @@ pub use halt::Halt;
 pub use indexicals::Interrupt;
 pub use kernels::rows::LaneStore;
 pub use kernels::simd::{Isa, Simd, Vectorised};
-pub use lists::Lists;
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule, Thresholds};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};

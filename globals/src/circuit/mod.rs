@@ -7,7 +7,8 @@
 mod explain;
 
 use indexicals::{
-    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure, on,
+    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var,
+    ensure, on,
 };
 
 use super::Strength;
@@ -167,6 +168,10 @@ impl Global for Circuit {
             (false, true) => self.keep_path(store)?,
         }
         Ok(Status::Unsettled)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Circuit { next: &self.next })
     }
 
     /// The order of the components makes long explanations.

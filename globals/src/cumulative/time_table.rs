@@ -6,7 +6,9 @@
 
 use std::sync::Arc;
 
-use indexicals::{Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure};
+use indexicals::{
+    Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure,
+};
 
 use super::task::{Task, reads};
 use crate::decompositions::scheduling::order_tasks;
@@ -190,6 +192,10 @@ impl Global for TimeTable {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         Resource { tasks: &self.tasks, capacity: self.capacity, machine: None }.explain(why)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Resource { tasks: &self.tasks, capacity: self.capacity })
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {

@@ -10,8 +10,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexicals::{
-    Constraint, Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, RANK_WORDS,
-    Relation, Slot, Status, Store, Var, View, ensure, on, ones,
+    Constraint, Cost, Description, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError,
+    RANK_WORDS, Relation, Slot, Status, Store, Var, View, ensure, on, ones,
 };
 pub use shared::{RowKind, SharedTable};
 use smallvec::SmallVec;
@@ -293,6 +293,11 @@ impl Global for Table {
 
     fn weight(&self) -> usize {
         self.vars.len() * (4 + self.live.order.len())
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        let column = |place: usize| self.tuples.columns[place].values(self.tuples.rows);
+        Some(Description::Table { vars: &self.vars, rows: self.tuples.rows, column: Box::new(column) })
     }
 
     fn attach(&mut self, store: &mut Store) {

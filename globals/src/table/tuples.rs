@@ -1,6 +1,6 @@
 //! The rows of a table, by column.
 
-use indexicals::{Domain, RANK_WORDS, Ranks, View, ones};
+use indexicals::{Domain, RANK_WORDS, Ranks, View, members, ones};
 
 /// A column of more ranks than this keeps its values, not a bit set of rows for each.
 const MOST_RANKS: usize = 64 * RANK_WORDS;
@@ -14,6 +14,20 @@ pub(super) enum Column {
 }
 
 impl Column {
+    /// The value in each of its `rows`.
+    pub fn values(&self, rows: usize) -> Vec<i64> {
+        match self {
+            Column::Indexed { ranks, supports, .. } => {
+                let mut values = vec![0; rows];
+                for (rank, words) in supports.chunks(rows.div_ceil(64)).enumerate() {
+                    members(words).for_each(|row| values[row] = ranks.value(rank));
+                }
+                values
+            }
+            Column::Listed(values) => values.clone(),
+        }
+    }
+
     /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any.
     pub fn drop_rows(&self, live: &mut [u64], domain: View<'_>, mut used: impl FnMut(i64)) {
         match self {

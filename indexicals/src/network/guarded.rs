@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{Extension, Network, PostError};
 use crate::language::Condition;
 use crate::{
-    Comparison, Constraint, Cost, Domain, Event, Explanation, Fail, Global, Literal, Relation, Status, Store,
-    Var,
+    Comparison, Constraint, Cost, Description, Domain, Event, Explanation, Fail, Global, Literal, Relation,
+    Status, Store, Var,
 };
 
 /// An all-different under a guard becomes a disequality for each pair.
@@ -119,6 +119,10 @@ impl Global for Guarded {
                 self.body.run(store)
             }
         }
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Guarded { guard: self.guard, body: &*self.body })
     }
 
     /// The body runs only once the variables are within the assumed domains, which the guard implies.

@@ -16,7 +16,8 @@ use interner::Interner;
 
 use crate::language::{Indexical, Recognised};
 use crate::{
-    Atom, Constraint, Domain, Global, Interrupted, LIMIT, Literal, Outcome, Store, Update, Var, saturate,
+    Atom, Budget, Constraint, Domain, Global, Interrupt, Interrupted, LIMIT, Literal, Outcome, Store, Update,
+    Var, saturate,
 };
 
 /// Why a constraint or a variable was refused.
@@ -125,6 +126,16 @@ impl Network {
     /// The same variables with no constraint.
     pub fn unconstrained(&self) -> Network {
         Network { store: self.bounded_store(), failed: self.failed, ..Network::default() }
+    }
+
+    /// Takes out all its constraints, to be posted again in another form.
+    pub fn take_constraints(&mut self) -> Vec<Constraint> {
+        Arc::unwrap_or_clone(std::mem::take(&mut self.constraints))
+    }
+
+    /// Has posting stop once `interrupt` is due, and counts its work from zero.
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
+        self.store.budget = Budget::new(interrupt);
     }
 
     /// Whether posting has already shown that there is no solution.

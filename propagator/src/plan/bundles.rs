@@ -1,10 +1,9 @@
 //! A network as the hypergraph that the partitioner divides.
 
 use indexicals::language::Indexical;
-use indexicals::{Constraint, PropagatorId, Store};
+use indexicals::{Constraint, Lists, PropagatorId, Store};
 use partition::{Hypergraph, Pin, Quality};
 
-use crate::lists::Lists;
 use crate::program::{arcs_of, is_placed_by_target};
 
 const NO_BUNDLE: u32 = u32::MAX;

@@ -7,10 +7,9 @@ mod table_parts;
 use std::sync::Arc;
 
 pub use bundles::Bundles;
-use indexicals::{Budget, Constraint, Interrupt, Interrupted, Network, PropagatorId, Store, Var};
+use indexicals::{Budget, Constraint, Interrupt, Interrupted, Lists, Network, PropagatorId, Store, Var};
 use partition::{MetisError, Quality};
 
-use crate::lists::Lists;
 use crate::program::Share;
 use crate::team::{DynamicRole, Member, StaticRole};
 use crate::{Halt, Isa, Kernels, Options, Program, Schedule};

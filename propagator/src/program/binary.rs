@@ -2,14 +2,13 @@
 
 use bitvec::prelude::{BitVec, bitvec};
 use indexicals::{
-    Budget, Comparison, Constraint, Cost, Event, Interrupted, Literal, Pair, PropagatorId, Store, Var,
+    Budget, Comparison, Constraint, Cost, Event, Interrupted, Lists, Literal, Pair, PropagatorId, Store, Var,
 };
 
 use super::lower::Lowering;
 use super::subscriptions::Subscription;
 use super::{Kernel, Share};
 use crate::kernels::rows::{BinaryArc, BinaryRule, Builder, MOST_VALUES, Shape};
-use crate::lists::Lists;
 
 /// An all-different on more variables than this is placed whole, and never becomes rows.
 const LARGEST_CLIQUE: usize = 256;

@@ -9,10 +9,9 @@
 
 use std::sync::Arc;
 
-use indexicals::{Outcome, PropagatorId};
+use indexicals::{Lists, Outcome, PropagatorId};
 
 use super::{Body, LaneVector, Link, Message, Role, Step, Tally};
-use crate::lists::Lists;
 use crate::program::RunEnd;
 use crate::{Broadcast, Kernels, Options, Program};
 

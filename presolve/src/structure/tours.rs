@@ -1,0 +1,83 @@
+//! Tours: graphs in which each node chooses at most one arc out, and the chosen arcs form no subtour.
+
+use hashbrown::HashMap;
+use indexicals::{Atom, Interrupted, Store, Var};
+
+use super::{AtMostOne, Precedences};
+
+/// A graph with fewer nodes has no subtour worth a cut.
+const FEWEST_NODES: usize = 3;
+
+/// An arc, which is chosen where its atom holds.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct TourArc {
+    pub tail: u32,
+    pub head: u32,
+    pub atom: Atom,
+}
+
+/// At most one arc out of each node is chosen.
+pub struct Tour {
+    /// The number of nodes.
+    pub nodes: usize,
+    /// The arcs.
+    pub arcs: Vec<TourArc>,
+    /// If so, each node chooses an arc, and those that are no loops form one cycle. If not, they form no cycle.
+    pub is_circuit: bool,
+}
+
+impl Tour {
+    /// The tour of a circuit constraint.
+    pub fn of_circuit(next: &[Var], store: &Store) -> Tour {
+        let mut arcs = Vec::new();
+        for (&x, tail) in next.iter().zip(0..) {
+            arcs.extend(store.values(x).map(|head| TourArc { tail, head: head as u32, atom: x.is(head) }));
+        }
+        Tour { nodes: next.len(), arcs, is_circuit: true }
+    }
+
+    /// The tour whose nodes are positions, times or loads that each chosen arc must raise (Miller, Tucker and Zemlin,
+    /// "Integer Programming Formulation of Traveling Salesman Problems"), if there is one.
+    pub fn of_precedences(
+        precedences: &Precedences,
+        groups: &[AtMostOne],
+        store: &Store,
+    ) -> Result<Option<Tour>, Interrupted> {
+        let mut strict: Vec<(Var, Atom, Var)> = Vec::new();
+        for (atom, edge) in precedences.conditional.iter().filter(|entry| entry.1.gap > 0) {
+            strict.push((edge.before, *atom, edge.after));
+        }
+        if strict.is_empty() || groups.is_empty() {
+            return Ok(None);
+        }
+        store.budget.sort_by_key(&mut strict, |&edge| edge)?;
+        // One atom counts once among the arcs out of a node.
+        strict.dedup_by_key(|edge| (edge.0, edge.1));
+        let mut groups_of: HashMap<Atom, Vec<usize>> =
+            strict.iter().map(|edge| (edge.1, Vec::new())).collect();
+        for (number, group) in groups.iter().enumerate() {
+            store.budget.charge(8 * group.atoms.len())?;
+            for atom in &group.atoms {
+                groups_of.get_mut(atom).into_iter().for_each(|list| list.push(number));
+            }
+        }
+        let mut kept = Vec::new();
+        for leaving in strict.chunk_by(|a, b| a.0 == b.0) {
+            let mut numbers: Vec<usize> =
+                leaving.iter().flat_map(|edge| &groups_of[&edge.1]).copied().collect();
+            store.budget.sort_by_key(&mut numbers, |&number| number)?;
+            if let Some([best, _, ..]) = numbers.chunk_by(|a, b| a == b).max_by_key(|same| same.len()) {
+                kept.extend(leaving.iter().filter(|edge| groups_of[&edge.1].contains(best)));
+            }
+        }
+        let mut nodes: Vec<Var> = kept.iter().map(|edge: &&(Var, Atom, Var)| edge.0).collect();
+        nodes.dedup();
+        let node = |x: Var| nodes.binary_search(&x).ok().map(|place| place as u32);
+        let arc = |&(before, atom, after): &(Var, Atom, Var)| {
+            Some(TourArc { tail: node(before)?, head: node(after)?, atom })
+        };
+        let arcs = kept.into_iter().filter_map(arc).collect();
+        Ok((nodes.len() >= FEWEST_NODES).then_some(Tour { nodes: nodes.len(), arcs, is_circuit: false }))
+    }
+}
