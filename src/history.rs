@@ -8,7 +8,7 @@ use indexicals::{Atom, Domain, Literal, Network};
 use labeling::IncrementalSolver;
 
 use crate::poster::Poster;
-use crate::{Cause, Constraint, Error, Model, Options};
+use crate::{Cause, Constraint, Error, Model, Options, Presolve};
 
 #[derive(Clone)]
 pub(crate) struct PostHistory {
@@ -95,8 +95,9 @@ impl<'a> GuardedModel<'a> {
 
     /// A minimal set of the assumptions that has no solution in which the `hard` atoms hold, if all of them have none.
     pub fn minimal_core(&self, hard: &[Atom], options: &Options) -> Result<Option<Vec<Cause>>, Error> {
+        let (network, presolves) = (Arc::new(self.network.clone()), options.presolve != Presolve::Off);
         let mut solver =
-            IncrementalSolver::new(&self.network, options.interrupt()).map_err(Error::planning)?;
+            IncrementalSolver::new(&network, presolves, options.interrupt()).map_err(Error::planning)?;
         let soft: Vec<Atom> = self.assumptions.iter().map(|assumption| assumption.0).collect();
         let core = solver.minimal_core(hard, &soft).map_err(Error::halting)?;
         Ok(core.map(|core| core.into_iter().map(|place| self.assumptions[place].1.clone()).collect()))
@@ -105,7 +106,8 @@ impl<'a> GuardedModel<'a> {
 
 impl Model {
     /// If the model has no solution, the names of some [named](Model::post_named) constraints that have none together
-    /// with the unnamed ones, and of which none can be left out. Of `options`, the time limit and `cancel` count.
+    /// with the unnamed ones, and of which none can be left out. Of `options`, the time limit, `cancel` and
+    /// `presolve` count.
     pub fn conflicting_constraints(&self, options: &Options) -> Result<Option<Vec<String>>, Error> {
         let name = |cause: Cause| if let Cause::Constraint(name) = cause { Some(name) } else { None };
         Ok(GuardedModel::of(self)?

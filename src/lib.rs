@@ -52,7 +52,7 @@ pub use expr::{Expr, Var};
 pub use globals::Strength;
 pub use labeling::{Allocation, Choice, Consistency, Pick, Restart, Split, Strategy};
 pub use model::Model;
-pub use options::{Cancel, Learning, Options};
+pub use options::{Cancel, Learning, Options, Presolve};
 pub use outcome::{Outcome, Verdict};
 pub use propagator::{Broadcast, Dispatch, Kernels, Partition, Schedule};
 pub use solution::Solution;
@@ -80,5 +80,6 @@ pub mod internal {
     pub use crate::plan::{ModelTraits, RunPlan, Saving, SearchPlan, Site};
     pub use crate::run::Run;
     pub use crate::setup::{Setup, TreeSetup, problem};
+    pub use crate::solver::descriptions;
     pub use crate::statistics::counts;
 }

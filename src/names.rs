@@ -7,7 +7,7 @@ use globals::RowKind;
 
 use crate::{
     Allocation, Broadcast, Choice, Consistency, Dispatch, Error, Kernels, Learning, Options, Partition, Pick,
-    Restart, Schedule, Split, Status, Strategy, Strength, Verdict,
+    Presolve, Restart, Schedule, Split, Status, Strategy, Strength, Verdict,
 };
 
 /// A choice whose alternatives have names.
@@ -96,6 +96,7 @@ names! {
     Strength { "value": Value, "bounds": Bounds, "domain": Domain }
     Consistency { "arc": Arc, "forward": Forward, "singleton": Singleton }
     Learning { "auto": Auto, "on": On, "off": Off }
+    Presolve { "auto": Auto, "on": On, "off": Off }
     Strategy {
         "auto": Auto, "dfs": Dfs, "lds": Lds, "dds": Dds, "pdfs": Pdfs, "plds": Plds, "pdds": Pdds,
         "steal": Steal, "tdfp": Tdfp, "bfls": Bfls, "split": Split
@@ -178,6 +179,7 @@ impl Options {
             repeatable: parsed(value)?,
             without: value.split(',').map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect(),
             memory_limit: Some(bytes(value)?),
+            presolve: Named::named(value)?,
         }
         Ok(())
     }

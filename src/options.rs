@@ -26,6 +26,19 @@ pub enum Learning {
     Off,
 }
 
+/// Whether the model is simplified before the search. Results are in terms of the posted model either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Presolve {
+    /// In free search and under assumptions. A search that the model prescribes keeps its tree.
+    #[default]
+    Auto,
+    /// Also there, and under any strategy.
+    On,
+    /// Never.
+    Off,
+}
+
 /// Stops a search or a propagation from any thread. Clones stop the same ones.
 #[derive(Clone, Default)]
 pub struct Cancel {
@@ -114,6 +127,8 @@ pub struct Options {
     /// The bytes that the whole process may take. Near that, a search gives up subsolvers and clauses. By default it
     /// is the memory of the machine or of the process's control group.
     pub memory_limit: Option<u64>,
+    /// Whether the model is simplified before the search. An engine uses this too, for its searches alone.
+    pub presolve: Presolve,
 }
 
 impl Options {

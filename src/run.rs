@@ -58,6 +58,14 @@ impl Run {
 
     /// How it is running and why, in words for a log.
     pub(crate) fn describe(&self) -> String {
+        match &self.query().presolving {
+            Some(presolving) => format!("presolve: {}; {}", presolving.report, self.describe_search()),
+            None => self.describe_search(),
+        }
+    }
+
+    /// The same without presolve.
+    pub(crate) fn describe_search(&self) -> String {
         let compiled = self.compiled();
         let options = compiled.options;
         let kernels =

@@ -34,6 +34,7 @@ impl Setup {
             seed: options.seed,
             interrupt: options.interrupt(),
             memory_limit: options.memory_limit,
+            presolve_keeps: plan.presolve.ok(),
             probed_root: options.probe.then(Arc::default),
             ..Query::default()
         };
@@ -46,9 +47,9 @@ impl Setup {
             SearchPlan::Tree(tree) => {
                 Run::Tree(Search::new(TreeSetup { query: self.query, tree }.compile(model)?).into())
             }
-            SearchPlan::Pool(plan) => Run::Pool(
-                Pool::new(model.network.clone(), self.query.into(), plan).map_err(Error::planning)?.into(),
-            ),
+            SearchPlan::Pool(plan) => {
+                Run::Pool(Pool::new(&model.network, self.query, plan).map_err(Error::planning)?.into())
+            }
         };
         Ok(Solver::of(model, run))
     }
@@ -76,9 +77,10 @@ impl TreeSetup {
         }
     }
 
-    /// Compiles `model`.
-    pub fn compile(self, model: &Model) -> Result<SearchProblem, Error> {
-        SearchProblem::new(&model.network, self.query.into(), self.tree).map_err(Error::planning)
+    /// Presolves and compiles `model`.
+    pub fn compile(mut self, model: &Model) -> Result<SearchProblem, Error> {
+        let network = self.query.presolve(&model.network);
+        SearchProblem::new(&network, self.query.into(), self.tree).map_err(Error::planning)
     }
 }
 

@@ -57,6 +57,12 @@ impl std::fmt::Debug for Solver {
     }
 }
 
+/// What presolve has done for `solver` if it ran, and then how the search runs, in words for a log.
+pub fn descriptions(solver: &Solver) -> (Option<String>, String) {
+    let presolving = solver.run.query().presolving.as_ref();
+    (presolving.map(|presolving| presolving.report.to_string()), solver.run.describe_search())
+}
+
 /// Shows another thread how a [`Solver`] is getting on.
 #[derive(Clone)]
 pub struct Monitor(Arc<Shared>);

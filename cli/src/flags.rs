@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use arcwise::internal::{Named, shard};
 use arcwise::{
-    Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Learning, Options, Partition, Schedule,
-    Strategy,
+    Allocation, Broadcast, Choice, Consistency, Dispatch, Kernels, Learning, Options, Partition, Presolve,
+    Schedule, Strategy,
 };
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
@@ -131,6 +131,9 @@ pub struct ExtraFlags {
     /// Learn clauses from failures: in free search, always, or never
     #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Learning::NAMES))]
     learning: Learning,
+    /// Simplify the model first: in free search, always, or never
+    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = one_of(Presolve::NAMES))]
+    presolve: Presolve,
     /// Leave these subsolvers out of the portfolio of free search
     #[arg(long, help_heading = "Search", value_name = "SUBSOLVERS", value_delimiter = ',')]
     #[arg(value_parser = PossibleValuesParser::new(portfolio::families()))]
@@ -196,6 +199,7 @@ impl Flags {
         options.probe = extra.probe;
         options.strategy = extra.search;
         options.learning = extra.learning;
+        options.presolve = extra.presolve;
         options.gap = extra.gap;
         options.workers = extra.workers;
         options.depth = extra.depth;

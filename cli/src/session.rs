@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use arcwise::internal::{LockedFile, Naming, Saving, SearchPlan, Setup, Site, network, time_limit};
+use arcwise::internal::{
+    LockedFile, Naming, Saving, SearchPlan, Setup, Site, descriptions, network, time_limit,
+};
 use arcwise::{Options, Solution, Solver, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Keeper, Progress, Rank};
@@ -119,7 +121,9 @@ impl Session<'_> {
         let located = |error: ReadError| anyhow!("{name}:{error}");
         if self.flags.explain {
             let model = flatzinc::read_named(&bytes).map_err(located)?.model;
-            self.stream.finish(&explain::conflict(&model, &Options::default())?);
+            let mut options = Options::default();
+            options.presolve = self.flags.options(false).presolve;
+            self.stream.finish(&explain::conflict(&model, &options)?);
             return Ok(());
         }
         let instance = self.agree(flatzinc::read(&bytes).map_err(located))?;
@@ -147,6 +151,9 @@ impl Session<'_> {
         setup.query.gather_now = self.saves.clone().unwrap_or_default();
         if self.flags.verbose {
             log(format_args!("plan: {}", setup.plan));
+            if let Err(reason) = setup.plan.presolve {
+                log(format_args!("presolve: none, since {reason}"));
+            }
             let (began, scale) = (self.began, instance.output.objective.clone());
             let shown = move |value: Option<i64>| value.map_or("none".into(), |value| scale.show(value));
             setup.query.observer = Some(Arc::new(move |objective, bound, name| {
@@ -235,6 +242,9 @@ impl Session<'_> {
         let (flags, init_time, stream) = (self.flags, self.began.elapsed(), &self.stream);
         self.stop.commit();
         if flags.verbose {
+            if let (Some(report), _) = descriptions(&solver) {
+                log(format_args!("presolve: {report}"));
+            }
             let figures = solver.statistics();
             log(format_args!(
                 "{} variables and {} constraints, ready in {init_time:.1?}",
@@ -255,7 +265,7 @@ impl Session<'_> {
         drop(progress);
         unprinted.iter().filter(|_| !solver.is_unbounded()).for_each(print);
         if flags.verbose {
-            log(format_args!("{}", solver.describe()));
+            log(format_args!("{}", descriptions(&solver).1));
         }
         stream.finish(&if outcome.is_ok() {
             report::closing(&solver, &instance.output.objective, flags, init_time)

@@ -1,6 +1,7 @@
 //! The objective of a search, if it has one.
 
 use indexicals::{Atom, LIMIT, Store, Var};
+use presolve::structure::Objective;
 
 /// What makes a solution worth reporting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +22,11 @@ impl Goal {
             Goal::Satisfy => None,
             Goal::Minimize(x) | Goal::Maximize(x) => Some(x),
         }
+    }
+
+    /// The same for presolve and the linear relaxation.
+    pub fn as_objective(self) -> Option<Objective> {
+        Some(Objective { var: self.var()?, sign: self.cost(|_| 1)? })
     }
 
     /// The least cost that the objective's domain allows.

@@ -1,12 +1,13 @@
 //! The known-solution check, which tests a search at full size.
 //!
-//! Until the search has found a solution as good as the known one, no clause, row, root narrowing, lower bound or
+//! Until the search has found a solution as good as the known one, no step of presolve, clause, cut, root narrowing, lower bound or
 //! proof may exclude it. The check only watches: the search takes the same steps with it as without.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use indexicals::{Atom, Interrupt, Network, Store, Var};
+use presolve::Postsolve;
 use propagator::Halt;
 
 use crate::{Goal, Path, Query, SearchProblem, TreePlan, Visit, value_in};
@@ -47,12 +48,35 @@ impl KnownSolution {
         self.cost
     }
 
+    /// Becomes what takes its place in a presolved `network`, and checks that this is a solution and no worse.
+    pub(crate) fn presolve(
+        &mut self,
+        network: &Network,
+        postsolve: &Postsolve,
+        goal: Goal,
+        interrupt: &Interrupt,
+    ) {
+        postsolve.replace(&mut self.values);
+        postsolve.merged().for_each(|x| self.values[x.index as usize] = network.store().min(x));
+        let cost = goal.cost(|x| value_in(&self.values, x));
+        let query = Query { interrupt: interrupt.clone(), ..Query::default() };
+        if cost > self.cost
+            || complete(network, self.atoms(), query, TreePlan::free(false)) == Err(Halt::Failed)
+        {
+            self.report(|| "presolve".into());
+        }
+        self.cost = cost;
+    }
+
+    fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.values.iter().zip(0..).map(|(&value, index)| Var::at(index).is(value))
+    }
+
     /// The same solution of a network that adds variables to the model's. Any values of those will do, since what is
     /// learned holds in all solutions.
     pub(crate) fn extended_to(&self, network: &Network, interrupt: &Interrupt) -> Option<KnownSolution> {
-        let given = self.values.iter().zip(0..).map(|(&value, index)| Var::at(index).is(value));
         let query = Query { interrupt: interrupt.clone(), ..Query::default() };
-        match complete(network, given, query, TreePlan::free(false)) {
+        match complete(network, self.atoms(), query, TreePlan::free(false)) {
             Ok(values) => return Some(KnownSolution { values, ..self.clone() }),
             Err(Halt::Failed) => self.report(|| "the decomposed model".into()),
             Err(Halt::Broken(reason)) => _ = self.findings.fault.set(reason),
@@ -94,7 +118,7 @@ impl KnownSolution {
     /// Checks rows of a linear relaxation, given whether they hold at some values.
     pub fn check_rows(&self, hold_at: impl FnOnce(&[i64]) -> bool) {
         if !hold_at(&self.values) {
-            self.report(|| "a row of the linear relaxation".into());
+            self.report(|| "a row or a cut of the linear relaxation".into());
         }
     }
 

@@ -5,9 +5,10 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use indexicals::{Store, Var};
+use presolve::Keeps;
 use propagator::Interrupt;
 
-use crate::{Goal, KnownSolution, Phase, ProbedRoot, Progress};
+use crate::{Goal, KnownSolution, Phase, Presolving, ProbedRoot, Progress};
 
 /// Takes the best objective, the bound on it, and the name of the search that has just improved one of them.
 pub type Observer = Arc<dyn Fn(Option<i64>, Option<i64>, &str) + Send + Sync>;
@@ -53,6 +54,10 @@ pub struct Query {
     pub memory_limit: Option<u64>,
     /// If the root is to be made singleton consistent: its domains then, once an engine has found them.
     pub probed_root: Option<Arc<ProbedRoot>>,
+    /// What presolve must keep, while that is still to be done.
+    pub presolve_keeps: Option<Keeps>,
+    /// What presolve has left, once it is done.
+    pub presolving: Option<Arc<Presolving>>,
     /// A solution of the model that no step of the search may exclude.
     pub known_solution: Option<KnownSolution>,
     /// Who is told of each better solution and bound.

@@ -11,7 +11,8 @@ use propagator::Halt;
 use propagator::team::Tally;
 
 use crate::{
-    ClauseExchange, Counters, Frontier, Goal, KnownSolution, Observer, Progress, Query, Rank, clauses_to_keep,
+    ClauseExchange, Counters, Frontier, Goal, KnownSolution, Observer, Presolving, Progress, Query, Rank,
+    clauses_to_keep,
 };
 
 /// Workers pause while more values than this wait for the caller.
@@ -122,6 +123,7 @@ pub struct Shared {
     /// Whether the end of the search proves the best solution optimal.
     is_whole: bool,
     known_solution: Option<KnownSolution>,
+    presolving: Option<Arc<Presolving>>,
     guarded: Mutex<Locked>,
     caught_up: Condvar,
 }
@@ -185,6 +187,7 @@ impl Shared {
             observer: query.observer.clone(),
             is_whole: workers.have_whole_tree,
             known_solution: query.known_solution.clone(),
+            presolving: query.presolving.clone(),
             best: AtomicI64::new(cost),
             guarded: Mutex::new(guarded),
             caught_up: Condvar::new(),
@@ -269,7 +272,10 @@ impl Shared {
 
     /// Accepts a solution of the search called `name`, unless it is late, a repeat, or no improvement. Returns whether
     /// it did.
-    pub fn offer(&self, values: Vec<i64>, name: &str) -> bool {
+    pub fn offer(&self, mut values: Vec<i64>, name: &str) -> bool {
+        if let Some(presolving) = &self.presolving {
+            presolving.postsolve.restore(&mut values);
+        }
         let value = |x: Var| value_in(&values, x);
         let (mut guarded, cost) = (self.guarded.lock(), self.goal.cost(value));
         let is_worse = cost.zip(self.best()).is_some_and(|(cost, best)| cost >= best);

@@ -36,7 +36,8 @@ pub(crate) struct Started {
 
 impl Started {
     pub fn bytes(&self) -> usize {
-        self.fixed_bytes + self.subsolver.search().engine.program().search_bytes()
+        let search = self.subsolver.search();
+        self.fixed_bytes + search.engine.program().search_bytes() + search.relaxation_bytes()
     }
 }
 

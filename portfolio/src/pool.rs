@@ -41,8 +41,10 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// Compiles `network`.
-    pub fn new(network: Arc<Network>, query: Arc<Query>, plan: PoolPlan) -> Result<Pool, PlanError> {
+    /// Presolves and compiles `network`.
+    pub fn new(network: &Arc<Network>, mut query: Query, plan: PoolPlan) -> Result<Pool, PlanError> {
+        let network = query.presolve(network);
+        let query = Arc::new(query);
         let workers = Workers {
             each: plan.threads,
             rank: plan.rank,

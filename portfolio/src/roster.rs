@@ -18,6 +18,7 @@ const RECIPES: &[&Recipe] = &[
     &neighbourhoods::RECIPE,
     &cores::RECIPE,
     &relaxation::RECIPE,
+    &relaxation::HEURISTICS,
     &annealing::RECIPE,
     &local_search::RECIPE,
     &shaving::RECIPE,
@@ -62,7 +63,7 @@ pub fn roster(
     let has_use = |recipe: &Recipe| match recipe.needs {
         Needs::Nothing => true,
         Needs::Objective | Needs::Solution => optimises,
-        Needs::NoSolution => !enumerates,
+        Needs::OneOrBest | Needs::NoSolution => !enumerates,
     };
     let mut all = Vec::new();
     for &recipe in RECIPES.iter().filter(|recipe| has_use(recipe) && is_wanted(recipe.family)) {

@@ -41,6 +41,11 @@ pub(crate) trait Subsolver: Send {
     fn expects_to_finish(&self) -> bool {
         false
     }
+
+    /// What a log should say of it beside its work.
+    fn details(&self) -> Option<String> {
+        None
+    }
 }
 
 /// When a subsolver has a use.
@@ -50,7 +55,9 @@ pub(crate) enum Needs {
     Objective,
     /// A solution to improve on.
     Solution,
-    /// That one solution or the best is wanted, and there is none yet.
+    /// That one solution or the best is wanted.
+    OneOrBest,
+    /// The same, and that there is none yet.
     NoSolution,
 }
 

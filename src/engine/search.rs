@@ -8,7 +8,7 @@ use labeling::IncrementalSolver;
 use propagator::Halt;
 
 use super::{Engine, Posted};
-use crate::{Constraint, Domain, Error, Solution, Var};
+use crate::{Constraint, Domain, Error, Presolve, Solution, Var};
 
 /// The solver starts afresh once constraints that came and went have left it this many variables more than it began with.
 const MOST_LEFT_OVER: usize = 1 << 14;
@@ -83,9 +83,9 @@ impl Engine {
         let is_lean =
             |solver: &IncrementalSolver| solver.var_counts().1 <= solver.var_counts().0 + MOST_LEFT_OVER;
         let (kept, interrupt) = (self.solver.take().filter(is_lean), self.options.interrupt());
-        let is_new = kept.is_none();
+        let (is_new, presolves) = (kept.is_none(), self.options.presolve != Presolve::Off);
         let mut solver = kept
-            .map_or_else(|| IncrementalSolver::new(&self.model.network, interrupt.clone()), Ok)
+            .map_or_else(|| IncrementalSolver::new(&self.model.network, presolves, interrupt.clone()), Ok)
             .map_err(Error::planning)?;
         solver.interrupt = interrupt;
         let (network, owner, vars) = (&mut self.network, &self.model.owner, self.is_own.len());

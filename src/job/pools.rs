@@ -3,7 +3,7 @@
 //! Subsolvers cannot be saved, so a job keeps its pools from one slice to the next. All that a pool has shown is true of
 //! the model, so it can go on from any checkpoint, and a slice that is lost does no harm.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use labeling::{End, Progress, Query};
@@ -27,7 +27,7 @@ pub(super) struct PoolSlice {
 }
 
 pub(super) struct Pools {
-    query: Arc<Query>,
+    query: Query,
     plan: PoolPlan,
     /// Those that no slice is running.
     paused: Mutex<Vec<Pool>>,
@@ -35,7 +35,7 @@ pub(super) struct Pools {
 
 impl Pools {
     pub fn new(query: Query, plan: PoolPlan) -> Pools {
-        Pools { query: Arc::new(query), plan, paused: Mutex::default() }
+        Pools { query, plan, paused: Mutex::default() }
     }
 
     fn paused(&self) -> MutexGuard<'_, Vec<Pool>> {
@@ -56,7 +56,7 @@ impl Pools {
             None => {
                 let variation = if beside_others { VARIATIONS * unique_number() } else { 0 };
                 let plan = PoolPlan { variation, ..self.plan.clone() };
-                Pool::new(model.network.clone(), self.query.clone(), plan).map_err(Error::planning)?
+                Pool::new(&model.network, self.query.clone(), plan).map_err(Error::planning)?
             }
         };
         let began = Instant::now();

@@ -9,9 +9,10 @@ mod tree;
 
 use labeling::TreePlan;
 use portfolio::PoolPlan;
+use presolve::Keeps;
 pub use request::{ModelTraits, Request, Saving, Site};
 
-use crate::{Error, Learning};
+use crate::{Consistency, Error, Learning, Presolve};
 
 /// The two kinds of search.
 #[derive(Clone, Debug)]
@@ -27,6 +28,8 @@ pub enum SearchPlan {
 pub struct RunPlan {
     /// What runs.
     pub search: SearchPlan,
+    /// What presolve must keep, or why there is none.
+    pub presolve: Result<Keeps, &'static str>,
     /// The options that will not do what their user probably expects.
     pub warnings: Vec<&'static str>,
 }
@@ -40,7 +43,7 @@ pub fn plan(request: Request<'_>) -> Result<RunPlan, Error> {
     } else {
         SearchPlan::Tree(request.tree(propagation))
     };
-    Ok(RunPlan { warnings: warnings(request, &search), search })
+    Ok(RunPlan { warnings: warnings(request, &search), presolve: request.presolve(), search })
 }
 
 fn warnings(request: Request<'_>, search: &SearchPlan) -> Vec<&'static str> {
@@ -53,6 +56,9 @@ fn warnings(request: Request<'_>, search: &SearchPlan) -> Vec<&'static str> {
         if !options.without.is_empty() {
             warnings.push("--without has no effect, since this run has no portfolio");
         }
+    }
+    if options.presolve == Presolve::On && options.consistency == Consistency::Forward {
+        warnings.push("--presolve on has no effect under --consistency forward");
     }
     if options.gap.is_some() && !request.model.optimises {
         warnings.push("--gap needs an objective");

@@ -2,9 +2,10 @@
 
 use labeling::{Goal, Phase, Rank};
 use portfolio::families;
+use presolve::Keeps;
 
 use crate::names::not_one_of;
-use crate::{Consistency, Error, Learning, Model, Options, Restart, Schedule, Strategy};
+use crate::{Consistency, Error, Learning, Model, Options, Presolve, Restart, Schedule, Strategy};
 
 /// What of a model bears on the plan.
 #[derive(Clone, Copy, Debug, Default)]
@@ -180,6 +181,26 @@ impl Request<'_> {
 
     pub(super) fn allows_backjumps(self) -> bool {
         self.is_depth_first() && self.options.consistency == Consistency::Arc
+    }
+
+    /// What presolve must keep, or why there is none.
+    pub(super) fn presolve(self) -> Result<Keeps, &'static str> {
+        match self.options.presolve {
+            Presolve::Off => return Err("it is off"),
+            _ if self.options.consistency == Consistency::Forward => {
+                return Err("forward checking counts the tests of the posted constraints");
+            }
+            Presolve::Auto if !self.is_free() || !self.allows_backjumps() => {
+                return Err("it would change the tree that is asked for (see --presolve)");
+            }
+            Presolve::Auto | Presolve::On => {}
+        }
+        if self.site.saving != Saving::None {
+            return Ok(Keeps::Variables);
+        }
+        // A warm start or a prescribed search says which solution is to come first.
+        let wants_any = self.is_free() && !self.enumerates() && !self.model.has_warm_start;
+        Ok(if wants_any { Keeps::Optimum } else { Keeps::Solutions })
     }
 
     /// The workers that the options ask for.

@@ -32,3 +32,4 @@ class Options(TypedDict, total=False):
     repeatable: bool | None
     without: str | list[str] | tuple[str, ...] | None
     memory_limit: float | str | None
+    presolve: str | None

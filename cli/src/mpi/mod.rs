@@ -107,7 +107,7 @@ impl Cluster {
             SearchPlan::Tree(tree) => tree,
             SearchPlan::Pool(plan) => {
                 let mut pool =
-                    self.agree(Pool::new(shared_network(model), query.into(), plan).map_err(Into::into))?;
+                    self.agree(Pool::new(&shared_network(model), query, plan).map_err(Into::into))?;
                 pool.connect(transport());
                 return Ok(Some(Solver::of(model, Run::Pool(pool.into()))));
             }

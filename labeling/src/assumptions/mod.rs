@@ -1,12 +1,20 @@
 //! Solving one network again and again under assumptions, keeping what is learned (Eén and Sörensson, "Temporal
 //! Induction by Incremental SAT Solving").
 
+mod searcher;
 mod valid_domains;
 
-use indexicals::{Atom, Extension, Network, Var};
-use propagator::{Halt, Interrupt, PlanError};
+use std::sync::Arc;
 
-use crate::{DepthFirstEngine, Path, Query, SearchProblem, TreePlan, Visit, shrink_core};
+use indexicals::{Atom, Extension, Network, Var};
+use presolve::Keeps;
+use propagator::{Halt, Interrupt, PlanError};
+use searcher::Searcher;
+
+use crate::{Query, SearchProblem, TreePlan, shrink_core};
+
+/// A search starts afresh once it has made more relaxations than this.
+const MOST_RELAXATIONS: usize = 4;
 
 /// The value of every variable in a solution, or else the places of assumptions that have none together.
 pub type Answer = Result<Vec<i64>, Vec<usize>>;
@@ -14,8 +22,9 @@ pub type Answer = Result<Vec<i64>, Vec<usize>>;
 /// After any [`Halt`] it is of no further use.
 pub struct IncrementalSolver {
     problem: SearchProblem,
-    /// A search for each thread so far, with the number of extensions that it has.
-    searches: Vec<(DepthFirstEngine, usize)>,
+    network: Arc<Network>,
+    /// A search for each thread so far.
+    searchers: Vec<Searcher>,
     extensions: Vec<Extension>,
     /// The variables that those add.
     added: usize,
@@ -23,45 +32,26 @@ pub struct IncrementalSolver {
     pub interrupt: Interrupt,
 }
 
-fn solve(search: &mut DepthFirstEngine, assumptions: &[Atom]) -> Result<Answer, Halt> {
-    if !search.return_to_root()? {
-        return Ok(Err(Vec::new()));
-    }
-    let on = |is_blamed: &dyn Fn(u32) -> bool| {
-        Vec::from_iter((0..assumptions.len()).filter(|&i| is_blamed(assumptions[i].index)))
-    };
-    // Assumptions that empty a domain by themselves leave no failure to analyse.
-    let mut emptied = None;
-    search.engine.push();
-    search.engine.narrow(|store| {
-        emptied = assumptions.iter().find(|atom| atom.enforce(store).is_err());
-        Ok(())
-    });
-    search.engine.pop();
-    if let Some(atom) = emptied {
-        return Ok(Err(on(&|index| index == atom.index)));
-    }
-    search.start(Path { atoms: assumptions.to_vec(), share: 1.0 });
-    loop {
-        match search.step()? {
-            Visit::Inner | Visit::Failure => {}
-            Visit::Solution => return Ok(Ok(search.values())),
-            Visit::Exhausted => {
-                let core = search.take_core();
-                return Ok(Err(on(&|index| {
-                    core.as_ref().is_none_or(|core| core.binary_search(&index).is_ok())
-                })));
-            }
-        }
-    }
-}
-
 impl IncrementalSolver {
-    /// Compiles `network`.
-    pub fn new(network: &Network, interrupt: Interrupt) -> Result<IncrementalSolver, PlanError> {
-        let query = Query { limit: Some(1), interrupt: interrupt.clone(), ..Query::default() };
-        let problem = SearchProblem::new(network, query.into(), TreePlan::free(true))?;
-        Ok(IncrementalSolver { problem, searches: Vec::new(), extensions: Vec::new(), added: 0, interrupt })
+    /// Compiles `network`. If it `presolves`, every variable stays, since any may be assumed or constrained later.
+    pub fn new(
+        network: &Arc<Network>,
+        presolves: bool,
+        interrupt: Interrupt,
+    ) -> Result<IncrementalSolver, PlanError> {
+        let presolve_keeps = presolves.then_some(Keeps::Variables);
+        let mut query =
+            Query { limit: Some(1), presolve_keeps, interrupt: interrupt.clone(), ..Query::default() };
+        let network = query.presolve(network);
+        let problem = SearchProblem::new(&network, query.into(), TreePlan::free(true))?;
+        Ok(IncrementalSolver {
+            problem,
+            network,
+            searchers: Vec::new(),
+            extensions: Vec::new(),
+            added: 0,
+            interrupt,
+        })
     }
 
     /// The number of its first variables, and of those that extensions have added.
@@ -76,28 +66,28 @@ impl IncrementalSolver {
     }
 
     /// The first `count` searches, up to date.
-    fn searches(&mut self, count: usize) -> impl Iterator<Item = &mut DepthFirstEngine> {
-        for worker in self.searches.len()..count {
-            self.searches.push((self.problem.depth_first(worker), 0));
-            self.searches[worker].0.keep_cores();
+    fn searchers(&mut self, count: usize) -> &mut [Searcher] {
+        for worker in 0..count {
+            let fresh = || Searcher::new(self.problem.depth_first(worker), self.network.clone());
+            if worker == self.searchers.len() {
+                self.searchers.push(fresh());
+            } else if self.searchers[worker].relaxations > MOST_RELAXATIONS {
+                self.searchers[worker] = fresh();
+            }
+            self.searchers[worker].search.engine.set_interrupt(self.interrupt.clone());
+            self.searchers[worker].catch_up(&self.extensions);
         }
-        self.searches[..count].iter_mut().map(|(search, known)| {
-            search.rewind();
-            search.engine.set_interrupt(self.interrupt.clone());
-            let news = &self.extensions[std::mem::replace(known, self.extensions.len())..];
-            news.iter().for_each(|extension| search.engine.extend(extension));
-            search
-        })
+        &mut self.searchers[..count]
     }
 
     /// Looks for a solution in which `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Atom]) -> Result<Answer, Halt> {
-        solve(self.searches(1).next().expect("one was asked for"), assumptions)
+        self.searchers(1)[0].solve(assumptions)
     }
 
     /// Guides the next search under `assumptions` toward `hints`, each of which fixes a variable.
     pub fn warm_start(&mut self, assumptions: &[Atom], hints: &[Atom]) -> Result<(), Halt> {
-        let search = self.searches(1).next().expect("one was asked for");
+        let search = &mut self.searchers(1)[0].search;
         let store = search.store();
         let mut values: Vec<i64> =
             (0..store.var_count() as u32).map(|index| store.min(Var::at(index))).collect();

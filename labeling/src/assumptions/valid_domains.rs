@@ -4,7 +4,7 @@ use indexicals::{Atom, Domain, Var};
 use parking_lot::Mutex;
 use propagator::Halt;
 
-use super::{IncrementalSolver, solve};
+use super::{IncrementalSolver, Searcher};
 use crate::{DepthFirstEngine, value_in};
 
 /// How many of a variable's unseen values one search is steered toward.
@@ -27,7 +27,7 @@ impl IncrementalSolver {
         shared.note(&first);
         let (shared, first) = (&Mutex::new(shared), &first);
         std::thread::scope(|scope| {
-            let mut searches = self.searches(threads.max(1));
+            let mut searches = self.searchers(threads.max(1)).iter_mut();
             let own = searches.next().expect("one was asked for");
             let spawn = |search| {
                 std::thread::Builder::new()
@@ -54,22 +54,13 @@ pub(super) fn steer(
     unseen: &[Atom],
     hints: &mut [i64],
 ) -> Result<(), Halt> {
-    let attempt = |search: &mut DepthFirstEngine, atoms: &[Atom]| {
-        search.engine.push();
-        atoms.iter().for_each(|&atom| search.decide(atom));
-        search.settle().inspect(|&holds| {
-            if !holds {
-                search.engine.pop()
-            }
-        })
-    };
-    if !search.return_to_root()? || !attempt(search, assumed)? {
+    if !search.return_to_root()? || !search.assume_all(assumed)? {
         return Ok(());
     }
     let kept = (0..).zip(&*hints).map(|(index, &value)| Var::at(index).is(value));
     for atom in unseen.iter().copied().chain(kept) {
         if !search.store().is_fixed(atom.var()) && search.store().contains(atom.var(), atom.value) {
-            attempt(search, &[atom])?;
+            search.assume(atom)?;
         }
     }
     (0..).zip(&mut *hints).for_each(|(index, hint)| *hint = search.store().min(Var::at(index)));
@@ -119,15 +110,16 @@ impl Candidates {
 
     fn work(
         shared: &Mutex<Candidates>,
-        search: &mut DepthFirstEngine,
+        searcher: &mut Searcher,
         assumptions: &[Atom],
         first: &[i64],
     ) -> Result<(), Halt> {
-        let (mut hints, mut rng) = (first.to_vec(), fastrand::Rng::with_seed(search.work()));
+        let (mut hints, mut rng) = (first.to_vec(), fastrand::Rng::with_seed(searcher.search.work()));
         loop {
             let Some((place, atom)) = shared.lock().take() else { return Ok(()) };
             let (unseen, assumed) = (shared.lock().sample(&mut rng), [assumptions, &[atom]].concat());
-            let answer = steer(search, &assumed, &unseen, &mut hints).and_then(|()| solve(search, &assumed));
+            let answer = steer(&mut searcher.search, &assumed, &unseen, &mut hints)
+                .and_then(|()| searcher.solve(&assumed));
             let mut shared = shared.lock();
             // A halt on one thread leaves nothing for the others.
             if let Ok(solution) = answer.inspect_err(|_| shared.next = shared.vars.len())? {

@@ -9,16 +9,14 @@
 //! While the log is full the search is plain depth-first search too. The next restart then turns what it explored into
 //! nogoods and goes back to the root, past the floor.
 
-use indexicals::{Atom, Store, Var};
+use indexicals::{Atom, Var};
 use propagator::{Halt, Resolution};
+use relaxation::Relaxation;
 
 use super::stack::Branch;
 use super::visit::SearchState;
 use super::{DepthFirstEngine, InStore, Next, PostedModel};
 use crate::{Branching, Goal, SearchProblem, Strategy};
-
-/// Suggests a decision, given the domains.
-type Guide = Box<dyn Fn(&Store) -> Option<Atom> + Send>;
 
 /// In free search, the model's own phases lead one run in this many.
 const ADVISED_RUNS: u64 = 4;
@@ -37,8 +35,8 @@ pub(super) struct Learner {
     /// Whether it is asked which decisions of its subproblem failed together, and the variables of the last such.
     pub keeps_cores: bool,
     core: Option<Vec<u32>>,
-    /// Who suggests decisions, which lead in every other run.
-    guide: Option<Guide>,
+    /// Its linear relaxation, whose decisions go before any others.
+    pub relaxation: Option<Relaxation>,
     pub posted: Option<PostedModel>,
     /// The bound under which the posted model last narrowed the root.
     root_bound: Option<i64>,
@@ -56,7 +54,7 @@ impl Learner {
             shown_first: tree.divides_by_shown || query.enumerates() || is_stolen_from,
             keeps_cores: false,
             core: None,
-            guide: None,
+            relaxation: None,
             posted: problem.posted.clone(),
             root_bound: None,
         }
@@ -144,9 +142,8 @@ impl SearchState for WithLearning {
     #[inline]
     fn choose(self, search: &mut DepthFirstEngine) -> Option<Branch> {
         let learner = search.learner.as_ref()?;
-        if let Some(guide) = &learner.guide
-            && search.counters.restarts.is_multiple_of(2)
-            && let Some(atom) = guide(search.store())
+        if let Some(relaxation) = &learner.relaxation
+            && let Some(atom) = relaxation.lock().decision(search.store())
         {
             return Some(Branch::new(atom, 2));
         } else if learner.by_activity && !search.steps.is_on() {
@@ -191,13 +188,6 @@ impl DepthFirstEngine {
             }
         }
         self.import_clauses()
-    }
-
-    /// Has a search that learns follow the decisions of `guide` in every other run.
-    pub fn set_guide(&mut self, guide: impl Fn(&Store) -> Option<Atom> + Send + 'static) {
-        if let Some(learner) = &mut self.learner {
-            learner.guide = Some(Box::new(guide));
-        }
     }
 
     /// Makes it note which decisions of each subproblem fail together.

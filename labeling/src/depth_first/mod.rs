@@ -8,6 +8,7 @@ mod learning;
 mod objective_steps;
 mod posted_model;
 mod probed_root;
+mod relaxing;
 mod restarts;
 mod resuming;
 mod sharing;
@@ -279,9 +280,14 @@ impl DepthFirstEngine {
 
     /// Opens a level in which `atom` holds, unless that fails. Returns whether it did.
     pub fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
+        self.assume_all(&[atom])
+    }
+
+    /// The same for several atoms in one level.
+    pub fn assume_all(&mut self, atoms: &[Atom]) -> Result<bool, Halt> {
         self.engine.budget().add(NODE_WORK);
         self.engine.push();
-        self.decide(atom);
+        atoms.iter().for_each(|&atom| self.decide(atom));
         let consistent = self.settle()?;
         if !consistent {
             self.engine.pop();

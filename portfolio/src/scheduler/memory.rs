@@ -35,7 +35,10 @@ impl Scheduler {
     pub(super) fn is_overgrown(&self, place: usize) -> bool {
         let earned = (self.spent / WORK_PER_BYTE) as usize;
         let slot = &self.slots[place];
-        slot.parked.as_ref().is_some_and(|parked| slot.bytes > 2 * parked.first_bytes + LEAST_GROWTH + earned)
+        slot.parked.as_ref().is_some_and(|parked| {
+            slot.bytes - parked.subsolver.search().relaxation_bytes()
+                > 2 * parked.first_bytes + LEAST_GROWTH + earned
+        })
     }
 
     fn used(&self) -> usize {

@@ -62,7 +62,7 @@ impl Slot {
     fn has_use(&self, has_solution: bool) -> bool {
         self.obstacle.is_none()
             && match self.entry.recipe.needs {
-                Needs::Nothing | Needs::Objective => true,
+                Needs::Nothing | Needs::Objective | Needs::OneOrBest => true,
                 Needs::Solution => has_solution,
                 Needs::NoSolution => !has_solution,
             }
@@ -261,7 +261,9 @@ impl Scheduler {
             match slot.obstacle {
                 Some(reason) => Some(format!("no {name} ({reason})")),
                 None if slot.account.spent > 0 => {
-                    Some(format!("{name} {}{lack}", slot.account.describe(self.spent)))
+                    let details = slot.parked.as_ref().and_then(|parked| parked.subsolver.details());
+                    let details = details.map(|text| format!(" [{text}]")).unwrap_or_default();
+                    Some(format!("{name} {}{details}{lack}", slot.account.describe(self.spent)))
                 }
                 None => slot.was_refused.then(|| format!("no {name} (it would take too much memory)")),
             }

@@ -4,15 +4,15 @@
 //! Two atoms conflict if propagating one refutes the other. Clause learning needs exponential time to count over a
 //! clique of such conflicts, where one sum does it at once.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use indexicals::Atom;
 use labeling::DepthFirstEngine;
+use presolve::structure::cover_by_cliques;
 use propagator::Halt;
 
-/// The work that finding conflicts may take, the most conflicts that are kept, and the steps that covering them may take.
+/// The work that finding conflicts may take, and the most conflicts that are kept.
 const FINDING: u64 = 1 << 23;
 const MOST_CONFLICTS: usize = 1 << 18;
-const COVERING: usize = 1 << 22;
 
 /// For each of `atoms`, the places of those that it conflicts with, in order.
 fn conflicts(atoms: &[Atom], search: &mut DepthFirstEngine) -> Result<Vec<Vec<usize>>, Halt> {
@@ -40,27 +40,5 @@ fn conflicts(atoms: &[Atom], search: &mut DepthFirstEngine) -> Result<Vec<Vec<us
 /// variables, and `search` is at the fixed point of its root.
 pub(super) fn cliques(atoms: &[Atom], search: &mut DepthFirstEngine) -> Result<Vec<Vec<usize>>, Halt> {
     let neighbours = conflicts(atoms, search)?;
-    let (mut cliques, mut covered, mut steps) = (Vec::new(), HashSet::new(), 0);
-    for (first, second) in neighbours
-        .iter()
-        .enumerate()
-        .flat_map(|(first, list)| list.iter().map(move |&second| (first, second)))
-    {
-        if steps > COVERING || covered.contains(&(first, second)) {
-            continue;
-        }
-        search.charge(neighbours[first].len())?;
-        // Every candidate conflicts with the whole clique.
-        let (mut clique, mut candidates, mut next) = (vec![first], neighbours[first].clone(), Some(second));
-        while let Some(member) = next {
-            clique.push(member);
-            steps += candidates.len() + 2 * clique.len();
-            candidates.retain(|candidate| neighbours[member].binary_search(candidate).is_ok());
-            next = candidates.iter().copied().max_by_key(|&candidate| neighbours[candidate].len());
-        }
-        covered.extend(clique.iter().flat_map(|&a| clique.iter().map(move |&b| (a, b))));
-        cliques.push(clique);
-    }
-    cliques.sort_by_key(|clique| std::cmp::Reverse(clique.len()));
-    Ok(cliques)
+    Ok(cover_by_cliques(&neighbours, search.engine.budget())?)
 }

@@ -1,7 +1,8 @@
 //! The cost as a sum of terms with positive weights.
 
-use indexicals::{Atom, Comparison, Constraint, Linear, Literal, Store, Var};
+use indexicals::{Atom, Constraint, Store, Var};
 use labeling::Goal;
+use presolve::structure::ObjectiveSum;
 use propagator::Halt;
 
 /// No term may have a value beyond this, which keeps every sum of them far from overflow.
@@ -41,7 +42,8 @@ pub struct CostSum {
 impl CostSum {
     /// The cost of `goal`, unless its numbers are too large.
     pub fn of(goal: Goal, constraints: &[Constraint], store: &Store) -> Result<Option<CostSum>, Halt> {
-        let (terms, constant) = expanded(goal, constraints, store)?;
+        let Some(objective) = goal.as_objective() else { return Ok(None) };
+        let ObjectiveSum { terms, constant } = objective.as_sum(constraints, store)?;
         let is_small = |&(a, x): &(i128, Var)| {
             a.abs() < LARGEST_VALUE.into() && store.max(x).max(-store.min(x)) < LARGEST_VALUE
         };
@@ -55,56 +57,4 @@ impl CostSum {
     pub fn at_least_values(&self, store: &Store) -> Vec<Atom> {
         self.terms.iter().map(|term| term.at_most(term.bounds(store).0)).collect()
     }
-}
-
-/// The cost as a weighted sum and a constant, through the linear equations that define the objective and its parts.
-fn expanded(goal: Goal, constraints: &[Constraint], store: &Store) -> Result<(Vec<(i128, Var)>, i128), Halt> {
-    let (Some(objective), Some(sign)) = (goal.var(), goal.cost(|_| 1).map(i128::from)) else {
-        return Ok((Vec::new(), 0));
-    };
-    let mut definitions: hashbrown::HashMap<Var, Option<(i128, &Linear)>> = hashbrown::HashMap::new();
-    for constraint in constraints {
-        let Constraint::Linear(linear) = constraint else { continue };
-        store.budget.charge(linear.terms.len())?;
-        let range = |term: &&(i64, Var)| (i128::from(term.0).abs() * i128::from(store.width(term.1)), term.1);
-        let own = linear
-            .terms
-            .iter()
-            .find(|term| term.1.index == objective.index)
-            .or(linear.terms.iter().max_by_key(range));
-        if let (Some(&(a @ (1 | -1), x)), Comparison::Equal, Literal::TRUE) =
-            (own, linear.comparison, linear.guard)
-        {
-            definitions
-                .entry(x)
-                .and_modify(|known| _ = known.take_if(|_| x.index != objective.index))
-                .or_insert(Some((a.into(), linear)));
-        }
-    }
-    let (mut open, mut constant) =
-        (vec![(sign, Var::at(objective.index))], sign * i128::from(objective.offset));
-    let mut sum: std::collections::BTreeMap<Var, i128> = std::collections::BTreeMap::new();
-    while let Some((factor, x)) = open.pop() {
-        store.budget.charge(32)?;
-        let is_small = |linear: &Linear| factor.abs() < 1 << 40 && linear.is_narrow(store);
-        match definitions
-            .remove(&x)
-            .flatten()
-            .filter(|definition| store.width(x) > 1 && is_small(definition.1))
-        {
-            // a * x + rest = c, with a = 1 / a.
-            Some((a, linear)) => {
-                constant += factor * a * linear.constant;
-                open.extend(
-                    linear
-                        .terms
-                        .iter()
-                        .filter(|term| term.1 != x)
-                        .map(|&(b, y)| (-factor * a * i128::from(b), y)),
-                );
-            }
-            None => *sum.entry(x).or_default() += factor,
-        }
-    }
-    Ok((sum.into_iter().filter(|term| term.1 != 0).map(|(x, a)| (a, x)).collect(), constant))
 }

@@ -9,5 +9,6 @@ mod neighbourhood_picker;
 pub mod neighbourhoods;
 pub mod probing;
 pub mod relaxation;
+mod rounding;
 pub mod shaving;
 pub mod whole_tree;

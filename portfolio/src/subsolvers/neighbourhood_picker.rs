@@ -4,9 +4,8 @@
 //! Neighborhood Search Heuristic"). Each grows when its search ends early, and shrinks when that is cut off.
 
 use bitvec::bitvec;
-use indexicals::{Budget, Interrupted, Network, Store, Var};
+use indexicals::{Budget, Interrupted, Lists, Network, Store, Var};
 use labeling::{DepthFirstEngine, Query};
-use propagator::Lists;
 
 use crate::compiled::Context;
 

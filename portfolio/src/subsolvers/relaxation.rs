@@ -1,47 +1,262 @@
-//! Clause learning with the linear relaxation as one more propagator, whose solution also suggests decisions.
+//! Branch and cut, with clause learning. At the root it solves the linear relaxation and adds cuts. Then runs of the
+//! tree, which branch by pseudo-costs, take turns with the [heuristics](super::rounding) that round its solution.
 
-use indexicals::{Constraint, Extension, Linear};
-use labeling::{DepthFirstEngine, value_in};
+use std::sync::Arc;
+
+use indexicals::{Constraint, Linear};
+use labeling::{DepthFirstEngine, Goal, Incumbent, Path, Restart, Visit};
 use propagator::Halt;
-use relaxation::Relaxation;
+use relaxation::{Guidance, Relaxation};
 
 use super::cliques::cliques;
 use super::cost_terms::CostSum;
-use super::whole_tree::WholeTree;
+use super::rounding::Rounding;
 use crate::compiled::{Context, NotStarted};
-use crate::subsolver::{Needs, Recipe, Shares, Subsolver};
+use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
+
+/// The failures of the first run of the tree, and how much longer each run is than the last.
+const FIRST_RUN: f64 = 100.0;
+const GROWTH: f64 = 1.3;
+/// One run in this many branches by activity.
+const ACTIVITY_RUNS: u64 = 4;
+/// Cutting stops after this many rounds in a row that each close less than this part of the gap, and after so many in all.
+const IDLE_ROUNDS: u32 = 4;
+const LEAST_PROGRESS: f64 = 0.005;
+const MOST_ROUNDS: u32 = 100;
+/// The relaxation is tight if it has closed this part of the gap that propagation leaves.
+const TIGHT: f64 = 0.7;
 
 pub const RECIPE: Recipe = Recipe {
     name: "linear relaxation",
     family: "relaxation",
-    needs: Needs::Objective,
+    needs: Needs::OneOrBest,
     learns: true,
     is_complete: true,
-    shares: Shares { idle: 3.0, paying: 24.0, satisfying: 0.0 },
+    shares: Shares { idle: 4.0, paying: 64.0, satisfying: 3.0 },
     copies: |_| 1,
-    make,
+    make: |context| BranchAndCut::on(context, true),
 };
 
-fn make(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
-    let mut search = context.learning(None, context.restart())?;
-    let mut implied = Vec::new();
-    if search.return_to_root()?
-        && let Some(sum) = CostSum::of(search.goal, context.compiled.network.constraints(), search.store())?
-    {
-        implied = clique_rows(sum, &mut search)?;
+/// With threads to spare, one runs the heuristics alone.
+pub const HEURISTICS: Recipe = Recipe {
+    name: "dives and RINS",
+    needs: Needs::Objective,
+    is_complete: false,
+    shares: Shares { idle: 3.0, paying: 32.0, satisfying: 0.0 },
+    copies: |threads| usize::from(threads >= 6),
+    make: |context| BranchAndCut::on(context, false),
+    ..RECIPE
+};
+
+/// A search from the root, or from a node that fixes part of the relaxation's solution.
+#[derive(Clone, Copy)]
+struct Round {
+    is_heuristic: bool,
+    has_whole_tree: bool,
+    /// The failures at which it is cut off, and the work before it.
+    cutoff: u64,
+    began: u64,
+}
+
+/// The rounds of cuts since the root was last left.
+#[derive(Default)]
+struct Cutting {
+    rounds: u32,
+    idle_rounds: u32,
+    /// The relaxation's bound before the first of all rounds, and before the last.
+    first_bound: Option<f64>,
+    last_bound: f64,
+    work: u64,
+}
+
+struct BranchAndCut {
+    search: DepthFirstEngine,
+    relaxation: Relaxation,
+    searches_tree: bool,
+    cutting: Cutting,
+    rounding: Rounding,
+    round: Option<Round>,
+    runs: u64,
+    tree_work: u64,
+    /// The least cost by propagation alone, and by the relaxation at the root.
+    plain_bound: Option<i64>,
+    root_bound: f64,
+    /// Whether the root has been solved, and whether the last slice of that raised its bound.
+    has_solved_root: bool,
+    is_rising: bool,
+}
+
+impl BranchAndCut {
+    fn on(context: &Context<'_>, searches_tree: bool) -> Result<Box<dyn Subsolver>, NotStarted> {
+        let whole = context.compiled.network.constraints();
+        if context.query().goal == Goal::Satisfy && !whole.iter().any(relaxation::counts) {
+            return Err(NotStarted::Unfit("there is no objective, and no constraint counts"));
+        }
+        let mut search = context.learning(None, Restart::Never)?;
+        search.never_step();
+        if !search.return_to_root()? {
+            return Err(NotStarted::Unfit("the root fails"));
+        }
+        let plain_bound = search.goal.least_cost(search.store());
+        let implied = match CostSum::of(search.goal, whole, search.store())? {
+            Some(sum) => clique_rows(sum, &mut search)?,
+            None => Vec::new(),
+        };
+        let relaxation =
+            search.relax(whole, &implied)?.ok_or(NotStarted::Unfit("no constraint gives a row"))?;
+        Ok(Box::new(BranchAndCut {
+            search,
+            relaxation,
+            searches_tree,
+            cutting: Cutting::default(),
+            rounding: Rounding::new(
+                context.query().seed ^ context.variation as u64 ^ u64::from(searches_tree),
+            ),
+            round: None,
+            runs: 0,
+            tree_work: 0,
+            plain_bound,
+            root_bound: f64::NEG_INFINITY,
+            has_solved_root: false,
+            is_rising: false,
+        }))
     }
-    let (objective, sign) = search.goal.var().zip(search.goal.cost(|_| 1)).expect("it needs an objective");
-    let constraints = implied.iter().chain(search.engine.table().constraints().map(|entry| entry.1));
-    let relaxation = Relaxation::new(constraints, search.store(), objective, sign)?
-        .ok_or(NotStarted::Unfit("fewer than two rows on the objective fit its tableau"))?;
-    if let Some(known) = &search.known_solution {
-        known.check_rows(|values| relaxation.accepts(|x| value_in(values, x)));
+
+    /// Goes on with the relaxation at the root, and begins a round once that has nothing more to do.
+    fn work_at_root(&mut self, best: Option<&Incumbent>) -> Result<Step, Halt> {
+        if self.search.return_to_root()? {
+            self.search.engine.narrow(|store| self.relaxation.lock().propagate(store));
+        }
+        if !self.search.return_to_root()? {
+            return Ok(Step::Complete);
+        }
+        let (bound, is_unfinished) = {
+            let lp = self.relaxation.lock();
+            (lp.bound(), lp.is_unfinished())
+        };
+        self.is_rising = is_unfinished && bound > self.root_bound + 1e-4 * bound.abs();
+        self.root_bound = bound;
+        if is_unfinished {
+            return Ok(Step::Working);
+        }
+        // A solution comes before cuts, since it may be optimal, and if not lets reduced costs fix columns.
+        let is_first = !std::mem::replace(&mut self.has_solved_root, true);
+        if is_first || self.rounding.is_starting() {
+            self.begin_heuristic(best)?;
+        } else if self.cut()? {
+        } else if self.searches_tree
+            && !self.rounding.is_due(self.tree_work + self.cutting.work, best.is_some())
+        {
+            self.begin_run();
+        } else {
+            self.begin_heuristic(best)?;
+        }
+        Ok(Step::Working)
     }
-    let suggestion = relaxation.suggestion.clone();
-    search.set_guide(move |store| suggestion.get(store));
-    let constraints = vec![Constraint::Global(Box::new(relaxation))];
-    search.engine.extend(&Extension { constraints, ..Extension::default() });
-    WholeTree::on(search)
+
+    /// Adds a round of cuts, unless they have stopped paying. Returns whether it did.
+    fn cut(&mut self) -> Result<bool, Halt> {
+        let (cutting, mut lp) = (&mut self.cutting, self.relaxation.lock());
+        if cutting.idle_rounds >= IDLE_ROUNDS || cutting.rounds >= MOST_ROUNDS {
+            return Ok(false);
+        }
+        let gained = lp.bound() - *cutting.first_bound.get_or_insert(lp.bound());
+        let scale = lp.gap().min(4.0 * gained).max(1e-3);
+        let has_paid = cutting.rounds > 0 && lp.bound() - cutting.last_bound > LEAST_PROGRESS * scale;
+        cutting.idle_rounds = if has_paid { 0 } else { cutting.idle_rounds + 1 };
+        cutting.last_bound = lp.bound();
+        cutting.rounds += 1;
+        let before = lp.work;
+        let has_cuts = lp.cut(self.search.store())?;
+        cutting.work += lp.work - before;
+        if !has_cuts {
+            cutting.idle_rounds = IDLE_ROUNDS;
+        }
+        Ok(has_cuts)
+    }
+
+    fn begin_run(&mut self) {
+        self.runs += 1;
+        let by_activity = self.runs.is_multiple_of(ACTIVITY_RUNS);
+        self.relaxation.lock().guidance = if by_activity { Guidance::None } else { Guidance::PseudoCosts };
+        let failures = FIRST_RUN * GROWTH.powf(self.runs as f64) / if by_activity { 2.0 } else { 1.0 };
+        self.round = Some(Round {
+            is_heuristic: false,
+            has_whole_tree: true,
+            cutoff: self.search.counters.failures.saturating_add(failures as u64),
+            began: self.search.work(),
+        });
+        self.search.start(Path::ROOT);
+    }
+
+    fn begin_heuristic(&mut self, best: Option<&Incumbent>) -> Result<(), Halt> {
+        let began = self.search.work();
+        let failures = self.rounding.begin(&mut self.search, &self.relaxation, best)?;
+        self.round = Some(Round {
+            is_heuristic: true,
+            has_whole_tree: self.search.store().depth() == 0,
+            cutoff: self.search.counters.failures + failures,
+            began,
+        });
+        Ok(())
+    }
+
+    fn end_round(&mut self, round: Round, is_exhausted: bool) {
+        let work = self.search.work() - round.began;
+        self.round = None;
+        if round.is_heuristic {
+            return self.rounding.end(work, is_exhausted);
+        }
+        self.search.counters.restarts += 1;
+        self.tree_work += work;
+        // What the run has fixed at the root may allow new cuts.
+        if 4 * self.cutting.work < self.tree_work {
+            self.cutting.rounds = 0;
+            self.cutting.idle_rounds = IDLE_ROUNDS / 2;
+        }
+    }
+}
+
+impl Subsolver for BranchAndCut {
+    fn search(&self) -> &DepthFirstEngine {
+        &self.search
+    }
+
+    fn search_mut(&mut self) -> &mut DepthFirstEngine {
+        &mut self.search
+    }
+
+    fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt> {
+        self.search.bound = best.map(|best| best.cost);
+        let Some(round) = self.round else { return self.work_at_root(best.map(Arc::as_ref)) };
+        match self.search.step()? {
+            Visit::Solution => {
+                if round.is_heuristic {
+                    self.rounding.note_solution();
+                }
+                return Ok(Step::Solution);
+            }
+            Visit::Exhausted if round.has_whole_tree => return Ok(Step::Complete),
+            Visit::Exhausted => self.end_round(round, true),
+            Visit::Failure if self.search.counters.failures >= round.cutoff => self.end_round(round, false),
+            Visit::Failure | Visit::Inner => {}
+        }
+        Ok(Step::Working)
+    }
+
+    /// A relaxation that says far more than propagation is likely to give the proof, or the solutions.
+    fn expects_to_finish(&self) -> bool {
+        let Some(plain) = self.plain_bound.map(|cost| cost as f64) else { return false };
+        let bound = self.root_bound;
+        match self.search.bound {
+            Some(best) => self.is_rising || bound - plain > TIGHT * (best as f64 - plain),
+            None => self.is_rising || bound - plain > 1.0 + 0.01 * plain.abs(),
+        }
+    }
+
+    fn details(&self) -> Option<String> {
+        Some(self.relaxation.lock().describe())
+    }
 }
 
 /// A row for each clique of the cost's terms that have two values, of which only one can have the lesser.

@@ -42,8 +42,8 @@ fn simulate(
     let SearchPlan::Pool(plan) = plan.search else {
         unreachable!("free search for one solution is a portfolio")
     };
-    let pool = Pool::new(shared_network(model), query.into(), plan)
-        .map_err(|error| Error::TooLarge(error.to_string()))?;
+    let pool =
+        Pool::new(&shared_network(model), query, plan).map_err(|error| Error::TooLarge(error.to_string()))?;
     Ok(simulate_pool(&pool, target, most_time))
 }
 

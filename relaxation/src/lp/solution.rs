@@ -1,0 +1,58 @@
+//! What a search can read of the relaxation's solution.
+
+use indexicals::{Atom, Budget};
+
+use super::Lp;
+use crate::cuts::INTEGRALITY;
+
+/// A value that the relaxation's solution gives to a variable or an atom.
+#[derive(Clone, Copy, Debug)]
+pub struct Fixing {
+    /// That it has this value.
+    pub atom: Atom,
+    /// How much the cost would rise at least, for a step away from it.
+    pub regret: f64,
+}
+
+impl Lp {
+    pub(super) fn read_solution(&mut self, budget: &Budget) {
+        budget.add(self.open.len() as u64 / 2 + self.simplex.height() as u64);
+        self.open
+            .iter()
+            .for_each(|&column| self.values[column as usize] = self.simplex.value(column as usize));
+        let is_fractional =
+            |&column: &usize| (self.values[column] - self.values[column].round()).abs() > INTEGRALITY;
+        self.fractional =
+            self.simplex.basic_columns().filter(is_fractional).map(|column| column as u32).collect();
+        self.pseudo_costs.followed = 0;
+    }
+
+    /// About the least cost that its last solve allows.
+    pub fn bound(&self) -> f64 {
+        self.simplex.cost() + self.cost.as_ref().map_or(0.0, |cost| (cost.constant + cost.offset) as f64)
+    }
+
+    /// How far that is from the cost that a solution has to beat. It is infinite without an objective.
+    pub fn gap(&self) -> f64 {
+        self.cutoff() - self.simplex.cost()
+    }
+
+    /// The integer values of its last optimal solution.
+    pub fn fixings(&self) -> Vec<Fixing> {
+        let own = self.cost.as_ref().map(|cost| cost.column);
+        let fixing = |&column: &u32| {
+            let (place, value) = (column as usize, self.values[column as usize]);
+            if (value - value.round()).abs() > INTEGRALITY
+                || Some(column) == own
+                || self.bounds.is_fixed_at_root(column)
+            {
+                return None;
+            }
+            Some(Fixing {
+                atom: self.columns[place].is(value.round() as i64)?,
+                regret: self.simplex.reduced_cost(place).abs(),
+            })
+        };
+        self.open.iter().filter_map(fixing).collect()
+    }
+}
