@@ -23,8 +23,9 @@ const ACTIVITY_RUNS: u64 = 4;
 const IDLE_ROUNDS: u32 = 4;
 const LEAST_PROGRESS: f64 = 0.005;
 const MOST_ROUNDS: u32 = 100;
-/// The relaxation is tight if it has closed this part of the gap that propagation leaves.
-const TIGHT: f64 = 0.7;
+/// The parts of the gap that propagation leaves, which the relaxation must close to tell anything, and to be tight.
+const TELLING: f64 = 0.01;
+const TIGHT: f64 = 0.6;
 
 pub const RECIPE: Recipe = Recipe {
     name: "linear relaxation",
@@ -134,7 +135,7 @@ impl BranchAndCut {
             let lp = self.relaxation.lock();
             (lp.bound(), lp.is_unfinished())
         };
-        self.is_rising = is_unfinished && bound > self.root_bound + 1e-4 * bound.abs();
+        self.is_rising = is_unfinished && bound > self.root_bound + 1e-5 * bound.abs();
         self.root_bound = bound;
         if is_unfinished {
             return Ok(Step::Working);
@@ -247,11 +248,12 @@ impl Subsolver for BranchAndCut {
     /// A relaxation that says far more than propagation is likely to give the proof, or the solutions.
     fn expects_to_finish(&self) -> bool {
         let Some(plain) = self.plain_bound.map(|cost| cost as f64) else { return false };
-        let bound = self.root_bound;
-        match self.search.bound {
-            Some(best) => self.is_rising || bound - plain > TIGHT * (best as f64 - plain),
-            None => self.is_rising || bound - plain > 1.0 + 0.01 * plain.abs(),
-        }
+        let gained = self.root_bound - plain;
+        let closed = gained / self.search.bound.map_or(plain.abs(), |best| best as f64 - plain).max(1.0);
+        // Until its heuristics have had their chance, the best solution may be far from what they will find.
+        let wanted = if self.rounding.is_young() || self.search.bound.is_none() { TELLING } else { TIGHT };
+        self.is_rising
+            || (self.has_solved_root && closed > wanted && self.relaxation.lock().gains_by_branching())
     }
 
     fn details(&self) -> Option<String> {

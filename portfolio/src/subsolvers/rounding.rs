@@ -68,6 +68,11 @@ impl Rounding {
         self.rounds == 1 && !self.has_gained
     }
 
+    /// Whether it has had only a few rounds.
+    pub fn is_young(&self) -> bool {
+        self.rounds <= 2 * self.records.len()
+    }
+
     /// Whether it is behind its share, given the work of the other rounds.
     pub fn is_due(&self, other_work: u64, has_solution: bool) -> bool {
         self.charged < other_work as f64 * if has_solution { 1.0 } else { PAYING_SHARE / IDLE_SHARE }

@@ -20,23 +20,31 @@ const LEAST_WORK: u64 = 1 << 18;
 /// The work that one run of propagation may take, for each of those. Bounds can creep round a cycle for ever.
 const PROPAGATION_WORK: u64 = 40;
 
+/// A round must make a change for every so many of those, for another to follow.
+const ITEMS_PER_CHANGE: u64 = 500;
+
 type Step = fn(&mut Presolver<'_>) -> Result<(), PostError>;
 
 /// Runs the cheap steps to their fixed point, before and after each of the others.
 pub(crate) fn run(mut presolver: Presolver<'_>) -> Result<Presolved, PostError> {
     simplify(&mut presolver)?;
     for step in [encodings::complete as Step, probing::probe, cliques::merge_clauses] {
-        let before = presolver.report.total();
+        let (before, count) = (presolver.report.total(), presolver.network.constraints().len());
         if !presolver.network.has_failed() {
             step(&mut presolver)?;
         }
-        if presolver.report.total() > before {
+        if is_worth_a_round(&presolver, before) || presolver.network.constraints().len() > count {
             simplify(&mut presolver)?;
         }
     }
     // A step that was interrupted may have taken that for a failure.
     presolver.network.charge(0)?;
     Ok(presolver.finish())
+}
+
+/// Whether so much has changed, since there had been so many changes, that another pass over the network may pay.
+fn is_worth_a_round(presolver: &Presolver<'_>, before: usize) -> bool {
+    presolver.report.total() - before > (presolver.size / ITEMS_PER_CHANGE) as usize
 }
 
 fn simplify(presolver: &mut Presolver<'_>) -> Result<(), PostError> {
@@ -48,7 +56,7 @@ fn simplify(presolver: &mut Presolver<'_>) -> Result<(), PostError> {
             }
             step(presolver)?;
         }
-        if presolver.report.total() == before {
+        if !is_worth_a_round(presolver, before) {
             return Ok(());
         } else if presolver.spent() > LEAST_WORK + WORK_PER_ITEM * presolver.size {
             presolver.report.is_cut_short = true;

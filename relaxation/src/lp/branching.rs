@@ -18,6 +18,11 @@ const FIRST_TRIAL_WORK: u64 = 1 << 22;
 /// A gain below this part of the mean counts as that much, so that the other branch still tells columns apart.
 const LEAST_GAIN: f64 = 1e-3;
 
+/// Branching is of no use if, after so many branches, fewer than one in so many have raised the cost by this.
+const FAIR_TRIAL: u32 = 40;
+const BRANCHES_PER_RISE: u32 = 5;
+const LEAST_RISE: f64 = 0.01;
+
 /// What the relaxation's decisions are for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Guidance {
@@ -62,6 +67,8 @@ pub(super) struct PseudoCosts {
     /// For each column and for all, downward and upward.
     columns: Vec<[Mean; 2]>,
     all: Mean,
+    /// How many of the measurements were no zeros.
+    rises: u32,
     pending: Option<Pending>,
     snapshot: Snapshot,
     trial_work: u64,
@@ -80,6 +87,7 @@ impl PseudoCosts {
         PseudoCosts {
             columns: vec![Default::default(); columns],
             all: Mean::default(),
+            rises: 0,
             pending: None,
             snapshot: Snapshot::default(),
             trial_work: 0,
@@ -93,6 +101,7 @@ impl PseudoCosts {
             let rate = gain.max(0.0) / distances(value)[usize::from(is_up)].max(0.01);
             self.columns[column as usize][usize::from(is_up)].add(rate);
             self.all.add(rate);
+            self.rises = self.rises.saturating_add((gain > LEAST_RISE).into());
         }
     }
 
@@ -143,6 +152,12 @@ impl Lp {
         self.pseudo_costs.pending =
             Some(Pending { column, value, up, cost: self.simplex.cost(), depth: store.depth() });
         Some(if is_up { up } else { !up })
+    }
+
+    /// Whether branches raise its cost, or may yet.
+    pub fn gains_by_branching(&self) -> bool {
+        let PseudoCosts { all, rises, .. } = self.pseudo_costs;
+        all.count < FAIR_TRIAL || rises >= all.count / BRANCHES_PER_RISE
     }
 
     /// The atom that rounds a fractional column up.

@@ -41,6 +41,8 @@ pub(super) struct Certificates {
     /// The last inequality, `sum of terms <= most`, and zeros to add it up in.
     terms: Vec<(i128, u32)>,
     most: i128,
+    /// What its multipliers were scaled by.
+    scale: f64,
     sums: Vec<i128>,
     /// By their detail. The slot tells how many belong to the current node.
     reasons: Vec<Reason>,
@@ -57,6 +59,7 @@ impl Certificates {
         Certificates {
             terms: Vec::new(),
             most: 0,
+            scale: 1.0,
             sums: vec![0; columns],
             reasons: Vec::new(),
             live: Slot::default(),
@@ -86,6 +89,7 @@ impl Certificates {
         // A power of two keeps multipliers that are integers exact.
         let scale = (SCALE / largest).log2().floor().exp2();
         let rounded = |multiplier: f64| i128::from((multiplier * scale).round().clamp(-SCALE, SCALE) as i64);
+        self.scale = scale;
         self.most = 0;
         for (row, factor) in
             rows.map(|(row, multiplier)| (row, rounded(multiplier))).filter(|entry| entry.1 != 0)
@@ -109,6 +113,14 @@ impl Certificates {
             self.terms.extend((sum != 0).then_some((sum, column)));
         }
         Ok(())
+    }
+
+    /// How much of the cost at `values` the last inequality misses, because their reduced costs have the wrong sign.
+    pub fn looseness(&self, values: &[f64], bounds: &ColumnBounds, objective: Option<u32>) -> f64 {
+        let missed = |&(a, column): &(i128, u32)| {
+            a as f64 * (values[column as usize] - least_end(a, bounds.current[column as usize]) as f64)
+        };
+        self.terms.iter().filter(|term| Some(term.1) != objective).map(missed).sum::<f64>() / self.scale
     }
 
     /// Propagates the last inequality. The `bounds` are those of `store`.

@@ -4,6 +4,7 @@ mod bounds;
 mod branching;
 mod certificate;
 mod cutting;
+mod first_order;
 mod pool;
 mod solution;
 
@@ -11,6 +12,7 @@ use bounds::ColumnBounds;
 pub use branching::Guidance;
 use branching::PseudoCosts;
 use certificate::Certificates;
+use first_order::FirstOrder;
 use indexicals::{Budget, Explanation, Interrupted, Slot, Store};
 use pool::RowPool;
 pub use solution::Fixing;
@@ -29,7 +31,11 @@ const NODE_ROUNDS: usize = 4;
 /// The rows are rewritten without fixed columns once this part of the columns has been fixed at the root.
 const FIXED_PART: f64 = 0.1;
 
-/// Checks values of the columns, given whether all rows hold at some values of the variables.
+/// The cost that the perturbation may hide from the bound at the root, and the least part of it that is kept.
+const MOST_LOOSENESS: f64 = 0.05;
+const LEAST_PERTURBATION: f64 = 1e-5;
+
+/// Checks the rows, given whether they all hold at some values of the variables.
 pub type Check = Box<dyn Fn(&dyn Fn(&[i64]) -> bool) + Send>;
 
 /// A linear relaxation, with all that its solves have left.
@@ -45,6 +51,12 @@ pub struct Lp {
     pool: RowPool,
     simplex: Simplex,
     scales: Vec<f64>,
+    /// The part of the first perturbation of the costs that is left.
+    perturbation: f64,
+    /// What works on a large relaxation before the simplex method does.
+    first_order: Option<FirstOrder>,
+    /// The best bound by that.
+    first_order_bound: f64,
     /// How the last solve ended, unless bounds or rows have changed since in a way that matters.
     outcome: Option<Outcome>,
     /// The value of each column when a solve was last optimal, and how many were fractional.
@@ -70,7 +82,12 @@ impl Lp {
         let Formulation { columns, bounds, rows, cost, families, left_out } = formulation;
         budget.charge(rows.iter().map(|row| 16 * row.terms.len()).sum())?;
         let scales = column_scales(columns.len(), rows.iter().map(|row| row.floats()));
+        let large = cost.as_ref().filter(|_| rows.len() >= first_order::FEWEST_ROWS);
+        let pool = RowPool::new(rows);
         let mut lp = Lp {
+            first_order: large.map(|cost| FirstOrder::new(pool.all(), cost, &bounds, &scales)),
+            first_order_bound: f64::NEG_INFINITY,
+            perturbation: 1.0,
             values: bounds.iter().map(|bounds| bounds.0 as f64).collect(),
             bounds: ColumnBounds::new(bounds, cost.as_ref().map(|cost| cost.column)),
             pseudo_costs: PseudoCosts::new(columns.len()),
@@ -80,7 +97,7 @@ impl Lp {
             fixed_when_loaded: 0,
             cost,
             families,
-            pool: RowPool::new(rows),
+            pool,
             simplex: Simplex::new(&[], Vec::new()),
             scales,
             outcome: None,
@@ -114,6 +131,7 @@ impl Lp {
         let iterations = self.simplex.iterations;
         self.simplex = Simplex::new(&costs, self.scales.clone());
         self.simplex.iterations = iterations;
+        self.simplex.reduce_perturbation(self.perturbation);
         for column in 0..self.columns.len() {
             let (lo, hi) = self.bounds.root[column];
             self.simplex.set_bounds(column, lo as f64, hi as f64);
@@ -205,6 +223,7 @@ impl Lp {
             return Ok(outcome);
         }
         let is_root = store.depth() == 0;
+        self.first_order = None;
         if is_root {
             self.compact(&store.budget)?;
         }
@@ -255,6 +274,9 @@ impl Lp {
             self.bounds.skip(store);
             return Ok(());
         }
+        if store.depth() == 0 && self.first_order.as_ref().is_some_and(FirstOrder::is_gaining) {
+            return self.propagate_by_first_order(store);
+        }
         let outcome = self.solve(store)?;
         self.bounds.save_position(store);
         self.pseudo_costs.observe(outcome, self.simplex.cost(), self.cutoff(), store);
@@ -264,11 +286,34 @@ impl Lp {
         }
         let before = store.budget.spent();
         let narrowed = self.certify(outcome, store);
-        if narrowed.is_ok() && outcome == Outcome::Optimal && self.pool.drop_idle_if_due(&mut self.simplex) {
+        if narrowed.is_ok() && self.is_optimal() && self.pool.drop_idle_if_due(&mut self.simplex) {
             self.forget_solution();
         }
         self.work += store.budget.spent() - before;
         narrowed
+    }
+
+    fn propagate_by_first_order(&mut self, store: &mut Store) -> indexicals::Outcome {
+        let (Some(method), Some(cost)) = (&mut self.first_order, &self.cost) else { return Ok(()) };
+        self.bounds.follow(store, &self.columns, &self.open, &mut self.simplex)?;
+        method.run(self.pool.all(), &self.bounds.root, &store.budget)?;
+        self.first_order_bound = method.bound + (cost.constant + cost.offset) as f64;
+        let rows = self.pool.all().zip(method.multipliers().iter().copied());
+        self.certificates.derive(rows, Some(cost), &self.open, &store.budget)?;
+        self.certificates.enforce(&self.columns, &self.bounds, store)
+    }
+
+    /// Costs that are large beside their differences are distorted by the perturbation, so that is reduced until the
+    /// certificate at the root is about as good as the solution.
+    fn refine(&mut self) {
+        let own = self.cost.as_ref().map(|cost| cost.column);
+        if self.perturbation > LEAST_PERTURBATION
+            && self.certificates.looseness(&self.values, &self.bounds, own) > MOST_LOOSENESS
+        {
+            self.perturbation /= 16.0;
+            self.simplex.reduce_perturbation(self.perturbation);
+            self.forget_solution();
+        }
     }
 
     fn certify(&mut self, outcome: Outcome, store: &mut Store) -> indexicals::Outcome {
@@ -283,6 +328,9 @@ impl Lp {
         self.pool.note_use(multipliers.iter().map(|entry| entry.0));
         let rows = multipliers.iter().map(|&(row, multiplier)| (self.pool.active(row), multiplier));
         self.certificates.derive(rows, cost, &self.open, &store.budget)?;
+        if outcome == Outcome::Optimal && store.depth() == 0 {
+            self.refine();
+        }
         self.certificates.enforce(&self.columns, &self.bounds, store)
     }
 

@@ -60,7 +60,7 @@ impl RowPool {
         self.active.iter().map(|pooled| &pooled.row)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Row> {
+    pub fn all(&self) -> impl Iterator<Item = &Row> + Clone {
         self.active.iter().chain(&self.waiting).map(|pooled| &pooled.row)
     }
 

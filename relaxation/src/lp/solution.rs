@@ -4,6 +4,7 @@ use indexicals::{Atom, Budget};
 
 use super::Lp;
 use crate::cuts::INTEGRALITY;
+use crate::simplex::Outcome;
 
 /// A value that the relaxation's solution gives to a variable or an atom.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +30,13 @@ impl Lp {
 
     /// About the least cost that its last solve allows.
     pub fn bound(&self) -> f64 {
-        self.simplex.cost() + self.cost.as_ref().map_or(0.0, |cost| (cost.constant + cost.offset) as f64)
+        let by_simplex =
+            self.simplex.cost() + self.cost.as_ref().map_or(0.0, |cost| (cost.constant + cost.offset) as f64);
+        match self.outcome {
+            _ if self.first_order.is_some() => self.first_order_bound,
+            None | Some(Outcome::Unfinished) => by_simplex.max(self.first_order_bound),
+            Some(Outcome::Optimal | Outcome::Infeasible | Outcome::CutOff) => by_simplex,
+        }
     }
 
     /// How far that is from the cost that a solution has to beat. It is infinite without an objective.
