@@ -23,6 +23,7 @@ mod probing;
 mod questions;
 mod random;
 mod recomputation;
+mod relaxation;
 mod schedules;
 mod shapes;
 mod stealing;

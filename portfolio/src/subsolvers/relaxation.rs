@@ -10,6 +10,7 @@ use relaxation::{Guidance, Relaxation};
 
 use super::cliques::cliques;
 use super::cost_terms::CostSum;
+
 use super::rounding::Rounding;
 use crate::compiled::{Context, NotStarted};
 use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
@@ -33,7 +34,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::OneOrBest,
     learns: true,
     is_complete: true,
-    shares: Shares { idle: 4.0, paying: 64.0, satisfying: 3.0 },
+    shares: Shares { idle: 4.0, paying: 96.0, satisfying: 3.0 },
     copies: |_| 1,
     make: |context| BranchAndCut::on(context, true),
 };
@@ -103,6 +104,7 @@ impl BranchAndCut {
             Some(sum) => clique_rows(sum, &mut search)?,
             None => Vec::new(),
         };
+
         let relaxation =
             search.relax(whole, &implied)?.ok_or(NotStarted::Unfit("no constraint gives a row"))?;
         Ok(Box::new(BranchAndCut {

@@ -1,9 +1,9 @@
 //! Tours: graphs in which each node chooses at most one arc out, and the chosen arcs form no subtour.
 
 use hashbrown::HashMap;
-use indexicals::{Atom, Interrupted, Store, Var};
+use indexicals::{Atom, Constraint, Description, Interrupted, Store, Var};
 
-use super::{AtMostOne, Precedences};
+use super::{AtMostOne, Precedences, at_most_ones};
 
 /// A graph with fewer nodes has no subtour worth a cut.
 const FEWEST_NODES: usize = 3;
@@ -28,8 +28,31 @@ pub struct Tour {
 }
 
 impl Tour {
-    /// The tour of a circuit constraint.
-    pub fn of_circuit(next: &[Var], store: &Store) -> Tour {
+    /// The tours of `constraints`, which have these `precedences`. One is left out unless its number of arcs `fits`.
+    pub fn all(
+        constraints: &[Constraint],
+        precedences: &Precedences,
+        store: &Store,
+        mut fits: impl FnMut(u64) -> bool,
+    ) -> Result<Vec<Tour>, Interrupted> {
+        let mut tours = Vec::new();
+        for constraint in constraints {
+            if let Constraint::Global(global) = constraint
+                && let Some(Description::Circuit { next }) = global.describe()
+                && fits(next.iter().map(|&x| store.size(x)).sum())
+            {
+                store.budget.charge(next.iter().map(|&x| 4 * store.size(x) as usize).sum())?;
+                tours.push(Tour::of_circuit(next, store));
+            }
+        }
+        if !precedences.conditional.is_empty() {
+            let tour = Tour::of_precedences(precedences, &at_most_ones(constraints, store)?, store)?;
+            tours.extend(tour.filter(|tour| fits(tour.arcs.len() as u64)));
+        }
+        Ok(tours)
+    }
+
+    fn of_circuit(next: &[Var], store: &Store) -> Tour {
         let mut arcs = Vec::new();
         for (&x, tail) in next.iter().zip(0..) {
             arcs.extend(store.values(x).map(|head| TourArc { tail, head: head as u32, atom: x.is(head) }));
@@ -39,7 +62,7 @@ impl Tour {
 
     /// The tour whose nodes are positions, times or loads that each chosen arc must raise (Miller, Tucker and Zemlin,
     /// "Integer Programming Formulation of Traveling Salesman Problems"), if there is one.
-    pub fn of_precedences(
+    fn of_precedences(
         precedences: &Precedences,
         groups: &[AtMostOne],
         store: &Store,

@@ -1,6 +1,7 @@
 //! From a reason in the log to the atoms that it rests on.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 
 use indexicals::{
     Absence, Atom, Constraint, CycleEdge, Explanation, Position, PropagatorId, Reason, Store, Test, Var,
@@ -13,6 +14,10 @@ use crate::{Propagator, PropagatorTable};
 const WIDEST_GAP: u64 = 16;
 /// The work of naming a premise and finding it in the log.
 const PREMISE_WORK: usize = 12;
+
+/// The stretches of values that have been explained in turn, each with its entry. Two domains whose gaps explain each
+/// other's would otherwise take exponential time.
+type Asked = BTreeSet<(Position, (i64, i64))>;
 
 /// An atom, `x >= v`, `x <= v` or `x != v`, and the entry that made it hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -135,6 +140,18 @@ impl Reasons<'_> {
     /// Once the budget has run out premises may be missing, so a caller must charge it again before it trusts them.
     #[inline]
     fn resolve(self, position: Position, pending: &mut Vec<Absence>, premises: &mut Vec<Premise>) {
+        self.resolve_beside(&mut Asked::new(), position, pending, premises);
+    }
+
+    /// The same, where the premises of the removals that have been `asked` about are there already.
+    #[inline]
+    fn resolve_beside(
+        self,
+        asked: &mut Asked,
+        position: Position,
+        pending: &mut Vec<Absence>,
+        premises: &mut Vec<Premise>,
+    ) {
         if self.store.budget.charge(PREMISE_WORK * pending.len()).is_err() {
             pending.clear();
         }
@@ -153,7 +170,7 @@ impl Reasons<'_> {
             } else if first == last {
                 name(!x.is(first));
             } else {
-                self.resolve_gap(Absence { index, first, last }, position, pending, premises);
+                self.resolve_gap(Absence { index, first, last }, asked, position, pending, premises);
             }
         }
     }
@@ -169,6 +186,7 @@ impl Reasons<'_> {
     fn resolve_gap(
         self,
         gap: Absence,
+        asked: &mut Asked,
         position: Position,
         pending: &mut Vec<Absence>,
         premises: &mut Vec<Premise>,
@@ -182,6 +200,10 @@ impl Reasons<'_> {
             pending.push(Absence { last: i64::MAX, ..gap });
         } else if values.size() <= WIDEST_GAP {
             premises.extend(values.values().map(|value| self.premise(!Var::at(index).is(value), position)));
+        } else if first < lo {
+            pending.extend([Absence { first: i64::MIN, last: lo - 1, index }, Absence { first: lo, ..gap }]);
+        } else if last > hi {
+            pending.extend([Absence { first: hi + 1, last: i64::MAX, index }, Absence { last: hi, ..gap }]);
         } else {
             // No atom says this. Each entry that took values from the gap took holes, and a decision only one.
             let (mut entry, mut after) = (store.newest_entry(index), store.view(Var::at(index)));
@@ -195,7 +217,7 @@ impl Reasons<'_> {
                     let end = after.next(start).map_or(last, |next| last.min(next - 1));
                     match before.previous(end) == Some(start) {
                         true => premises.push(self.premise(!Var::at(index).is(start), position)),
-                        false => self.ask_about_gap(entry, (start, end), premises),
+                        false => self.ask_about_gap(entry, (start, end), asked, premises),
                     }
                     from = end + 1;
                 }
@@ -204,9 +226,18 @@ impl Reasons<'_> {
         }
     }
 
-    fn ask_about_gap(self, entry: Position, removed: (i64, i64), premises: &mut Vec<Premise>) {
+    fn ask_about_gap(
+        self,
+        entry: Position,
+        removed: (i64, i64),
+        asked: &mut Asked,
+        premises: &mut Vec<Premise>,
+    ) {
+        if !asked.insert((entry, removed)) {
+            return;
+        }
         let mut pending = Vec::new();
         self.ask_about(entry, removed, &mut pending);
-        self.resolve(entry, &mut pending, premises);
+        self.resolve_beside(asked, entry, &mut pending, premises);
     }
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 use indexicals::{Constraint, Description, Domain, Interrupted, Store, Task, Var};
-use presolve::structure::{Precedences, Tails, Tour, at_most_ones};
+use presolve::structure::{Precedences, Tails, Tour};
 
 use super::Source;
 use super::builder::Builder;
@@ -48,24 +48,16 @@ impl Builder<'_> {
     pub fn tours_and_resources(&mut self, source: Source<'_>) -> Result<Families, Interrupted> {
         let (store, mut families) = (self.store, Families::default());
         let precedences = Precedences::of(source.whole, store)?;
+        for tour in Tour::all(source.whole, &precedences, store, |arcs| self.reserve(arcs))? {
+            families.tours.push(self.graph(tour)?);
+        }
         let mut resources = Vec::new();
         for constraint in source.whole {
-            let Constraint::Global(global) = constraint else { continue };
-            match global.describe() {
-                Some(Description::Circuit { next })
-                    if self.reserve(next.iter().map(|&x| store.size(x)).sum()) =>
-                {
-                    families.tours.push(self.graph(Tour::of_circuit(next, store))?);
-                }
-                Some(Description::Resource { tasks, capacity }) => resources.push((tasks, capacity)),
-                _ => {}
+            if let Constraint::Global(global) = constraint
+                && let Some(Description::Resource { tasks, capacity }) = global.describe()
+            {
+                resources.push((tasks, capacity));
             }
-        }
-        if !precedences.conditional.is_empty()
-            && let Some(tour) =
-                Tour::of_precedences(&precedences, &at_most_ones(source.whole, store)?, store)?
-        {
-            families.tours.push(self.graph(tour)?);
         }
         let mut ends = Vec::new();
         if !resources.is_empty() {

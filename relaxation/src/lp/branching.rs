@@ -12,9 +12,10 @@ use crate::simplex::{Limits, Outcome, Snapshot};
 const RELIABLE: u32 = 2;
 /// The columns that one node tries, and the iterations for each branch.
 const MOST_TRIED: usize = 8;
-const TRIAL_ITERATIONS: u64 = 30;
-/// Trials may take this much work, and as much again as the solves have.
+const TRIAL_ITERATIONS: u64 = 15;
+/// Trials may take this much work, and one unit for so many that the solves have taken.
 const FIRST_TRIAL_WORK: u64 = 1 << 22;
+const WORK_PER_TRIAL_WORK: u64 = 4;
 /// A gain below this part of the mean counts as that much, so that the other branch still tells columns apart.
 const LEAST_GAIN: f64 = 1e-3;
 
@@ -201,7 +202,8 @@ impl Lp {
         for (place, &column) in candidates.iter().enumerate() {
             let is_reliable =
                 self.pseudo_costs.columns[column as usize].iter().all(|mean| mean.count >= RELIABLE);
-            let can_try = self.cost.is_some() && self.pseudo_costs.trial_work < FIRST_TRIAL_WORK + self.work;
+            let can_try = self.cost.is_some()
+                && self.pseudo_costs.trial_work < FIRST_TRIAL_WORK + self.work / WORK_PER_TRIAL_WORK;
             if tried == MOST_TRIED || candidates.len() == 1 || !can_try {
                 break;
             }

@@ -14,8 +14,8 @@ const WORK_PER_ENTRY: u64 = 32;
 /// A round adds up to this many cuts, and one for so many active rows.
 const LEAST_CUTS: usize = 50;
 const ROWS_PER_CUT: usize = 5;
-/// A cut from rounding may have this many terms, and one for so many columns.
-const LEAST_TERMS: usize = 500;
+/// A cut from rounding may have this many terms, and one for so many columns. Longer ones slow every later iteration.
+const LEAST_TERMS: usize = 60;
 const COLUMNS_PER_TERM: usize = 10;
 /// A cut that is slack in so many rounds is dropped.
 const IDLE_ROUNDS: u64 = 3;
@@ -59,7 +59,7 @@ impl Lp {
         }
         let rows = cuts.select(
             LEAST_CUTS + self.simplex.height() / ROWS_PER_CUT,
-            4 * LEAST_TERMS + self.simplex.size() / 4,
+            LEAST_CUTS * LEAST_TERMS + self.simplex.size() / 4,
         )?;
         if self.pool.drop_idle(&mut self.simplex, IDLE_ROUNDS, u64::MAX) {
             self.forget_solution();

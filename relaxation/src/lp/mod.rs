@@ -215,6 +215,11 @@ impl Lp {
 
     /// Brings its bounds and its solution up to date with `store`, as far as the work of one call allows.
     fn solve(&mut self, store: &Store) -> Result<Outcome, Interrupted> {
+        self.solve_within(0.0, store)
+    }
+
+    /// The same, going on this far past the cutoff.
+    fn solve_within(&mut self, margin: f64, store: &Store) -> Result<Outcome, Interrupted> {
         let before = store.budget.spent();
         if self.bounds.follow(store, &self.columns, &self.open, &mut self.simplex)? {
             self.forget_solution();
@@ -233,7 +238,7 @@ impl Lp {
         let outcome = loop {
             let limits = Limits {
                 work: until.saturating_sub(store.budget.spent()),
-                cutoff: self.cutoff(),
+                cutoff: self.cutoff() + margin,
                 ..Limits::NONE
             };
             let outcome = self.simplex.solve(limits, &store.budget)?;
@@ -280,6 +285,17 @@ impl Lp {
         let outcome = self.solve(store)?;
         self.bounds.save_position(store);
         self.pseudo_costs.observe(outcome, self.simplex.cost(), self.cutoff(), store);
+        self.certify_anew(outcome, store)?;
+        if outcome == Outcome::CutOff {
+            // The perturbed cost has passed the cutoff, and the true one has not.
+            self.forget_solution();
+            let outcome = self.solve_within(f64::INFINITY, store)?;
+            self.certify_anew(outcome, store)?;
+        }
+        Ok(())
+    }
+
+    fn certify_anew(&mut self, outcome: Outcome, store: &mut Store) -> indexicals::Outcome {
         let cutoff = self.cutoff();
         if self.certified_for.replace(cutoff) == Some(cutoff) && outcome == Outcome::Optimal {
             return Ok(());

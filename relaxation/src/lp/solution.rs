@@ -4,7 +4,8 @@ use indexicals::{Atom, Budget};
 
 use super::Lp;
 use crate::cuts::INTEGRALITY;
-use crate::simplex::Outcome;
+use crate::row::Row;
+use crate::simplex::{Outcome, Problem, ProblemRow};
 
 /// A value that the relaxation's solution gives to a variable or an atom.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,22 @@ impl Lp {
     /// How far that is from the cost that a solution has to beat. It is infinite without an objective.
     pub fn gap(&self) -> f64 {
         self.cutoff() - self.simplex.cost()
+    }
+
+    /// Its rows without cuts at the root, for a benchmark.
+    pub fn stated_problem(&self) -> Problem {
+        let mut costs = vec![0.0; self.columns.len()];
+        self.cost
+            .iter()
+            .flat_map(|cost| &cost.terms)
+            .for_each(|term| costs[term.column as usize] = term.coefficient as f64);
+        let row =
+            |row: &Row| ProblemRow { terms: row.floats().collect(), lo: row.lo as f64, hi: row.hi as f64 };
+        Problem {
+            costs,
+            bounds: self.bounds.root.iter().map(|&(lo, hi)| (lo as f64, hi as f64)).collect(),
+            rows: self.pool.stated().map(row).collect(),
+        }
     }
 
     /// The integer values of its last optimal solution.

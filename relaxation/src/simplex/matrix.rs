@@ -2,7 +2,7 @@
 //! then the logicals.
 
 use super::lists::{Entry, Lists};
-use super::vector::{Accumulator, NEGLIGIBLE};
+use super::vector::{Accumulator, gather};
 
 /// The passes of geometric scaling, and the most that it scales a column by.
 const SCALING_PASSES: usize = 4;
@@ -138,14 +138,8 @@ impl Matrix {
                     .iter()
                     .for_each(|a| sums[a.index as usize] += y.value * a.value);
             }
-            // Every place is written and only non-zeros are kept, so there is no branch to mispredict.
-            out.resize(self.width, Entry::default());
-            let mut count = 0;
-            for (column, sum) in sums.iter_mut().enumerate() {
-                out[count] = Entry::new(column, *sum);
-                count += usize::from(std::mem::take(sum).abs() > NEGLIGIBLE);
-            }
-            out.truncate(count);
+            gather(sums, out);
+            sums.fill(0.0);
         }
         out.extend(multipliers.iter().map(|y| Entry::new(self.width + y.index as usize, -y.value)));
         entries + self.width.min(4 * entries) + self.width / 128

@@ -10,6 +10,7 @@ mod lists;
 mod lu;
 mod matrix;
 mod pricing;
+mod problem;
 mod ratio_test;
 mod vector;
 
@@ -20,6 +21,7 @@ use lists::Entry;
 use lu::{Factoriser, Purpose};
 pub use matrix::column_scales;
 use matrix::{Matrix, power_of_two};
+pub use problem::{Problem, ProblemRow};
 
 /// How far a scaled value may lie outside its bounds, and a scaled reduced cost on the wrong side of zero.
 const PRIMAL_TOLERANCE: f64 = 1e-7;

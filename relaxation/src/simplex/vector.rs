@@ -7,12 +7,26 @@ use super::lists::Entry;
 /// A result smaller than this is rounding error, and counts as zero.
 pub(super) const NEGLIGIBLE: f64 = 1e-13;
 
+/// Writes the non-zeros of `values` to `entries`. Every place is written and only those are kept, so there is no branch
+/// to mispredict.
+pub(super) fn gather(values: &[f64], entries: &mut Vec<Entry>) {
+    entries.resize(values.len(), Entry::default());
+    let mut count = 0;
+    for (index, &value) in values.iter().enumerate() {
+        entries[count] = Entry::new(index, value);
+        count += usize::from(value.abs() > NEGLIGIBLE);
+    }
+    entries.truncate(count);
+}
+
 /// Sums sparse vectors. A bit marks each place that may be non-zero, so a pass in order costs a step for each of those
 /// and one for 64 others.
 #[derive(Clone, Default)]
 pub(super) struct Accumulator {
     pub values: Vec<f64>,
     pub marks: Vec<u64>,
+    /// Whether a solve has stopped marking, so that any place may be non-zero.
+    pub is_dense: bool,
 }
 
 impl Accumulator {
@@ -33,8 +47,31 @@ impl Accumulator {
         entries.iter().for_each(|entry| self.add(entry.index as usize, factor * entry.value));
     }
 
+    /// The first marked place from `start` on.
+    #[inline]
+    pub fn next_marked(&self, start: usize) -> Option<usize> {
+        let (mut word, mut bits) = (start / 64, self.marks.get(start / 64)? & (u64::MAX << (start % 64)));
+        if bits == 0 {
+            word += 1 + self.marks[word + 1..].iter().position(|&bits| bits != 0)?;
+            bits = self.marks[word];
+        }
+        Some(64 * word + bits.trailing_zeros() as usize)
+    }
+
+    /// Takes the mark off the last marked place, which must be before `end`.
+    #[inline]
+    pub fn unmark_last(&mut self, end: usize) -> Option<usize> {
+        let word = self.marks[..end.div_ceil(64)].iter().rposition(|&bits| bits != 0)?;
+        let bit = self.marks[word].ilog2();
+        self.marks[word] ^= 1 << bit;
+        Some(64 * word + bit as usize)
+    }
+
     /// Copies its non-zeros to `entries`, in order.
     pub fn copy_to(&self, entries: &mut Vec<Entry>) {
+        if self.is_dense {
+            return gather(&self.values, entries);
+        }
         entries.clear();
         for (word, &marks) in self.marks.iter().enumerate() {
             let all = ones(marks).map(|bit| Entry::new(64 * word + bit, self.values[64 * word + bit]));

@@ -51,52 +51,86 @@ pub(super) struct Lu {
     pub operations: usize,
 }
 
-/// Substitution from the first step up, in place. Returns the number of operations.
-#[inline]
-fn substitute_up(sums: &mut Accumulator, lists: &Lists<Entry>, scale: impl Fn(usize) -> f64) -> usize {
-    let mut operations = sums.marks.len() / 2;
-    for word in 0..sums.marks.len() {
-        let mut open = sums.marks[word];
-        while open != 0 {
-            let bit = open.trailing_zeros();
-            let step = 64 * word + bit as usize;
-            if sums.values[step].abs() > NEGLIGIBLE {
-                let (value, entries) = (sums.values[step] * scale(step), lists.get(step));
-                sums.values[step] = value;
-                sums.add_multiple(entries, -value);
-                operations += 4 + entries.len();
-            }
-            open = sums.marks[word] & (!1 << bit);
-        }
-    }
-    operations
+/// One triangular factor, as a solve goes through it.
+#[derive(Clone, Copy)]
+struct Substitution<'a, Scale> {
+    lists: &'a Lists<Entry>,
+    /// The inverse of the diagonal entry at a step.
+    scale: Scale,
 }
 
-/// Substitution from the last step down. The results move to `out`, each under its step's entry in `indices`.
-#[inline]
-fn substitute_down(
-    sums: &mut Accumulator,
-    lists: &Lists<Entry>,
-    scale: impl Fn(usize) -> f64,
-    indices: &[u32],
-    out: &mut Vec<Entry>,
-) -> usize {
-    let mut operations = sums.marks.len() / 2;
-    out.clear();
-    for word in (0..sums.marks.len()).rev() {
-        while let Some(bit) = sums.marks[word].checked_ilog2() {
-            sums.marks[word] ^= 1 << bit;
-            let step = 64 * word + bit as usize;
+impl<Scale: Fn(usize) -> f64> Substitution<'_, Scale> {
+    /// Takes the result at `step`, which is `sum` before scaling, out of the others, and returns it.
+    #[inline(always)]
+    fn eliminate(&self, step: usize, sum: f64, sums: &mut Accumulator, operations: &mut usize) -> f64 {
+        let (value, entries) = (sum * (self.scale)(step), self.lists.get(step));
+        *operations += 4 + entries.len();
+        if sums.is_dense {
+            let values = &mut sums.values[..];
+            entries.iter().for_each(|entry| values[entry.index as usize] -= value * entry.value);
+        } else {
+            sums.add_multiple(entries, -value);
+            // By now a look at every step costs less than marking would.
+            sums.is_dense = *operations > sums.values.len();
+        }
+        value
+    }
+
+    /// From the first step up, in place. Returns the number of operations.
+    #[inline]
+    fn up(&self, sums: &mut Accumulator) -> usize {
+        let (mut operations, mut next) = (0, 0);
+        while !sums.is_dense
+            && let Some(step) = sums.next_marked(next)
+        {
+            if sums.values[step].abs() > NEGLIGIBLE {
+                sums.values[step] = self.eliminate(step, sums.values[step], sums, &mut operations);
+            }
+            next = step + 1;
+        }
+        if sums.is_dense {
+            for step in next..sums.values.len() {
+                if sums.values[step].abs() > NEGLIGIBLE {
+                    sums.values[step] = self.eliminate(step, sums.values[step], sums, &mut operations);
+                }
+            }
+            operations += sums.values.len();
+        }
+        operations + sums.marks.len() / 2
+    }
+
+    /// From the last step down. The results move to `out`, each under its step's entry in `indices`.
+    #[inline]
+    fn down(&self, sums: &mut Accumulator, indices: &[u32], out: &mut Vec<Entry>) -> usize {
+        let (mut operations, mut end) = (0, sums.values.len());
+        while !sums.is_dense
+            && let Some(step) = sums.unmark_last(end)
+        {
             let sum = take(&mut sums.values[step]);
             if sum.abs() > NEGLIGIBLE {
-                let (value, entries) = (sum * scale(step), lists.get(step));
-                sums.add_multiple(entries, -value);
-                out.push(Entry { index: indices[step], value });
-                operations += 4 + entries.len();
+                out.push(Entry {
+                    index: indices[step],
+                    value: self.eliminate(step, sum, sums, &mut operations),
+                });
             }
+            end = step;
         }
+        if sums.is_dense {
+            for step in (0..end).rev() {
+                let sum = take(&mut sums.values[step]);
+                if sum.abs() > NEGLIGIBLE {
+                    out.push(Entry {
+                        index: indices[step],
+                        value: self.eliminate(step, sum, sums, &mut operations),
+                    });
+                }
+            }
+            sums.marks.fill(0);
+            sums.is_dense = false;
+            operations += end;
+        }
+        operations + sums.marks.len() / 2
     }
-    operations
 }
 
 impl Lu {
@@ -122,7 +156,7 @@ impl Lu {
         column
             .iter()
             .for_each(|entry| sums.add(self.step_of_row[entry.index as usize] as usize, entry.value));
-        self.operations += substitute_up(sums, &self.lower.columns, |_| 1.0);
+        self.operations += Substitution { lists: &self.lower.columns, scale: |_| 1.0 }.up(sums);
         for (update, &retired) in self.retired.iter().enumerate() {
             let added =
                 self.etas.get(update).iter().map(|entry| entry.value * sums.values[entry.index as usize]);
@@ -134,8 +168,10 @@ impl Lu {
         if purpose == Purpose::Update {
             sums.copy_to(&mut self.spike);
         }
-        let scale = |step: usize| self.inverse_pivots[step];
-        self.operations += substitute_down(sums, &self.upper.columns, scale, &self.position_of_step, out);
+        let upper =
+            Substitution { lists: &self.upper.columns, scale: |step: usize| self.inverse_pivots[step] };
+        out.clear();
+        self.operations += upper.down(sums, &self.position_of_step, out);
         self.operations += self.update_size();
     }
 
@@ -144,7 +180,8 @@ impl Lu {
         let (sums, first_update) = (&mut self.sums, self.step_of_row.len());
         row.iter()
             .for_each(|entry| sums.add(self.step_of_position[entry.index as usize] as usize, entry.value));
-        self.operations += substitute_up(sums, &self.upper.rows, |step| self.inverse_pivots[step]);
+        let upper = Substitution { lists: &self.upper.rows, scale: |step: usize| self.inverse_pivots[step] };
+        self.operations += upper.up(sums);
         if purpose == Purpose::Update {
             sums.copy_to(&mut self.leaving_row);
         }
@@ -156,7 +193,9 @@ impl Lu {
                 self.operations += self.etas.get(update).len();
             }
         }
-        self.operations += substitute_down(sums, &self.lower.rows, |_| 1.0, &self.row_of_step, out);
+        out.clear();
+        self.operations +=
+            Substitution { lists: &self.lower.rows, scale: |_| 1.0 }.down(sums, &self.row_of_step, out);
         self.operations += self.retired.len();
     }
 
