@@ -84,6 +84,8 @@ pub(crate) struct Recipe {
     pub learns: bool,
     /// Whether it ends in a proof, given time.
     pub is_complete: bool,
+    /// Whether an optimisation makes it once even if the pool has used its allowance of memory.
+    pub is_owed_a_trial: bool,
     pub shares: Shares,
     /// How many a pool of so many threads has. They differ in their random choices.
     pub copies: fn(usize) -> usize,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use arcwise::internal::network;
-use arcwise::{Learning, Options};
+use arcwise::{Learning, Options, Presolve};
 use indexicals::Var;
 use labeling::KnownSolution;
 
@@ -20,6 +20,7 @@ fn a_point_better_than_the_optimum_is_always_excluded() {
         let model = flatzinc::read(context.as_bytes()).unwrap().model;
         let mut options = Options::default();
         options.learning = [Learning::Auto, Learning::On, Learning::Off][rng.usize(..3)];
+        options.presolve = [Presolve::Auto, Presolve::Off, Presolve::Off][rng.usize(..3)];
         let mut setup = with_short_turns(&model, &options, None);
         let (store, goal) = (network(&model).store(), setup.query.goal);
         let vars = (0..store.var_count() as u32).map(Var::at);
@@ -33,7 +34,7 @@ fn a_point_better_than_the_optimum_is_always_excluded() {
         assert!(fault.ends_with("excludes the known solution"), "{fault}");
         steps.insert(fault.split(' ').take(2).collect::<Vec<_>>().join(" "));
     });
-    let expected = ["the decomposed", "the proof", "the root"];
+    let expected = ["presolve excludes", "the decomposed", "the proof", "the root"];
     assert!(is_one_seed() || expected.iter().all(|step| steps.contains(*step)), "{steps:?}");
 }
 

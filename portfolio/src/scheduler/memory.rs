@@ -66,9 +66,11 @@ impl Scheduler {
             LEAST_ALLOWANCE + PLAIN_ENGINES * self.plain_bytes + (self.spent / WORK_PER_BYTE) as usize;
         let is_allowed = self.used() + estimate <= allowance
             || self.slots.iter().filter(has_engine).count() <= self.plan.threads
-            || self.is_main(place);
+            || self.is_main(place)
+            || (self.slots[place].entry.recipe.is_owed_a_trial && self.optimises && self.slots[place].account.spent == 0);
         let loser = if is_allowed { None } else { self.worst_loser() };
         if !is_allowed && loser.is_none() {
+            self.slots[place].has_waited = true;
             return false;
         }
         if self.watch.room(self.used() as u64).is_some_and(|room| room < estimate as u64) {

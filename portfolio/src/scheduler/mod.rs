@@ -42,6 +42,8 @@ struct Slot {
 
     /// Whether it has had to do without an engine for lack of memory.
     was_refused: bool,
+    /// Whether it has had to wait because the others had used the pool's allowance.
+    has_waited: bool,
 }
 
 impl Slot {
@@ -56,6 +58,7 @@ impl Slot {
             bytes: 0,
             made_at: 0,
             was_refused: false,
+            has_waited: false,
         }
     }
 
@@ -265,7 +268,9 @@ impl Scheduler {
                     let details = details.map(|text| format!(" [{text}]")).unwrap_or_default();
                     Some(format!("{name} {}{details}{lack}", slot.account.describe(self.spent)))
                 }
-                None => slot.was_refused.then(|| format!("no {name} (it would take too much memory)")),
+                None if slot.was_refused => Some(format!("no {name} (it would take too much memory)")),
+                None if slot.has_waited => Some(format!("no {name} (it was waiting for the memory of another)")),
+                None => None,
             }
         };
         self.slots.iter().filter_map(describe).collect()

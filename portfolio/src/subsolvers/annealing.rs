@@ -28,6 +28,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Solution,
     learns: false,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 4.0, paying: 24.0, satisfying: 0.0 },
     copies: |threads| threads.div_ceil(4),
     make,

@@ -27,6 +27,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Objective,
     learns: true,
     is_complete: true,
+    is_owed_a_trial: false,
     shares: Shares { idle: 4.0, paying: 24.0, satisfying: 0.0 },
     copies: |_| 1,
     make,

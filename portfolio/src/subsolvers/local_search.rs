@@ -27,6 +27,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::NoSolution,
     learns: false,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 3.0, paying: 3.0, satisfying: 2.0 },
     copies: |threads| threads.div_ceil(4),
     make,

@@ -21,6 +21,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Solution,
     learns: true,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 8.0, paying: 48.0, satisfying: 0.0 },
     copies: |threads| 1 + threads / 2,
     make,

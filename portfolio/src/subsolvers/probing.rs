@@ -15,6 +15,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Nothing,
     learns: true,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 4.0, paying: 16.0, satisfying: 4.0 },
     copies: |threads| usize::from(threads >= 6),
     make: |context| {

@@ -1,5 +1,8 @@
 //! Branch and cut, with clause learning. At the root it solves the linear relaxation and adds cuts. Then runs of the
 //! tree, which branch by pseudo-costs, take turns with the [heuristics](super::rounding) that round its solution.
+//!
+//! Every other run looks only for a solution close above the bound. Reduced costs then fix most columns, so its tree is
+//! small, and it ends with a higher bound or with a solution that is nearly optimal.
 
 use std::sync::Arc;
 
@@ -20,6 +23,13 @@ const FIRST_RUN: f64 = 100.0;
 const GROWTH: f64 = 1.3;
 /// One run in this many branches by activity.
 const ACTIVITY_RUNS: u64 = 4;
+/// The first target is this part of the bound's size above it, or of the gap if that is less.
+const FIRST_REACH: f64 = 0.001;
+const FIRST_REACH_OF_GAP: f64 = 0.1;
+/// After a target has been refuted, the next is this many times as far.
+const REACH_GROWTH: f64 = 1.5;
+/// A heuristic is cut off at a failure after this much work, and half of all so far.
+const LEAST_HEURISTIC_WORK: u64 = 1 << 25;
 /// Cutting stops after this many rounds in a row that each close less than this part of the gap, and after so many in all.
 const IDLE_ROUNDS: u32 = 4;
 const LEAST_PROGRESS: f64 = 0.005;
@@ -34,6 +44,8 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::OneOrBest,
     learns: true,
     is_complete: true,
+    // On a large linear model nothing else comes close.
+    is_owed_a_trial: true,
     shares: Shares { idle: 4.0, paying: 96.0, satisfying: 3.0 },
     copies: |_| 1,
     make: |context| BranchAndCut::on(context, true),
@@ -44,6 +56,7 @@ pub const HEURISTICS: Recipe = Recipe {
     name: "dives and RINS",
     needs: Needs::Objective,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 3.0, paying: 32.0, satisfying: 0.0 },
     copies: |threads| usize::from(threads >= 6),
     make: |context| BranchAndCut::on(context, false),
@@ -55,9 +68,18 @@ pub const HEURISTICS: Recipe = Recipe {
 struct Round {
     is_heuristic: bool,
     has_whole_tree: bool,
+    /// The cost that its solutions must be below, if that is less than the best.
+    target: Option<i64>,
     /// The failures at which it is cut off, and the work before it.
     cutoff: u64,
     began: u64,
+}
+
+impl Round {
+    fn is_over(&self, search: &DepthFirstEngine) -> bool {
+        let is_long = search.work() - self.began > LEAST_HEURISTIC_WORK + self.began / 2;
+        search.counters.failures >= self.cutoff || (self.is_heuristic && is_long)
+    }
 }
 
 /// The rounds of cuts since the root was last left.
@@ -79,6 +101,8 @@ struct BranchAndCut {
     rounding: Rounding,
     round: Option<Round>,
     runs: u64,
+    /// How far above the lower bound the next target is, once there has been one.
+    reach: Option<f64>,
     tree_work: u64,
     /// The least cost by propagation alone, and by the relaxation at the root.
     plain_bound: Option<i64>,
@@ -117,6 +141,7 @@ impl BranchAndCut {
             ),
             round: None,
             runs: 0,
+            reach: None,
             tree_work: 0,
             plain_bound,
             root_bound: f64::NEG_INFINITY,
@@ -178,18 +203,31 @@ impl BranchAndCut {
         Ok(has_cuts)
     }
 
+    /// The target of the next run, unless the best solution is close enough, or the relaxation too weak.
+    fn next_target(&mut self) -> Option<i64> {
+        self.plain_bound?;
+        let lower = self.search.lower_bound();
+        let gap = self.search.bound.map_or(f64::INFINITY, |best| best.abs_diff(lower) as f64);
+        let first = (FIRST_REACH * (lower as f64).abs()).min(FIRST_REACH_OF_GAP * gap).max(1.0);
+        let reach = *self.reach.get_or_insert(first);
+        (2.0 * reach < gap && self.relaxation.lock().gains_by_branching()).then(|| lower.saturating_add(reach as i64))
+    }
+
     fn begin_run(&mut self) {
         self.runs += 1;
+        let target = if self.runs.is_multiple_of(2) { None } else { self.next_target() };
         let by_activity = self.runs.is_multiple_of(ACTIVITY_RUNS);
         self.relaxation.lock().guidance = if by_activity { Guidance::None } else { Guidance::PseudoCosts };
         let failures = FIRST_RUN * GROWTH.powf(self.runs as f64) / if by_activity { 2.0 } else { 1.0 };
         self.round = Some(Round {
             is_heuristic: false,
-            has_whole_tree: true,
+            has_whole_tree: target.is_none(),
+            target,
             cutoff: self.search.counters.failures.saturating_add(failures as u64),
             began: self.search.work(),
         });
-        self.search.start(Path::ROOT);
+        let atoms = target.and_then(|cost| self.search.goal.better_than(cost)).into_iter().collect();
+        self.search.start(Path { atoms, share: 0.0 });
     }
 
     fn begin_heuristic(&mut self, best: Option<&Incumbent>) -> Result<(), Halt> {
@@ -197,6 +235,7 @@ impl BranchAndCut {
         let failures = self.rounding.begin(&mut self.search, &self.relaxation, best)?;
         self.round = Some(Round {
             is_heuristic: true,
+            target: None,
             has_whole_tree: self.search.store().depth() == 0,
             cutoff: self.search.counters.failures + failures,
             began,
@@ -209,6 +248,12 @@ impl BranchAndCut {
         self.round = None;
         if round.is_heuristic {
             return self.rounding.end(work, is_exhausted);
+        }
+        if let Some(target) = round.target.filter(|_| is_exhausted) {
+            self.search.raise_lower_bound(target);
+            // The next run has a target too, and may be as long.
+            self.runs -= 1;
+            self.reach = self.reach.map(|reach| REACH_GROWTH * reach);
         }
         self.search.counters.restarts += 1;
         self.tree_work += work;
@@ -241,7 +286,7 @@ impl Subsolver for BranchAndCut {
             }
             Visit::Exhausted if round.has_whole_tree => return Ok(Step::Complete),
             Visit::Exhausted => self.end_round(round, true),
-            Visit::Failure if self.search.counters.failures >= round.cutoff => self.end_round(round, false),
+            Visit::Failure if round.is_over(&self.search) => self.end_round(round, false),
             Visit::Failure | Visit::Inner => {}
         }
         Ok(Step::Working)

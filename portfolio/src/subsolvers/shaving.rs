@@ -17,6 +17,7 @@ pub const RECIPE: Recipe = Recipe {
     needs: Needs::Solution,
     learns: true,
     is_complete: false,
+    is_owed_a_trial: false,
     shares: Shares { idle: 8.0, paying: 32.0, satisfying: 0.0 },
     copies: |threads| usize::from(threads >= 4),
     make: |context| {

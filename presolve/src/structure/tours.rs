@@ -25,6 +25,8 @@ pub struct Tour {
     pub arcs: Vec<TourArc>,
     /// If so, each node chooses an arc, and those that are no loops form one cycle. If not, they form no cycle.
     pub is_circuit: bool,
+    /// Whether it is also known that at most one arc into each node is chosen, and never two opposite ones.
+    pub is_matching: bool,
 }
 
 impl Tour {
@@ -57,7 +59,8 @@ impl Tour {
         for (&x, tail) in next.iter().zip(0..) {
             arcs.extend(store.values(x).map(|head| TourArc { tail, head: head as u32, atom: x.is(head) }));
         }
-        Tour { nodes: next.len(), arcs, is_circuit: true }
+        let needed = next.iter().zip(0..).filter(|&(&x, node)| !store.contains(x, node)).count();
+        Tour { nodes: next.len(), arcs, is_circuit: true, is_matching: needed >= FEWEST_NODES }
     }
 
     /// The tour whose nodes are positions, times or loads that each chosen arc must raise (Miller, Tucker and Zemlin,
@@ -100,7 +103,13 @@ impl Tour {
         let arc = |&(before, atom, after): &(Var, Atom, Var)| {
             Some(TourArc { tail: node(before)?, head: node(after)?, atom })
         };
-        let arcs = kept.into_iter().filter_map(arc).collect();
-        Ok((nodes.len() >= FEWEST_NODES).then_some(Tour { nodes: nodes.len(), arcs, is_circuit: false }))
+        let mut arcs: Vec<TourArc> = kept.into_iter().filter_map(arc).collect();
+        store.budget.sort_by_key(&mut arcs, |arc| (arc.head, arc.atom))?;
+        let is_one_group = |entering: &[TourArc]| {
+            let has_all = |number: &usize| entering.iter().all(|arc| groups_of[&arc.atom].contains(number));
+            entering.windows(2).all(|pair| pair[0].atom != pair[1].atom) && groups_of[&entering[0].atom].iter().any(has_all)
+        };
+        let is_matching = arcs.chunk_by(|a, b| a.head == b.head).all(is_one_group);
+        Ok((nodes.len() >= FEWEST_NODES).then_some(Tour { nodes: nodes.len(), arcs, is_circuit: false, is_matching }))
     }
 }

@@ -4,9 +4,11 @@
 //! the root, so it holds in the whole tree.
 
 mod aggregation;
+mod blossom;
 mod clique;
 mod cover;
 mod distinct;
+mod flow;
 mod resource;
 mod rounding;
 mod selection;
@@ -98,6 +100,7 @@ impl Families {
 
     /// The others.
     pub fn separate(&self, cuts: &mut Cuts<'_>) -> Result<(), Interrupted> {
+        self.tours.iter().filter(|graph| graph.is_matching).try_for_each(|graph| blossom::separate(graph, cuts))?;
         self.resources.iter().try_for_each(|resource| resource.separate(cuts))?;
         self.distinct.iter().try_for_each(|distinct| distinct.separate(cuts))
     }

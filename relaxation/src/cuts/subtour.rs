@@ -4,14 +4,14 @@
 //! Such a set is a small cut between one of its nodes and a root. So each node in turn sends flow to the root along the
 //! solution's arcs. A node that has had its turn joins the root, which makes the later paths short.
 
-use indexicals::{Interrupted, Lists};
+use indexicals::Interrupted;
 
+use super::flow::Flow;
 use super::{Cuts, INTEGRALITY};
 use crate::row::{Bounds, Sum, View};
 
 /// A cut must be violated by this much.
 const LEAST_VIOLATION: f64 = 0.01;
-const UNREACHED: usize = usize::MAX;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Arc {
@@ -22,81 +22,13 @@ pub(crate) struct Arc {
 
 /// A tour, as [`presolve::structure::Tour`] defines it.
 pub(crate) struct Graph {
-    nodes: usize,
-    arcs: Vec<Arc>,
-    is_circuit: bool,
-}
-
-/// The arcs of the solution, each followed by its reverse.
-struct Flow {
-    heads: Vec<usize>,
-    capacities: Vec<f64>,
-    leaving: Lists<usize>,
-    is_root: Vec<bool>,
-    /// The nodes that the last search reached, and the edge by which it reached each.
-    reached: Vec<usize>,
-    entered_by: Vec<usize>,
-}
-
-impl Flow {
-    fn new(nodes: usize, edges: &[(usize, usize, f64)]) -> Flow {
-        let heads: Vec<usize> = edges.iter().flat_map(|edge| [edge.1, edge.0]).collect();
-        Flow {
-            capacities: edges.iter().flat_map(|edge| [edge.2, 0.0]).collect(),
-            leaving: Lists::new(nodes, (0..heads.len()).map(|edge| (heads[edge ^ 1], edge))),
-            heads,
-            is_root: vec![false; nodes],
-            reached: Vec::new(),
-            entered_by: vec![UNREACHED; nodes],
-        }
-    }
-
-    /// The edges of a shortest path with capacity left, from `source` to a root.
-    fn path(&mut self, source: usize) -> Option<Vec<usize>> {
-        self.reached.drain(..).for_each(|node| self.entered_by[node] = UNREACHED);
-        self.reached.push(source);
-        let mut next = 0;
-        while let Some(&node) = self.reached.get(next) {
-            next += 1;
-            if self.is_root[node] {
-                let entering = |node: usize| (node != source).then(|| self.entered_by[node]);
-                return Some(
-                    std::iter::successors(entering(node), |&edge| entering(self.heads[edge ^ 1])).collect(),
-                );
-            }
-            for &edge in self.leaving.get(node).iter().filter(|&&edge| self.capacities[edge] > INTEGRALITY) {
-                let head = self.heads[edge];
-                if head != source && self.entered_by[head] == UNREACHED {
-                    self.entered_by[head] = edge;
-                    self.reached.push(head);
-                }
-            }
-        }
-        None
-    }
-
-    /// Whether `source` can send `wanted` to the roots. If not, the nodes that it has reached are a cut. Flow that
-    /// stays behind runs from one root to another once the source is one, and so changes no later cut.
-    fn can_send(&mut self, source: usize, mut wanted: f64, cuts: &Cuts<'_>) -> Result<bool, Interrupted> {
-        while wanted > 0.0 {
-            cuts.point.budget.charge(32 + 8 * self.reached.len())?;
-            let Some(path) = self.path(source) else { return Ok(false) };
-            let amount = path.iter().map(|&edge| self.capacities[edge]).fold(f64::INFINITY, f64::min);
-            for edge in path {
-                self.capacities[edge] -= amount;
-                self.capacities[edge ^ 1] += amount;
-            }
-            wanted -= amount;
-        }
-        Ok(true)
-    }
+    pub nodes: usize,
+    pub arcs: Vec<Arc>,
+    pub is_circuit: bool,
+    pub is_matching: bool,
 }
 
 impl Graph {
-    pub fn new(nodes: usize, arcs: Vec<Arc>, is_circuit: bool) -> Graph {
-        Graph { nodes, arcs, is_circuit }
-    }
-
     pub fn views(&self) -> impl Iterator<Item = View> + '_ {
         self.arcs.iter().map(|arc| arc.chosen)
     }
@@ -141,7 +73,7 @@ impl Graph {
         for node in order {
             let skipped = [loops[node], root_skipped];
             let wanted = 1.0 - skipped[0].value(point.values) - skipped[1].value(point.values);
-            if !flow.is_root[node] && !flow.can_send(node, wanted - LEAST_VIOLATION, cuts)? {
+            if !flow.is_root[node] && !flow.can_send(node, wanted - LEAST_VIOLATION, point.budget)? {
                 point.budget.charge(self.arcs.len())?;
                 cuts.offer(self.cut(&flow.reached, skipped))?;
             }

@@ -1,5 +1,5 @@
 //! Zero-half cuts (Koster, Zymolka and Kutschka, "Algorithms to Separate {0, 1/2}-Chvátal-Gomory Cuts"): half the sum of
-//! some rows, rounded down. Odd cycles and the blossoms of a tour are among them.
+//! some rows, rounded down. Odd cycles are among them.
 //!
 //! The cut is violated if the right side is odd, and the slacks and the columns with odd coefficients add up to less than
 //! 1. Gaussian elimination modulo 2, by the rows without slack, cancels the columns that are furthest from their bounds.
@@ -119,5 +119,6 @@ pub(super) fn separate(rows: &[&Row], work: u64, cuts: &mut Cuts<'_>) -> Result<
         let half = |place: usize| (rows[place], if point.nearer_side(rows[place]).0 { 0.5 } else { -0.5 });
         rounder.round(&members(&chosen).map(half).collect::<Vec<_>>(), cuts)?;
     }
+    
     Ok(())
 }

@@ -78,7 +78,7 @@ impl Builder<'_> {
             head: arc.head,
             chosen: self.indicator(arc.atom),
         });
-        Ok(Graph::new(tour.nodes, arcs.collect(), tour.is_circuit))
+        Ok(Graph { nodes: tour.nodes, arcs: arcs.collect(), is_circuit: tour.is_circuit, is_matching: tour.is_matching })
     }
 
     fn resource(
