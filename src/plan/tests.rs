@@ -69,7 +69,10 @@ const TABLE: &[(&str, &str)] = &[
     ("phases checkpoint", "steal by 1 worker, the model's search"),
     ("phases mpi threads=3", "steal by 3 workers on each of 2 ranks, the model's search"),
     ("phases mpi schedule=static", "dfs by 1 worker, a static team of 2, the model's search"),
-    ("", "a portfolio on 1 thread: weighted degree, depth first, clause learning, linear relaxation, local search"),
+    (
+        "",
+        "a portfolio on 1 thread: weighted degree, depth first, clause learning, linear relaxation, local search",
+    ),
     ("all", "a portfolio on 1 thread: weighted degree, depth first, clause learning"),
     ("phases free_search", "a portfolio on 1 thread: .."),
     ("phases optimise neighbourhood", "a portfolio on 1 thread: .."),

@@ -67,7 +67,9 @@ impl Scheduler {
         let is_allowed = self.used() + estimate <= allowance
             || self.slots.iter().filter(has_engine).count() <= self.plan.threads
             || self.is_main(place)
-            || (self.slots[place].entry.recipe.is_owed_a_trial && self.optimises && self.slots[place].account.spent == 0);
+            || (self.slots[place].entry.recipe.is_owed_a_trial
+                && self.optimises
+                && self.slots[place].account.spent == 0);
         let loser = if is_allowed { None } else { self.worst_loser() };
         if !is_allowed && loser.is_none() {
             self.slots[place].has_waited = true;

@@ -269,7 +269,9 @@ impl Scheduler {
                     Some(format!("{name} {}{details}{lack}", slot.account.describe(self.spent)))
                 }
                 None if slot.was_refused => Some(format!("no {name} (it would take too much memory)")),
-                None if slot.has_waited => Some(format!("no {name} (it was waiting for the memory of another)")),
+                None if slot.has_waited => {
+                    Some(format!("no {name} (it was waiting for the memory of another)"))
+                }
                 None => None,
             }
         };

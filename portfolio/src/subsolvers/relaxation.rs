@@ -1,7 +1,7 @@
 //! Branch and cut, with clause learning. At the root it solves the linear relaxation and adds cuts. Then runs of the
 //! tree, which branch by pseudo-costs, take turns with the [heuristics](super::rounding) that round its solution.
 //!
-//! Every other run looks only for a solution close above the bound. Reduced costs then fix most columns, so its tree is
+//! Most runs look only for a solution close above the bound. Reduced costs then fix most columns, so the tree is
 //! small, and it ends with a higher bound or with a solution that is nearly optimal.
 
 use std::sync::Arc;
@@ -21,8 +21,9 @@ use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
 /// The failures of the first run of the tree, and how much longer each run is than the last.
 const FIRST_RUN: f64 = 100.0;
 const GROWTH: f64 = 1.3;
-/// One run in this many branches by activity.
-const ACTIVITY_RUNS: u64 = 4;
+/// One run in this many has no target, and one in this many branches by activity: every other if pseudo-costs tell nothing.
+const PLAIN_RUNS: u64 = 4;
+const ACTIVITY_RUNS: u64 = 8;
 /// The first target is this part of the bound's size above it, or of the gap if that is less.
 const FIRST_REACH: f64 = 0.001;
 const FIRST_REACH_OF_GAP: f64 = 0.1;
@@ -34,9 +35,11 @@ const LEAST_HEURISTIC_WORK: u64 = 1 << 25;
 const IDLE_ROUNDS: u32 = 4;
 const LEAST_PROGRESS: f64 = 0.005;
 const MOST_ROUNDS: u32 = 100;
-/// The parts of the gap that propagation leaves, which the relaxation must close to tell anything, and to be tight.
+/// The parts of the gap that propagation leaves, which the relaxation must close to tell anything, and to be tight. The
+/// second counts after so many rounds of heuristics.
 const TELLING: f64 = 0.01;
 const TIGHT: f64 = 0.6;
+const FAIR_ROUNDS: usize = 8;
 
 pub const RECIPE: Recipe = Recipe {
     name: "linear relaxation",
@@ -210,13 +213,18 @@ impl BranchAndCut {
         let gap = self.search.bound.map_or(f64::INFINITY, |best| best.abs_diff(lower) as f64);
         let first = (FIRST_REACH * (lower as f64).abs()).min(FIRST_REACH_OF_GAP * gap).max(1.0);
         let reach = *self.reach.get_or_insert(first);
-        (2.0 * reach < gap && self.relaxation.lock().gains_by_branching()).then(|| lower.saturating_add(reach as i64))
+        (2.0 * reach < gap && self.relaxation.lock().gains_by_branching())
+            .then(|| lower.saturating_add(reach as i64))
     }
 
     fn begin_run(&mut self) {
         self.runs += 1;
-        let target = if self.runs.is_multiple_of(2) { None } else { self.next_target() };
-        let by_activity = self.runs.is_multiple_of(ACTIVITY_RUNS);
+        let target = if self.runs.is_multiple_of(PLAIN_RUNS) { None } else { self.next_target() };
+        let by_activity = self.runs.is_multiple_of(if self.relaxation.lock().gains_by_branching() {
+            ACTIVITY_RUNS
+        } else {
+            2
+        });
         self.relaxation.lock().guidance = if by_activity { Guidance::None } else { Guidance::PseudoCosts };
         let failures = FIRST_RUN * GROWTH.powf(self.runs as f64) / if by_activity { 2.0 } else { 1.0 };
         self.round = Some(Round {
@@ -298,7 +306,11 @@ impl Subsolver for BranchAndCut {
         let gained = self.root_bound - plain;
         let closed = gained / self.search.bound.map_or(plain.abs(), |best| best as f64 - plain).max(1.0);
         // Until its heuristics have had their chance, the best solution may be far from what they will find.
-        let wanted = if self.rounding.is_young() || self.search.bound.is_none() { TELLING } else { TIGHT };
+        let wanted = match self.rounding.finished_rounds() {
+            0 => 0.0,
+            rounds if rounds < FAIR_ROUNDS || self.search.bound.is_none() => TELLING,
+            _ => TIGHT,
+        };
         self.is_rising
             || (self.has_solved_root && closed > wanted && self.relaxation.lock().gains_by_branching())
     }

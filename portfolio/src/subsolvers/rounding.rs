@@ -68,9 +68,8 @@ impl Rounding {
         self.rounds == 1 && !self.has_gained
     }
 
-    /// Whether it has had only a few rounds.
-    pub fn is_young(&self) -> bool {
-        self.rounds <= 2 * self.records.len()
+    pub fn finished_rounds(&self) -> usize {
+        self.rounds
     }
 
     /// Whether it is behind its share, given the work of the other rounds.
@@ -100,7 +99,7 @@ impl Rounding {
         best: Option<&Incumbent>,
     ) -> Result<u64, Halt> {
         self.current = self.choose(best.is_some());
-        self.rounds += 1;
+
         self.has_gained = false;
         let Record { kind, freed, .. } = &mut self.records[self.current];
         if matches!(kind, Kind::Dive | Kind::GuidedDive) {
@@ -145,6 +144,7 @@ impl Rounding {
 
     /// Ends a round that took this `work`, and whose search ended or was cut off.
     pub fn end(&mut self, work: u64, is_exhausted: bool) {
+        self.rounds += 1;
         let record = &mut self.records[self.current];
         record.freed = if is_exhausted { GROWTH * record.freed + 10.0 } else { record.freed / GROWTH };
         record.gains = FADING * (record.gains + f64::from(self.has_gained));

@@ -107,9 +107,15 @@ impl Tour {
         store.budget.sort_by_key(&mut arcs, |arc| (arc.head, arc.atom))?;
         let is_one_group = |entering: &[TourArc]| {
             let has_all = |number: &usize| entering.iter().all(|arc| groups_of[&arc.atom].contains(number));
-            entering.windows(2).all(|pair| pair[0].atom != pair[1].atom) && groups_of[&entering[0].atom].iter().any(has_all)
+            entering.windows(2).all(|pair| pair[0].atom != pair[1].atom)
+                && groups_of[&entering[0].atom].iter().any(has_all)
         };
         let is_matching = arcs.chunk_by(|a, b| a.head == b.head).all(is_one_group);
-        Ok((nodes.len() >= FEWEST_NODES).then_some(Tour { nodes: nodes.len(), arcs, is_circuit: false, is_matching }))
+        Ok((nodes.len() >= FEWEST_NODES).then_some(Tour {
+            nodes: nodes.len(),
+            arcs,
+            is_circuit: false,
+            is_matching,
+        }))
     }
 }

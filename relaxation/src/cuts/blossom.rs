@@ -38,9 +38,12 @@ pub(super) fn separate(graph: &Graph, cuts: &mut Cuts<'_>) -> Result<(), Interru
     // A node's slack is an edge to one more node, which is in no set.
     let weighted = edges.iter().map(|(&(a, b), &value)| (a, b, value.min(1.0 - value)));
     let weighted = weighted.chain(slacks.iter().enumerate().map(|(node, &slack)| (node, graph.nodes, slack)));
-    let both_ways: Vec<(usize, usize, f64)> =
-        weighted.filter(|edge| edge.2 > INTEGRALITY).flat_map(|(a, b, weight)| [(a, b, weight), (b, a, weight)]).collect();
-    let mut nodes: Vec<usize> = both_ways.iter().map(|edge| edge.0).filter(|&node| node < graph.nodes).collect();
+    let both_ways: Vec<(usize, usize, f64)> = weighted
+        .filter(|edge| edge.2 > INTEGRALITY)
+        .flat_map(|(a, b, weight)| [(a, b, weight), (b, a, weight)])
+        .collect();
+    let mut nodes: Vec<usize> =
+        both_ways.iter().map(|edge| edge.0).filter(|&node| node < graph.nodes).collect();
     nodes.sort_unstable();
     nodes.dedup();
 
@@ -70,14 +73,22 @@ pub(super) fn separate(graph: &Graph, cuts: &mut Cuts<'_>) -> Result<(), Interru
 }
 
 /// Takes as `T` the edges that leave the set and are more than half chosen, or one more or fewer.
-fn try_handle(graph: &Graph, edges: &Edges, is_inside: &[bool], cuts: &mut Cuts<'_>) -> Result<(), Interrupted> {
+fn try_handle(
+    graph: &Graph,
+    edges: &Edges,
+    is_inside: &[bool],
+    cuts: &mut Cuts<'_>,
+) -> Result<(), Interrupted> {
     cuts.point.budget.charge(4 * edges.len())?;
     let leaving = edges.iter().filter(|&(&(a, b), _)| is_inside[a] != is_inside[b]);
-    let mut teeth: Vec<(usize, usize)> = leaving.clone().filter(|edge| *edge.1 > 0.5).map(|edge| *edge.0).collect();
+    let mut teeth: Vec<(usize, usize)> =
+        leaving.clone().filter(|edge| *edge.1 > 0.5).map(|edge| *edge.0).collect();
     let mut weight: f64 = leaving.clone().map(|(_, &value)| value.min(1.0 - value)).sum();
     if teeth.len().is_multiple_of(2) {
         let change = |value: f64| (1.0 - 2.0 * value).abs();
-        let Some((&edge, &value)) = leaving.min_by(|a, b| change(*a.1).total_cmp(&change(*b.1))) else { return Ok(()) };
+        let Some((&edge, &value)) = leaving.min_by(|a, b| change(*a.1).total_cmp(&change(*b.1))) else {
+            return Ok(());
+        };
         weight += change(value);
         match teeth.binary_search(&edge) {
             Ok(place) => _ = teeth.remove(place),

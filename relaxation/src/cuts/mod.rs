@@ -100,7 +100,10 @@ impl Families {
 
     /// The others.
     pub fn separate(&self, cuts: &mut Cuts<'_>) -> Result<(), Interrupted> {
-        self.tours.iter().filter(|graph| graph.is_matching).try_for_each(|graph| blossom::separate(graph, cuts))?;
+        self.tours
+            .iter()
+            .filter(|graph| graph.is_matching)
+            .try_for_each(|graph| blossom::separate(graph, cuts))?;
         self.resources.iter().try_for_each(|resource| resource.separate(cuts))?;
         self.distinct.iter().try_for_each(|distinct| distinct.separate(cuts))
     }

@@ -159,7 +159,8 @@ fn subtours() {
             head: head as u32,
             chosen: View::of(column),
         };
-        let graph = Graph { nodes, arcs: pairs.iter().zip(1..).map(arc).collect(), is_circuit, is_matching: false };
+        let graph =
+            Graph { nodes, arcs: pairs.iter().zip(1..).map(arc).collect(), is_circuit, is_matching: false };
         found += case.check(seed, |cuts| graph.separate(cuts));
     }
     assert!(found > 40, "only {found} cuts");
@@ -169,27 +170,39 @@ fn subtours() {
 #[test]
 fn blossoms() {
     let nodes = 7;
-    let pairs: Vec<(usize, usize)> = (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))).filter(|(a, b)| a != b).collect();
+    let pairs: Vec<(usize, usize)> =
+        (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))).filter(|(a, b)| a != b).collect();
     let mut orders: Vec<Vec<usize>> = vec![vec![0]];
     for node in 1..nodes {
-        let inserted = |order: &Vec<usize>| (1..=node).map(|place| [&order[..place], &[node], &order[place..]].concat()).collect::<Vec<_>>();
+        let inserted = |order: &Vec<usize>| {
+            (1..=node).map(|place| [&order[..place], &[node], &order[place..]].concat()).collect::<Vec<_>>()
+        };
         orders = orders.iter().flat_map(inserted).collect();
     }
     let as_columns = |order: &Vec<usize>| {
-        let is_taken = |pair: &(usize, usize)| (0..nodes).any(|place| (order[place], order[(place + 1) % nodes]) == *pair);
+        let is_taken = |pair: &(usize, usize)| {
+            (0..nodes).any(|place| (order[place], order[(place + 1) % nodes]) == *pair)
+        };
         [0].into_iter().chain(pairs.iter().map(|pair| i64::from(is_taken(pair)))).collect()
     };
     let bounds = [(0, 0)].into_iter().chain(pairs.iter().map(|_| (0, 1))).collect();
     let mut case = Case { bounds, solutions: orders.iter().map(as_columns).collect(), values: Vec::new() };
-    let arc = |(&(tail, head), column): (&(usize, usize), u32)| Arc { tail: tail as u32, head: head as u32, chosen: View::of(column) };
-    let graph = Graph { nodes, arcs: pairs.iter().zip(1..).map(arc).collect(), is_circuit: true, is_matching: true };
+    let arc = |(&(tail, head), column): (&(usize, usize), u32)| Arc {
+        tail: tail as u32,
+        head: head as u32,
+        chosen: View::of(column),
+    };
+    let graph =
+        Graph { nodes, arcs: pairs.iter().zip(1..).map(arc).collect(), is_circuit: true, is_matching: true };
     for seed in 0..100 {
         let (mut rng, mut names) = (Rng::with_seed(seed), Vec::from_iter(0..nodes));
         rng.shuffle(&mut names);
         let (other, noise) = (rng.choice(&case.solutions).unwrap(), 0.3 * rng.f64());
         case.values = other.iter().map(|&value| noise * value as f64).collect();
         let halves = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)].map(|pair| (pair, 0.5));
-        for ((a, b), value) in halves.into_iter().chain([(0, 3), (1, 4), (2, 6), (6, 5)].map(|pair| (pair, 1.0))) {
+        for ((a, b), value) in
+            halves.into_iter().chain([(0, 3), (1, 4), (2, 6), (6, 5)].map(|pair| (pair, 1.0)))
+        {
             for pair in [(names[a], names[b]), (names[b], names[a])] {
                 case.values[1 + pairs.binary_search(&pair).unwrap()] += (1.0 - noise) * value / 2.0;
             }

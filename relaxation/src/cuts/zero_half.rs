@@ -119,6 +119,6 @@ pub(super) fn separate(rows: &[&Row], work: u64, cuts: &mut Cuts<'_>) -> Result<
         let half = |place: usize| (rows[place], if point.nearer_side(rows[place]).0 { 0.5 } else { -0.5 });
         rounder.round(&members(&chosen).map(half).collect::<Vec<_>>(), cuts)?;
     }
-    
+
     Ok(())
 }

@@ -78,7 +78,12 @@ impl Builder<'_> {
             head: arc.head,
             chosen: self.indicator(arc.atom),
         });
-        Ok(Graph { nodes: tour.nodes, arcs: arcs.collect(), is_circuit: tour.is_circuit, is_matching: tour.is_matching })
+        Ok(Graph {
+            nodes: tour.nodes,
+            arcs: arcs.collect(),
+            is_circuit: tour.is_circuit,
+            is_matching: tour.is_matching,
+        })
     }
 
     fn resource(

@@ -11,8 +11,9 @@ const LEAST_EFFICACY: f64 = 1e-6;
 /// The rows that one round adds at most: this many, and so many for each that is active.
 const LEAST_ADDED: usize = 1000;
 const ADDED_PER_ACTIVE: usize = 4;
-/// A row is dropped after it has had no use in this many solves.
-const IDLE_SOLVES: u64 = 64;
+/// A cut is dropped after it has had no use in this many solves, and another row after so many.
+const IDLE_SOLVES: u64 = 12;
+const STATED_IDLE_SOLVES: u64 = 64;
 /// The cuts that wait may have this many terms, and as many as the stated rows.
 const LEAST_CUT_TERMS: usize = 1 << 17;
 
@@ -140,7 +141,8 @@ impl RowPool {
 
     /// Drops the rows that have long been idle, now and then. Returns whether there were any.
     pub fn drop_idle_if_due(&mut self, simplex: &mut Simplex) -> bool {
-        self.solves >= self.dropped_at + IDLE_SOLVES && self.drop_idle(simplex, IDLE_SOLVES, IDLE_SOLVES)
+        self.solves >= self.dropped_at + IDLE_SOLVES
+            && self.drop_idle(simplex, IDLE_SOLVES, STATED_IDLE_SOLVES)
     }
 
     /// Drops the slack rows that have been idle for so many solves, if they are cuts and if not. Returns whether there

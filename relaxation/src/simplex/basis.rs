@@ -1,10 +1,12 @@
 //! A basis with its primal and dual solutions: all that an iteration changes. Every number is scaled.
 
+use std::sync::Arc;
+
 use indexicals::{Budget, Interrupted};
 
 use super::lists::Entry;
 use super::lu::{Factoriser, Lu, Purpose};
-use super::matrix::Matrix;
+use super::matrix::{Excerpt, Matrix};
 use super::pricing::Merits;
 use super::vector::Accumulator;
 use super::{DUAL_TOLERANCE, OPERATIONS_PER_WORK, PRIMAL_TOLERANCE};
@@ -35,6 +37,8 @@ pub(super) struct Basis {
     pub merits: Merits,
 
     pub lu: Lu,
+    /// What iterations use in place of the matrix, if that is much larger.
+    pub excerpt: Option<Arc<Excerpt>>,
     pub cost: f64,
     /// Whether the factors, the values and the reduced costs belong to the rows and costs as they are.
     pub is_current: bool,
@@ -161,6 +165,9 @@ impl Basis {
     pub fn set_bounds(&mut self, variable: usize, lo: f64, hi: f64, matrix: &Matrix) {
         self.lower[variable] = lo;
         self.upper[variable] = hi;
+        if self.excerpt.as_ref().is_some_and(|excerpt| excerpt.is_left_out[variable]) {
+            self.is_current = false;
+        }
         if !self.is_current {
             return;
         }
@@ -216,6 +223,7 @@ impl Basis {
         self.factorise(matrix, factoriser, budget)?;
         self.compute_reduced_costs(matrix);
         self.compute_values(matrix);
+        self.choose_excerpt(matrix);
         self.is_current = true;
         budget.add((std::mem::take(&mut self.lu.operations) / OPERATIONS_PER_WORK) as u64);
         self.refresh_operations = OPERATIONS_PER_WORK * (budget.spent() - before) as usize;
@@ -243,6 +251,17 @@ impl Basis {
                 self.exchange(gap.position, matrix.width + gap.row);
                 self.weights[gap.position] = 1.0;
             }
+        }
+    }
+
+    fn choose_excerpt(&mut self, matrix: &Matrix) {
+        let is_idle = |column: usize| self.directions[column] == 0 && self.positions[column] == NOT_BASIC;
+        let is_left_out: Vec<bool> = (0..matrix.width).map(is_idle).collect();
+        self.excerpt = None;
+        if 2 * is_left_out.iter().filter(|&&is| is).count() > matrix.width {
+            let (excerpt, operations) = matrix.excerpt(is_left_out);
+            self.excerpt = Some(Arc::new(excerpt));
+            self.lu.operations += operations;
         }
     }
 

@@ -43,7 +43,8 @@ impl Simplex {
         self.iterations += 1;
         let excess = basis.excess(basis.variables[position] as usize);
         scratch.direction = excess.signum();
-        basis.lu.operations += self.matrix.combine_rows(&scratch.inverse_row, &mut scratch.pivot_row);
+        basis.lu.operations +=
+            self.matrix.combine_rows(&scratch.inverse_row, basis.excerpt.as_deref(), &mut scratch.pivot_row);
         self.gather_breakpoints(excess.abs());
 
         let (basis, scratch) = (&mut self.basis, &mut self.scratch);

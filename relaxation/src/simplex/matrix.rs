@@ -56,6 +56,15 @@ where
     scales.into_iter().map(|scale| power_of_two(scale.clamp(1.0 / LARGEST_SCALE, LARGEST_SCALE))).collect()
 }
 
+/// The rows without the columns that were fixed and not basic at some point. An iteration has no use for those, and
+/// deep in a tree they are most. Their reduced costs go stale meanwhile.
+pub(super) struct Excerpt {
+    /// The entries of each row, by their places in `columns`.
+    rows: Lists<Entry>,
+    columns: Vec<u32>,
+    pub is_left_out: Vec<bool>,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Matrix {
     /// The number of columns.
@@ -124,24 +133,42 @@ impl Matrix {
         self.rows.get(row)
     }
 
-    /// Writes `multipliers` times the matrix to `out`, by variable. Returns the number of operations.
-    pub fn combine_rows(&mut self, multipliers: &[Entry], out: &mut Vec<Entry>) -> usize {
-        let entries: usize = multipliers.iter().map(|y| self.rows.get(y.index as usize).len()).sum();
-        if 4 * entries < self.width {
-            multipliers.iter().for_each(|y| self.sums.add_multiple(self.rows.get(y.index as usize), y.value));
+    /// The excerpt without these columns. Returns it with the number of operations.
+    pub fn excerpt(&self, is_left_out: Vec<bool>) -> (Excerpt, usize) {
+        let columns: Vec<u32> =
+            (0..self.width as u32).filter(|&column| !is_left_out[column as usize]).collect();
+        let mut by_columns = Lists::default();
+        columns.iter().for_each(|&column| by_columns.add(self.column(column as usize).iter().copied()));
+        let mut rows = Lists::default();
+        rows.transpose(&by_columns, self.height());
+        (Excerpt { rows, columns, is_left_out }, self.width + 6 * by_columns.size())
+    }
+
+    /// Writes `multipliers` times the matrix, or an excerpt, to `out` by variable. Returns the number of operations.
+    pub fn combine_rows(
+        &mut self,
+        multipliers: &[Entry],
+        excerpt: Option<&Excerpt>,
+        out: &mut Vec<Entry>,
+    ) -> usize {
+        let (rows, width) =
+            excerpt.map_or((&self.rows, self.width), |excerpt| (&excerpt.rows, excerpt.columns.len()));
+        let entries: usize = multipliers.iter().map(|y| rows.get(y.index as usize).len()).sum();
+        if 4 * entries < width {
+            multipliers.iter().for_each(|y| self.sums.add_multiple(rows.get(y.index as usize), y.value));
             self.sums.move_to(out);
         } else {
-            let sums = &mut self.sums.values[..];
+            let sums = &mut self.sums.values[..width];
             for y in multipliers {
-                self.rows
-                    .get(y.index as usize)
-                    .iter()
-                    .for_each(|a| sums[a.index as usize] += y.value * a.value);
+                rows.get(y.index as usize).iter().for_each(|a| sums[a.index as usize] += y.value * a.value);
             }
             gather(sums, out);
             sums.fill(0.0);
         }
+        if let Some(excerpt) = excerpt {
+            out.iter_mut().for_each(|entry| entry.index = excerpt.columns[entry.index as usize]);
+        }
         out.extend(multipliers.iter().map(|y| Entry::new(self.width + y.index as usize, -y.value)));
-        entries + self.width.min(4 * entries) + self.width / 128
+        entries + width.min(4 * entries) + self.width / 128
     }
 }
