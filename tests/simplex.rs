@@ -141,7 +141,7 @@ fn agrees_with_highs() {
     for ((problem, answer), seed) in problems.iter().zip(answers).zip(0..) {
         let mut simplex = problem.simplex();
         certified(problem, &mut simplex, seed);
-        simplex.reduce_perturbation(1e-3);
+        simplex.perturb(1e-3);
         match certified(problem, &mut simplex, seed) {
             Some(cost) => {
                 let agrees =

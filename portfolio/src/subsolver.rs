@@ -37,9 +37,9 @@ pub(crate) trait Subsolver: Send {
     /// Visits one node, or begins or ends a round. `best` is the best solution that it has been told of or has found.
     fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt>;
 
-    /// Whether it can tell that it is on its way to a proof.
-    fn expects_to_finish(&self) -> bool {
-        false
+    /// If it can tell that it is on its way to a proof: how many times the share of one that pays it should have.
+    fn expects_to_finish(&self) -> Option<f64> {
+        None
     }
 
     /// What a log should say of it beside its work.

@@ -188,10 +188,6 @@ impl Row {
         let product = |term: &Term| i128::from(term.coefficient) * i128::from(values[term.column as usize]);
         (self.lo.into()..=self.hi.into()).contains(&self.terms.iter().map(product).sum::<i128>())
     }
-
-    pub fn bytes(&self) -> usize {
-        64 + size_of_val(&*self.terms)
-    }
 }
 
 #[test]

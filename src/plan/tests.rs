@@ -2,11 +2,11 @@
 
 use labeling::Rank;
 
-use super::{ModelTraits, Request, Saving, Site, plan};
-use crate::{Options, Restart};
+use super::{ModelTraits, Request, RunPlan, Saving, Site, plan};
+use crate::{Error, Options, Restart};
 
 /// The plan for a request in words: traits of the model and the site, and options as `name=value`.
-fn planned(words: &str) -> String {
+fn plan_of(words: &str) -> Result<RunPlan, Error> {
     let (mut options, mut model, mut site) = (Options::default(), ModelTraits::default(), Site::default());
     options.solution_limit = Some(1);
     for word in words.split_whitespace() {
@@ -16,6 +16,7 @@ fn planned(words: &str) -> String {
             "phases" => model.has_phases = true,
             "adaptive" => model.phases_adapt = true,
             "neighbourhood" => model.has_neighbourhood = true,
+            "hinted" => model.has_warm_start = true,
             "restarts" => model.restart = Some(Restart::Linear(5)),
             "checkpoint" => site.saving = Saving::Checkpoint,
             "job" => site.saving = Saving::Job,
@@ -27,7 +28,11 @@ fn planned(words: &str) -> String {
             }
         }
     }
-    match plan(Request { options: &options, model, site }) {
+    plan(Request { options: &options, model, site })
+}
+
+fn planned(words: &str) -> String {
+    match plan_of(words) {
         Ok(plan) => plan.warnings.iter().fold(plan.to_string(), |text, warning| format!("{text}; {warning}")),
         Err(error) => format!("refused: {error}"),
     }
@@ -118,5 +123,26 @@ fn each_request_has_its_plan() {
         let plan = planned(request);
         let agrees = expected.strip_suffix("..").map_or(plan == expected, |start| plan.starts_with(start));
         assert!(agrees, "`{request}` gives `{plan}`");
+    }
+}
+
+#[test]
+fn presolve_keeps_what_each_request_needs() {
+    use presolve::Keeps::{Optimum, Solutions, Variables};
+    for (words, keeps) in [
+        ("", Some(Optimum)),
+        ("optimise phases free_search mpi", Some(Optimum)),
+        ("all", Some(Solutions)),
+        ("optimise hinted", Some(Solutions)),
+        ("phases presolve=on", Some(Solutions)),
+        ("optimise checkpoint", Some(Variables)),
+        ("all job", Some(Variables)),
+        ("phases", None),
+        ("strategy=lds", None),
+        ("shard=0/2", None),
+        ("presolve=off", None),
+        ("presolve=on consistency=forward", None),
+    ] {
+        assert_eq!(plan_of(words).unwrap().presolve.ok(), keeps, "`{words}`");
     }
 }

@@ -1,6 +1,6 @@
 //! Whole FlatZinc models, with random constraints, searches and objectives, against brute force.
 
-use arcwise::{Consistency, Options, Solver, Status};
+use arcwise::{Consistency, Options, Presolve, Solver, Status};
 use fastrand::Rng;
 
 use crate::random::{Draft, shown};
@@ -103,6 +103,7 @@ fn agree_with_brute_force() {
         (options.threads, options.schedule, options.kernels) =
             (propagation.threads, propagation.schedule, propagation.kernels);
         (options.free_search, options.seed) = (rng.usize(..5) == 0, rng.u64(..));
+        options.presolve = [Presolve::Auto, Presolve::On][rng.usize(..2)];
         if rng.usize(..6) == 0 && draft.extra.is_empty() {
             (options.consistency, options.probe) =
                 if rng.bool() { (Consistency::Singleton, false) } else { (Consistency::Arc, true) };

@@ -7,7 +7,7 @@ from dask.distributed import Client, LocalCluster
 
 
 def pentagons(count=40):
-    """The least cover of their edges, which only cores prove."""
+    """The least cover of their edges, which only cores and cuts prove."""
     model = arcwise.Model()
     nodes = model.bool_vars((count, 5))
     model.post(row[i] + row[i - 1] >= 1 for row in nodes for i in range(5))
@@ -18,9 +18,18 @@ def pentagons(count=40):
 def test_subsolvers_can_be_left_out():
     model, _ = pentagons()
     assert model.run(without=["annealing", "relaxation"], memory_limit="2G").verdict == "optimal"
-    assert model.run(without="cores", time_limit=0.2).verdict != "optimal"
+    assert model.run(without="cores,relaxation", time_limit=0.2).verdict != "optimal"
     with pytest.raises(ValueError, match="not one of"):
         model.run(without=["luck"])
+
+
+def test_presolve_changes_no_answer():
+    model, nodes = pentagons(2)
+    copy = model.int_var(0, 9)
+    model.post(copy == 3 * nodes[0, 0] + 1)
+    for presolve in ("auto", "on", "off"):
+        best = model.run(presolve=presolve).solution
+        assert (best.objective, best[copy]) == (6, 3 * best[nodes[0, 0]] + 1)
 
 
 def test_a_repeatable_run_yields_the_same():

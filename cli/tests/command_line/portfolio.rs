@@ -11,6 +11,19 @@ fn the_plan_is_logged() {
 }
 
 #[test]
+fn presolve_says_what_it_did_or_why_it_did_not_run() {
+    for (flags, words) in [
+        ("pentagons.fzn", "constraints to"),
+        ("pentagons.fzn --presolve off", "presolve: none, since it is off"),
+        ("bench queens --size 6", "presolve: none, since it would change the tree"),
+        ("bench queens --size 6 --presolve on", "presolve: nothing to remove"),
+    ] {
+        let err = run(&format!("{flags} -v")).err;
+        assert!(err.contains(words), "{err}");
+    }
+}
+
+#[test]
 fn a_repeatable_run_prints_the_same() {
     let printed = || run("pentagons.fzn -a -p 3 --repeatable -r 5").ok();
     assert_eq!(printed(), printed());

@@ -87,7 +87,9 @@ impl IncrementalSolver {
 
     /// Guides the next search under `assumptions` toward `hints`, each of which fixes a variable.
     pub fn warm_start(&mut self, assumptions: &[Atom], hints: &[Atom]) -> Result<(), Halt> {
-        let search = &mut self.searchers(1)[0].search;
+        let Searcher { search, relaxation_leads, .. } = &mut self.searchers(1)[0];
+        // The relaxation's decisions would go before the hints.
+        *relaxation_leads = false;
         let store = search.store();
         let mut values: Vec<i64> =
             (0..store.var_count() as u32).map(|index| store.min(Var::at(index))).collect();

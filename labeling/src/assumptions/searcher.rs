@@ -29,7 +29,7 @@ pub(super) struct Searcher {
     has_news: bool,
     relaxation: Option<Relaxation>,
     /// Whether the last answer came with the relaxation.
-    relaxation_leads: bool,
+    pub relaxation_leads: bool,
     /// The relaxations that it has made. Its engine cannot drop the earlier ones.
     pub relaxations: usize,
 }

@@ -21,8 +21,9 @@ impl DepthFirstEngine {
         let own = self.engine.table().constraints().map(|entry| entry.1);
         let constraints: Vec<&Constraint> = implied.iter().chain(own).collect();
         let (store, objective) = (self.engine.store(), self.goal.as_objective());
+        let added = &(self.reported as u32..self.brancher.var_count() as u32);
         let Some(relaxation) =
-            Relaxation::new(Source { constraints: &constraints, whole, store, objective })?
+            Relaxation::new(Source { constraints: &constraints, whole, added, store, objective })?
         else {
             return Ok(None);
         };

@@ -215,8 +215,10 @@ impl Scheduler {
         let shares = entry.recipe.shares;
         let share = if !self.optimises {
             shares.satisfying
-        } else if started.as_ref().is_some_and(|started| started.subsolver.expects_to_finish()) {
-            shares.paying
+        } else if let Some(factor) =
+            started.as_ref().and_then(|started| started.subsolver.expects_to_finish())
+        {
+            factor * shares.paying
         } else {
             slot.account.share(shares, shared.gap())
         };

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use indexicals::{Constraint, Linear};
-use labeling::{DepthFirstEngine, Goal, Incumbent, Path, Restart, Visit};
+use labeling::{Branching, DepthFirstEngine, Goal, Incumbent, Path, Restart, Visit};
 use propagator::Halt;
 use relaxation::{Guidance, Relaxation};
 
@@ -35,11 +35,21 @@ const LEAST_HEURISTIC_WORK: u64 = 1 << 25;
 const IDLE_ROUNDS: u32 = 4;
 const LEAST_PROGRESS: f64 = 0.005;
 const MOST_ROUNDS: u32 = 100;
-/// The parts of the gap that propagation leaves, which the relaxation must close to tell anything, and to be tight. The
-/// second counts after so many rounds of heuristics.
-const TELLING: f64 = 0.01;
+/// A relaxation is *tight* if it has closed this part of the gap that propagation leaves, and what is left is at most this
+/// part of the cost. It then asks for so many times the share of one that pays.
 const TIGHT: f64 = 0.6;
-const FAIR_ROUNDS: usize = 8;
+const NARROW_GAP: f64 = 0.04;
+const TIGHT_SHARE: f64 = 4.0;
+/// One that has closed this part is *on trial* for so many rounds of heuristics, within this much work and this much for
+/// each atom and term, with so many times that share.
+const TELLING: f64 = 0.01;
+const FAIR_ROUNDS: usize = 6;
+const LEAST_TRIAL_WORK: u64 = 1 << 26;
+const TRIAL_WORK_PER_ITEM: u64 = 512;
+const TRIAL_SHARE: f64 = 2.0;
+/// The trial is so many times as long if at most this part of the first solution is fractional.
+const LONGER_TRIAL: u64 = 8;
+const NEARLY_INTEGRAL: f64 = 0.03;
 
 pub const RECIPE: Recipe = Recipe {
     name: "linear relaxation",
@@ -49,7 +59,7 @@ pub const RECIPE: Recipe = Recipe {
     is_complete: true,
     // On a large linear model nothing else comes close.
     is_owed_a_trial: true,
-    shares: Shares { idle: 4.0, paying: 96.0, satisfying: 3.0 },
+    shares: Shares { idle: 4.0, paying: 32.0, satisfying: 3.0 },
     copies: |_| 1,
     make: |context| BranchAndCut::on(context, true),
 };
@@ -113,6 +123,7 @@ struct BranchAndCut {
     /// Whether the root has been solved, and whether the last slice of that raised its bound.
     has_solved_root: bool,
     is_rising: bool,
+    trial_work: u64,
 }
 
 impl BranchAndCut {
@@ -121,7 +132,7 @@ impl BranchAndCut {
         if context.query().goal == Goal::Satisfy && !whole.iter().any(relaxation::counts) {
             return Err(NotStarted::Unfit("there is no objective, and no constraint counts"));
         }
-        let mut search = context.learning(None, Restart::Never)?;
+        let mut search = context.learning(Some(Branching::Free), Restart::Never)?;
         search.never_step();
         if !search.return_to_root()? {
             return Err(NotStarted::Unfit("the root fails"));
@@ -150,6 +161,7 @@ impl BranchAndCut {
             root_bound: f64::NEG_INFINITY,
             has_solved_root: false,
             is_rising: false,
+            trial_work: LEAST_TRIAL_WORK + TRIAL_WORK_PER_ITEM * context.compiled.network.size() as u64,
         }))
     }
 
@@ -172,6 +184,9 @@ impl BranchAndCut {
         }
         // A solution comes before cuts, since it may be optimal, and if not lets reduced costs fix columns.
         let is_first = !std::mem::replace(&mut self.has_solved_root, true);
+        if is_first && self.relaxation.lock().fractional_part() <= NEARLY_INTEGRAL {
+            self.trial_work *= LONGER_TRIAL;
+        }
         if is_first || self.rounding.is_starting() {
             self.begin_heuristic(best)?;
         } else if self.cut()? {
@@ -301,18 +316,19 @@ impl Subsolver for BranchAndCut {
     }
 
     /// A relaxation that says far more than propagation is likely to give the proof, or the solutions.
-    fn expects_to_finish(&self) -> bool {
-        let Some(plain) = self.plain_bound.map(|cost| cost as f64) else { return false };
-        let gained = self.root_bound - plain;
-        let closed = gained / self.search.bound.map_or(plain.abs(), |best| best as f64 - plain).max(1.0);
+    fn expects_to_finish(&self) -> Option<f64> {
+        let (plain, best) = (self.plain_bound? as f64, self.search.bound.map(|best| best as f64));
+        let closed = (self.root_bound - plain) / best.map_or(plain.abs(), |best| best - plain).max(1.0);
+        let is_tight =
+            best.is_some_and(|best| closed > TIGHT && best - self.root_bound <= NARROW_GAP * best.abs());
         // Until its heuristics have had their chance, the best solution may be far from what they will find.
-        let wanted = match self.rounding.finished_rounds() {
-            0 => 0.0,
-            rounds if rounds < FAIR_ROUNDS || self.search.bound.is_none() => TELLING,
-            _ => TIGHT,
-        };
-        self.is_rising
-            || (self.has_solved_root && closed > wanted && self.relaxation.lock().gains_by_branching())
+        let is_on_trial = self.search.work() < self.trial_work
+            && match self.rounding.finished_rounds() {
+                0 => self.is_rising || closed > 0.0,
+                rounds => rounds < FAIR_ROUNDS && closed > TELLING,
+            };
+        let is_promising = (is_tight || is_on_trial) && self.relaxation.lock().gains_by_branching();
+        is_promising.then_some(if is_tight { TIGHT_SHARE } else { TRIAL_SHARE })
     }
 
     fn details(&self) -> Option<String> {

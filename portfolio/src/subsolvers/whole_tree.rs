@@ -99,7 +99,8 @@ impl Subsolver for WholeTree {
 
     /// Without restarts, the part of its tree that it has finished tells whether the end is in sight. Nearly all of it
     /// means only that the estimate is off.
-    fn expects_to_finish(&self) -> bool {
-        self.search.counters.restarts == 0 && (0.05..0.9).contains(&self.search.counters.covered)
+    fn expects_to_finish(&self) -> Option<f64> {
+        (self.search.counters.restarts == 0 && (0.05..0.9).contains(&self.search.counters.covered))
+            .then_some(1.0)
     }
 }

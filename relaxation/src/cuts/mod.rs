@@ -58,7 +58,7 @@ impl Point<'_> {
     #[inline]
     fn is_binary(&self, column: u32) -> bool {
         let (lo, hi) = self.bounds[column as usize];
-        hi - lo == 1
+        hi.abs_diff(lo) == 1
     }
 
     /// How much room one side of a row leaves above its least activity. A sign of 1 is the upper side.

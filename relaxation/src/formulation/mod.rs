@@ -7,6 +7,8 @@ mod objective;
 mod primitives;
 mod tables;
 
+use std::ops::Range;
+
 use builder::Builder;
 use hashbrown::HashSet;
 use indexicals::{Constraint, Interrupted, Store};
@@ -17,6 +19,10 @@ use crate::column::Column;
 use crate::cuts::Families;
 use crate::row::{Bounds, Row};
 
+/// The rows that order two tasks say next to nothing until the order is fixed, and grow with the square of the tasks. So
+/// there are none if there would be more than this.
+const MOST_ORDERS: usize = 1 << 12;
+
 /// What a relaxation is made from.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
@@ -24,6 +30,8 @@ pub struct Source<'a> {
     pub constraints: &'a [&'a Constraint],
     /// Constraints on its first variables that say the same and are not decomposed, which give structure.
     pub whole: &'a [Constraint],
+    /// The variables that decompositions have added.
+    pub added: &'a Range<u32>,
     /// Its domains at the root, at a fixed point.
     pub store: &'a Store,
     /// What it minimises, if anything.
@@ -40,13 +48,26 @@ pub(crate) struct Formulation {
     pub left_out: usize,
 }
 
+/// Whether it is a precedence under a guard that a decomposition has added, as for two tasks of a machine.
+fn is_order(constraint: &Constraint, source: Source<'_>) -> bool {
+    let guard = match constraint {
+        Constraint::Pair(pair) => pair.guard,
+        Constraint::Linear(linear) if linear.terms.len() <= 3 => linear.guard,
+        _ => return false,
+    };
+    source.added.contains(&guard.var().index)
+}
+
 impl Formulation {
     pub fn of(source: Source<'_>) -> Result<Formulation, Interrupted> {
         let mut builder = Builder::new(source)?;
         // Room is limited, so the constraints whose rows are worth most go first.
         let is_clause = |constraint: &Constraint| matches!(constraint, Constraint::Clause(_));
+        let orders = source.constraints.iter().filter(|constraint| is_order(constraint, source)).count();
         for constraint in source.constraints.iter().filter(|constraint| !is_clause(constraint)) {
-            builder.constraint(constraint)?;
+            if orders <= MOST_ORDERS || !is_order(constraint, source) {
+                builder.constraint(constraint)?;
+            }
         }
         let mut families = builder.tours_and_resources(source)?;
         for constraint in source.constraints.iter().filter(|constraint| is_clause(constraint)) {

@@ -138,7 +138,7 @@ impl FirstOrder {
         }
         let (primal_distance, dual_distance) = (primal.restart(), dual.restart());
         if primal_distance > 1e-9 && dual_distance > 1e-9 {
-            self.weight = (self.weight * dual_distance / primal_distance).sqrt();
+            self.weight = (self.weight * dual_distance / primal_distance).sqrt().clamp(1e-12, 1e12);
         }
         let mut bound = 0.0;
         for (row, &multiplier) in rows.zip(&dual.values) {

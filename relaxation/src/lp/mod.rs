@@ -131,13 +131,13 @@ impl Lp {
         let iterations = self.simplex.iterations;
         self.simplex = Simplex::new(&costs, self.scales.clone());
         self.simplex.iterations = iterations;
-        self.simplex.reduce_perturbation(self.perturbation);
-        for column in 0..self.columns.len() {
+        for column in self.open.iter().map(|&column| column as usize) {
             let (lo, hi) = self.bounds.root[column];
             self.simplex.set_bounds(column, lo as f64, hi as f64);
             self.simplex.start_near(column, self.values[column]);
             self.values[column] = self.values[column].clamp(lo as f64, hi as f64);
         }
+        self.simplex.perturb(self.perturbation);
         self.pool.load(&mut self.simplex);
         basic.iter().zip(tight).for_each(|(&column, &row)| self.simplex.exchange(column, row));
         self.forget_solution();
@@ -327,7 +327,7 @@ impl Lp {
             && self.certificates.looseness(&self.values, &self.bounds, own) > MOST_LOOSENESS
         {
             self.perturbation /= 16.0;
-            self.simplex.reduce_perturbation(self.perturbation);
+            self.simplex.perturb(self.perturbation);
             self.forget_solution();
         }
     }
@@ -366,7 +366,10 @@ impl Lp {
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        self.pool.bytes() + self.simplex.bytes() + 160 * self.columns.len() + self.certificates.bytes()
+        self.pool.bytes(self.simplex.size())
+            + self.simplex.bytes()
+            + 160 * self.columns.len()
+            + self.certificates.bytes()
     }
 
     /// Its size and its work, in words for a log.

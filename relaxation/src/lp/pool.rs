@@ -3,7 +3,7 @@
 
 use indexicals::{Budget, Interrupted};
 
-use crate::row::{Bounds, Row};
+use crate::row::{Bounds, Row, Term};
 use crate::simplex::Simplex;
 
 /// A row is violated if the solution lies this far outside it.
@@ -74,8 +74,10 @@ impl RowPool {
         count_terms(&self.active) + self.waiting_terms
     }
 
-    pub fn bytes(&self) -> usize {
-        self.all().map(Row::bytes).sum()
+    /// About how much memory the rows take, if the active ones have this many terms.
+    pub fn bytes(&self, active_terms: usize) -> usize {
+        size_of::<Term>() * (self.waiting_terms + active_terms)
+            + size_of::<Pooled>() * (self.active.len() + self.waiting.len())
     }
 
     pub fn describe(&self) -> String {

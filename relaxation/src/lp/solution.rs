@@ -45,6 +45,11 @@ impl Lp {
         self.cutoff() - self.simplex.cost()
     }
 
+    /// The part of its columns that are fractional in its last optimal solution.
+    pub fn fractional_part(&self) -> f64 {
+        self.fractional.len() as f64 / self.open.len().max(1) as f64
+    }
+
     /// Its rows without cuts at the root, for a benchmark.
     pub fn stated_problem(&self) -> Problem {
         let mut costs = vec![0.0; self.columns.len()];

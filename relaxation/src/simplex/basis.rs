@@ -52,13 +52,14 @@ pub(super) struct Basis {
 }
 
 impl Basis {
-    pub fn new(width: usize) -> Basis {
+    pub fn new(costs: &[f64]) -> Basis {
+        let width = costs.len();
         let zeros = vec![0.0; width];
         Basis {
             lower: zeros.clone(),
             upper: zeros.clone(),
             values: zeros.clone(),
-            costs: zeros.clone(),
+            costs: costs.to_vec(),
             reduced_costs: zeros,
             directions: vec![0; width],
             positions: vec![NOT_BASIC; width],

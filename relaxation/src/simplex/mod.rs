@@ -28,6 +28,8 @@ const PRIMAL_TOLERANCE: f64 = 1e-7;
 const DUAL_TOLERANCE: f64 = 1e-9;
 /// Costs are perturbed by about this part, so that ties do not stall the method.
 const PERTURBATION: f64 = 1e-6;
+/// The scaled value up to which a column gets all of that.
+const LARGEST_PERTURBED: f64 = 128.0;
 /// So many operations on sparse vectors take as long as a unit of work.
 const OPERATIONS_PER_WORK: usize = 2;
 
@@ -86,32 +88,28 @@ impl Simplex {
         let mean = logarithms.clone().sum::<f64>() / logarithms.count().max(1) as f64;
         let cost_scale = power_of_two(mean.exp());
         costs.iter_mut().for_each(|cost| *cost /= cost_scale);
-        let mut simplex = Simplex {
-            basis: Basis::new(costs.len()),
+        Simplex {
+            basis: Basis::new(&costs),
             matrix: Matrix::new(scales),
             costs,
             cost_scale,
             factoriser: Factoriser::default(),
             scratch: Scratch::default(),
             iterations: 0,
-        };
-        simplex.perturb(PERTURBATION);
-        simplex
-    }
-
-    fn perturb(&mut self, part: f64) {
-        let mut rng = fastrand::Rng::with_seed(0);
-        self.basis.costs.fill(0.0);
-        for (perturbed, &cost) in self.basis.costs.iter_mut().zip(&self.costs) {
-            *perturbed = cost + (part * (1.0 + cost.abs()) * (1.0 + rng.f64())).copysign(cost);
         }
-        self.basis.is_current = false;
     }
 
-    /// Shrinks the perturbation of the costs to this `part` of what it was at first. A solve from an optimum then needs
-    /// few iterations, and comes closer to the true one.
-    pub fn reduce_perturbation(&mut self, part: f64) {
-        self.perturb(part * PERTURBATION);
+    /// Perturbs the costs by this `part` of the usual amount, in place of any earlier perturbation, and by less for a
+    /// column that has large bounds now. A solve from an optimum under a larger part needs few iterations.
+    pub fn perturb(&mut self, part: f64) {
+        let (basis, mut rng) = (&mut self.basis, fastrand::Rng::with_seed(0));
+        basis.costs.fill(0.0);
+        for (column, &cost) in self.costs.iter().enumerate() {
+            let size = (basis.upper[column].max(-basis.lower[column]) / LARGEST_PERTURBED).max(1.0);
+            let amount = part * PERTURBATION * (1.0 + cost.abs()) * (1.0 + rng.f64()) / size;
+            basis.costs[column] = cost + amount.copysign(cost);
+        }
+        basis.is_current = false;
     }
 
     /// The number of rows.

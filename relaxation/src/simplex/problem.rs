@@ -28,6 +28,7 @@ impl Problem {
         let scales = column_scales(self.costs.len(), self.rows.iter().map(|row| row.terms.iter().copied()));
         let mut simplex = Simplex::new(&self.costs, scales);
         self.bounds.iter().enumerate().for_each(|(column, &(lo, hi))| simplex.set_bounds(column, lo, hi));
+        simplex.perturb(1.0);
         self.rows.iter().for_each(|row| simplex.add_row(row.terms.iter().copied(), row.lo, row.hi));
         simplex
     }
