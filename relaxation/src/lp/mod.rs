@@ -33,7 +33,7 @@ const FIXED_PART: f64 = 0.1;
 
 /// The cost that the perturbation may hide from the bound at the root, and the least part of it that is kept.
 const MOST_LOOSENESS: f64 = 0.05;
-const LEAST_PERTURBATION: f64 = 1e-5;
+const LEAST_PERTURBATION: f64 = 1e-8;
 
 /// Checks the rows, given whether they all hold at some values of the variables.
 pub type Check = Box<dyn Fn(&dyn Fn(&[i64]) -> bool) + Send>;

@@ -30,6 +30,10 @@ const DUAL_TOLERANCE: f64 = 1e-9;
 const PERTURBATION: f64 = 1e-6;
 /// The scaled value up to which a column gets all of that.
 const LARGEST_PERTURBED: f64 = 128.0;
+/// Costs are scaled to a mean of 1. Large ones are divided by no more than this, so that a difference of 1 stays well above
+/// the tolerance, unless that would leave their mean above this.
+const LARGEST_COST_SCALE: f64 = 1024.0;
+const LARGEST_MEAN_COST: f64 = 1e6;
 /// So many operations on sparse vectors take as long as a unit of work.
 const OPERATIONS_PER_WORK: usize = 2;
 
@@ -86,7 +90,7 @@ impl Simplex {
         let mut costs: Vec<f64> = costs.iter().zip(&scales).map(|(cost, scale)| cost * scale).collect();
         let logarithms = costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs().ln());
         let mean = logarithms.clone().sum::<f64>() / logarithms.count().max(1) as f64;
-        let cost_scale = power_of_two(mean.exp());
+        let cost_scale = power_of_two(mean.exp().min(LARGEST_COST_SCALE).max(mean.exp() / LARGEST_MEAN_COST));
         costs.iter_mut().for_each(|cost| *cost /= cost_scale);
         Simplex {
             basis: Basis::new(&costs),
