@@ -17,7 +17,13 @@ import highspy
 def solve(line: str, presolve: str) -> str:
     costs, bounds, rows = json.loads(line)
     solver = highspy.Highs()
-    options = {"output_flag": False, "solver": "simplex", "threads": 1, "presolve": presolve, "time_limit": 60.0}
+    options = {
+        "output_flag": False,
+        "solver": "simplex",
+        "threads": 1,
+        "presolve": presolve,
+        "time_limit": 60.0,
+    }
     for name, value in options.items():
         solver.setOptionValue(name, value)
     solver.addVars(len(costs), [lo for lo, _ in bounds], [hi for _, hi in bounds])

@@ -4,6 +4,7 @@ pub mod annealing;
 mod cliques;
 pub mod cores;
 mod cost_terms;
+mod cutting;
 pub mod local_search;
 mod neighbourhood_picker;
 pub mod neighbourhoods;

@@ -13,7 +13,7 @@ use relaxation::{Guidance, Relaxation};
 
 use super::cliques::cliques;
 use super::cost_terms::CostSum;
-
+use super::cutting::Cutting;
 use super::rounding::Rounding;
 use crate::compiled::{Context, NotStarted};
 use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
@@ -31,10 +31,6 @@ const FIRST_REACH_OF_GAP: f64 = 0.1;
 const REACH_GROWTH: f64 = 1.5;
 /// A heuristic is cut off at a failure after this much work, and half of all so far.
 const LEAST_HEURISTIC_WORK: u64 = 1 << 25;
-/// Cutting stops after this many rounds in a row that each close less than this part of the gap, and after so many in all.
-const IDLE_ROUNDS: u32 = 4;
-const LEAST_PROGRESS: f64 = 0.005;
-const MOST_ROUNDS: u32 = 100;
 /// A relaxation is *tight* if it has closed this part of the gap that propagation leaves, and what is left is at most this
 /// part of the cost. It then asks for so many times the share of one that pays.
 const TIGHT: f64 = 0.6;
@@ -93,17 +89,6 @@ impl Round {
         let is_long = search.work() - self.began > LEAST_HEURISTIC_WORK + self.began / 2;
         search.counters.failures >= self.cutoff || (self.is_heuristic && is_long)
     }
-}
-
-/// The rounds of cuts since the root was last left.
-#[derive(Default)]
-struct Cutting {
-    rounds: u32,
-    idle_rounds: u32,
-    /// The relaxation's bound before the first of all rounds, and before the last.
-    first_bound: Option<f64>,
-    last_bound: f64,
-    work: u64,
 }
 
 struct BranchAndCut {
@@ -189,7 +174,8 @@ impl BranchAndCut {
         }
         if is_first || self.rounding.is_starting() {
             self.begin_heuristic(best)?;
-        } else if self.cut()? {
+        } else if self.cutting.add_round(&mut self.relaxation.lock(), self.search.store())? {
+            // The next step solves again.
         } else if self.searches_tree
             && !self.rounding.is_due(self.tree_work + self.cutting.work, best.is_some())
         {
@@ -198,27 +184,6 @@ impl BranchAndCut {
             self.begin_heuristic(best)?;
         }
         Ok(Step::Working)
-    }
-
-    /// Adds a round of cuts, unless they have stopped paying. Returns whether it did.
-    fn cut(&mut self) -> Result<bool, Halt> {
-        let (cutting, mut lp) = (&mut self.cutting, self.relaxation.lock());
-        if cutting.idle_rounds >= IDLE_ROUNDS || cutting.rounds >= MOST_ROUNDS {
-            return Ok(false);
-        }
-        let gained = lp.bound() - *cutting.first_bound.get_or_insert(lp.bound());
-        let scale = lp.gap().min(4.0 * gained).max(1e-3);
-        let has_paid = cutting.rounds > 0 && lp.bound() - cutting.last_bound > LEAST_PROGRESS * scale;
-        cutting.idle_rounds = if has_paid { 0 } else { cutting.idle_rounds + 1 };
-        cutting.last_bound = lp.bound();
-        cutting.rounds += 1;
-        let before = lp.work;
-        let has_cuts = lp.cut(self.search.store())?;
-        cutting.work += lp.work - before;
-        if !has_cuts {
-            cutting.idle_rounds = IDLE_ROUNDS;
-        }
-        Ok(has_cuts)
     }
 
     /// The target of the next run, unless the best solution is close enough, or the relaxation too weak.
@@ -280,11 +245,7 @@ impl BranchAndCut {
         }
         self.search.counters.restarts += 1;
         self.tree_work += work;
-        // What the run has fixed at the root may allow new cuts.
-        if 4 * self.cutting.work < self.tree_work {
-            self.cutting.rounds = 0;
-            self.cutting.idle_rounds = IDLE_ROUNDS / 2;
-        }
+        self.cutting.resume(self.tree_work);
     }
 }
 
