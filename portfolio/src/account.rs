@@ -65,9 +65,17 @@ impl Account {
 
     /// Its share in an optimisation.
     pub fn share(&self, shares: Shares, gap: Option<u64>) -> f64 {
-        // One that has brought the bound close may be the one to finish the proof.
-        let promise = if self.is_paying { 1.0 } else { part_closed(self.gained, gap).powi(2) };
-        shares.idle + (shares.paying - shares.idle) * promise
+        shares.idle + (shares.paying - shares.idle) * self.promise(gap)
+    }
+
+    /// One that has brought the bound close may be the one to finish the proof, but less likely so the more of its work
+    /// has come since its last success.
+    fn promise(&self, gap: Option<u64>) -> f64 {
+        if self.is_paying {
+            return 1.0;
+        }
+        let until_success = self.paid_at.unwrap_or(0) as f64 / self.spent.max(1) as f64;
+        part_closed(self.gained, gap).powi(2) * until_success
     }
 
     /// Its part of `all` the work, its solutions, and the time of a unit of its work.
@@ -86,6 +94,8 @@ fn a_success_raises_the_share_for_a_while() {
     (0..5).for_each(|_| account.record(&idle, Some(50)));
     assert_eq!(account.share(shares, Some(50)), 2.0);
     account.record(&TurnResult { gain: 50, ..idle }, Some(50));
-    (0..9).for_each(|_| account.record(&idle, Some(50)));
-    assert_eq!(account.share(shares, Some(50)), 4.0, "it has closed half the gap");
+    (0..5).for_each(|_| account.record(&idle, Some(50)));
+    assert_eq!(account.share(shares, Some(50)), 10.0);
+    (0..12).for_each(|_| account.record(&idle, Some(50)));
+    assert_eq!(account.share(shares, Some(50)), 2.5, "it closed half the gap, a quarter into its work");
 }
