@@ -26,7 +26,7 @@
 
 use std::sync::Arc;
 
-use indexicals::{Event, Explanation, Fail, Global, Status, Store, Var};
+use indexicals::{Event, Explanation, Fail, Global, Renaming, Status, Store, Var};
 
 use crate::constraints::list;
 use crate::{Constraint, Expr};
@@ -91,6 +91,10 @@ impl Global for Custom {
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let mut conflict = Conflict { why, vars: &self.vars, is_true: true };
         self.propagator.explain(&mut conflict) && conflict.is_true
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Custom { vars: new.vars(&self.vars), ..self.clone() }))
     }
 }
 

@@ -7,7 +7,10 @@
 
 use std::sync::Arc;
 
-use indexicals::{Cost, Event, Explanation, Fail, Global, Network, Outcome, Status, Store, Var, saturate};
+use indexicals::{
+    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, Renaming, Status, Store, Var,
+    saturate,
+};
 
 use super::Task;
 use super::explainers::profile::{NO_TASK, Resource};
@@ -192,5 +195,23 @@ impl Global for Machine {
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let machine = Some((self.machine, &self.choices[..]));
         Resource { tasks: &self.tasks, capacity: self.bound, machine }.explain(why)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Machine {
+            tasks: &self.tasks,
+            choices: &self.choices,
+            machine: self.machine,
+            bound: self.bound,
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Machine {
+            tasks: new.tasks(&self.tasks),
+            choices: new.vars(&self.choices),
+            bound: new.var(self.bound),
+            ..self.clone()
+        }))
     }
 }

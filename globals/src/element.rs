@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use indexicals::language::{Condition, Indexical, Range};
 use indexicals::{
-    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var,
-    View, on, ones,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Status, Store,
+    Var, View, on, ones,
 };
 use smallvec::SmallVec;
 
@@ -210,6 +210,15 @@ impl Global for Element {
     fn describe(&self) -> Option<Description<'_>> {
         Some(Description::Element { index: self.index, array: &self.array, result: self.result })
     }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Element {
+            index: new.var(self.index),
+            array: new.vars(&self.array),
+            result: new.var(self.result),
+            ..self.clone()
+        }))
+    }
 }
 
 /// An array of constants.
@@ -267,9 +276,12 @@ impl Global for Lookup {
     }
 
     fn describe(&self) -> Option<Description<'_>> {
-        let entry =
-            |place: i64| self.values.get(*self.ranks.get(usize::try_from(place).ok()?)? as usize).copied();
-        Some(Description::Lookup { index: self.index, entry: Box::new(entry), result: self.result })
+        Some(Description::Lookup {
+            index: self.index,
+            ranks: &self.ranks,
+            values: &self.values,
+            result: self.result,
+        })
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
@@ -295,5 +307,9 @@ impl Global for Lookup {
         );
         why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
         true
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Lookup { index: new.var(self.index), result: new.var(self.result), ..self.clone() }))
     }
 }

@@ -7,7 +7,7 @@
 use indexicals::language::{Bounds, Condition, Indexical, Range, Term};
 use indexicals::{
     Atom, Comparison, Cost, Description, Event, Explanation, Fail, Global, Literal, Network, PostError,
-    Status, Store, Var, on,
+    Renaming, Status, Store, Var, on,
 };
 
 use super::Axis;
@@ -164,6 +164,10 @@ impl Global for Extremum {
     fn describe(&self) -> Option<Description<'_>> {
         let sign = if self.axis.mirrored { -1 } else { 1 };
         Some(Description::Extremum { vars: &self.vars, result: self.result, sign })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Extremum { vars: new.vars(&self.vars), result: new.var(self.result), axis: self.axis }))
     }
 }
 

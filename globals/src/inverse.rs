@@ -3,7 +3,10 @@
 //! `j` leaves `f[i]` when `i` leaves `g[j]`, and a fixed variable fixes its partner: the channelling constraints of
 //! Cheng, Choi, Lee and Wu (1999). A run compares n²/32 words, and takes one step for each value that has gone.
 
-use indexicals::{Event, Explanation, Fail, Global, Network, PostError, Slot, Status, Store, Var, on, ones};
+use indexicals::{
+    Description, Event, Explanation, Fail, Global, Network, PostError, Renaming, Slot, Status, Store, Var,
+    on, ones,
+};
 
 use super::full_words;
 use crate::confine;
@@ -102,5 +105,14 @@ impl Global for Inverse {
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         let (f, g) = self.vars.split_at(self.vars.len() / 2);
         decompose_inverse(network, f, g)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        let (f, g) = self.vars.split_at(self.vars.len() / 2);
+        Some(Description::Inverse { f, g })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Inverse { vars: new.vars(&self.vars), known: self.known }))
     }
 }

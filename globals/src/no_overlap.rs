@@ -8,7 +8,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Slot, Status, Store, Var, saturate,
+    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Slot, Status,
+    Store, Var, saturate,
 };
 
 use super::cumulative::task::Task;
@@ -194,5 +195,22 @@ impl<const D: usize> Global for NoOverlap<D> {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_boxes(network, &self.boxes)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        let spans = self.boxes.as_flattened().iter();
+        Some(Description::Boxes {
+            axes: D,
+            starts: spans.clone().map(|span| span.start).collect(),
+            sizes: spans.map(|span| span.size).collect(),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        let mut renamed = |span: AxisSpan| AxisSpan { start: new.var(span.start), size: new.var(span.size) };
+        Some(Box::new(NoOverlap {
+            boxes: self.boxes.iter().map(|spans| spans.map(&mut renamed)).collect(),
+            ..self.clone()
+        }))
     }
 }

@@ -5,9 +5,15 @@
 //! - `value_precede`: the later value leaves each variable up to the first that can take the earlier one, which must
 //!   take it if no other can before the later one occurs (Law and Lee, 2004).
 
-use indexicals::{Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var, ensure, on};
+use std::sync::Arc;
+
+use indexicals::{
+    Description, Event, Explanation, Fail, Global, Network, PostError, Renaming, Status, Store, Transit,
+    Transitions, Var, ensure, on,
+};
 
 use crate::decompositions::ordering::{decompose_lex, decompose_precedence};
+use crate::precede_chain::chain_transitions;
 
 /// Posts that `left` is lexicographically at most `right`, or below it if `strict`.
 pub fn lex(network: &mut Network, left: &[Var], right: &[Var], strict: bool) {
@@ -25,6 +31,26 @@ pub fn value_precede(network: &mut Network, earlier: i64, later: i64, vars: &[Va
 struct Lex {
     pairs: Vec<(Var, Var)>,
     strict: bool,
+}
+
+impl Lex {
+    /// Within a pair that may decide, the state is the value on the left.
+    fn transitions(&self) -> Transitions {
+        const DECIDED: i64 = i64::MAX;
+        let (length, strict) = (2 * self.pairs.len(), self.strict);
+        Arc::new(move |position, state, value| {
+            let (state, is_allowed) = if state == DECIDED {
+                (DECIDED, true)
+            } else if position.is_multiple_of(2) {
+                (value, true)
+            } else if state == value {
+                (0, !strict || position + 1 < length)
+            } else {
+                (DECIDED, state < value)
+            };
+            Transit { state, cost: 0, is_allowed }
+        })
+    }
 }
 
 impl Global for Lex {
@@ -73,6 +99,21 @@ impl Global for Lex {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_lex(network, &self.pairs, self.strict)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Automaton {
+            vars: self.pairs.iter().flat_map(|&(x, y)| [x, y]).collect(),
+            total: Var::ZERO,
+            transitions: Box::new(|| Some(self.transitions())),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Lex {
+            pairs: self.pairs.iter().map(|&(x, y)| (new.var(x), new.var(y))).collect(),
+            strict: self.strict,
+        }))
     }
 }
 
@@ -124,5 +165,17 @@ impl Global for Precede {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         Ok(decompose_precedence(network, &[self.earlier, self.later], &self.vars))
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Automaton {
+            vars: self.vars.clone(),
+            total: Var::ZERO,
+            transitions: Box::new(|| Some(chain_transitions(&[self.earlier, self.later]))),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Precede { vars: new.vars(&self.vars), ..*self }))
     }
 }

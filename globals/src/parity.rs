@@ -1,7 +1,9 @@
 //! Exclusive or, domain consistent: the last unfixed literal makes the parity odd. A run takes O(n).
 
 use indexicals::language::{Indexical, Range, Term};
-use indexicals::{Event, Explanation, Fail, Global, Literal, Network, Status, Store, Var, ensure, on};
+use indexicals::{
+    Description, Event, Explanation, Fail, Global, Literal, Network, Renaming, Status, Store, Var, ensure, on,
+};
 
 /// Posts that an odd number of `literals` are true.
 pub fn xor(network: &mut Network, literals: &[Literal]) {
@@ -63,5 +65,13 @@ impl Global for Parity {
             x.within(Range::single(sum.clone() - Term::Const(2) * sum.floor_div(2)))
         };
         Some(self.vars.iter().copied().filter(|&x| wanted(x)).map(rule).collect())
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Parity { vars: &self.vars, odd: self.odd })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Parity { vars: new.vars(&self.vars), odd: self.odd }))
     }
 }

@@ -7,7 +7,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Domain, Event, Explanation, Fail, Global, Network, PostError, Status, Store, Var, View, on,
+    Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Status, Store,
+    Transit, Transitions, Var, View, on,
 };
 
 use crate::decompositions::ordering::decompose_precedence;
@@ -37,6 +38,15 @@ pub fn value_precede_chain(network: &mut Network, chain: &[i64], vars: &[Var]) {
         unranked,
         highest: Vec::new(),
     });
+}
+
+/// The automaton of a chain, whose state is the highest rank so far.
+pub(crate) fn chain_transitions(chain: &[i64]) -> Transitions {
+    let ranks: hashbrown::HashMap<i64, i64> = chain.iter().copied().zip(1..).collect();
+    Arc::new(move |_, highest, value| {
+        let rank = ranks.get(&value).copied().unwrap_or(0);
+        Transit { state: highest.max(rank), cost: 0, is_allowed: rank <= highest + 1 }
+    })
 }
 
 /// Consecutive values of the chain, and the rank of the first.
@@ -139,5 +149,17 @@ impl Global for PrecedeChain {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         Ok(decompose_precedence(network, &self.chain, &self.vars))
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Automaton {
+            vars: self.vars.to_vec(),
+            total: Var::ZERO,
+            transitions: Box::new(|| Some(chain_transitions(&self.chain))),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(PrecedeChain { vars: new.vars(&self.vars), ..self.clone() }))
     }
 }

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Cost, Domain, Event, Explanation, Fail, Global, Network, PostError, Slot, Status, Store, Var, ensure,
-    members, on, ones,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Slot, Status,
+    Store, Transit, Transitions, Var, ensure, members, on, ones,
 };
 
 use super::explainers::paths::{Edge, Layered, explain_no_path};
@@ -188,6 +188,21 @@ impl Layered for Regular {
     }
 }
 
+impl Regular {
+    /// A symbol that is rejected leaves the state as it is.
+    fn transitions(&self) -> Transitions {
+        let (next, symbols, length) = (self.next.clone(), self.symbols, self.vars.len());
+        let start = members(&self.ends[0]).next().unwrap_or(0);
+        let accepting = self.ends[2].clone();
+        Arc::new(move |position, state, symbol| {
+            let from = if position == 0 { start } else { state as usize };
+            let to = next[from * symbols + symbol as usize] as usize;
+            let may_end = position + 1 < length || accepting[to / 64] >> (to % 64) & 1 == 1;
+            Transit { state: if to == 0 { from } else { to } as i64, cost: 0, is_allowed: to != 0 && may_end }
+        })
+    }
+}
+
 impl Global for Regular {
     fn name(&self) -> &str {
         "regular"
@@ -244,5 +259,17 @@ impl Global for Regular {
             (&self.next, self.symbols),
             [states(&self.ends[0]), states(&self.ends[2])],
         )
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Automaton {
+            vars: self.vars.clone(),
+            total: Var::ZERO,
+            transitions: Box::new(|| Some(self.transitions())),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Regular { vars: new.vars(&self.vars), ..self.clone() }))
     }
 }

@@ -7,7 +7,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use indexicals::{Cost, Event, Explanation, Fail, Global, Network, Outcome, Status, Store, Var, ensure, on};
+use indexicals::{
+    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, Renaming, Status, Store, Var,
+    ensure, on,
+};
 
 use super::Axis;
 use super::explainers::energy::{Job, overfull_window};
@@ -183,5 +186,13 @@ impl Global for Sort {
             self.raise_items(store, axis)?;
         }
         Ok(Status::Unsettled)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Sort { vars: &self.vars, sorted: &self.sorted })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Sort { vars: new.vars(&self.vars), sorted: new.vars(&self.sorted), ..Sort::default() }))
     }
 }

@@ -3,7 +3,7 @@
 use dyn_clone::DynClone;
 
 use crate::language::Indexical;
-use crate::{Description, Event, Explanation, Fail, Network, PostError, Store, Var};
+use crate::{Description, Event, Explanation, Fail, Network, PostError, Renaming, Store, Var};
 
 /// How a run of a [`Global`] ended. When a variable stands in several places, only `Unsettled` is believed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,8 +80,13 @@ pub trait Global: DynClone + Send + Sync {
         false
     }
 
-    /// What it says, if that is something that presolve or the linear relaxation can use.
+    /// What it says, for presolve, the linear relaxation and local search.
     fn describe(&self) -> Option<Description<'_>> {
+        None
+    }
+
+    /// The same constraint on other variables. Each that is posted, and is not redundant, must give it.
+    fn renamed(&self, _new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
         None
     }
 

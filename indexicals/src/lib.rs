@@ -15,6 +15,7 @@ mod lists;
 mod network;
 mod ranks;
 mod relation;
+mod renaming;
 mod store;
 mod trailed;
 mod var;
@@ -22,7 +23,7 @@ mod var;
 pub use budget::{Budget, Interrupt, Interrupted, STRIDE};
 pub use constraint::{Comparison, Constraint, Pair};
 pub use cycles::{CycleEdge, diverging_cycle};
-pub use description::{Description, Task};
+pub use description::{Description, Task, Transit, Transitions};
 pub use domain::{Domain, span};
 pub use explanation::{Absence, Explanation};
 pub use global::{Cost, Division, Global, Status, on};
@@ -31,6 +32,7 @@ pub use lists::Lists;
 pub use network::{Extension, Network, PostError};
 pub use ranks::Ranks;
 pub use relation::{Matrix, Relation};
+pub use renaming::Renaming;
 pub use store::{
     Change, Loss, Narrowing, Position, PropagatorId, RANK_WORDS, Reason, Slot, Store, Update, View, members,
 };

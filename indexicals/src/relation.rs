@@ -42,6 +42,18 @@ impl Matrix {
         members(self.row(value)).map(|rank| self.targets.value(rank))
     }
 
+    /// Whether `target` goes with `source`.
+    #[inline]
+    pub fn allows(&self, source: i64, target: i64) -> bool {
+        let Some(rank) = self.targets.rank(target) else { return false };
+        self.row(source).get(rank / 64).is_some_and(|word| word >> (rank % 64) & 1 == 1)
+    }
+
+    /// Whether no value has two targets.
+    pub fn is_function(&self) -> bool {
+        self.words.chunks(self.stride).all(|row| row.iter().map(|word| word.count_ones()).sum::<u32>() <= 1)
+    }
+
     /// Each pair, as the ranks of its source and its target.
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         let rows = self.words.chunks(self.stride).enumerate();

@@ -5,7 +5,8 @@ mod narrow;
 mod wide;
 
 use indexicals::{
-    Constraint, Domain, Event, Explanation, Fail, Global, Literal, Network, Slot, Status, Store, Var, on,
+    Constraint, Description, Domain, Event, Explanation, Fail, Global, Literal, Network, Renaming, Slot,
+    Status, Store, Var, on,
 };
 
 use super::Strength;
@@ -101,5 +102,13 @@ impl Global for Except {
         taken.sort_unstable();
         let clash = taken.windows(2).find(|pair| pair[0].0 == pair[1].0);
         clash.inspect(|pair| pair.iter().for_each(|&(_, x)| why.bounds(x))).is_some()
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::DifferentExcept { vars: &self.vars, exempt: &self.exempt })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Except { vars: new.vars(&self.vars), ..self.clone() }))
     }
 }

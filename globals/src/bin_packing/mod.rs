@@ -11,8 +11,8 @@ mod waste;
 use std::sync::Arc;
 
 use indexicals::{
-    Atom, Comparison, Cost, Event, Explanation, Fail, Global, Literal, Network, Outcome, PostError, Status,
-    Store, Var, on,
+    Atom, Comparison, Cost, Description, Event, Explanation, Fail, Global, Literal, Network, Outcome,
+    PostError, Renaming, Status, Store, Var, on,
 };
 use subset_sums::SubsetSums;
 use waste::WasteBound;
@@ -179,5 +179,17 @@ impl Global for Packing {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_packing(network, &self.items, &self.loads)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Loads {
+            items: self.items.to_vec(),
+            loads: (0..).zip(self.loads.iter().copied()).collect(),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        let items = self.items.iter().map(|&(x, weight)| (new.var(x), weight)).collect();
+        Some(Box::new(Packing { items, loads: new.vars(&self.loads), ..self.clone() }))
     }
 }

@@ -7,8 +7,8 @@
 mod explain;
 
 use indexicals::{
-    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var,
-    ensure, on,
+    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Status,
+    Store, Var, ensure, on,
 };
 
 use super::Strength;
@@ -182,5 +182,9 @@ impl Global for Circuit {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         explain::explain(&self.next, self.orders_components, why)
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Circuit { next: new.vars(&self.next), ..self.clone() }))
     }
 }

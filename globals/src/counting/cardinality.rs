@@ -8,7 +8,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, on,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming,
+    Status, Store, Var, on,
 };
 
 use super::flow::{Chunk, Flow, Row};
@@ -202,5 +203,20 @@ impl Global for Cardinality {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_cardinality(network, &self.vars, &self.values, &self.counts)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Loads {
+            items: self.vars.iter().map(|&x| (x, 1)).collect(),
+            loads: self.values.iter().copied().zip(self.counts.iter().copied()).collect(),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Cardinality {
+            vars: new.vars(&self.vars),
+            counts: new.vars(&self.counts),
+            ..self.clone()
+        }))
     }
 }

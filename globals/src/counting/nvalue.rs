@@ -9,7 +9,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Cost, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, on, ones,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming,
+    Status, Store, Var, on, ones,
 };
 
 use crate::decompositions::counting::decompose_nvalue;
@@ -70,6 +71,14 @@ impl Global for AtLeastValues {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_nvalue(network, &self.graph.vars, self.count, -1)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::DistinctValues { vars: &self.graph.vars, count: self.count })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(AtLeastValues::new(&new.vars::<Vec<Var>>(&self.graph.vars), new.var(self.count))))
     }
 }
 
@@ -289,5 +298,13 @@ impl Global for AtMostValues {
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
         decompose_nvalue(network, &self.vars, self.count, 1)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::DistinctValues { vars: &self.vars, count: self.count })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(AtMostValues::new(&new.vars::<Vec<Var>>(&self.vars), new.var(self.count))))
     }
 }

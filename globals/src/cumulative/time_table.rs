@@ -7,7 +7,8 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure,
+    Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Status, Store, Var,
+    ensure,
 };
 
 use super::task::{Task, reads};
@@ -207,5 +208,9 @@ impl Global for TimeTable {
         // Orders say it all if every task fits alone.
         let all_fit = self.tasks.iter().all(|task| store.max(task.demand) <= least);
         Ok(is_unary && order_tasks(network, &self.tasks)? && all_fit)
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(TimeTable::new(new.tasks(&self.tasks), new.var(self.capacity))))
     }
 }

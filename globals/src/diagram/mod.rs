@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 pub use build::Transition;
 use indexicals::{
-    Comparison, Cost, Event, Explanation, Fail, Global, Literal, Network, PostError, Slot, Status, Store,
-    Var, ones,
+    Comparison, Cost, Description, Event, Explanation, Fail, Global, Literal, Network, PostError, Renaming,
+    Slot, Status, Store, Transit, Transitions, Var, ones,
 };
 
 use super::decompositions::LARGEST;
@@ -113,6 +113,29 @@ struct Diagram {
 }
 
 impl Diagram {
+    /// A value without an edge follows the nearest edge of its node.
+    fn transitions(&self) -> Option<Transitions> {
+        let mut by_node: Vec<Edges> = Vec::new();
+        for same in self.layers.chunk_by(|a, b| Arc::ptr_eq(&a.edges, &b.edges)) {
+            let mut edges = same[0].edges.to_vec();
+            edges.sort_unstable_by_key(|edge| (edge.from, edge.lo));
+            if edges.windows(2).any(|pair| pair[0].from == pair[1].from && pair[0].hi >= pair[1].lo) {
+                return None;
+            }
+            by_node.extend(std::iter::repeat_n(edges.into(), same.len()));
+        }
+        Some(Arc::new(move |position, node, value| {
+            let edges = &by_node[position];
+            let place = edges.partition_point(|edge| (i64::from(edge.from), edge.hi) < (node, value));
+            let own = |place: usize| edges.get(place).filter(|edge| i64::from(edge.from) == node);
+            own(place).or_else(|| own(place.checked_sub(1)?)).map_or(Transit::default(), |edge| Transit {
+                state: edge.to.into(),
+                cost: edge.cost,
+                is_allowed: (edge.lo..=edge.hi).contains(&value),
+            })
+        }))
+    }
+
     /// One pass each way. Returns whether an edge was dropped for its cost, which may cut or lengthen other paths.
     fn filter(&mut self, store: &mut Store) -> Result<bool, Fail> {
         self.pass += 1;
@@ -270,5 +293,25 @@ impl Global for Diagram {
             node = after;
         }
         network.linear(&terms, Comparison::Equal, 0, Literal::TRUE).map(|()| true)
+    }
+
+    fn describe(&self) -> Option<Description<'_>> {
+        Some(Description::Automaton {
+            vars: self.layers.iter().map(|layer| layer.var).collect(),
+            total: self.total,
+            transitions: Box::new(|| self.transitions()),
+        })
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        let layers =
+            self.layers.iter().map(|layer| Layer { var: new.var(layer.var), ..layer.clone() }).collect();
+        Some(Box::new(Diagram {
+            layers,
+            total: new.var(self.total),
+            nodes: self.nodes,
+            paths: Default::default(),
+            pass: 0,
+        }))
     }
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use indexicals::{
     Constraint, Cost, Description, Domain, Event, Explanation, Fail, Global, Network, Outcome, PostError,
-    RANK_WORDS, Relation, Slot, Status, Store, Var, View, ensure, on, ones,
+    RANK_WORDS, Relation, Renaming, Slot, Status, Store, Var, View, ensure, on, ones,
 };
 pub use shared::{RowKind, SharedTable};
 use smallvec::SmallVec;
@@ -297,7 +297,13 @@ impl Global for Table {
 
     fn describe(&self) -> Option<Description<'_>> {
         let column = |place: usize| self.tuples.columns[place].values(self.tuples.rows);
-        Some(Description::Table { vars: &self.vars, rows: self.tuples.rows, column: Box::new(column) })
+        let identity = Arc::as_ptr(&self.tuples).addr();
+        Some(Description::Table {
+            vars: &self.vars,
+            rows: self.tuples.rows,
+            column: Box::new(column),
+            identity,
+        })
     }
 
     fn attach(&mut self, store: &mut Store) {
@@ -361,5 +367,9 @@ impl Global for Table {
             if domain.is_fixed() && absent.len() > 2 { why.bounds(x) } else { why.none_of(x, absent) }
         }
         live.iter().all(|&word| word == 0)
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Table::new(new.vars(&self.vars), self.tuples.clone())))
     }
 }

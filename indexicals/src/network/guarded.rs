@@ -6,7 +6,7 @@ use super::{Extension, Network, PostError};
 use crate::language::Condition;
 use crate::{
     Comparison, Constraint, Cost, Description, Domain, Event, Explanation, Fail, Global, Literal, Relation,
-    Status, Store, Var,
+    Renaming, Status, Store, Var,
 };
 
 /// An all-different under a guard becomes a disequality for each pair.
@@ -143,6 +143,17 @@ impl Global for Guarded {
             None => self.body.explain(&mut why.under(&self.assumed)),
         }
     }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        let mut assumed: Vec<(Var, Domain)> =
+            self.assumed.iter().map(|(x, domain)| (new.var(*x), domain.clone())).collect();
+        assumed.sort_unstable_by_key(|entry| entry.0);
+        Some(Box::new(Guarded {
+            guard: new.literal(self.guard),
+            assumed: assumed.into(),
+            body: self.body.renamed(new)?,
+        }))
+    }
 }
 
 /// A binary relation as a propagator of its own.
@@ -169,5 +180,9 @@ impl Global for Revision {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         self.relation.explain(self.x, self.y, why)
+    }
+
+    fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
+        Some(Box::new(Revision { x: new.var(self.x), y: new.var(self.y), relation: self.relation.clone() }))
     }
 }

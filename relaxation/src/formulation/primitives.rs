@@ -31,11 +31,15 @@ impl Builder<'_> {
     fn global(&mut self, global: &dyn Global) -> Result<(), Interrupted> {
         match global.describe() {
             Some(Description::Element { index, array, result }) => self.element(index, array, result),
-            Some(Description::Lookup { index, entry, result }) => self.function(index, &entry, result),
-            Some(Description::Table { vars, rows, column }) => self.table(vars, rows, &column),
+            Some(Description::Lookup { index, ranks, values, result }) => {
+                let entry =
+                    |place: i64| values.get(*ranks.get(usize::try_from(place).ok()?)? as usize).copied();
+                self.function(index, &entry, result)
+            }
+            Some(Description::Table { vars, rows, column, .. }) => self.table(vars, rows, &column),
             Some(Description::Extremum { vars, result, sign }) => self.extremum(vars, result, sign),
             Some(Description::Guarded { guard, body }) => self.under(guard, |builder| builder.global(body)),
-            Some(Description::Circuit { .. } | Description::Resource { .. }) | None => Ok(()),
+            Some(_) | None => Ok(()),
         }
     }
 
