@@ -12,7 +12,7 @@ use propagator::team::Tally;
 
 use crate::{
     ClauseExchange, Counters, Frontier, Goal, KnownSolution, Observer, Presolving, Progress, Query, Rank,
-    clauses_to_keep,
+    SolutionPool, clauses_to_keep,
 };
 
 /// Workers pause while more values than this wait for the caller.
@@ -111,6 +111,8 @@ pub struct Shared {
     first_team: Option<usize>,
     /// The clauses and the facts about the root that searches have shared.
     pub clauses: ClauseExchange,
+    /// Good solutions that differ from each other.
+    pub pool: SolutionPool,
     /// Set once the search has ended. It interrupts every engine.
     pub stop: Arc<AtomicBool>,
     has_news: AtomicBool,
@@ -179,6 +181,7 @@ impl Shared {
             workers: workers.each * processes,
             first_team: workers.is_lazy.then_some(workers.each),
             clauses: ClauseExchange::default(),
+            pool: SolutionPool::default(),
             stop: Arc::default(),
             has_news: AtomicBool::new(true),
             lower_bound: AtomicI64::new(i64::MIN),

@@ -1,5 +1,6 @@
 //! The depth-first engine: moves one propagation engine through the tree. Every strategy is built from its moves.
 
+mod assuming;
 mod counters;
 mod each_value;
 mod in_lanes;
@@ -276,31 +277,6 @@ impl DepthFirstEngine {
             known.check_lower_bound(cost, self.name);
         }
         self.lower_bound = self.lower_bound.max(cost);
-    }
-
-    /// Opens a level in which `atom` holds, unless that fails. Returns whether it did.
-    pub fn assume(&mut self, atom: Atom) -> Result<bool, Halt> {
-        self.assume_all(&[atom])
-    }
-
-    /// The same for several atoms in one level.
-    pub fn assume_all(&mut self, atoms: &[Atom]) -> Result<bool, Halt> {
-        self.engine.budget().add(NODE_WORK);
-        self.engine.push();
-        atoms.iter().for_each(|&atom| self.decide(atom));
-        let consistent = self.settle()?;
-        if !consistent {
-            self.engine.pop();
-        }
-        Ok(consistent)
-    }
-
-    /// Makes the current node, already propagated, the root of a subproblem.
-    pub fn start_here(&mut self, share: f64) {
-        self.stack.depth = self.store().depth() as u64;
-        self.engine.push();
-        (self.stack.share, self.next) =
-            (share, if self.bound.is_some() { Next::Propagate } else { Next::Branch });
     }
 
     /// Narrows by a decision.

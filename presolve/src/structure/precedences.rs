@@ -2,12 +2,15 @@
 
 use std::collections::VecDeque;
 
+use hashbrown::HashMap;
 use indexicals::{Atom, Constraint, Description, Inequality, Interrupted, Lists, Literal, Store, Task, Var};
 
-use super::{canonical, is_boolean};
+use super::{canonical, is_boolean, open_pair};
 
 /// A sum with more terms than this is not read as a precedence.
 const MOST_TERMS: usize = 4;
+/// A condition is followed back through this many implications.
+const MOST_CAUSES: usize = 2;
 /// The longest paths are sought for this many passes over the precedences. Any path gives a valid tail.
 const MOST_PASSES: usize = 64;
 
@@ -66,7 +69,33 @@ impl Precedences {
                 linear.inequalities().for_each(|inequality| all.add(inequality, store));
             }
         }
+        all.add_causes(constraints, store)?;
         Ok(all)
+    }
+
+    /// Adds each conditional precedence again under the Booleans that imply its condition, as far as only one does.
+    fn add_causes(&mut self, constraints: &[Constraint], store: &Store) -> Result<(), Interrupted> {
+        if self.conditional.is_empty() {
+            return Ok(());
+        }
+        let mut causes: HashMap<Atom, Option<Atom>> = HashMap::new();
+        for [a, b] in constraints.iter().filter_map(|constraint| open_pair(constraint, store)) {
+            store.budget.charge(32)?;
+            if is_boolean(store, a.var()) && is_boolean(store, b.var()) {
+                for (effect, cause) in [(a, !b), (b, !a)] {
+                    causes.entry(effect).and_modify(|only| *only = None).or_insert(Some(cause));
+                }
+            }
+        }
+        for place in 0..self.conditional.len() {
+            store.budget.charge(16)?;
+            let (condition, precedence) = self.conditional[place];
+            let chain =
+                std::iter::successors(Some(condition), |atom| *causes.get(atom)?).skip(1).take(MOST_CAUSES);
+            self.conditional
+                .extend(chain.take_while(|&cause| cause != condition).map(|cause| (cause, precedence)));
+        }
+        Ok(())
     }
 
     fn add(&mut self, inequality: Inequality<'_>, store: &Store) {

@@ -1,0 +1,409 @@
+//! A scheduling problem in numbers: the times of a network, with every other variable as in one solution.
+//!
+//! Times that equations tie together are one node. Constraints of any other shape are left to the engine that completes a
+//! schedule.
+
+use hashbrown::HashSet;
+use indexicals::language::{ceil_div, floor_div};
+use indexicals::{
+    Budget, Comparison, Constraint, Description, Inequality, Interrupted, Lists, Var, saturate,
+};
+use labeling::value_in;
+
+use super::Quality;
+use super::structure::{Scheduling, unordered};
+use crate::Model;
+use crate::model::row::NONE;
+
+/// Times, durations and demands are at most this large, so that their sums fit. A later deadline is none.
+pub(super) const HORIZON: i64 = 1 << 40;
+/// The node of all fixed times.
+pub(super) const ORIGIN: u32 = 0;
+
+/// `before + gap <= after`
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub before: u32,
+    pub after: u32,
+    pub gap: i64,
+}
+
+/// What a node holds of a resource, from `offset` after its time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Usage {
+    pub resource: u32,
+    pub offset: i64,
+    pub duration: i64,
+    pub demand: i64,
+}
+
+/// What a node holds of a strip, where its demand is its width.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placement {
+    pub usage: Usage,
+    pub position: Var,
+    pub lowest: i64,
+    pub highest: i64,
+}
+
+/// A node must be at least `lead` before the `other`, or `lag` after it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Exclusion {
+    pub other: u32,
+    pub lead: i64,
+    pub lag: i64,
+}
+
+pub(super) struct Instance {
+    /// The value of each variable that is no time.
+    base: Vec<i64>,
+    /// Each time, as its variable, its node, and its distance from that.
+    members: Vec<(u32, u32, i64)>,
+    pub releases: Vec<i64>,
+    pub deadlines: Vec<i64>,
+    /// The precedences by the later node and by the earlier, and the nodes in an order that follows them.
+    pub incoming: Lists<Edge>,
+    pub outgoing: Lists<Edge>,
+    pub order: Vec<u32>,
+    /// Precedences that would close a cycle. They are only checked.
+    lags: Vec<Edge>,
+    pub usages: Lists<Usage>,
+    pub placements: Lists<Placement>,
+    pub exclusions: Lists<Exclusion>,
+    pub capacities: Vec<i64>,
+    pub strips: usize,
+    /// The nodes that hold something, and for how long each does.
+    pub tasks: Vec<u32>,
+    pub durations: Vec<i64>,
+    pub mean_duration: i64,
+    /// What a unit of each node's time costs, and the rest of the cost.
+    pub rates: Vec<i64>,
+    fixed_cost: i64,
+}
+
+/// The precedences between variables, and their bounds.
+struct Reader<'a> {
+    scheduling: &'a Scheduling,
+    base: &'a [i64],
+    has_solution: bool,
+    bounds: Vec<(i64, i64)>,
+    edges: Vec<Edge>,
+    equations: Vec<Edge>,
+    /// The edges of disjunctions, and the pairs that are apart in the solution.
+    choices: Vec<Edge>,
+    apart: HashSet<(u32, u32)>,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, constraint: &Constraint, model: &Model) {
+        if let Some(linear) = constraint.as_linear() {
+            linear.inequalities().for_each(|inequality| self.read_inequality(inequality, model));
+        } else if let Constraint::Global(global) = constraint
+            && let Some(Description::Extremum { vars, result, sign: 1 }) = global.describe()
+            && self.scheduling.is_time[result.index as usize]
+        {
+            for x in vars.iter().filter(|x| self.scheduling.is_time[x.index as usize]) {
+                let gap = i64::from(x.offset) - i64::from(result.offset);
+                self.edges.push(Edge { before: x.index, after: result.index, gap });
+            }
+        }
+    }
+
+    fn read_inequality(&mut self, inequality: Inequality<'_>, model: &Model) {
+        let (linear, base) = (inequality.linear, self.base);
+        let is_time = |term: &(i128, Var)| self.scheduling.is_time[term.1.index as usize];
+        let others = inequality.terms().filter(|term| !is_time(term));
+        let slack = inequality.constant()
+            - others.clone().map(|(a, x)| a * i128::from(value_in(base, x))).sum::<i128>();
+        let is_on = linear.guard.atom().accepts(value_in(base, linear.guard.var()));
+        let is_certain = linear.guard.truth(&model.domains) == Some(true);
+        let mut times = inequality.terms().filter(is_time);
+        let (before, after) = match (times.next(), times.next(), times.next()) {
+            (Some((a, x)), None, _)
+                if is_certain
+                    && model
+                        .goal
+                        .var()
+                        .is_none_or(|own| others.clone().all(|term| term.1.index != own.index)) =>
+            {
+                let bounds = &mut self.bounds[x.index as usize];
+                if a > 0 {
+                    bounds.1 = bounds.1.min(saturate(floor_div(slack, a)));
+                } else {
+                    bounds.0 = bounds.0.max(saturate(ceil_div(slack, a)));
+                }
+                return;
+            }
+            (Some((1, x)), Some((-1, y)), None) | (Some((-1, y)), Some((1, x)), None) => (x.index, y.index),
+            _ => return,
+        };
+        let edge = |slack: i128| Edge { before, after, gap: saturate(-slack).clamp(-4 * HORIZON, HORIZON) };
+        // The Boolean with the largest coefficient may be a switch, which loosens the row where it is off.
+        let switch =
+            others.filter(|term| model.domains.bounds(term.1) == (0, 1)).max_by_key(|term| term.0.abs());
+        let loosening = switch.map_or(0, |(a, x)| a.max(0) - a * i128::from(value_in(base, x)));
+        if self.scheduling.disjunctions.contains(&unordered(before, after))
+            && (!is_certain || switch.is_some())
+        {
+            let own = edge(if is_certain { slack - loosening } else { slack });
+            if own.gap > 0 && linear.guard.truth(&model.domains) != Some(false) {
+                self.choices.push(own);
+                if !self.has_solution || (is_on && (!is_certain || loosening == 0)) {
+                    self.apart.insert(unordered(before, after));
+                }
+            }
+        } else if is_certain && linear.comparison == Comparison::Equal {
+            self.equations.push(edge(slack));
+        } else if is_certain || (is_on && self.has_solution) {
+            self.edges.push(edge(slack));
+        }
+    }
+
+    /// For each variable, its node and its distance from that. Also the number of nodes.
+    fn nodes(&self) -> (Vec<(u32, i64)>, usize) {
+        let tied =
+            Lists::new(self.base.len(), self.equations.iter().map(|&edge| (edge.before as usize, edge)));
+        let mut places: Vec<(u32, i64)> = self.base.iter().map(|&value| (ORIGIN, value)).collect();
+        self.scheduling.times.iter().for_each(|&var| places[var as usize].0 = NONE);
+        let mut count = 1;
+        for &first in self.scheduling.starts.iter().chain(&self.scheduling.times) {
+            if places[first as usize].0 != NONE {
+                continue;
+            }
+            let mut open = vec![(first, 0i64)];
+            while let Some((var, distance)) = open.pop() {
+                if places[var as usize].0 == NONE {
+                    places[var as usize] = (count, distance);
+                    let further = |edge: &Edge| (edge.after, (distance + edge.gap).clamp(-HORIZON, HORIZON));
+                    open.extend(tied.get(var as usize).iter().map(further));
+                }
+            }
+            count += 1;
+        }
+        (places, count as usize)
+    }
+}
+
+/// The nodes in an order that follows `edges`, without those on a cycle or after one.
+fn sorted(count: usize, edges: &[Edge]) -> Vec<u32> {
+    let outgoing = Lists::new(count, edges.iter().map(|edge| (edge.before as usize, edge.after)));
+    let mut waiting = vec![0u32; count];
+    edges.iter().for_each(|edge| waiting[edge.after as usize] += 1);
+    let mut order: Vec<u32> = (0..count as u32).filter(|&node| waiting[node as usize] == 0).collect();
+    let mut done = 0;
+    while let Some(&node) = order.get(done) {
+        done += 1;
+        for &after in outgoing.get(node as usize) {
+            waiting[after as usize] -= 1;
+            if waiting[after as usize] == 0 {
+                order.push(after);
+            }
+        }
+    }
+    order
+}
+
+/// Without a solution, each duration, demand and choice is at its least, and each capacity at its greatest.
+fn first_values(model: &Model, scheduling: &Scheduling) -> Vec<i64> {
+    let mut values: Vec<i64> = (0..model.var_count() as u32).map(|var| model.nearest(var, 0, 0)).collect();
+    for x in scheduling.resources.iter().map(|resource| Var::at(resource.capacity.index)) {
+        values[x.index as usize] = model.domains.max(x);
+    }
+    values
+}
+
+impl Instance {
+    /// None if the precedences have a cycle that delays, or a time is too far from zero.
+    pub fn new(
+        model: &Model,
+        constraints: &[Constraint],
+        scheduling: &Scheduling,
+        solution: Option<&[i64]>,
+        budget: &Budget,
+    ) -> Result<Option<Instance>, Interrupted> {
+        budget.charge(8 * model.var_count())?;
+        let within = |values: &[i64]| {
+            values.iter().zip(0..).map(|(&value, var)| model.nearest(var, value, value)).collect()
+        };
+        let base: Vec<i64> = solution.map_or_else(|| first_values(model, scheduling), within);
+        let mut reader = Reader {
+            scheduling,
+            base: &base,
+            has_solution: solution.is_some(),
+            bounds: (0..base.len() as u32).map(|var| model.domains.bounds(Var::at(var))).collect(),
+            edges: Vec::new(),
+            equations: Vec::new(),
+            choices: Vec::new(),
+            apart: HashSet::new(),
+        };
+        for constraint in constraints {
+            budget.charge(16 + constraint.size())?;
+            reader.read(constraint, model);
+        }
+        let (places, count) = reader.nodes();
+        let on_nodes = |edge: &Edge| {
+            let ((before, from), (after, to)) = (places[edge.before as usize], places[edge.after as usize]);
+            Edge { before, after, gap: edge.gap + from - to }
+        };
+        let mut edges: Vec<Edge> =
+            reader.edges.iter().map(on_nodes).filter(|edge| edge.before != edge.after).collect();
+        let mut is_sorted = vec![false; count];
+        sorted(count, &edges).into_iter().for_each(|node| is_sorted[node as usize] = true);
+        let mut lags: Vec<Edge> =
+            edges.extract_if(.., |edge| !is_sorted[edge.before as usize] && edge.gap < 0).collect();
+        let mut order = sorted(count, &edges);
+        if order.len() < count {
+            lags.extend(edges.extract_if(.., |edge| !is_sorted[edge.before as usize] && edge.gap == 0));
+            order = sorted(count, &edges);
+        }
+
+        let members: Vec<_> = scheduling
+            .times
+            .iter()
+            .map(|&var| (var, places[var as usize].0, places[var as usize].1))
+            .collect();
+        let (mut releases, mut deadlines) = (vec![i64::MIN; count], vec![HORIZON; count]);
+        (releases[ORIGIN as usize], deadlines[ORIGIN as usize]) = (0, 0);
+        let mut exclusions = Vec::new();
+        for &(var, node, distance) in &members {
+            let ((lo, hi), node) = (reader.bounds[var as usize], node as usize);
+            releases[node] = releases[node].max(lo.saturating_sub(distance));
+            deadlines[node] = deadlines[node].min(hi.saturating_sub(distance).max(-HORIZON));
+            let runs: Vec<_> =
+                model.domains.runs(Var::at(var)).filter(|run| run.0 < HORIZON && run.1 > -HORIZON).collect();
+            let holes = runs.windows(2).map(|pair| Exclusion {
+                other: ORIGIN,
+                lead: distance - pair[0].1,
+                lag: pair[1].0 - distance,
+            });
+            exclusions.extend(holes.map(|hole| (node, hole)));
+        }
+        if order.len() < count || releases.iter().any(|release| release.unsigned_abs() > HORIZON as u64) {
+            return Ok(None);
+        }
+        let choices =
+            reader.choices.iter().filter(|edge| reader.apart.contains(&unordered(edge.before, edge.after)));
+        let mut choices: Vec<Edge> = choices.map(on_nodes).collect();
+        budget.sort_by_key(&mut choices, |edge| unordered(edge.before, edge.after))?;
+        for pair in choices.chunk_by(|a, b| unordered(a.before, a.after) == unordered(b.before, b.after)) {
+            let (a, b) = unordered(pair[0].before, pair[0].after);
+            let gap = |from: u32| {
+                pair.iter().filter(|edge| edge.before == from).map(|edge| edge.gap).max().unwrap_or(HORIZON)
+            };
+            exclusions.push((a as usize, Exclusion { other: b, lead: gap(a), lag: gap(b) }));
+            exclusions.push((b as usize, Exclusion { other: a, lead: gap(b), lag: gap(a) }));
+        }
+
+        let mut instance = Instance {
+            members,
+            releases,
+            deadlines,
+            incoming: Lists::new(count, edges.iter().map(|&edge| (edge.after as usize, edge))),
+            outgoing: Lists::new(count, edges.iter().map(|&edge| (edge.before as usize, edge))),
+            order,
+            lags,
+            usages: Lists::new(0, [].into_iter()),
+            placements: Lists::new(0, [].into_iter()),
+            exclusions: Lists::new(count, exclusions.iter().copied()),
+            capacities: scheduling
+                .resources
+                .iter()
+                .map(|resource| value_in(&base, resource.capacity))
+                .collect(),
+            strips: scheduling.strips.len(),
+            tasks: Vec::new(),
+            durations: Vec::new(),
+            mean_duration: 1,
+            rates: vec![0; count],
+            fixed_cost: model.cost_constant,
+            base,
+        };
+        instance.add_usages(model, scheduling, &places);
+        for term in model.cost_terms() {
+            let (node, distance) = places[term.var as usize];
+            instance.rates[node as usize] = instance.rates[node as usize].saturating_add(term.coefficient);
+            instance.fixed_cost = instance.fixed_cost.wrapping_add(term.coefficient.wrapping_mul(distance));
+        }
+        Ok(Some(instance))
+    }
+
+    fn add_usages(&mut self, model: &Model, scheduling: &Scheduling, places: &[(u32, i64)]) {
+        let value = |x: Var| value_in(&self.base, x).clamp(-HORIZON, HORIZON);
+        let usage = |resource: usize, start: Var, duration: Var, demand: Var| {
+            let (node, distance) = places[start.index as usize];
+            let offset = distance.clamp(-HORIZON, HORIZON) + i64::from(start.offset);
+            (
+                node as usize,
+                Usage { resource: resource as u32, offset, duration: value(duration), demand: value(demand) },
+            )
+        };
+        let holds = |usage: &Usage| usage.duration > 0 && usage.demand > 0;
+        let (mut usages, mut placements) = (Vec::new(), Vec::new());
+        for (number, resource) in scheduling.resources.iter().enumerate() {
+            for (place, task) in resource.tasks.iter().enumerate() {
+                if resource
+                    .machine
+                    .as_ref()
+                    .is_none_or(|(machine, choices)| value(choices[place]) == *machine)
+                {
+                    usages.push(usage(number, task.start, task.duration, task.demand));
+                }
+            }
+        }
+        for (number, strip) in scheduling.strips.iter().enumerate() {
+            for own in strip {
+                let (node, usage) = usage(number, own.start, own.duration, own.width);
+                let (lowest, highest) = model.domains.bounds(own.position);
+                let [lowest, highest] = [lowest, highest].map(|bound| bound.clamp(-HORIZON, HORIZON));
+                placements.push((node, Placement { usage, position: own.position, lowest, highest }));
+            }
+        }
+        let count = self.releases.len();
+        self.usages = Lists::new(count, usages.iter().copied().filter(|entry| holds(&entry.1)));
+        self.placements = Lists::new(count, placements.iter().copied().filter(|entry| holds(&entry.1.usage)));
+        let duration = |node: usize| {
+            let placed = self.placements.get(node).iter().map(|own| &own.usage);
+            let held = self.usages.get(node).iter().chain(placed).map(|usage| usage.offset + usage.duration);
+            let leads =
+                self.exclusions.get(node).iter().filter(|own| own.other != ORIGIN).map(|own| own.lead);
+            held.max().or(leads.min())
+        };
+        self.durations = (0..count).map(|node| duration(node).unwrap_or(0)).collect();
+        self.tasks = (1..count as u32).filter(|&node| duration(node as usize).is_some()).collect();
+        if self.tasks.is_empty() {
+            self.tasks.push(1);
+        }
+        let total =
+            self.tasks.iter().fold(0i64, |sum, &node| sum.saturating_add(self.durations[node as usize]));
+        self.mean_duration = (total / self.tasks.len() as i64).max(1);
+    }
+
+    /// The time of each node in a solution.
+    pub fn times_in(&self, values: &[i64]) -> Vec<i64> {
+        let mut times = vec![0; self.releases.len()];
+        for &(var, node, distance) in self.members.iter().rev() {
+            times[node as usize] = values[var as usize].clamp(-HORIZON, HORIZON) - distance;
+        }
+        times
+    }
+
+    /// The value of each variable at these times.
+    pub fn values_at(&self, times: &[i64]) -> Vec<i64> {
+        let mut values = self.base.clone();
+        self.members
+            .iter()
+            .for_each(|&(var, node, distance)| values[var as usize] = times[node as usize] + distance);
+        values
+    }
+
+    pub fn quality(&self, times: &[i64]) -> Quality {
+        let late = times.iter().zip(&self.deadlines).map(|(time, deadline)| time - deadline);
+        let lagging =
+            self.lags.iter().map(|edge| times[edge.before as usize] + edge.gap - times[edge.after as usize]);
+        let costs = times.iter().zip(&self.rates).map(|(time, &rate)| time.wrapping_mul(rate));
+        Quality {
+            lateness: late.chain(lagging).map(|excess| excess.max(0)).fold(0, i64::saturating_add),
+            cost: costs.fold(self.fixed_cost, i64::wrapping_add),
+        }
+    }
+}

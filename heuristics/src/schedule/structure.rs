@@ -1,0 +1,142 @@
+//! Which variables of a network are times, however its resources were written.
+
+use hashbrown::HashSet;
+use indexicals::{Budget, Constraint, Description, Interrupted, Lists, Task, Var};
+use presolve::structure::Precedences;
+
+use crate::Model;
+
+/// A resource, or one machine of several.
+pub(crate) struct SharedResource {
+    /// The constraint that it is.
+    pub origin: u32,
+    pub tasks: Vec<Task>,
+    /// For a machine: its number, and the choice of each task.
+    pub machine: Option<(i64, Vec<Var>)>,
+    pub capacity: Var,
+}
+
+/// A rectangle, with time along one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Rectangle {
+    pub start: Var,
+    pub duration: Var,
+    pub position: Var,
+    pub width: Var,
+}
+
+/// The scheduling problem within a network.
+#[derive(Default)]
+pub struct Scheduling {
+    pub(crate) resources: Vec<SharedResource>,
+    /// Sets of rectangles that must not overlap.
+    pub(super) strips: Vec<Vec<Rectangle>>,
+    /// The pairs of variables of which either may have to come some time before the other, each with the lower first.
+    pub(crate) disjunctions: HashSet<(u32, u32)>,
+    /// The variables that are the starts of tasks, or in disjunctions.
+    pub(crate) starts: Vec<u32>,
+    /// Those, and the variables that precedences link to them.
+    pub(crate) times: Vec<u32>,
+    pub(crate) is_time: Vec<bool>,
+}
+
+pub(super) fn unordered(a: u32, b: u32) -> (u32, u32) {
+    (a.min(b), a.max(b))
+}
+
+impl Scheduling {
+    /// The tasks of resources and of reified precedences, and what precedes or follows them.
+    pub fn of(model: &Model, constraints: &[Constraint], budget: &Budget) -> Result<Scheduling, Interrupted> {
+        let mut domains = model.domains.clone();
+        domains.budget = Budget::new(budget.interrupt().clone());
+        let precedences = Precedences::of(constraints, &domains)?;
+        let delays = precedences
+            .conditional
+            .iter()
+            .map(|entry| entry.1)
+            .filter(|edge| edge.gap > 0 || edge.duration.is_some());
+        let delays: HashSet<(u32, u32)> = delays.map(|edge| (edge.before.index, edge.after.index)).collect();
+        budget.charge(32 * precedences.conditional.len())?;
+        let disjunctions =
+            delays.iter().copied().filter(|&(a, b)| a < b && delays.contains(&(b, a))).collect();
+        let mut scheduling = Scheduling { disjunctions, ..Scheduling::default() };
+
+        let links = precedences.certain.iter().map(|edge| (edge.before.index, edge.after.index));
+        let links = links.flat_map(|(a, b)| [(a as usize, b), (b as usize, a)]);
+        let links = Lists::new(model.var_count(), links);
+        let costs = model.cost_terms().iter().map(|term| term.var);
+        let is_costly = linked(costs.collect(), &links, vec![false; model.var_count()]);
+        for (constraint, origin) in constraints.iter().zip(0..) {
+            budget.charge(constraint.size())?;
+            scheduling.add(constraint, origin, &is_costly);
+        }
+
+        // Positions across a strip are not times, though a resource says what fits along each line.
+        let mut is_other = vec![false; model.var_count()];
+        scheduling.strips.iter().flatten().for_each(|own| is_other[own.position.index as usize] = true);
+        is_other[Var::ZERO.index as usize] = false;
+        scheduling.resources.retain(|own| !own.tasks.iter().any(|task| is_other[task.start.index as usize]));
+        let tasks = scheduling.resources.iter().flat_map(|resource| &resource.tasks);
+        let rectangles = scheduling.strips.iter().flatten();
+        let mut starts: Vec<u32> = tasks.clone().map(|task| task.start.index).collect();
+        starts.extend(rectangles.map(|own| own.start.index));
+        starts.extend(scheduling.disjunctions.iter().flat_map(|&(a, b)| [a, b]));
+        starts.retain(|&var| !domains.is_fixed(Var::at(var)) && !is_other[var as usize]);
+        starts.sort_unstable();
+        starts.dedup();
+
+        tasks.for_each(|task| is_other[task.duration.index as usize] = true);
+        starts.iter().for_each(|&var| is_other[var as usize] = false);
+        (0..is_other.len()).for_each(|var| is_other[var] |= domains.is_fixed(Var::at(var as u32)));
+        let is_reached = linked(starts.clone(), &links, is_other.clone());
+        scheduling.is_time =
+            is_reached.iter().zip(is_other).map(|(&is_reached, is_other)| is_reached && !is_other).collect();
+        scheduling.times =
+            (0..model.var_count() as u32).filter(|&var| scheduling.is_time[var as usize]).collect();
+        scheduling.starts = starts;
+        Ok(scheduling)
+    }
+
+    /// Whether the network has no task.
+    pub fn is_empty(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    fn add(&mut self, constraint: &Constraint, origin: u32, is_costly: &[bool]) {
+        let Constraint::Global(global) = constraint else { return };
+        match global.describe() {
+            Some(Description::Resource { tasks, capacity }) => {
+                self.resources.push(SharedResource { origin, tasks: tasks.into(), machine: None, capacity });
+            }
+            Some(Description::Machine { tasks, choices, machine, bound }) => {
+                let machine = Some((machine, choices.into()));
+                self.resources.push(SharedResource { origin, tasks: tasks.into(), machine, capacity: bound });
+            }
+            Some(Description::Boxes { axes: 2, starts, sizes }) => {
+                // Time runs along the axis that the cost has more to do with.
+                let costly = |axis: usize| {
+                    starts.iter().skip(axis).step_by(2).filter(|x| is_costly[x.index as usize]).count()
+                };
+                let (along, across) = if costly(0) > costly(1) { (0, 1) } else { (1, 0) };
+                let rectangle = |(starts, sizes): (&[Var], &[Var])| Rectangle {
+                    start: starts[along],
+                    duration: sizes[along],
+                    position: starts[across],
+                    width: sizes[across],
+                };
+                self.strips.push(starts.chunks(2).zip(sizes.chunks(2)).map(rectangle).collect());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Marks all that `links` lead to from the `open` variables, by way of none that is marked already.
+fn linked(mut open: Vec<u32>, links: &Lists<u32>, mut is_marked: Vec<bool>) -> Vec<bool> {
+    while let Some(var) = open.pop() {
+        if !std::mem::replace(&mut is_marked[var as usize], true) {
+            open.extend(links.get(var as usize));
+        }
+    }
+    is_marked
+}
