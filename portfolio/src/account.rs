@@ -8,6 +8,8 @@ use crate::subsolver::Shares;
 const FAIR_PART: f64 = 0.1;
 /// A success is recent until this part of the subsolver's work, and two turns, have come after it.
 const RECENT: f64 = 1.0 / 3.0;
+/// The one that found the best solution is the likeliest to find the next, and keeps this part of what paying earns.
+const HOLDERS_PROMISE: f64 = 0.5;
 
 /// What a subsolver did in one turn.
 #[derive(Default)]
@@ -39,6 +41,8 @@ pub(crate) struct Account {
     gained: u64,
     /// Whether its last success was recent at the end of its last turn.
     pub is_paying: bool,
+    /// Whether the best solution is one of its own.
+    pub holds_best: bool,
 }
 
 /// The part of the `gap` from before it that a `gain` has closed, if there is a gap.
@@ -75,7 +79,8 @@ impl Account {
             return 1.0;
         }
         let until_success = self.paid_at.unwrap_or(0) as f64 / self.spent.max(1) as f64;
-        part_closed(self.gained, gap).powi(2) * until_success
+        let by_bound = part_closed(self.gained, gap).powi(2) * until_success;
+        if self.holds_best { by_bound.max(HOLDERS_PROMISE) } else { by_bound }
     }
 
     /// Its part of `all` the work, its solutions, and the time of a unit of its work.

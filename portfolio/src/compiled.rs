@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use indexicals::Network;
+use heuristics::{Model, Scheduling};
+use indexicals::{Budget, Network};
 use labeling::{Branching, DepthFirstEngine, Query, Restart, SearchProblem, TreePlan};
 use parking_lot::Mutex;
 use propagator::{Halt, Interrupt, Options, PlanError, Schedule};
@@ -23,6 +24,13 @@ impl<T: Into<Halt>> From<T> for NotStarted {
     }
 }
 
+/// The model as heuristics see it.
+#[derive(Clone)]
+pub(crate) struct LocalModel {
+    pub model: Arc<Model>,
+    pub scheduling: Arc<Scheduling>,
+}
+
 pub(crate) struct Compiled {
     pub network: Arc<Network>,
     /// The network as it was posted, with its lanes in the order of depth-first search.
@@ -31,6 +39,8 @@ pub(crate) struct Compiled {
     pub team: Option<SearchProblem>,
     /// The network decomposed, once a subsolver has needed it.
     learning: Mutex<Option<Result<Arc<SearchProblem>, &'static str>>>,
+    /// The form for heuristics, likewise.
+    local: Mutex<Option<LocalModel>>,
     restart: Restart,
 }
 
@@ -53,7 +63,14 @@ impl Compiled {
             } else {
                 (compile(options)?, None)
             };
-        Ok(Compiled { network, plain, team, learning: Mutex::new(None), restart: plan.restart })
+        Ok(Compiled {
+            network,
+            plain,
+            team,
+            learning: Mutex::new(None),
+            local: Mutex::new(None),
+            restart: plan.restart,
+        })
     }
 
     /// Makes the learning form unless that is done. Whoever needs it meanwhile waits.
@@ -110,6 +127,29 @@ pub(crate) struct Context<'a> {
 impl Context<'_> {
     pub fn query(&self) -> &Query {
         &self.compiled.plain.query
+    }
+
+    /// The seed of its random choices.
+    pub fn seed(&self) -> u64 {
+        self.query().seed ^ (self.variation as u64).rotate_left(32)
+    }
+
+    /// Makes the form for heuristics unless that is done. Whoever needs it meanwhile waits.
+    pub fn local_model(&self) -> Result<LocalModel, NotStarted> {
+        let mut local = self.compiled.local.lock();
+        if let Some(known) = &*local {
+            return Ok(known.clone());
+        }
+        let mut root = self.compiled.plain.depth_first(0);
+        root.engine.go_alone();
+        root.engine.set_interrupt(self.interrupt.clone());
+        if !root.settle()? {
+            return Err(NotStarted::Unfit("the root fails"));
+        }
+        let (network, budget) = (&self.compiled.network, Budget::new(self.interrupt.clone()));
+        let model = Model::new(network, root.store(), self.query(), &budget)?;
+        let scheduling = Scheduling::of(&model, network.constraints(), &budget)?;
+        Ok(local.insert(LocalModel { model: Arc::new(model), scheduling: Arc::new(scheduling) }).clone())
     }
 
     /// The restarts that the model asks for, or else the usual ones.

@@ -24,7 +24,7 @@ pub(crate) struct Started {
     /// The best solution that it knows of, and the cost of the one that it steers toward.
     best: Option<Arc<Incumbent>>,
     followed: Option<i64>,
-    /// The memory of its engine, apart from what its search takes.
+    /// Its memory, apart from what its search takes.
     fixed_bytes: usize,
     /// All its memory when it was made.
     pub first_bytes: usize,
@@ -113,13 +113,14 @@ impl Lease {
         let mut subsolver = (entry.recipe.make)(&context)?;
         let search = subsolver.search_mut();
         search.name = entry.name();
-        // The others search near solutions that may be no better than the best, where shared facts need not hold.
+        // The others only complete what a heuristic proposes.
         if entry.recipe.is_complete || entry.recipe.learns {
             search.join(&shared.clauses);
         }
         self.result.making = self.terms.making + search.work();
-        let fixed_bytes = search.engine.program().fixed_bytes();
-        let first_bytes = fixed_bytes + search.engine.program().search_bytes();
+        let program = subsolver.search().engine.program();
+        let fixed_bytes = program.fixed_bytes() + subsolver.own_bytes();
+        let first_bytes = fixed_bytes + program.search_bytes();
         self.started = Some(Started {
             subsolver,
             best: None,
@@ -173,13 +174,18 @@ impl Lease {
     /// Writes what it has found to `shared`, and ends the search if that decides it.
     pub fn publish(&mut self, shared: &Shared) {
         let name = self.terms.entry.name();
+        let before = self.result.solutions;
         for values in self.solutions.drain(..) {
             self.result.solutions += u64::from(shared.offer(values, name));
+        }
+        if self.result.solutions > before {
+            shared.incumbent().into_iter().for_each(|best| shared.pool.offer(best));
         }
         if let Some(NotStarted::Halted(Halt::Broken(reason))) = &self.obstacle {
             return shared.finish(End::Broken(reason.clone()));
         }
         let Some(started) = &mut self.started else { return };
+        started.subsolver.trade_solutions(&shared.pool);
         let search = started.subsolver.search_mut();
         if let Some(known) = shared.lower_bound().filter(|&known| known < search.lower_bound()) {
             self.result.gain += search.lower_bound().abs_diff(known);

@@ -3,9 +3,7 @@
 use labeling::Rank;
 
 use crate::subsolver::{Needs, Recipe};
-use crate::subsolvers::{
-    annealing, cores, local_search, neighbourhoods, probing, relaxation, shaving, whole_tree,
-};
+use crate::subsolvers::{cores, heuristic, probing, relaxation, shaving, whole_tree};
 
 /// Every kind of subsolver. Of two that are equally due, the earlier goes first.
 const RECIPES: &[&Recipe] = &[
@@ -15,12 +13,14 @@ const RECIPES: &[&Recipe] = &[
     &whole_tree::QUICK_RESTARTS,
     &whole_tree::FIXED_ORDER,
     &whole_tree::LONG_RUNS,
+    &heuristic::SCHEDULES,
+    &heuristic::TOURS,
+    &heuristic::LOCAL_SEARCH,
     &relaxation::RECIPE,
-    &neighbourhoods::RECIPE,
-    &cores::RECIPE,
     &relaxation::HEURISTICS,
-    &annealing::RECIPE,
-    &local_search::RECIPE,
+    &heuristic::NEIGHBOURHOODS,
+    &heuristic::ANNEALING,
+    &cores::RECIPE,
     &shaving::RECIPE,
     &probing::RECIPE,
 ];
@@ -63,7 +63,7 @@ pub fn roster(
     let has_use = |recipe: &Recipe| match recipe.needs {
         Needs::Nothing => true,
         Needs::Objective | Needs::Solution => optimises,
-        Needs::OneOrBest | Needs::NoSolution => !enumerates,
+        Needs::OneOrBest => !enumerates,
     };
     let mut all = Vec::new();
     for &recipe in RECIPES.iter().filter(|recipe| has_use(recipe) && is_wanted(recipe.family)) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use labeling::{DepthFirstEngine, Incumbent, Visit};
+use labeling::{DepthFirstEngine, Incumbent, SolutionPool, Visit};
 use propagator::Halt;
 
 use crate::compiled::{Context, NotStarted};
@@ -42,6 +42,14 @@ pub(crate) trait Subsolver: Send {
         None
     }
 
+    /// Gives `pool` the solutions that it has for it, and takes note of those that are there.
+    fn trade_solutions(&mut self, _pool: &SolutionPool) {}
+
+    /// The memory that it takes beside its engine.
+    fn own_bytes(&self) -> usize {
+        0
+    }
+
     /// What a log should say of it beside its work.
     fn details(&self) -> Option<String> {
         None
@@ -57,8 +65,6 @@ pub(crate) enum Needs {
     Solution,
     /// That one solution or the best is wanted.
     OneOrBest,
-    /// The same, and that there is none yet.
-    NoSolution,
 }
 
 /// A subsolver's share of the work, beside those of the others.

@@ -11,6 +11,7 @@ mod filtering;
 mod functions;
 mod fused;
 mod harness;
+mod heuristics;
 mod in_order;
 mod jobs;
 mod known_solutions;

@@ -20,8 +20,10 @@ const SHORTEST_TURN: u64 = 1 << 18;
 const LONGEST_TURN: u64 = 1 << 24;
 const TURN_FRACTION: u64 = 32;
 /// Many models need no search to speak of. So the first subsolver works alone until it has failed this often, or found a
-/// solution.
+/// solution, or done this much work and this much for each atom and term.
 const FIRST_FAILURES: u64 = 16;
+const LEAST_DIVE: u64 = 1 << 23;
+const DIVING_WORK: u64 = 32;
 /// The work of copying an engine, and of making the learning form, for each atom and term of the model. No subsolver is
 /// made before the pool has worked for as long as that takes.
 const COPYING_WORK: u64 = 8;
@@ -67,7 +69,6 @@ impl Slot {
             && match self.entry.recipe.needs {
                 Needs::Nothing | Needs::Objective | Needs::OneOrBest => true,
                 Needs::Solution => has_solution,
-                Needs::NoSolution => !has_solution,
             }
     }
 }
@@ -208,19 +209,22 @@ impl Scheduler {
             result.making = terms.making + terms.work;
         }
         self.spent += result.work + result.making;
+        if result.solutions > 0 {
+            self.slots
+                .iter_mut()
+                .enumerate()
+                .for_each(|(other, slot)| slot.account.holds_best = other == place);
+        }
         let slot = &mut self.slots[place];
         slot.is_leased = false;
         slot.bytes = started.as_ref().map_or(0, Started::bytes);
         slot.account.record(&result, shared.gap());
         let shares = entry.recipe.shares;
-        let share = if !self.optimises {
-            shares.satisfying
-        } else if let Some(factor) =
-            started.as_ref().and_then(|started| started.subsolver.expects_to_finish())
-        {
-            factor * shares.paying
-        } else {
-            slot.account.share(shares, shared.gap())
+        let expectation = started.as_ref().and_then(|started| started.subsolver.expects_to_finish());
+        let share = match expectation.filter(|_| self.optimises || !entry.recipe.is_complete) {
+            Some(factor) => factor * shares.paying,
+            None if self.optimises => slot.account.share(shares, shared.gap()),
+            None => shares.satisfying,
         };
         slot.account.due += (result.work + result.making) as f64 / share;
         if let Some(NotStarted::Unfit(reason)) = obstacle {
@@ -238,7 +242,8 @@ impl Scheduler {
             self.is_diving = false;
             (0..self.slots.len()).filter(|&other| other != place).for_each(|other| self.discard(other));
         } else if self.is_diving {
-            self.is_diving = counters.failures < FIRST_FAILURES && shared.best().is_none();
+            let is_long = self.spent > LEAST_DIVE + DIVING_WORK * self.size;
+            self.is_diving = counters.failures < FIRST_FAILURES && shared.best().is_none() && !is_long;
             self.only = self.is_diving.then_some(0);
         }
         self.relieve_pressure();

@@ -43,6 +43,8 @@ const FAIR_ROUNDS: usize = 6;
 const LEAST_TRIAL_WORK: u64 = 1 << 26;
 const TRIAL_WORK_PER_ITEM: u64 = 512;
 const TRIAL_SHARE: f64 = 2.0;
+/// Either share fades while it neither raises the bound nor finds a solution, and ends at this.
+const LEAST_SHARE: f64 = 0.25;
 /// The trial is so many times as long if at most this part of the first solution is fractional.
 const LONGER_TRIAL: u64 = 8;
 const NEARLY_INTEGRAL: f64 = 0.03;
@@ -109,6 +111,9 @@ struct BranchAndCut {
     has_solved_root: bool,
     is_rising: bool,
     trial_work: u64,
+    /// The lower bound when it last looked, and its work when that last rose or it found a solution.
+    last_bound: i64,
+    advanced_at: u64,
 }
 
 impl BranchAndCut {
@@ -146,6 +151,8 @@ impl BranchAndCut {
             root_bound: f64::NEG_INFINITY,
             has_solved_root: false,
             is_rising: false,
+            last_bound: i64::MIN,
+            advanced_at: 0,
             trial_work: LEAST_TRIAL_WORK + TRIAL_WORK_PER_ITEM * context.compiled.network.size() as u64,
         }))
     }
@@ -260,9 +267,15 @@ impl Subsolver for BranchAndCut {
 
     fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt> {
         self.search.bound = best.map(|best| best.cost);
+        if std::mem::replace(&mut self.last_bound, self.search.lower_bound()) < self.last_bound
+            || self.is_rising
+        {
+            self.advanced_at = self.search.work();
+        }
         let Some(round) = self.round else { return self.work_at_root(best.map(Arc::as_ref)) };
         match self.search.step()? {
             Visit::Solution => {
+                self.advanced_at = self.search.work();
                 if round.is_heuristic {
                     self.rounding.note_solution();
                 }
@@ -289,7 +302,9 @@ impl Subsolver for BranchAndCut {
                 rounds => rounds < FAIR_ROUNDS && closed > TELLING,
             };
         let is_promising = (is_tight || is_on_trial) && self.relaxation.lock().gains_by_branching();
-        is_promising.then_some(if is_tight { TIGHT_SHARE } else { TRIAL_SHARE })
+        let until_advance = (self.advanced_at + LEAST_TRIAL_WORK) as f64 / self.search.work() as f64;
+        let share = until_advance.min(1.0).powi(2) * if is_tight { TIGHT_SHARE } else { TRIAL_SHARE };
+        Some(share).filter(|&share| is_promising && share > LEAST_SHARE)
     }
 
     fn details(&self) -> Option<String> {

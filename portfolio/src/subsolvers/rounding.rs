@@ -128,7 +128,7 @@ impl Rounding {
             fixings[..fixings.len() - *freed as usize].iter().map(|fixing| fixing.atom).collect();
 
         relaxation.lock().is_paused = true;
-        let outcome = assume_most(search, &atoms);
+        let outcome = search.assume_most(&atoms, REFUSALS);
         let mut lp = relaxation.lock();
         lp.is_paused = false;
         lp.guidance = Guidance::PseudoCosts;
@@ -151,17 +151,4 @@ impl Rounding {
         record.work = FADING * record.work + 1.0 + work as f64;
         self.charged += work as f64 / if self.has_gained { PAYING_SHARE } else { IDLE_SHARE };
     }
-}
-
-/// Assumes `atoms` all at once. A set that fails is tried in halves.
-fn assume_most(search: &mut DepthFirstEngine, atoms: &[Atom]) -> Result<(), Halt> {
-    let (mut sets, mut refusals) = (vec![atoms], 0);
-    while let Some(set) = sets.pop().filter(|_| refusals < REFUSALS) {
-        if !search.assume_all(set)? {
-            refusals += 1;
-            let (first, second) = set.split_at(set.len() / 2);
-            sets.extend([second, first].into_iter().filter(|_| set.len() > 1));
-        }
-    }
-    Ok(())
 }
