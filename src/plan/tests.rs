@@ -76,7 +76,7 @@ const TABLE: &[(&str, &str)] = &[
     ("phases mpi schedule=static", "dfs by 1 worker, a static team of 2, the model's search"),
     (
         "",
-        "a portfolio on 1 thread: weighted degree, depth first, clause learning, linear relaxation, local search",
+        "a portfolio on 1 thread: weighted degree, depth first, clause learning, schedules, local search, linear relaxation",
     ),
     ("all", "a portfolio on 1 thread: weighted degree, depth first, clause learning"),
     ("phases free_search", "a portfolio on 1 thread: .."),
@@ -92,7 +92,10 @@ const TABLE: &[(&str, &str)] = &[
         "threads=2 repeatable learning=on",
         "a repeatable portfolio on 2 threads: clause learning, learning with quick restarts",
     ),
-    ("without=weighted,depth-first,local-search,relaxation", "a portfolio on 1 thread: clause learning"),
+    (
+        "without=weighted,depth-first,schedules,local-search,relaxation",
+        "a portfolio on 1 thread: clause learning",
+    ),
     ("optimise checkpoint threads=2", "a portfolio on up to 2 threads: .."),
     ("optimise job", "a portfolio on 1 thread: .."),
     ("optimise checkpoint mpi", "a portfolio on 1 thread on each of 2 ranks: .."),

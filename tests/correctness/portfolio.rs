@@ -125,7 +125,9 @@ fn every_subsolver_finds_the_optimum_of_integer_programs() {
         cases += 1;
     });
     let all = roster(ENOUGH_THREADS, Rank::ALONE, true, false, |_| true);
-    let names: HashSet<String> = all.iter().map(|entry| entry.name().to_owned()).collect();
+    // An integer program has neither tasks nor a tour.
+    let general = all.iter().filter(|entry| !["schedules", "tours"].contains(&entry.family()));
+    let names: HashSet<String> = general.map(|entry| entry.name().to_owned()).collect();
     assert!(cases < 600 || *finders.lock().unwrap() == names, "only {finders:?} found anything");
 }
 
@@ -150,7 +152,7 @@ fn local_search_gives_a_solution_only_where_there_is_one() {
         let all: Vec<_> = instance.model.solutions().unwrap().map(values).collect();
         options.solution_limit = Some(1);
         let mut setup = with_short_turns(&instance.model, &options, None);
-        only(&mut setup, &["local-search", ["learning", "probing"][rng.usize(..2)]]);
+        only(&mut setup, &["local-search", "schedules", ["learning", "probing"][rng.usize(..2)]]);
         let first = setup.solver(&instance.model).unwrap().next();
         assert!(first.map(values).map_or(all.is_empty(), |first| all.contains(&first)));
     });

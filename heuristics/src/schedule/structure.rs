@@ -1,7 +1,7 @@
 //! Which variables of a network are times, however its resources were written.
 
 use hashbrown::HashSet;
-use indexicals::{Budget, Constraint, Description, Interrupted, Lists, Task, Var};
+use indexicals::{Budget, Constraint, Description, Interrupted, Lists, Store, Task, Var};
 use presolve::structure::Precedences;
 
 use crate::Model;
@@ -68,7 +68,7 @@ impl Scheduling {
         let is_costly = linked(costs.collect(), &links, vec![false; model.var_count()]);
         for (constraint, origin) in constraints.iter().zip(0..) {
             budget.charge(constraint.size())?;
-            scheduling.add(constraint, origin, &is_costly);
+            scheduling.add(constraint, origin, &is_costly, &domains);
         }
 
         // Positions across a strip are not times, though a resource says what fits along each line.
@@ -102,13 +102,16 @@ impl Scheduling {
         self.starts.is_empty()
     }
 
-    fn add(&mut self, constraint: &Constraint, origin: u32, is_costly: &[bool]) {
+    fn add(&mut self, constraint: &Constraint, origin: u32, is_costly: &[bool], domains: &Store) {
         let Constraint::Global(global) = constraint else { return };
         match global.describe() {
             Some(Description::Resource { tasks, capacity }) => {
                 self.resources.push(SharedResource { origin, tasks: tasks.into(), machine: None, capacity });
             }
-            Some(Description::Machine { tasks, choices, machine, bound }) => {
+            // Tasks that give as well as take have no order to keep.
+            Some(Description::Machine { tasks, choices, machine, bound })
+                if tasks.iter().map(|task| task.demand).chain([bound]).all(|x| domains.min(x) >= 0) =>
+            {
                 let machine = Some((machine, choices.into()));
                 self.resources.push(SharedResource { origin, tasks: tasks.into(), machine, capacity: bound });
             }

@@ -5,6 +5,7 @@
 //! - *RINS* fixes those that agree with the best solution (Danna, Rothberg and Le Pape, "Exploring Relaxation Induced
 //!   Neighborhoods to Improve MIP Solutions").
 
+use heuristics::Bandit;
 use indexicals::Atom;
 use labeling::{DepthFirstEngine, Incumbent, Path};
 use propagator::Halt;
@@ -18,8 +19,7 @@ const REFUSALS: usize = 40;
 /// The heuristics may have this many times the work of the other rounds: while they pay, and otherwise.
 const PAYING_SHARE: f64 = 1.5;
 const IDLE_SHARE: f64 = 0.2;
-/// How fast the record of a kind fades, and the number of columns that it frees changes.
-const FADING: f64 = 0.8;
+/// How fast the number of columns that a kind frees changes.
 const GROWTH: f64 = 1.6;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,13 +34,12 @@ struct Record {
     kind: Kind,
     /// How many columns it leaves free of those that it could fix.
     freed: f64,
-    /// Its recent rounds that found a solution, and its recent work.
-    gains: f64,
-    work: f64,
+    is_tried: bool,
 }
 
 pub(super) struct Rounding {
     records: [Record; 4],
+    bandit: Bandit,
     rounds: usize,
     /// The record of the current round, and whether that has found a solution.
     current: usize,
@@ -52,9 +51,10 @@ pub(super) struct Rounding {
 
 impl Rounding {
     pub fn new(seed: u64) -> Rounding {
-        let record = |kind: Kind| Record { kind, freed: 0.0, gains: 0.5, work: 0.0 };
+        let record = |kind: Kind| Record { kind, freed: 0.0, is_tried: false };
         Rounding {
             records: [Kind::Rens, Kind::Dive, Kind::Rins, Kind::GuidedDive].map(record),
+            bandit: Bandit::new(4),
             rounds: 0,
             current: 0,
             has_gained: false,
@@ -79,16 +79,8 @@ impl Rounding {
 
     fn choose(&mut self, has_solution: bool) -> usize {
         let records = &self.records[..if has_solution { 4 } else { 2 }];
-        if let Some(untried) = records.iter().position(|record| record.work == 0.0) {
-            return untried;
-        }
-        let merit = |record: &Record| (0.1 + record.gains) / record.work;
-        let mut draw = self.rng.f64() * records.iter().map(merit).sum::<f64>();
-        let is_drawn = |record: &Record| {
-            draw -= merit(record);
-            draw <= 0.0
-        };
-        records.iter().position(is_drawn).unwrap_or(0)
+        let untried = records.iter().position(|record| !record.is_tried);
+        untried.or_else(|| self.bandit.draw(&mut self.rng, |arm| arm < records.len())).unwrap_or(0)
     }
 
     /// Starts `search`, which is at the fixed point of its root, on a round. Returns the failures that it may have.
@@ -147,8 +139,8 @@ impl Rounding {
         self.rounds += 1;
         let record = &mut self.records[self.current];
         record.freed = if is_exhausted { GROWTH * record.freed + 10.0 } else { record.freed / GROWTH };
-        record.gains = FADING * (record.gains + f64::from(self.has_gained));
-        record.work = FADING * record.work + 1.0 + work as f64;
+        record.is_tried = true;
+        self.bandit.record(self.current, f64::from(self.has_gained), work);
         self.charged += work as f64 / if self.has_gained { PAYING_SHARE } else { IDLE_SHARE };
     }
 }
