@@ -9,7 +9,7 @@ const FAIR_PART: f64 = 0.1;
 /// A success is recent until this part of the subsolver's work, and two turns, have come after it.
 const RECENT: f64 = 1.0 / 3.0;
 /// The one that found the best solution is the likeliest to find the next, and keeps this part of what paying earns.
-const HOLDERS_PROMISE: f64 = 0.5;
+const HOLDERS_PROMISE: f64 = 0.35;
 
 /// What a subsolver did in one turn.
 #[derive(Default)]

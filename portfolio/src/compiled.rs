@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use heuristics::{Model, Scheduling};
+use heuristics::{Chooser, Model, Scheduling};
 use indexicals::{Budget, Network};
 use labeling::{Branching, DepthFirstEngine, Query, Restart, SearchProblem, TreePlan};
 use parking_lot::Mutex;
 use propagator::{Halt, Interrupt, Options, PlanError, Schedule};
 
 use crate::PoolPlan;
+
+/// In a model with more atoms and terms than this, a round in place would take too long.
+const LARGEST_IN_PLACE: usize = 800_000;
 
 /// Why a subsolver has no engine.
 #[derive(Clone)]
@@ -150,6 +153,19 @@ impl Context<'_> {
         let model = Model::new(network, root.store(), self.query(), &budget)?;
         let scheduling = Scheduling::of(&model, network.constraints(), &budget)?;
         Ok(local.insert(LocalModel { model: Arc::new(model), scheduling: Arc::new(scheduling) }).clone())
+    }
+
+    /// Its neighbourhoods: for small models, or to be searched `in_place`.
+    pub fn chooser(&self, in_place: bool) -> Result<Chooser, NotStarted> {
+        let network = &self.compiled.network;
+        if in_place && network.size() > LARGEST_IN_PLACE {
+            return Err(NotStarted::Unfit("the model is too large"));
+        }
+        let (local, budget) = (self.local_model()?, Budget::new(self.interrupt.clone()));
+        let chooser = Chooser::new(local.model, local.scheduling, network, self.query(), in_place, &budget)?;
+        let mut chooser = chooser.ok_or(NotStarted::Unfit("there are too few variables to choose from"))?;
+        chooser.rng.seed(self.seed());
+        Ok(chooser)
     }
 
     /// The restarts that the model asks for, or else the usual ones.

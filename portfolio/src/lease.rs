@@ -113,7 +113,7 @@ impl Lease {
         let mut subsolver = (entry.recipe.make)(&context)?;
         let search = subsolver.search_mut();
         search.name = entry.name();
-        // The others only complete what a heuristic proposes.
+        // The others look at solutions that may be no better than the best, where shared facts need not hold.
         if entry.recipe.is_complete || entry.recipe.learns {
             search.join(&shared.clauses);
         }

@@ -3,7 +3,9 @@
 use labeling::Rank;
 
 use crate::subsolver::{Needs, Recipe};
-use crate::subsolvers::{cores, heuristic, probing, relaxation, shaving, whole_tree};
+use crate::subsolvers::{
+    annealing_in_place, cores, heuristic, neighbourhoods_in_place, probing, relaxation, shaving, whole_tree,
+};
 
 /// Every kind of subsolver. Of two that are equally due, the earlier goes first.
 const RECIPES: &[&Recipe] = &[
@@ -18,8 +20,10 @@ const RECIPES: &[&Recipe] = &[
     &heuristic::LOCAL_SEARCH,
     &relaxation::RECIPE,
     &relaxation::HEURISTICS,
+    &neighbourhoods_in_place::RECIPE,
     &heuristic::NEIGHBOURHOODS,
     &heuristic::ANNEALING,
+    &annealing_in_place::RECIPE,
     &cores::RECIPE,
     &shaving::RECIPE,
     &probing::RECIPE,

@@ -8,8 +8,8 @@ use arcwise::{Options, Solver};
 use fastrand::Rng;
 use flatzinc::Instance;
 use heuristics::{
-    Annealing, Heuristic, Known, Model, Neighbourhoods, RandomWalk, ScheduleSearch, Scheduling, TourSearch,
-    Weighting,
+    Annealing, Chooser, Heuristic, Known, Model, Neighbourhoods, RandomWalk, ScheduleSearch, Scheduling,
+    TourSearch, Weighting,
 };
 use indexicals::{Atom, Budget, Network, Var};
 use labeling::{DepthFirstEngine, Incumbent, Query, SearchProblem, TreePlan, Visit, value_in};
@@ -91,19 +91,11 @@ impl Bench {
     }
 
     fn neighbourhoods(&self, rng: &mut Rng) -> Option<Neighbourhoods> {
-        let (model, network, scheduling) =
-            (self.model.clone(), self.network.clone(), self.scheduling.clone());
-        let mut search =
-            Neighbourhoods::new(model, network, scheduling, &self.query, rng.u64(..), &Budget::default())
-                .unwrap()?;
-        if rng.bool() {
-            search.allow_in_place(
-                SearchProblem::new(&self.network, self.query.clone(), TreePlan::free(true))
-                    .unwrap()
-                    .depth_first(0),
-            );
-        }
-        Some(search)
+        let (model, scheduling, budget) = (self.model.clone(), self.scheduling.clone(), Budget::default());
+        let mut chooser =
+            Chooser::new(model, scheduling, &self.network, &self.query, false, &budget).unwrap()?;
+        chooser.rng.seed(rng.u64(..));
+        Neighbourhoods::new(chooser, self.network.clone(), &budget).ok()
     }
 }
 

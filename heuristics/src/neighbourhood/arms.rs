@@ -62,7 +62,7 @@ impl Arms {
 
     pub fn draw(&self, rng: &mut Rng, is_usable: impl Fn(Choice) -> bool) -> Choice {
         let is_kind_usable =
-            |place: usize| is_usable(Choice { kind: Kind::ALL[place], method: Method::Quick });
+            |place: usize| METHODS.iter().any(|&method| is_usable(Choice { kind: Kind::ALL[place], method }));
         let kind = Kind::ALL[self.kind_bandit.draw(rng, is_kind_usable).unwrap_or(0)];
         let method = self.method_bandit.draw(rng, |place| is_usable(Choice { kind, method: METHODS[place] }));
         Choice { kind, method: METHODS[method.unwrap_or(0)] }
@@ -95,7 +95,7 @@ impl Arms {
 
     /// The rounds of each kind and each method that gained, of all.
     pub fn describe(&self) -> String {
-        let names = Kind::ALL.map(Kind::name).into_iter().chain(["quick", "learning", "in place"]);
+        let names = Kind::ALL.map(Kind::name).into_iter().chain(["plain", "learning"]);
         let tried = names.zip(self.kinds.iter().chain(&self.methods)).filter(|(_, arm)| arm.rounds > 0);
         tried.map(|(name, arm)| format!("{name} {}/{}", arm.gains, arm.rounds)).collect::<Vec<_>>().join(", ")
     }

@@ -144,14 +144,17 @@ pub(super) struct Selection {
     pub vars: Vec<u32>,
     /// For each constraint, the most freedom of any of its variables.
     touches: Vec<Freedom>,
-    pub constraints: Vec<u32>,
+    constraints: Vec<u32>,
     /// The primary variables that are freed.
     pub primaries: Vec<u32>,
+    /// Whether it has the variables that follow, and the constraints. In place, propagation finds those.
+    is_closed: bool,
 }
 
 impl Selection {
-    pub fn new(vars: usize, constraints: usize) -> Selection {
+    pub fn new(vars: usize, constraints: usize, is_closed: bool) -> Selection {
         Selection {
+            is_closed,
             freedoms: vec![Freedom::Kept; vars],
             vars: Vec::new(),
             touches: vec![Freedom::Kept; constraints],
@@ -184,6 +187,9 @@ impl Selection {
             }
             if freedom == Freedom::Freed && graph.is_primary[var as usize] {
                 self.primaries.push(var);
+            }
+            if !self.is_closed {
+                return;
             }
             budget.add(8 + 6 * graph.occurrences.get(var as usize).len() as u64);
             for &Occurrence { constraint, .. } in graph.occurrences.get(var as usize) {

@@ -17,7 +17,7 @@ const COMPILING_WORK: u64 = 24;
 const SEARCH_PER_MAKING: f64 = 1.5;
 const LEAST_SEARCH: f64 = 30_000.0;
 /// The work of one call.
-pub(super) const STRETCH: u64 = 1 << 14;
+const STRETCH: u64 = 1 << 14;
 
 /// What a round looks for.
 #[derive(Clone, Copy)]

@@ -7,9 +7,6 @@ use super::proposing::Proposing;
 use crate::compiled::{Context, NotStarted};
 use crate::subsolver::{Needs, Recipe, Shares, Subsolver};
 
-/// The neighbourhoods of a model with more atoms and terms than this are all small models.
-const LARGEST_IN_PLACE: usize = 400_000;
-
 /// Local search on weighted violations.
 pub const LOCAL_SEARCH: Recipe = Recipe {
     name: "local search",
@@ -18,7 +15,7 @@ pub const LOCAL_SEARCH: Recipe = Recipe {
     learns: false,
     is_complete: false,
     is_owed_a_trial: true,
-    shares: Shares { idle: 2.0, paying: 32.0, satisfying: 4.0 },
+    shares: Shares { idle: 1.5, paying: 32.0, satisfying: 4.0 },
     copies: |threads| threads.div_ceil(4),
     make: |context| {
         let model = context.local_model()?.model;
@@ -31,7 +28,7 @@ pub const ANNEALING: Recipe = Recipe {
     name: "annealing",
     family: "annealing",
     needs: Needs::Solution,
-    shares: Shares { idle: 4.0, paying: 32.0, satisfying: 0.0 },
+    shares: Shares { idle: 1.0, paying: 24.0, satisfying: 0.0 },
     make: |context| Proposing::on(context, Annealing::new(context.local_model()?.model, context.seed())),
     ..LOCAL_SEARCH
 };
@@ -40,7 +37,7 @@ pub const ANNEALING: Recipe = Recipe {
 pub const SCHEDULES: Recipe = Recipe {
     name: "schedules",
     family: "schedules",
-    shares: Shares { idle: 2.0, paying: 48.0, satisfying: 1.0 },
+    shares: Shares { idle: 1.0, paying: 48.0, satisfying: 1.0 },
     copies: |threads| threads.div_ceil(8),
     make: schedules,
     ..LOCAL_SEARCH
@@ -62,9 +59,8 @@ pub const NEIGHBOURHOODS: Recipe = Recipe {
     name: "neighbourhoods",
     family: "neighbourhoods",
     needs: Needs::Solution,
-    learns: true,
-    shares: Shares { idle: 10.0, paying: 48.0, satisfying: 0.0 },
-    copies: |threads| 1 + threads / 2,
+    shares: Shares { idle: 4.0, paying: 32.0, satisfying: 0.0 },
+    copies: |threads| 1 + threads / 4,
     make: neighbourhoods,
     ..LOCAL_SEARCH
 };
@@ -86,13 +82,6 @@ fn tours(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
 }
 
 fn neighbourhoods(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
-    let local = context.local_model()?;
-    let (network, budget) = (context.compiled.network.clone(), &Budget::new(context.interrupt.clone()));
-    let search =
-        Neighbourhoods::new(local.model, network, local.scheduling, context.query(), context.seed(), budget)?;
-    let mut search = search.ok_or(NotStarted::Unfit("there are too few variables to choose from"))?;
-    if context.compiled.network.size() <= LARGEST_IN_PLACE {
-        search.allow_in_place(context.learning(None, context.restart())?);
-    }
-    Proposing::on(context, search)
+    let (network, budget) = (context.compiled.network.clone(), Budget::new(context.interrupt.clone()));
+    Proposing::on(context, Neighbourhoods::new(context.chooser(false)?, network, &budget)?)
 }

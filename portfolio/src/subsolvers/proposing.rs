@@ -19,7 +19,7 @@ const MOST_DOUBLINGS: u32 = 6;
 const IMPROVING_SHARE: f64 = 4.0;
 /// It asks for the same at first, for this much work for each atom and term, since that is what one sweep takes.
 const TRIAL_WORK: u64 = 32;
-/// On its way to a first solution it asks for more still, since the units of a tree search are slow on a large model.
+/// On its way to the first solution of all it asks for more still, since the units of a tree search are slow on a large model.
 const DESCENDING_SHARE: f64 = 12.0;
 
 /// A proposal that is being completed.
@@ -131,7 +131,7 @@ impl Subsolver for Proposing {
     fn expects_to_finish(&self) -> Option<f64> {
         let is_improving = self.has_better || self.completion.is_some() || self.search.work() < self.next_at;
         if self.heuristic.is_descending() {
-            return Some(DESCENDING_SHARE);
+            return Some(if self.search.bound.is_some() { IMPROVING_SHARE } else { DESCENDING_SHARE });
         }
         ((is_improving && self.streak == 0) || self.search.work() < self.trial_until)
             .then_some(IMPROVING_SHARE)

@@ -1,0 +1,120 @@
+//! Neighbourhoods as assumptions on an engine that learns: keep most of the best solution, and search the rest for a few
+//! failures.
+//!
+//! Where most of a model follows from any few decisions, a model of those is not small, and making it takes ten times as
+//! long as this.
+
+use std::sync::Arc;
+
+use heuristics::Chooser;
+use labeling::{DepthFirstEngine, Incumbent, SolutionPool, Visit, value_in};
+use propagator::Halt;
+
+use crate::compiled::{Context, NotStarted};
+use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
+
+/// The failures that the search of one neighbourhood may have.
+const FAILURES: u64 = 60;
+/// Once this many kept values have failed, the other variables are freed too.
+const REFUSALS: u64 = 10;
+
+pub const RECIPE: Recipe = Recipe {
+    name: "neighbourhoods in place",
+    family: "neighbourhoods",
+    needs: Needs::Solution,
+    learns: true,
+    is_complete: false,
+    is_owed_a_trial: false,
+    shares: Shares { idle: 7.0, paying: 48.0, satisfying: 0.0 },
+    copies: |threads| 1 + (threads + 2) / 4,
+    make,
+};
+
+struct Neighbourhoods {
+    search: DepthFirstEngine,
+    chooser: Chooser,
+    pool: Arc<[Arc<Incumbent>]>,
+    /// The failures at which the current round is cut off.
+    cutoff: Option<u64>,
+    has_gained: bool,
+}
+
+fn make(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
+    let chooser = context.chooser(true)?;
+    let search = context.learning(None, context.restart())?;
+    Ok(Box::new(Neighbourhoods { search, chooser, pool: Arc::new([]), cutoff: None, has_gained: false }))
+}
+
+impl Neighbourhoods {
+    fn end_round(&mut self, is_exhausted: bool) {
+        self.chooser.end_round(
+            std::mem::take(&mut self.has_gained),
+            is_exhausted,
+            self.search.engine.budget(),
+        );
+        self.cutoff = None;
+    }
+
+    /// Keeps what it can of the best solution outside a neighbourhood. Returns false if the root has failed.
+    fn begin_round(&mut self, best: &[i64]) -> Result<bool, Halt> {
+        if !self.search.return_to_root()? {
+            return Ok(false);
+        }
+        // The bound is already in force, so a value that only the old cost allows is left out.
+        let mut refusals = 0;
+        self.chooser.begin_round(best, &self.pool, self.search.engine.budget())?;
+        for x in self.chooser.kept(self.search.engine.budget()) {
+            let atom = x.is(value_in(best, x));
+            if !atom.holds(self.search.store())
+                && !atom.refuted(self.search.store())
+                && !self.search.assume(atom)?
+            {
+                refusals += 1;
+                if refusals > REFUSALS {
+                    break;
+                }
+            }
+        }
+        self.search.start_here(0.0);
+        self.cutoff = Some(self.search.counters.failures + FAILURES);
+        Ok(true)
+    }
+}
+
+impl Subsolver for Neighbourhoods {
+    fn search(&self) -> &DepthFirstEngine {
+        &self.search
+    }
+
+    fn search_mut(&mut self) -> &mut DepthFirstEngine {
+        &mut self.search
+    }
+
+    fn trade_solutions(&mut self, pool: &SolutionPool) {
+        self.pool = pool.solutions();
+    }
+
+    fn details(&self) -> Option<String> {
+        Some(self.chooser.describe())
+    }
+
+    fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt> {
+        let best = best.expect("it needs a solution");
+        self.search.bound = Some(best.cost);
+        let Some(cutoff) = self.cutoff else {
+            return Ok(if self.begin_round(&best.values)? { Step::Working } else { Step::Complete });
+        };
+        match self.search.step()? {
+            Visit::Solution => {
+                // The round goes on, since a neighbourhood that has one better solution often has several.
+                self.cutoff = Some(cutoff.max(self.search.counters.failures + FAILURES / 4));
+                self.has_gained = true;
+                return Ok(Step::Solution);
+            }
+            Visit::Exhausted => self.end_round(true),
+            Visit::Failure if self.search.counters.failures >= cutoff => self.end_round(false),
+            Visit::Failure | Visit::Inner => {}
+        }
+        Ok(Step::Working)
+    }
+}
