@@ -18,7 +18,7 @@ use crate::record::Record;
 use crate::{Heuristic, Known, Model, Proposal};
 
 /// The work of one call, and of a move beside what its changes count.
-const STRETCH: u64 = 1 << 12;
+const STRETCH: u64 = 1 << 9;
 const MOVE_WORK: usize = 24;
 /// The most repairs of one move, and the changes that are scored for each.
 const MOST_REPAIRS: usize = 6;

@@ -18,8 +18,8 @@ use crate::violations::{Request, Suggestion};
 const LONGEST_SCAN: usize = 1024;
 /// A global constraint is asked this often for a change to a variable that is not fixed.
 const TRIES: usize = 4;
-/// The most places of a permutation that a reversal or a rotation spans, short of any.
-const SHORT_SPAN: usize = 8;
+/// A move of more places of a permutation than this is rarer in proportion, so the mean move costs no more.
+const USUAL_SPAN: usize = 24;
 
 /// Draws moves of an assignment.
 pub(crate) struct Mover<'a> {
@@ -341,26 +341,26 @@ impl<'a> Mover<'a> {
             return;
         }
         let (first, last) = (item.min(holder), item.max(holder));
-        let kinds =
-            if bins.is_all_different && (last - first <= SHORT_SPAN || self.rng.bool()) { 4 } else { 1 };
+        let old_rank = bins.rank(value_of(item)).unwrap_or(rank);
+        let kind = if bins.is_all_different { self.rng.u8(..4) } else { 0 };
+        let span = if kind == 3 { old_rank.abs_diff(rank) as usize } else { last - first };
+        let kind = if self.rng.usize(..=span) <= USUAL_SPAN { kind } else { 0 };
         let mut take_from = |source: &dyn Fn(usize) -> usize| {
             changes
                 .extend((first..=last).map(|place| change_of(bins.items[place].0, value_of(source(place)))));
         };
-        match self.rng.u8(..kinds) {
+        match kind {
             0 => changes.extend([change, change_of(bins.items[holder].0, value_of(item))]),
             1 => take_from(&|place| first + last - place),
             2 if item < holder => take_from(&|place| if place == item { holder } else { place - 1 }),
             2 => take_from(&|place| if place == item { holder } else { place + 1 }),
-            _ => self.shift_values(bins, item, rank, changes),
+            _ => self.shift_values(bins, item, old_rank, rank, changes),
         }
     }
 
-    /// Gives `item` the value of `rank`, and moves the holders of the values in between one step toward its old one.
-    fn shift_values(&self, bins: &Bins, item: usize, rank: u32, changes: &mut Vec<Change>) {
-        let x = bins.items[item].0;
-        let Some(old) = bins.rank(value_in(&self.assignment.values, x)) else { return };
-        changes.push(change_of(x, bins.values[rank as usize]));
+    /// Gives `item` the value of `rank`, and moves the holders of the values in between one step toward `old`.
+    fn shift_values(&self, bins: &Bins, item: usize, old: u32, rank: u32, changes: &mut Vec<Change>) {
+        changes.push(change_of(bins.items[item].0, bins.values[rank as usize]));
         for between in (old.min(rank)..=old.max(rank)).filter(|&between| between != old) {
             let value = bins.values[if old < rank { between - 1 } else { between + 1 } as usize];
             let holders = &self.assignment.members[(bins.first_bin + between) as usize];

@@ -10,14 +10,14 @@ use crate::subsolvers::{
 /// Every kind of subsolver. Of two that are equally due, the earlier goes first.
 const RECIPES: &[&Recipe] = &[
     &whole_tree::WEIGHTED,
+    &heuristic::SCHEDULES,
+    &heuristic::TOURS,
+    &heuristic::LOCAL_SEARCH,
     &whole_tree::DEPTH_FIRST,
     &whole_tree::LEARNING,
     &whole_tree::QUICK_RESTARTS,
     &whole_tree::FIXED_ORDER,
     &whole_tree::LONG_RUNS,
-    &heuristic::SCHEDULES,
-    &heuristic::TOURS,
-    &heuristic::LOCAL_SEARCH,
     &relaxation::RECIPE,
     &relaxation::HEURISTICS,
     &neighbourhoods_in_place::RECIPE,

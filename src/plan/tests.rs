@@ -76,14 +76,14 @@ const TABLE: &[(&str, &str)] = &[
     ("phases mpi schedule=static", "dfs by 1 worker, a static team of 2, the model's search"),
     (
         "",
-        "a portfolio on 1 thread: weighted degree, depth first, clause learning, schedules, local search, linear relaxation",
+        "a portfolio on 1 thread: weighted degree, schedules, local search, depth first, clause learning, linear relaxation",
     ),
     ("all", "a portfolio on 1 thread: weighted degree, depth first, clause learning"),
     ("phases free_search", "a portfolio on 1 thread: .."),
     ("phases optimise neighbourhood", "a portfolio on 1 thread: .."),
     (
         "threads=2",
-        "a portfolio on up to 2 threads: weighted degree, depth first, clause learning, learning with ..",
+        "a portfolio on up to 2 threads: weighted degree, schedules, local search, depth first, ..",
     ),
     ("threads=2 schedule=static", "a portfolio on 1 thread, a static team of 2: .."),
     ("threads=2 deterministic", "a portfolio on 1 thread: .."),

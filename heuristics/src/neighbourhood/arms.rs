@@ -13,6 +13,8 @@ const GROWTH: f64 = 1.08;
 /// A neighbourhood has at least so many of the primary variables, and at most this part.
 const SMALLEST: f64 = 2.0;
 const LARGEST_SHARE: f64 = 0.9;
+/// Nor has it more than this many, since several rounds then do as much in less memory.
+const LARGEST: f64 = 2000.0;
 
 /// How a round searches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +58,7 @@ impl Arms {
             method_bandit: Bandit::new(METHODS.len()),
             kinds: [Arm { size: 1.0, rounds: 0, gains: 0 }; Kind::ALL.len()],
             methods: [Arm { size: size.max(SMALLEST), rounds: 0, gains: 0 }; METHODS.len()],
-            largest: (LARGEST_SHARE * primaries as f64).max(SMALLEST),
+            largest: (LARGEST_SHARE * primaries as f64).clamp(SMALLEST, LARGEST),
         }
     }
 

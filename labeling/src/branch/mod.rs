@@ -63,6 +63,8 @@ impl Cursor {
 
 /// Weights grow by this factor with each failure, so that old failures fade.
 const GROWTH: f64 = 1.0 / 0.999;
+/// The levels of a ranking of variables that stay in the cache.
+const CACHED_LEVELS: u32 = 12;
 
 #[derive(Clone)]
 pub(crate) struct Brancher {
@@ -187,7 +189,9 @@ impl Brancher {
                         store.budget.add(halves * vars.len() as u64 / 2);
                         return Some(self.best(pick, vars, store, open));
                     }
-                    store.budget.add(64 + 8 * store.narrowed().len() as u64);
+                    // Each level of a ranking that is too large for the cache costs a miss.
+                    let misses = u64::from(vars.len().ilog2().saturating_sub(CACHED_LEVELS));
+                    store.budget.add((1 + 2 * misses) * (64 + 8 * store.narrowed().len() as u64));
                     let mut rankings = std::mem::take(&mut self.rankings);
                     let best = rankings
                         .best(cursor.phase, &phase.vars, |x| open(x).then(|| self.key(pick, store, x)));

@@ -6,6 +6,8 @@
 use std::time::Instant;
 
 use super::{COPYING_WORK, LONGEST_TURN, Scheduler, Slot};
+use crate::subsolver::Needs;
+use crate::subsolvers::heuristic::LOCAL_SEARCH;
 
 /// The allowance: this many bytes, and this many engines that do not learn.
 const LEAST_ALLOWANCE: usize = 96 << 20;
@@ -66,12 +68,15 @@ impl Scheduler {
             LEAST_ALLOWANCE + PLAIN_ENGINES * self.plain_bytes + (self.spent / WORK_PER_BYTE) as usize;
         let is_allowed = self.used() + estimate <= allowance
             || self.slots.iter().filter(has_engine).count() <= self.plan.threads
-            || self.is_main(place)
-            || (self.slots[place].entry.recipe.is_owed_a_trial
-                && self.optimises
-                && self.slots[place].account.spent == 0);
-        let loser = if is_allowed { None } else { self.worst_loser() };
-        if !is_allowed && loser.is_none() {
+            || self.is_main(place);
+        let slot = &self.slots[place];
+        let is_owed = slot.entry.recipe.is_owed_a_trial && self.optimises && slot.account.spent == 0;
+        let loser = if is_allowed {
+            None
+        } else {
+            self.worst_loser().or(self.least_needed(place).filter(|_| is_owed))
+        };
+        if !is_allowed && !is_owed && loser.is_none() {
             self.slots[place].has_waited = true;
             return false;
         }
@@ -101,6 +106,20 @@ impl Scheduler {
                 && !self.is_main(*place)
         };
         (0..self.slots.len()).filter(is_loser).max_by_key(|&place| self.slots[place].bytes)
+    }
+
+    /// The largest engine that makes way for a trial: a search without learning that has not paid lately, or the local
+    /// search, whose task on a model this large was the first solution. The last that could finish stays.
+    fn least_needed(&self, newcomer: usize) -> Option<usize> {
+        let proves = |slot: &&Slot| slot.bytes > 0 && slot.entry.recipe.is_complete;
+        let has_spare = self.slots.iter().filter(proves).count() > 1;
+        let has_solution = self.slots[newcomer].entry.recipe.needs == Needs::Solution;
+        let can_go = |place: &usize| {
+            let slot = &self.slots[*place];
+            let is_idle = has_spare && proves(&slot) && !slot.entry.recipe.learns && !slot.account.is_paying;
+            slot.parked.is_some() && (is_idle || (has_solution && slot.entry.name() == LOCAL_SEARCH.name))
+        };
+        (0..self.slots.len()).filter(can_go).max_by_key(|&place| self.slots[place].bytes)
     }
 
     /// Near the limit, frees an engine unless it is the last that could finish, and has all the others cut down.

@@ -81,6 +81,8 @@ pub(crate) struct Scheduler {
     size: u64,
     /// The work of all turns so far.
     spent: u64,
+    /// The part of that in which a heuristic was closing in on the first solution. No other is made on the strength of it.
+    descent: u64,
     /// The only subsolver that may run: in the first dive, or in an enumeration once it has found a solution.
     only: Option<usize>,
     is_diving: bool,
@@ -109,6 +111,7 @@ impl Scheduler {
             optimises: query.goal != Goal::Satisfy,
             size: compiled.network.size() as u64,
             spent: 0,
+            descent: 0,
             only: is_diving.then_some(0),
             is_diving,
             has_team: true,
@@ -167,7 +170,7 @@ impl Scheduler {
     fn is_premature(&self, place: usize) -> bool {
         self.slots[place].parked.is_none()
             && self.plan.shortest_turn.is_none()
-            && self.spent < self.making_work(place)
+            && self.spent - self.descent < self.making_work(place)
     }
 
     fn lend(&mut self, place: usize) -> Lease {
@@ -221,6 +224,9 @@ impl Scheduler {
         slot.account.record(&result, shared.gap());
         let shares = entry.recipe.shares;
         let expectation = started.as_ref().and_then(|started| started.subsolver.expects_to_finish());
+        if expectation.is_some() && !entry.recipe.is_complete && shared.best().is_none() {
+            self.descent += result.work;
+        }
         let share = match expectation.filter(|_| self.optimises || !entry.recipe.is_complete) {
             Some(factor) => factor * shares.paying,
             None if self.optimises => slot.account.share(shares, shared.gap()),

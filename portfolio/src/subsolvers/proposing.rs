@@ -33,8 +33,6 @@ pub(super) struct Proposing {
     heuristic: Box<dyn Heuristic>,
     pool: Arc<[Arc<Incumbent>]>,
     completion: Option<Completion>,
-    /// Whether the heuristic has a solution that is better than the best.
-    has_better: bool,
     /// The work before which it takes no further proposal.
     next_at: u64,
     /// The work at which its trial ends.
@@ -58,11 +56,16 @@ impl Proposing {
             trial_until,
             pool: Arc::new([]),
             completion: None,
-            has_better: false,
+
             next_at: 0,
             refusals: 0,
             streak: 0,
         }))
+    }
+
+    /// Whether the heuristic has a solution that is better than the best.
+    fn has_better(&self) -> bool {
+        self.heuristic.candidate().is_some_and(|cost| self.search.bound.is_none_or(|best| cost < best))
     }
 
     fn begin_completion(&mut self) -> Result<Step, Halt> {
@@ -118,9 +121,8 @@ impl Subsolver for Proposing {
             return Ok(Step::Working);
         }
         self.search.bound = best.map(|best| best.cost);
-        self.has_better =
-            self.heuristic.candidate().is_some_and(|cost| best.is_none_or(|best| cost < best.cost));
-        if self.has_better && self.search.work() >= self.next_at {
+
+        if self.has_better() && self.search.work() >= self.next_at {
             return self.begin_completion();
         }
         self.search.charge(16)?;
@@ -129,7 +131,8 @@ impl Subsolver for Proposing {
     }
 
     fn expects_to_finish(&self) -> Option<f64> {
-        let is_improving = self.has_better || self.completion.is_some() || self.search.work() < self.next_at;
+        let is_improving =
+            self.has_better() || self.completion.is_some() || self.search.work() < self.next_at;
         if self.heuristic.is_descending() {
             return Some(if self.search.bound.is_some() { IMPROVING_SHARE } else { DESCENDING_SHARE });
         }
