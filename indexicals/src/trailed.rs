@@ -63,6 +63,11 @@ impl<T: Copy + Default> Trailed<T> {
         self.saved * size_of::<Saved<T>>()
     }
 
+    /// The bytes that its deepest search has taken, which it keeps.
+    pub fn peak_bytes(&self) -> usize {
+        size_of_val(&self.trail[..]) + self.marks.capacity() * size_of::<usize>()
+    }
+
     /// Opens a level.
     #[inline]
     pub fn push(&mut self) {

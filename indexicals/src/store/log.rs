@@ -95,6 +95,10 @@ impl Log {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.entries[..])
     }
+
+    pub fn reserved_bytes(&self) -> usize {
+        self.entries.capacity() * size_of::<Narrowing>()
+    }
 }
 
 impl Store {

@@ -266,6 +266,13 @@ impl Store {
         size_of_val(&self.trail[..]) + self.log.bytes() + self.hole_bytes + self.slots.trail_bytes()
     }
 
+    /// About the bytes that its deepest search has taken, which it keeps.
+    pub fn peak_bytes(&self) -> usize {
+        let reserved = self.trail.capacity() * size_of::<Saved>() + self.log.reserved_bytes();
+        // A vector that has just doubled has touched only half of its memory.
+        self.trail_bytes().max(reserved / 4 * 3) + self.slots.peak_bytes()
+    }
+
     /// Opens a level. Every change must have been taken from the queue.
     #[inline]
     pub fn push(&mut self) {

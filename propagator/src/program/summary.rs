@@ -33,7 +33,7 @@ impl Program {
 
     /// About how much more its search has taken: for the trail, the log and clauses.
     pub fn search_bytes(&self) -> usize {
-        self.store().trail_bytes() + self.state.clauses.bytes()
+        self.store().peak_bytes() + self.state.slacks.peak_bytes() + self.state.clauses.bytes()
     }
 
     /// Its row kernel alone, if nothing else can act once the first fixed point is reached. Otherwise why not.
