@@ -14,6 +14,7 @@ use arcwise::internal::{
 use arcwise::{Options, Solution, Solver, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Keeper, Progress, Rank};
+use propagator::Profile;
 
 use crate::checkpoint::{self, Saver};
 use crate::flags::Flags;
@@ -162,6 +163,8 @@ impl Session<'_> {
                 log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
             }));
         }
+        let profile = (self.flags.verbose && self.flags.statistics).then(Arc::default);
+        setup.query.profile.clone_from(&profile);
         if let Some(path) = &self.flags.known_solution {
             setup.query.known_solution = known_solution::read(path, &instance, &setup.query)?;
         }
@@ -171,7 +174,7 @@ impl Session<'_> {
             None => Some(setup.solver(&instance.model)?),
         };
         if let Some(solver) = solver {
-            self.search(solver, &instance)?;
+            self.search(solver, &instance, profile.as_deref())?;
         }
         // The system frees a large model much faster than its destructor would.
         std::mem::forget(instance);
@@ -238,7 +241,7 @@ impl Session<'_> {
         Ok(saver)
     }
 
-    fn search(&self, mut solver: Solver, instance: &Instance) -> Result<()> {
+    fn search(&self, mut solver: Solver, instance: &Instance, profile: Option<&Profile>) -> Result<()> {
         let (flags, init_time, stream) = (self.flags, self.began.elapsed(), &self.stream);
         self.stop.commit();
         if flags.verbose {
@@ -266,6 +269,9 @@ impl Session<'_> {
         unprinted.iter().filter(|_| !solver.is_unbounded()).for_each(print);
         if flags.verbose {
             log(format_args!("{}", descriptions(&solver).1));
+        }
+        if let Some(profile) = profile.filter(|profile| !profile.kinds().is_empty()) {
+            profile.to_string().lines().for_each(|line| log(format_args!("profile: {line}")));
         }
         stream.finish(&if outcome.is_ok() {
             report::closing(&solver, &instance.output.objective, flags, init_time)

@@ -144,6 +144,9 @@ impl SearchProblem {
     /// A depth-first engine on an engine that was made from this problem's plan. Each `worker` makes other random choices.
     pub fn depth_first_on(&self, mut engine: Engine, worker: usize) -> DepthFirstEngine {
         engine.set_interrupt(self.query.interrupt.clone());
+        if let Some(profile) = &self.query.profile {
+            engine.report_to(profile.clone());
+        }
         if self.tree.is_lazy && worker > 0 {
             engine.go_alone();
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indexicals::{Store, Var};
 use presolve::Keeps;
-use propagator::Interrupt;
+use propagator::{Interrupt, Profile};
 
 use crate::{Goal, KnownSolution, Phase, Presolving, ProbedRoot, Progress};
 
@@ -62,6 +62,8 @@ pub struct Query {
     pub known_solution: Option<KnownSolution>,
     /// Who is told of each better solution and bound.
     pub observer: Option<Observer>,
+    /// Where its engines report the time and the prunings of each kind of constraint.
+    pub profile: Option<Arc<Profile>>,
     /// How often to gather the search's progress, and who gets it: also at an interrupt, and at the end.
     pub keeper: Option<(Duration, Keeper)>,
     /// Any thread may set this to have the progress gathered now.

@@ -14,6 +14,7 @@ mod learning;
 mod options;
 mod plan;
 mod probing;
+mod profile;
 mod program;
 pub mod team;
 
@@ -25,4 +26,5 @@ pub use kernels::simd::{Isa, Simd, Vectorised};
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule, Thresholds};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};
+pub use profile::{KindFigures, Profile};
 pub use program::{LearningFigures, Program, Propagator, PropagatorTable, Resolution};

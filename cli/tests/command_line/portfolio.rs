@@ -55,3 +55,14 @@ fn the_study_is_simulated_and_the_same_each_time() {
     assert!(first.len() > 4 && first[1..].iter().all(|row| row.contains("simulated")), "{first:?}");
     assert_eq!(first, data());
 }
+
+#[test]
+fn verbose_statistics_show_each_kind_of_constraint() {
+    let err = run("pentagons.fzn -s -v --learning on").err;
+    let prunings = |kind: &str| {
+        let line = err.lines().find(|line| line.contains(&format!("profile: {kind} "))).expect(&err);
+        line.split_whitespace().nth_back(1).unwrap().parse::<u64>().unwrap()
+    };
+    assert!(prunings("linear") > 0 && prunings("conflict analysis") == 0, "{err}");
+    assert!(!run("pentagons.fzn -v").err.contains("profile:"));
+}

@@ -180,6 +180,7 @@ pub struct Store {
     /// Who is narrowing.
     reason: Reason,
     internal: Range<u32>,
+    writes: u64,
     /// Whoever narrows or explains these domains charges the work here.
     pub budget: Budget,
 }
@@ -199,6 +200,7 @@ impl Default for Store {
             changes: VecDeque::new(),
             reason: PropagatorId::DECISION.with(0),
             internal: 0..0,
+            writes: 0,
             budget: Budget::default(),
         };
         store.add(&Domain::interval(0, 0));
@@ -314,6 +316,12 @@ impl Store {
         self.reason.detail = detail;
     }
 
+    /// How often a domain has been narrowed, in all levels so far.
+    #[inline]
+    pub fn writes(&self) -> u64 {
+        self.writes
+    }
+
     /// Who narrowed or failed last.
     #[inline]
     pub fn reason(&self) -> Reason {
@@ -376,6 +384,7 @@ impl Store {
     /// Changes a domain, and queues the change.
     #[inline(always)]
     fn write(&mut self, index: u32, lo: i64, hi: i64, bits: u64) {
+        self.writes += 1;
         let depth = self.marks.len() as u32;
         let cell = &mut self.cells[index as usize];
         if self.log.is_on {
@@ -407,6 +416,7 @@ impl Store {
     /// this is only for variables that nobody else listens to.
     #[inline(always)]
     pub fn overwrite(&mut self, which: u64, part: impl Fn(usize) -> (u32, i64, u32)) {
+        self.writes += u64::from(which.count_ones());
         let (depth, cells) = (self.marks.len() as u32, &mut self.cells[..]);
         for (index, base, bits) in crate::ones(which).map(part) {
             let (cell, first) = (&mut cells[index as usize], bits.trailing_zeros());

@@ -4,6 +4,7 @@ mod learning;
 mod probing;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use indexicals::{Atom, Budget, Constraint, Extension, Outcome, PropagatorId, STRIDE, Store, ensure};
 
@@ -12,7 +13,7 @@ use crate::plan::replicas;
 use crate::probing::Probers;
 use crate::program::RunEnd;
 use crate::team::{Tally, TeamDriver, Threads};
-use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Program, PropagatorTable, Schedule};
+use crate::{Halt, Interrupt, Isa, LaneStore, Options, Plan, Profile, Program, PropagatorTable, Schedule};
 
 /// Propagates a network, with levels to backtrack to. Dropping it joins its threads.
 ///
@@ -111,6 +112,11 @@ impl Engine {
     /// Gives up calls once `interrupt` is due.
     pub fn set_interrupt(&mut self, interrupt: Interrupt) {
         self.budget_mut().renew(|own| *own = interrupt);
+    }
+
+    /// Reports the time and the prunings of the caller's thread to `profile` from now on.
+    pub fn report_to(&mut self, profile: Arc<Profile>) {
+        self.program.report_to(profile);
     }
 
     /// The work done on the caller's thread.

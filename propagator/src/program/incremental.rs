@@ -55,7 +55,7 @@ impl Program {
         let outcome = added.iter().try_for_each(|&(key, subscription)| {
             let notice = state.notice(Change::from_anything(key.index()), PropagatorId::SEVERAL);
             let list = if notice.sets_off(key.trigger()) { &[subscription][..] } else { &[] };
-            state.run_list::<false, true>(&self.subscriptions, list, key.trigger(), notice)
+            state.run_list::<false, true, false>(&self.subscriptions, list, key.trigger(), notice)
         });
         state.noting_conflict(outcome)
     }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 use bitvec::vec::BitVec;
 use indexicals::{
@@ -210,7 +211,11 @@ impl Program {
             return Ok(Resolution::Refuted(state.store.depth()));
         };
         let mut learner = state.learner.take().expect("a program with a log learns");
+        let began = state.timer.is_some().then(Instant::now);
         let resolution = state.resolve(&mut learner, reason, floor);
+        if let (Some(timer), Some(began)) = (&state.timer, began) {
+            timer.report("conflict analysis", began.elapsed());
+        }
         state.learner = Some(learner);
         resolution
     }

@@ -17,6 +17,7 @@ mod subscriptions;
 mod summary;
 mod systems;
 mod table;
+mod timing;
 mod wake;
 
 use std::sync::Arc;
@@ -110,6 +111,7 @@ struct State {
     staged_root: StagedRoot,
     divergence: Divergence,
     learner: Option<Box<learning::LearningState>>,
+    timer: Option<Box<timing::Timer>>,
     settled: Settled,
     undo: Vec<Undo>,
     marks: Vec<usize>,
@@ -254,8 +256,26 @@ impl Program {
         budget: u64,
         seen: impl FnMut(u32, PropagatorId),
     ) -> Result<RunEnd, Fail> {
-        let end = self.state.run::<ALONE>(&self.subscriptions, budget, seen);
+        let end = if self.state.timer.as_mut().is_some_and(|timer| timer.takes_run()) {
+            self.run_timed::<ALONE>(budget, seen)
+        } else {
+            self.state.run::<ALONE, false>(&self.subscriptions, budget, seen)
+        };
         self.state.noting_conflict(end)
+    }
+
+    #[cold]
+    fn run_timed<const ALONE: bool>(
+        &mut self,
+        budget: u64,
+        seen: impl FnMut(u32, PropagatorId),
+    ) -> Result<RunEnd, Fail> {
+        let state = &mut self.state;
+        let end = state.run::<ALONE, true>(&self.subscriptions, budget, seen);
+        if let Some(timer) = &mut state.timer {
+            timer.end_run(end.is_err() && !state.store.budget.has_run_out(), state.store.writes());
+        }
+        end
     }
 
     /// Makes a whole call alone.
@@ -305,7 +325,7 @@ impl Program {
 
 impl State {
     #[inline(always)]
-    fn run<const ALONE: bool>(
+    fn run<const ALONE: bool, const TIMED: bool>(
         &mut self,
         subscriptions: &Subscriptions,
         budget: u64,
@@ -320,7 +340,7 @@ impl State {
         loop {
             while let Some((change, cause)) = self.store.next_change() {
                 seen(change.index, cause);
-                self.visit::<true, true>(subscriptions, change, cause, &mut Vec::new())?;
+                self.visit::<true, true, TIMED>(subscriptions, change, cause, &mut Vec::new())?;
                 if self.store.budget.spent() >= limit + OVERTIME {
                     return Ok(RunEnd::Paused);
                 }
@@ -330,8 +350,11 @@ impl State {
             } else if self.store.budget.spent() >= limit {
                 return Ok(RunEnd::Paused);
             } else if let Some(index) = self.staged_root.next_unseen() {
-                self.narrow_by_subscriptions(subscriptions, Change::from_anything(index))?;
+                self.narrow_by_subscriptions::<TIMED>(subscriptions, Change::from_anything(index))?;
             } else if let Some(number) = self.queue.next() {
+                if TIMED {
+                    self.time_queued(number);
+                }
                 self.run_queued::<true>(number, budget, ALONE && !self.has_posts)?;
             } else {
                 self.staged_root.start_more(&mut self.queue);
@@ -341,8 +364,12 @@ impl State {
 
     /// Runs the indexicals that narrow at once after `change`, and wakes nothing.
     #[inline(never)]
-    fn narrow_by_subscriptions(&mut self, subscriptions: &Subscriptions, change: Change) -> Outcome {
-        self.visit::<false, true>(subscriptions, change, PropagatorId::SEVERAL, &mut Vec::new())
+    fn narrow_by_subscriptions<const TIMED: bool>(
+        &mut self,
+        subscriptions: &Subscriptions,
+        change: Change,
+    ) -> Outcome {
+        self.visit::<false, true, TIMED>(subscriptions, change, PropagatorId::SEVERAL, &mut Vec::new())
     }
 
     #[inline(always)]

@@ -29,7 +29,8 @@ impl Program {
         state.restore_slacks();
         state.store.sort_changes();
         while let Some((change, _)) = state.store.next_change() {
-            let woken = state.visit::<true, false>(subscriptions, change, PropagatorId::SEVERAL, ready);
+            let woken =
+                state.visit::<true, false, false>(subscriptions, change, PropagatorId::SEVERAL, ready);
             debug_assert!(woken.is_ok(), "waking cannot fail");
             ready.extend(subscriptions.narrows(change.index).then_some(ReadyTask::Subscriptions(change)));
         }
@@ -47,7 +48,9 @@ impl Program {
     pub(crate) fn run_task(&mut self, task: ReadyTask, next: Option<&ReadyTask>) -> Outcome {
         let state = &mut self.state;
         let outcome = state.check_divergence().and_then(|()| match task {
-            ReadyTask::Subscriptions(change) => state.narrow_by_subscriptions(&self.subscriptions, change),
+            ReadyTask::Subscriptions(change) => {
+                state.narrow_by_subscriptions::<false>(&self.subscriptions, change)
+            }
             ReadyTask::Enforce(atom, reason) => {
                 state.store.blame(reason);
                 atom.enforce(&mut state.store)

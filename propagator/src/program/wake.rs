@@ -1,7 +1,8 @@
 //! The wake-up path: running the subscriptions of a changed variable.
 //!
 //! A subscription either `NARROW`s the store or `WAKE`s queued propagators and updates their state. One thread does
-//! both at once. The dynamic schedule wakes on every thread alike, and shares out the narrowing.
+//! both at once. The dynamic schedule wakes on every thread alike, and shares out the narrowing. A run that
+//! is `TIMED` tells its [timer](super::timing) which kind of constraint is at work.
 
 use indexicals::{Change, Fail, Loss, Outcome, PropagatorId, Store, Var};
 
@@ -28,7 +29,7 @@ impl State {
 
     /// Runs the lists that a change triggers. If it does not `NARROW`, what clauses imply goes to `deferred`.
     #[inline(always)]
-    pub(super) fn visit<const WAKE: bool, const NARROW: bool>(
+    pub(super) fn visit<const WAKE: bool, const NARROW: bool, const TIMED: bool>(
         &mut self,
         subscriptions: &Subscriptions,
         change: Change,
@@ -41,7 +42,7 @@ impl State {
             ($trigger:expr) => {
                 if (triggers >> $trigger as u8 & 1 != 0) & notice.sets_off($trigger) {
                     let list = subscriptions.list(Key::new(change.index, $trigger));
-                    self.run_list::<WAKE, NARROW>(subscriptions, list, $trigger, notice)?;
+                    self.run_list::<WAKE, NARROW, TIMED>(subscriptions, list, $trigger, notice)?;
                 }
             };
         }
@@ -51,6 +52,9 @@ impl State {
         run_if!(Trigger::Max);
         run_if!(Trigger::Any);
         if WAKE && self.clauses.mention(change.index) {
+            if TIMED {
+                self.time_kind("clause");
+            }
             let defer = |atom, reason| deferred.push(ReadyTask::Enforce(atom, reason));
             self.clauses.notify::<NARROW>(change, &mut self.store, &mut self.indexicals, defer)?;
         }
@@ -58,7 +62,7 @@ impl State {
     }
 
     #[inline(always)]
-    pub(super) fn run_list<const WAKE: bool, const NARROW: bool>(
+    pub(super) fn run_list<const WAKE: bool, const NARROW: bool, const TIMED: bool>(
         &mut self,
         subscriptions: &Subscriptions,
         list: &[Subscription],
@@ -69,6 +73,9 @@ impl State {
         let index = change.index;
         self.store.budget.add(list.len() as u64);
         for subscription in list {
+            if TIMED {
+                self.time_subscription(subscription);
+            }
             match *subscription {
                 Subscription::Implications(start, end) if NARROW => {
                     self.imply(&subscriptions.implications[start as usize..end as usize], trigger, notice)?;
