@@ -167,7 +167,13 @@ impl Builder<'_> {
         let (store, mut families) = (self.store, Vec::new());
         let encoded: HashSet<u32> = self.encoded.iter().map(|atom| atom.index).collect();
         for constraint in constraints {
-            let Constraint::AllDifferent(vars) = constraint else { continue };
+            let description =
+                if let Constraint::Global(global) = constraint { global.describe() } else { None };
+            let (vars, exempt) = match (constraint, description) {
+                (Constraint::AllDifferent(vars), _) => (&vars[..], None),
+                (_, Some(Description::DifferentExcept { vars, exempt })) => (vars, Some(exempt)),
+                _ => continue,
+            };
             store.budget.charge(8 * vars.len())?;
             let size = vars.iter().map(|&x| store.size(x)).fold(0, u64::saturating_add);
             let is_encoded = 2 * vars.iter().filter(|x| encoded.contains(&x.index)).count() > vars.len();
@@ -175,13 +181,15 @@ impl Builder<'_> {
                 let values = Domain::from_runs(vars.iter().flat_map(|&x| store.runs(x)));
                 let mut takers: Vec<(i64, Var)> =
                     vars.iter().flat_map(|&x| store.values(x).map(move |value| (value, x))).collect();
+                takers.retain(|taker| exempt.is_none_or(|exempt| !exempt.contains(taker.0)));
+                let is_permutation = exempt.is_none() && values.size() == vars.len() as u64;
                 store.budget.sort_by_key(&mut takers, |taker| taker.0)?;
                 for same in takers.chunk_by(|a, b| a.0 == b.0) {
                     let mut sum = Sum::default().plus(-1);
                     same.iter().for_each(|&(value, x)| sum.add(1, self.indicator(x.is(value))));
-                    if values.size() == vars.len() as u64 { self.zero(sum) } else { self.at_most_zero(sum) }?;
+                    if is_permutation { self.zero(sum) } else { self.at_most_zero(sum) }?;
                 }
-            } else {
+            } else if exempt.is_none() {
                 let mut known = vars.to_vec();
                 known.retain(|&x| self.has_value(x) && is_small(store, x));
                 let views: Vec<_> = known.into_iter().map(|x| self.value(x)).collect();

@@ -1,17 +1,21 @@
 //! The rows of each normal form, and of maxima and products.
 
 use indexicals::language::{Operation, Range};
-use indexicals::{Atom, Comparison, Constraint, Description, Global, Interrupted, Linear, Var};
+use indexicals::{Atom, Comparison, Constraint, Description, Global, Interrupted, Linear, Pair, Var};
 use presolve::structure::is_boolean;
 
 use super::builder::Builder;
 use crate::row::Sum;
+
+/// The most values of two variables whose equality gets a row for each.
+const FEW_VALUES: u64 = 12;
 
 impl Builder<'_> {
     /// Adds rows that every solution of `constraint` satisfies.
     pub fn constraint(&mut self, constraint: &Constraint) -> Result<(), Interrupted> {
         self.store.budget.charge(4)?;
         match constraint {
+            Constraint::Pair(pair) if self.is_by_value(pair) => self.compare_values(*pair),
             Constraint::Pair(pair) if pair.comparison == Comparison::Differ => Ok(()),
             Constraint::Pair(_) | Constraint::Linear(_) => {
                 constraint.as_linear().map_or(Ok(()), |linear| self.linear(&linear))
@@ -41,6 +45,32 @@ impl Builder<'_> {
             Some(Description::Guarded { guard, body }) => self.under(guard, |builder| builder.global(body)),
             Some(_) | None => Ok(()),
         }
+    }
+
+    /// Whether it is a conditional equality or disequality of few values. Its order says next to nothing then.
+    fn is_by_value(&self, pair: &Pair) -> bool {
+        let has_few = |x: Var| self.store.size(x) <= FEW_VALUES;
+        pair.comparison != Comparison::AtMost
+            && pair.guard.truth(self.store).is_none()
+            && has_few(pair.x)
+            && has_few(pair.y)
+    }
+
+    /// For each value: the two do not both take it, or neither takes it alone.
+    fn compare_values(&mut self, Pair { x, y, comparison, guard }: Pair) -> Result<(), Interrupted> {
+        let off = (!guard).atom();
+        if comparison == Comparison::Differ {
+            return self
+                .store
+                .values(x)
+                .try_for_each(|value| self.clause(&[off, !x.is(value), !y.is(value)]));
+        }
+        for (own, other) in [(x, y), (y, x)] {
+            self.store
+                .values(own)
+                .try_for_each(|value| self.clause(&[off, !own.is(value), other.is(value)]))?;
+        }
+        Ok(())
     }
 
     fn linear(&mut self, linear: &Linear) -> Result<(), Interrupted> {
