@@ -23,7 +23,13 @@ impl Query {
         let offered = self.neighbourhood.iter().flat_map(|own| &own.vars);
         let hinted = self.warm_start.iter().map(|hint| &hint.0);
         let pinned: Vec<Var> = searched.chain(offered).chain(hinted).copied().collect();
-        let needs = Needs { keeps, objective: self.goal.as_objective(), pinned: &pinned, shown: &self.shown };
+        let needs = Needs {
+            keeps,
+            objective: self.goal.as_objective(),
+            pinned: &pinned,
+            shown: &self.shown,
+            breaks_symmetries: !self.keeps_symmetries,
+        };
         let Presolved { network, postsolve, report } = presolve(posted, needs, &self.interrupt);
         if let (Some(known), Some(network)) = (&mut self.known_solution, &network) {
             known.presolve(network, &postsolve, self.goal, &self.interrupt);

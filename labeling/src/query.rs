@@ -56,6 +56,8 @@ pub struct Query {
     pub probed_root: Option<Arc<ProbedRoot>>,
     /// What presolve must keep, while that is still to be done.
     pub presolve_keeps: Option<Keeps>,
+    /// Whether presolve is to leave symmetries alone, as in a neighbourhood of a solution.
+    pub keeps_symmetries: bool,
     /// What presolve has left, once it is done.
     pub presolving: Option<Arc<Presolving>>,
     /// A solution of the model that no step of the search may exclude.

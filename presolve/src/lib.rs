@@ -2,6 +2,7 @@
 //!
 //! Variables keep their places. One that is merged into another is fixed, and gets its value back from [`Postsolve`].
 //! The steps work on comparisons, sums and clauses. Any other constraint stays as it is, and keeps its variables.
+//! Last, symmetries are broken.
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
@@ -11,8 +12,9 @@ mod propagation;
 mod report;
 mod steps;
 pub mod structure;
+mod symmetry;
 
-use indexicals::{Interrupt, Network, PostError, Var};
+use indexicals::{Budget, Interrupt, Network, PostError, Var};
 pub use postsolve::Postsolve;
 use presolver::Presolver;
 pub use report::Report;
@@ -40,6 +42,8 @@ pub struct Needs<'a> {
     pub pinned: &'a [Var],
     /// The variables that tell solutions apart. One of those is merged only into another.
     pub shown: &'a [Var],
+    /// Whether to break symmetries, where it keeps only the optimum.
+    pub breaks_symmetries: bool,
 }
 
 /// What presolve has made of a network.
@@ -54,6 +58,26 @@ pub struct Presolved {
 
 /// Simplifies `posted`. Its steps depend only on the network and the needs, so every process takes the same ones.
 pub fn presolve(posted: &Network, needs: Needs<'_>, interrupt: &Interrupt) -> Presolved {
+    let mut presolved = simplify(posted, needs, interrupt);
+    let network = presolved.network.as_ref().unwrap_or(posted);
+    if needs.keeps < Keeps::Optimum || !needs.breaks_symmetries || network.has_failed() {
+        return presolved;
+    }
+    // A search that is interrupted here has no time left to miss them.
+    let (mut symmetries, is_cut_short) =
+        symmetry::find(network, needs, &Budget::new(interrupt.clone())).unwrap_or_default();
+    presolved.report.may_have_more_symmetries = is_cut_short;
+    if !symmetries.is_empty() {
+        let network = presolved.network.get_or_insert_with(|| posted.clone());
+        symmetry::break_all(&mut symmetries, network);
+        presolved.report.symmetries = symmetries.len();
+        presolved.report.constraints = [posted.constraints().len(), network.constraints().len()];
+        presolved.postsolve.symmetries = symmetries;
+    }
+    presolved
+}
+
+fn simplify(posted: &Network, needs: Needs<'_>, interrupt: &Interrupt) -> Presolved {
     let unchanged = |report: Report| Presolved { network: None, postsolve: Postsolve::default(), report };
     let given_up = |reason: &'static str| unchanged(Report { obstacle: Some(reason), ..Report::default() });
     if posted.has_failed() || !posted.constraints().iter().any(presolver::is_of_use) {

@@ -2,6 +2,8 @@
 
 use indexicals::{Atom, Var};
 
+use crate::symmetry::Symmetry;
+
 /// `factor * var + constant`, on a variable without an offset.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Affine {
@@ -33,6 +35,7 @@ pub struct Postsolve {
     /// The merged variables in order, each with its value in terms of one that was not merged yet.
     pub(crate) merged: Vec<(Var, Affine)>,
     pub(crate) replacements: Vec<Replacement>,
+    pub(crate) symmetries: Vec<Symmetry>,
     pub(crate) objective: Option<Var>,
 }
 
@@ -55,6 +58,7 @@ impl Postsolve {
                 self.objective.iter().for_each(|x| values[x.index as usize] += slope * step);
             }
         }
+        while self.symmetries.iter().any(|symmetry| symmetry.advance(values)) {}
         self.restore(values);
     }
 

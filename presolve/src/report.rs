@@ -25,6 +25,10 @@ pub struct Report {
     pub encodings: usize,
     /// What probing found: bounds, values and equalities.
     pub probed: usize,
+    /// The symmetries that it has broken.
+    pub symmetries: usize,
+    /// Whether the network was too large to look for all.
+    pub may_have_more_symmetries: bool,
     /// The constraints before and after.
     pub constraints: [usize; 2],
     /// Whether it has shown that there is no solution.
@@ -36,7 +40,7 @@ pub struct Report {
 }
 
 impl Report {
-    fn counts(&self) -> [(usize, &'static str); 10] {
+    fn counts(&self) -> [(usize, &'static str); 11] {
         [
             (self.fixed, "variables fixed"),
             (self.dominated, "dominated"),
@@ -48,6 +52,7 @@ impl Report {
             (self.tightened, "tightened"),
             (self.cliques, "cliques"),
             (self.encodings, "clauses for encodings"),
+            (self.symmetries, "symmetries broken"),
         ]
     }
 
@@ -75,6 +80,9 @@ impl fmt::Display for Report {
             let counts = self.counts().into_iter().filter(|count| count.0 > 0);
             let parts: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();
             write!(f, "{before} constraints to {after}: {}", parts.join(", "))?;
+        }
+        if self.may_have_more_symmetries {
+            write!(f, ", too large to look for all symmetries")?;
         }
         if self.is_cut_short { write!(f, " (within its budget)") } else { Ok(()) }
     }

@@ -30,6 +30,7 @@ mod shapes;
 mod stealing;
 mod stopping;
 mod strategies;
+mod symmetries;
 mod table_parts;
 mod virtual_processors;
 

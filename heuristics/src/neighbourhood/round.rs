@@ -77,6 +77,7 @@ impl Round {
             seed,
             interrupt: budget.interrupt().clone(),
             presolve_keeps: (aim.method == Method::Learning).then_some(Keeps::Optimum),
+            keeps_symmetries: true,
             ..Query::default()
         };
         let passes = if aim.method == Method::Learning { 4 } else { 1 };
