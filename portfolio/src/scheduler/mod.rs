@@ -29,6 +29,12 @@ const DIVING_WORK: u64 = 32;
 const COPYING_WORK: u64 = 8;
 const DECOMPOSING_WORK: u64 = 64;
 
+/// The shares of heuristics begin to fall once the pool has worked this many times as long as it took to find the best solution,
+/// or as this much work, and fall to this part.
+const PATIENCE: f64 = 2.0;
+const LEAST_PATIENCE: u64 = 1 << 26;
+const LEAST_HOPE: f64 = 0.25;
+
 /// A subsolver's place in the pool.
 struct Slot {
     entry: Entry,
@@ -83,6 +89,8 @@ pub(crate) struct Scheduler {
     spent: u64,
     /// The part of that in which a heuristic was closing in on the first solution. No other is made on the strength of it.
     descent: u64,
+    /// The work when the best solution was found.
+    improved_at: u64,
     /// The only subsolver that may run: in the first dive, or in an enumeration once it has found a solution.
     only: Option<usize>,
     is_diving: bool,
@@ -112,6 +120,7 @@ impl Scheduler {
             size: compiled.network.size() as u64,
             spent: 0,
             descent: 0,
+            improved_at: 0,
             only: is_diving.then_some(0),
             is_diving,
             has_team: true,
@@ -213,11 +222,13 @@ impl Scheduler {
         }
         self.spent += result.work + result.making;
         if result.solutions > 0 {
+            self.improved_at = self.spent;
             self.slots
                 .iter_mut()
                 .enumerate()
                 .for_each(|(other, slot)| slot.account.holds_best = other == place);
         }
+        let hope = self.hope(shared);
         let slot = &mut self.slots[place];
         slot.is_leased = false;
         slot.bytes = started.as_ref().map_or(0, Started::bytes);
@@ -229,7 +240,8 @@ impl Scheduler {
         }
         let share = match expectation.filter(|_| self.optimises || !entry.recipe.is_complete) {
             Some(factor) => factor * shares.paying,
-            None if self.optimises => slot.account.share(shares, shared.gap()),
+            None if self.optimises && entry.recipe.is_complete => slot.account.share(shares, shared.gap()),
+            None if self.optimises => slot.account.share(shares, shared.gap()) * hope,
             None => shares.satisfying,
         };
         slot.account.due += (result.work + result.making) as f64 / share;
@@ -253,6 +265,16 @@ impl Scheduler {
             self.only = self.is_diving.then_some(0);
         }
         self.relieve_pressure();
+    }
+
+    /// A factor on the shares of the subsolvers that cannot prove. The longer the best solution has stood, beside the work that
+    /// it took to find, the likelier it is that only the proof is missing.
+    fn hope(&self, shared: &Shared) -> f64 {
+        if shared.best().is_none() {
+            return 1.0;
+        }
+        let patience = PATIENCE * self.improved_at.max(LEAST_PATIENCE) as f64;
+        (patience / self.spent as f64).clamp(LEAST_HOPE, 1.0)
     }
 
     /// Frees the engine of a subsolver that is not running, if it has one.
