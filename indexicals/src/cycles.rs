@@ -32,8 +32,10 @@ struct Edge {
 pub struct CycleEdge {
     /// The number of the constraint.
     pub constraint: usize,
-    source: (i128, Var),
-    target: (i128, Var),
+    /// The term whose lower bound has risen.
+    pub source: (i128, Var),
+    /// The term whose upper bound falls for it.
+    pub target: (i128, Var),
 }
 
 impl CycleEdge {

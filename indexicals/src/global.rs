@@ -64,6 +64,17 @@ pub trait Global: DynClone + Send + Sync {
     /// Reserves its slots in the store that it will run on.
     fn attach(&mut self, _store: &mut Store) {}
 
+    /// Whether [`is_concerned`](Self::is_concerned) is worth asking.
+    fn filters_changes(&self) -> bool {
+        false
+    }
+
+    /// Whether it must run for a change at this `place` of its reads, if it was at its fixed point before (Lagerkvist and
+    /// Schulte, "Advisors for Incremental Propagation"). Supports that it remembers count only if the domains bear them out.
+    fn is_concerned(&self, _place: usize, _store: &Store) -> bool {
+        true
+    }
+
     /// Narrows the domains. A run that can take much longer than a pass over them charges the store's budget as it
     /// goes, and fails if that runs out.
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail>;
@@ -96,7 +107,7 @@ pub trait Global: DynClone + Send + Sync {
         None
     }
 
-    /// Whether it only strengthens other constraints. A search that learns leaves it out below the root.
+    /// Whether it only strengthens other constraints. A search that learns runs it only while that pays.
     fn is_redundant(&self) -> bool {
         false
     }

@@ -7,6 +7,12 @@ pub struct Lists<T> {
     items: Vec<T>,
 }
 
+impl<T> Default for Lists<T> {
+    fn default() -> Lists<T> {
+        Lists { starts: vec![0], items: Vec::new() }
+    }
+}
+
 impl<T: Copy> Lists<T> {
     /// Groups `entries` by key, keeping their order. The iterator is run twice.
     pub fn new(keys: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Lists<T> {

@@ -131,6 +131,18 @@ impl Atom {
         }
     }
 
+    /// Whether it implies `weak` in any domain.
+    #[inline]
+    pub fn implies(self, weak: Atom) -> bool {
+        self.index == weak.index
+            && match (self.test, weak.test) {
+                (Test::Is, _) => weak.accepts(self.value),
+                (Test::AtLeast, Test::AtLeast) | (Test::AtMost, Test::AtMost) => weak.accepts(self.value),
+                (Test::AtLeast | Test::AtMost | Test::IsNot, Test::IsNot) => !self.accepts(weak.value),
+                (Test::AtLeast | Test::AtMost | Test::IsNot, _) => false,
+            }
+    }
+
     /// Whether no remaining value satisfies the atom.
     #[inline]
     pub fn refuted(self, store: &Store) -> bool {
@@ -224,5 +236,15 @@ impl Not for Literal {
     #[inline]
     fn not(self) -> Literal {
         Literal(self.0 ^ 1)
+    }
+}
+
+#[test]
+fn an_atom_implies_another_exactly_when_its_values_do() {
+    let tests = [Test::AtLeast, Test::AtMost, Test::Is, Test::IsNot];
+    let all = || tests.into_iter().flat_map(|test| (0..4).map(move |value| Atom { index: 1, test, value }));
+    for (strong, weak) in all().flat_map(|strong| all().map(move |weak| (strong, weak))) {
+        let holds = (-3..7).all(|value| !strong.accepts(value) || weak.accepts(value));
+        assert_eq!(strong.implies(weak), holds, "{strong:?} {weak:?}");
     }
 }

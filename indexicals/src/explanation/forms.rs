@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Explanation;
 use crate::language::floor_div;
-use crate::{Comparison, Constraint, Inequality, Linear, Pair, Relation, Var, View, saturate};
+use crate::{Comparison, Constraint, Inequality, Linear, Pair, Relation, Var, saturate};
 
 impl Constraint {
     /// Names premises that contradict the constraint. Returns whether it found some.
@@ -90,17 +90,20 @@ impl Explanation<'_> {
     /// weakening them.
     #[inline]
     pub fn sum_exceeds(&mut self, terms: impl IntoIterator<Item = (i128, Var)>, most: i128) -> bool {
-        let end = |a: i128, view: View<'_>| if a > 0 { view.min() } else { view.max() };
+        let mut count = 0;
         // The terms that have risen since the root: each with its bound, and by how much.
         let mut risen: SmallVec<[(i128, Var, i64, i128); 16]> = SmallVec::new();
         let mut excess = -most - 1;
         for (a, x) in terms {
-            let (now, root) = (end(a, self.domain(x)), end(a, self.root(x)));
+            let [now, root] = self.bounds_and_root(x);
+            let (now, root) = if a > 0 { (now.0, root.0) } else { (now.1, root.1) };
+            count += 1;
             excess += a * i128::from(now);
             if now != root {
                 risen.push((a, x, now, a * (i128::from(now) - i128::from(root))));
             }
         }
+        self.budget().add(count);
         if excess < 0 {
             return false;
         }

@@ -89,6 +89,28 @@ impl<'a> Explanation<'a> {
         .shifted(x.offset)
     }
 
+    /// The bounds of [`domain`](Self::domain) and of [`root`](Self::root), in less time.
+    #[inline(always)]
+    pub fn bounds_and_root(&self, x: Var) -> [(i64, i64); 2] {
+        if self.is_assumed(x) || !self.given.is_empty() {
+            return self.bounds_within_assumptions(x);
+        }
+        let offset = i64::from(x.offset);
+        let [now, root] = self.store.bounds_at(x.index, self.position);
+        [(now.0 + offset, now.1 + offset), (root.0 + offset, root.1 + offset)]
+    }
+
+    #[inline(never)]
+    fn bounds_within_assumptions(&self, x: Var) -> [(i64, i64); 2] {
+        [self.domain(x).bounds(), self.root(x).bounds()]
+    }
+
+    /// The domain of `x` without the assumption, as the propagator saw it.
+    #[inline]
+    pub fn seen(&self, x: Var) -> View<'a> {
+        self.store.view_at(x.index, self.position).shifted(x.offset)
+    }
+
     /// The values that `x` could have with no premise: its domain at the root, within the assumption and within the
     /// bounds of what a guard gives.
     #[inline(always)]

@@ -54,7 +54,7 @@ impl Network {
             let may_grow = !kept_whole.contains(&constraint.name());
             match constraint {
                 _ if network.failed => break,
-                Constraint::Global(global) if global.is_redundant() => {}
+
                 Constraint::Global(global) if may_grow && global.decompose(&mut network)? => {}
                 Constraint::Clause(atoms) => network.clause(atoms.iter().copied()),
                 Constraint::Linear(linear) => {
@@ -80,6 +80,7 @@ impl Network {
             }
         }
         network.literals = HashMap::new();
+        network.orders = HashMap::new();
         network.store.budget = Budget::default();
         Ok(Attempt::Fits(Box::new(network)))
     }
@@ -122,6 +123,16 @@ impl Network {
         self.clause([literal.atom(), !atom]);
         self.literals.insert(atom, literal);
         literal.var()
+    }
+
+    /// The literal that has been noted to hold exactly when `start + size <= limit`, for these three.
+    pub fn order_literal(&self, vars: [Var; 3]) -> Option<Literal> {
+        self.orders.get(&vars).copied()
+    }
+
+    /// Notes such a literal.
+    pub fn note_order_literal(&mut self, vars: [Var; 3], literal: Literal) {
+        self.orders.insert(vars, literal);
     }
 
     /// Posts an all-different and, where it has as many values as variables, that each value is taken.

@@ -58,6 +58,8 @@ pub struct Network {
     constants: Interner,
     /// While decomposing: the literal that stands for each atom, so that constraints share it.
     literals: HashMap<Atom, Literal>,
+    /// Likewise for each order of two tasks.
+    orders: HashMap<[Var; 3], Literal>,
 }
 
 /// The atoms or terms of a constraint. A global one may take far longer to run than it takes memory.

@@ -184,6 +184,26 @@ impl Store {
         }
     }
 
+    /// The bounds of the variable at `index` just before `position`, which is not 0, and its bounds at the root.
+    #[inline(always)]
+    pub fn bounds_at(&self, index: u32, position: Position) -> [(i64, i64); 2] {
+        let (newest, first) = self.log.ends[index as usize];
+        let bounds_before = |entry: Position| {
+            let Narrowing { lo, hi, .. } = self.log.entries[entry as usize];
+            (lo, hi)
+        };
+        let now = self.bounds(Var::at(index));
+        if newest == 0 {
+            [now, now]
+        } else if first >= position {
+            [bounds_before(first); 2]
+        } else if newest < position {
+            [now, bounds_before(first)]
+        } else {
+            [bounds_before(self.partition_entries(index, |entry| entry >= position).0), bounds_before(first)]
+        }
+    }
+
     /// The entry that made `atom` hold, which it must. That is 0 if it holds at the root.
     #[inline(always)]
     pub fn position_of(&self, atom: Atom) -> Position {
