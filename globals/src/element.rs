@@ -1,7 +1,8 @@
 //! `array[index] = result`, domain consistent.
 //!
 //! An index stays while its entry shares a value with the result, and the result keeps the values of the entries that
-//! stay (Van Hentenryck and Carillon, 1988). A run is one pass over the index's values.
+//! stay (Van Hentenryck and Carillon, 1988). A run is one pass over the index's values. It notes a few entries that together
+//! support the result, and while those do, a change to another entry takes constant time.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use indexicals::{
 };
 use smallvec::SmallVec;
 
-use crate::confine;
+use crate::{FEWEST_FILTERED, confine};
 
 /// An array of constants up to this long, and with values this close, is posted as a binary table.
 const TABULATED: u64 = 64;
@@ -33,6 +34,7 @@ pub fn element(network: &mut Network, index: Var, array: &[Var], result: Var) ->
             result,
             union: Domain::default(),
             on_bounds: false,
+            supports: Vec::new(),
         });
         return Ok(());
     };
@@ -91,6 +93,27 @@ fn sift(store: &mut Store, index: Var, mut keeps: impl FnMut(&Store, usize) -> b
     Ok(())
 }
 
+/// The `lost` positions of an index, or none if its value says it in fewer words.
+fn gather_lost(index: View<'_>, lost: impl Iterator<Item = i64>) -> Option<SmallVec<[i64; 32]>> {
+    const MOST_NAMED: usize = 2;
+    let lost: SmallVec<[i64; 32]> =
+        lost.take(if index.is_fixed() { MOST_NAMED + 1 } else { usize::MAX }).collect();
+    (!index.is_fixed() || lost.len() <= MOST_NAMED).then_some(lost)
+}
+
+fn name_lost(index: Var, lost: Option<SmallVec<[i64; 32]>>, why: &mut Explanation<'_>) {
+    match lost {
+        Some(lost) => why.none_of(index, lost),
+        None => why.bounds(index),
+    }
+}
+
+/// Whether `x` has every value from `lo` to `hi`.
+#[inline]
+fn covers(store: &Store, x: Var, (lo, hi): (i64, i64)) -> bool {
+    store.next_run(x, lo).is_some_and(|run| run.0 == lo && run.1 >= hi)
+}
+
 /// An array of variables.
 #[derive(Clone)]
 struct Element {
@@ -100,22 +123,46 @@ struct Element {
     union: Domain,
     /// Whether it compares only the bounds of the entries and the result.
     on_bounds: bool,
+    /// The positions of entries that had all the values of the result, or its bounds, in the last run.
+    supports: Vec<usize>,
 }
 
 impl Element {
-    fn run_on_bounds(&self, store: &mut Store) -> Result<Status, Fail> {
-        let ((lo, hi), mut hull) = (store.bounds(self.result), (i64::MAX, i64::MIN));
+    fn is_supported(&self, store: &Store) -> bool {
+        store.budget.add(self.supports.len() as u64);
+        let reachable = self.supports.iter().filter(|&&i| store.contains(self.index, i as i64));
+        let (mut entries, (lo, hi)) = (reachable.map(|&i| self.array[i]), store.bounds(self.result));
+        if self.on_bounds {
+            entries.clone().any(|x| store.min(x) <= lo) && entries.any(|x| store.max(x) >= hi)
+        } else if store.width(self.result) < 64 {
+            entries.fold(store.window(self.result, lo), |missing, x| missing & !store.window(x, lo)) == 0
+        } else {
+            entries.any(|x| covers(store, x, (lo, hi)))
+        }
+    }
+
+    fn run_on_bounds(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        let (lo, hi) = store.bounds(self.result);
+        // The least and the greatest bound of an entry, each with its position.
+        let (mut lowest, mut highest) = ((i64::MAX, 0), (i64::MIN, 0));
         sift(store, self.index, |store, i| {
             let (least, most) = store.bounds(self.array[i]);
             let meets = least <= hi && lo <= most;
-            hull = if meets { (hull.0.min(least), hull.1.max(most)) } else { hull };
+            if meets {
+                lowest = lowest.min((least, i));
+                highest = highest.max((most, i));
+            }
             meets
         })?;
-        store.set_bounds(self.result, hull.0, hull.1)?;
+        self.supports.extend([lowest.1, highest.1]);
+        store.set_bounds(self.result, lowest.0, highest.0)?;
         if let Some(chosen) = store.value(self.index) {
             store.set_bounds(self.array[chosen as usize], store.min(self.result), store.max(self.result))?;
+            return Ok(Status::Unsettled);
         }
-        Ok(Status::Unsettled)
+        // A bound that falls into a hole moves further, and may leave an entry behind.
+        let is_exact = store.bounds(self.result) == (lo.max(lowest.0), hi.min(highest.0));
+        Ok(if is_exact { Status::Settled } else { Status::Unsettled })
     }
 }
 
@@ -133,7 +180,30 @@ impl Global for Element {
         if self.array.len() <= 3 { Cost::Small } else { Cost::Linear }
     }
 
+    fn least_work(&self) -> usize {
+        4
+    }
+
+    fn filters_changes(&self) -> bool {
+        self.array.len() >= FEWEST_FILTERED
+    }
+
+    fn is_concerned(&self, place: usize, store: &Store) -> bool {
+        let is_lost = match self.array.get(place) {
+            Some(_) if !store.contains(self.index, place as i64) => return false,
+            Some(&x) if self.on_bounds => {
+                store.min(x) > store.max(self.result) || store.max(x) < store.min(self.result)
+            }
+            Some(&x) => !store.overlap(x, self.result),
+            // A change to the index loses no entry, and one to the result may lose any.
+            None => place > self.array.len(),
+        };
+        is_lost || store.is_fixed(self.index) || !self.is_supported(store)
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
+        store.budget.charge(store.size(self.index) as usize)?;
+        self.supports.clear();
         if self.on_bounds {
             return self.run_on_bounds(store);
         }
@@ -144,18 +214,20 @@ impl Global for Element {
                 let (wanted, mut image) = (store.window(result, lo), 0);
                 sift(store, index, |store, i| {
                     let shared = store.window(array[i], lo) & wanted;
+                    self.supports.extend((shared & !image != 0).then_some(i));
                     image |= shared;
                     shared != 0
                 })?;
                 store.keep_word(result, lo, image)?;
             } else {
-                let mut covered = false;
                 sift(store, index, |store, i| {
-                    covered =
-                        covered || store.next_run(array[i], lo).is_some_and(|run| run.0 == lo && run.1 >= hi);
+                    if self.supports.is_empty() && covers(store, array[i], (lo, hi)) {
+                        self.supports.push(i);
+                    }
                     store.overlap(array[i], result)
                 })?;
-                if !covered {
+                if self.supports.is_empty() {
+                    store.budget.charge(8 * store.size(index) as usize)?;
                     self.union.clear();
                     self.union.add(store.values(index).flat_map(|i| store.runs(array[i as usize])));
                     store.intersect(result, &self.union)?;
@@ -196,14 +268,11 @@ impl Global for Element {
         if index.values().any(|place| overlap(why.domain(entry(place)), why.domain(result))) {
             return false;
         }
+        why.budget().add(12 * index.size());
         index.values().for_each(|place| why.disjoint(entry(place), result));
         let lost = |&place: &i64| !index.contains(place) && overlap(why.root(entry(place)), why.root(result));
-        let lost: SmallVec<[i64; 32]> = why.root(self.index).values().filter(lost).collect();
-        if index.is_fixed() && lost.len() > 2 {
-            why.bounds(self.index)
-        } else {
-            why.none_of(self.index, lost)
-        }
+        let lost = gather_lost(index, why.root(self.index).values().filter(lost));
+        name_lost(self.index, lost, why);
         true
     }
 
@@ -286,6 +355,7 @@ impl Global for Lookup {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let (index, result, root) = (why.domain(self.index), why.domain(self.result), why.root(self.result));
+        why.budget().add(if index.is_fixed() { 8 } else { 4 * why.root(self.index).size() });
         // Under a guard, the root has positions that the index cannot reach.
         let entry = |place: i64| self.values.get(self.ranks[place as usize] as usize).copied();
         let mut entries: SmallVec<[i64; 32]> = index.values().filter_map(entry).collect();
@@ -301,10 +371,8 @@ impl Global for Lookup {
         let is_open = |value: i64| {
             (lo..=hi).contains(&value) && root.contains(value) && entries.binary_search(&value).is_err()
         };
-        why.none_of(
-            self.index,
-            why.root(self.index).values().filter(|&place| entry(place).is_some_and(is_open)),
-        );
+        let lost = why.root(self.index).values().filter(|&place| entry(place).is_some_and(is_open));
+        name_lost(self.index, gather_lost(index, lost), why);
         why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
         true
     }

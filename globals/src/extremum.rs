@@ -11,7 +11,7 @@ use indexicals::{
 };
 
 use super::Axis;
-use crate::confine;
+use crate::{FEWEST_FILTERED, confine};
 
 /// The indexicals of one propagator grow with the square of its variables, and are written out for unbounded ones.
 const MOST_UNBOUNDED: usize = 16;
@@ -53,7 +53,7 @@ pub fn extremum(network: &mut Network, vars: &[Var], result: Var, least: bool) -
             }
             extremum(network, &bests, result, least)?;
         }
-        _ => network.global(Extremum { vars, result, axis: Axis { mirrored: least } }),
+        _ => network.global(Extremum::new(vars, result, Axis { mirrored: least })),
     }
     Ok(())
 }
@@ -84,6 +84,14 @@ struct Extremum {
     vars: Vec<Var>,
     result: Var,
     axis: Axis,
+    /// The places of the two variables that had the greatest upper bounds in the last run, the greater first.
+    leaders: [usize; 2],
+}
+
+impl Extremum {
+    fn new(vars: Vec<Var>, result: Var, axis: Axis) -> Extremum {
+        Extremum { vars, result, axis, leaders: [0, 1] }
+    }
 }
 
 impl Global for Extremum {
@@ -99,24 +107,40 @@ impl Global for Extremum {
         if self.vars.len() <= 3 { Cost::Small } else { Cost::Linear }
     }
 
+    fn filters_changes(&self) -> bool {
+        self.vars.len() >= FEWEST_FILTERED
+    }
+
+    fn is_concerned(&self, place: usize, store: &Store) -> bool {
+        let Some(&x) = self.vars.get(place) else { return true };
+        let (floor, ceiling) = self.axis.bounds(store, self.result);
+        let [first, second] = self.leaders.map(|leader| self.axis.bounds(store, self.vars[leader]));
+        let is_reached = first.0 >= floor || second.1 >= floor;
+        self.axis.bounds(store, x).0 > floor || first.1 < ceiling || !is_reached
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let axis = self.axis;
         let (floor, ceiling) = axis.bounds(store, self.result);
-        let (mut lo, mut hi, mut reaching, mut candidate) = (i64::MIN, i64::MIN, 0, self.result);
-        for &x in &self.vars {
+        // The greatest lower bound, and the two greatest upper bounds with their places.
+        let (mut lo, mut first, mut second) = (i64::MIN, (i64::MIN, 0), (i64::MIN, 0));
+        for (place, &x) in self.vars.iter().enumerate() {
             axis.set_max(store, x, ceiling)?;
             let (min, max) = axis.bounds(store, x);
-            (lo, hi) = (lo.max(min), hi.max(max));
-            if max >= floor {
-                (reaching, candidate) = (reaching + 1, x);
+            lo = lo.max(min);
+            if max > first.0 {
+                second = std::mem::replace(&mut first, (max, place));
+            } else if max > second.0 {
+                second = (max, place);
             }
         }
+        self.leaders = [first.1, second.1];
         axis.set_min(store, self.result, lo)?;
-        axis.set_max(store, self.result, hi)?;
-        if reaching == 1 {
-            axis.set_min(store, candidate, floor)?;
+        axis.set_max(store, self.result, first.0)?;
+        if second.0 < floor {
+            axis.set_min(store, self.vars[first.1], floor)?;
         }
-        let unmoved = axis.bounds(store, self.result) == (floor, ceiling) && reaching > 1;
+        let unmoved = axis.bounds(store, self.result) == (floor, ceiling) && second.0 >= floor;
         Ok(if unmoved { Status::Settled } else { Status::Unsettled })
     }
 
@@ -167,7 +191,7 @@ impl Global for Extremum {
     }
 
     fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {
-        Some(Box::new(Extremum { vars: new.vars(&self.vars), result: new.var(self.result), axis: self.axis }))
+        Some(Box::new(Extremum::new(new.vars(&self.vars), new.var(self.result), self.axis)))
     }
 }
 

@@ -52,6 +52,9 @@ pub use sort::sort;
 pub use table::shared::shared_table;
 pub use table::{RowKind, SharedTable, table};
 
+/// A pass over fewer variables than this costs no more than finding out whether it is needed.
+const FEWEST_FILTERED: usize = 6;
+
 /// How much a constraint removes, where there is a choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -2,14 +2,17 @@
 //!
 //! The loads add up to the total weight. Each is what its bin holds plus the weight of some subset of the items that
 //! may yet go there, and an item is put in or kept out when the others leave no such subset. The unpacked items must
-//! also pass a bound on wasted space. A run takes O(nm) for n items and m bins, and O(n) more for each distinct weight
-//! in a bin whose load is known to within one item.
+//! also pass a bound on wasted space. A run takes O(n + m) for n items and m bins, and looks into the bins that have
+//! changed. Mostly their lightest and heaviest candidates show that there is nothing to do. Otherwise a bin takes O(n), and
+//! as much again for each distinct weight if its load is known to within one item.
 
+mod contents;
 mod subset_sums;
 mod waste;
 
 use std::sync::Arc;
 
+use contents::Contents;
 use indexicals::{
     Atom, Comparison, Cost, Description, Event, Explanation, Fail, Global, Literal, Network, Outcome,
     PostError, Renaming, Status, Store, Var, on,
@@ -34,17 +37,9 @@ pub fn bin_packing_load(network: &mut Network, loads: &[Var], items: &[(Var, i64
     loads.iter().for_each(|&load| network.narrow(|store| store.set_bounds(load, 0, total)));
     let terms: Vec<(i64, Var)> = loads.iter().map(|&load| (1, load)).collect();
     network.linear(&terms, Comparison::Equal, total.into(), Literal::TRUE)?;
-    let bins = vec![Bin::default(); loads.len()];
-    network.global(Packing { items: items.into(), loads: loads.into(), bins, ..Packing::default() });
-    Ok(())
-}
 
-#[derive(Clone, Default)]
-struct Bin {
-    /// The weight that is in it.
-    packed: i64,
-    /// The unpacked items that may go in, lightest first.
-    candidates: Vec<(Var, i64)>,
+    network.global(Packing { items: items.into(), loads: loads.into(), ..Packing::default() });
+    Ok(())
 }
 
 #[derive(Clone, Default)]
@@ -52,17 +47,37 @@ struct Packing {
     /// Lightest first.
     items: Arc<[(Var, i64)]>,
     loads: Arc<[Var]>,
-    bins: Vec<Bin>,
+    contents: Contents,
+    /// The unpacked items that may go in one bin, lightest first.
+    candidates: Vec<(Var, i64)>,
     sums: SubsetSums,
     waste: WasteBound,
 }
 
 impl Packing {
+    /// Whether the rules are sure to prune nothing in a bin whose load lies within what it can hold.
+    fn is_loose(&mut self, store: &Store, bin: usize) -> bool {
+        let (packed, total) = (self.contents.packed(store, bin), self.contents.possible(store, bin));
+        let (least, most) = (store.min(self.loads[bin]) - packed, store.max(self.loads[bin]) - packed);
+        let weights = || self.contents.candidates(store, bin).map(|item| self.items[item].1);
+        let Some(heaviest) = weights().next_back() else { return true };
+        let is_wide = least == 0 || most == total || most - least + 1 >= heaviest;
+        // The complement of a subset is a subset, so a gap shows at the nearer end too.
+        let mut is_in_gap = |sum: i64| self.sums.has_gap_at(sum.min(total - sum), weights());
+        heaviest <= most && least <= total - heaviest && is_wide && !is_in_gap(least) && !is_in_gap(most)
+    }
+
     fn fill(&mut self, store: &mut Store, place: usize) -> Outcome {
         store.note_rule(place as u32);
-        let (Bin { packed, candidates }, load, sums) = (&self.bins[place], self.loads[place], &mut self.sums);
+        let (packed, load) = (self.contents.packed(store, place), self.loads[place]);
+        store.set_bounds(load, packed, packed + self.contents.possible(store, place))?;
+        if self.is_loose(store, place) {
+            return Ok(());
+        }
+        let (candidates, sums) = (&mut self.candidates, &mut self.sums);
+        candidates.clear();
+        candidates.extend(self.contents.candidates(store, place).map(|item| self.items[item]));
         sums.load(candidates.iter().map(|item| item.1));
-        store.set_bounds(load, *packed, packed + sums.total())?;
         let wanted = |store: &Store| (store.min(load) - packed, store.max(load) - packed);
         let (least, most) = wanted(store);
         store.set_bounds(load, packed + sums.round_up(least), packed + sums.round_down(most))?;
@@ -146,25 +161,31 @@ impl Global for Packing {
         self.items.len() * (4 + 2 * self.loads.len())
     }
 
+    fn least_work(&self) -> usize {
+        self.items.len() + 4 * self.loads.len()
+    }
+
+    fn attach(&mut self, store: &mut Store) {
+        self.contents = Contents::new(&self.items, self.loads.len(), store);
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
-        for bin in &mut self.bins {
-            bin.packed = 0;
-            bin.candidates.clear();
-        }
-        self.waste.weights.clear();
-        for &(x, weight) in self.items.iter() {
-            if let Some(bin) = store.value(x) {
-                self.bins[bin as usize].packed += weight;
-            } else {
-                store.values(x).for_each(|bin| self.bins[bin as usize].candidates.push((x, weight)));
-                store.budget.charge(store.size(x) as usize)?;
-                self.waste.weights.push(weight);
+        self.contents.catch_up(&self.items, store)?;
+        for bin in 0..self.loads.len() {
+            if self.contents.take_change(store, bin, self.loads[bin]) {
+                store.budget.charge(8)?;
+                self.fill(store, bin)?;
             }
         }
-        (0..self.bins.len()).try_for_each(|place| self.fill(store, place))?;
-        let slacks = self.loads.iter().zip(&self.bins).map(|(&load, bin)| store.max(load) - bin.packed);
+        self.waste.weights.clear();
+        self.waste.weights.extend(self.contents.unpacked().iter().map(|&item| self.items[item].1));
+        let slacks = self
+            .loads
+            .iter()
+            .enumerate()
+            .map(|(bin, &load)| store.max(load) - self.contents.packed(store, bin));
         let outcome = self.waste.check(slacks);
-        store.note_rule(self.bins.len() as u32);
+        store.note_rule(self.loads.len() as u32);
         outcome.map(|()| Status::Unsettled)
     }
 

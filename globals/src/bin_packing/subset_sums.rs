@@ -9,6 +9,8 @@ pub(super) struct SubsetSums {
     prefixes: Vec<i64>,
     /// No two neighbouring sums are further apart than this, even with a weight left out.
     heaviest: i64,
+    /// The heavy end of the weights, the heaviest first.
+    heavy: Vec<i64>,
 }
 
 /// The least sum from `target` on that no gap excludes, where `prefix` sums the first of `count` weights.
@@ -35,6 +37,33 @@ impl SubsetSums {
             (sum, self.heaviest) = (sum + weight, weight);
             sum
         }));
+    }
+
+    /// Whether `target`, which is at most half the total, lies in a gap of these `weights`. Only so many of the lightest and the
+    /// heaviest matter as reach the target, and it loads those alone.
+    pub fn has_gap_at(&mut self, target: i64, mut weights: impl DoubleEndedIterator<Item = i64>) -> bool {
+        if target == 0 {
+            return false;
+        }
+        let mut heavy = std::mem::take(&mut self.heavy);
+        heavy.clear();
+        let mut sum = 0;
+        while sum < target
+            && let Some(weight) = weights.next_back()
+        {
+            sum += weight;
+            heavy.push(weight);
+        }
+        // A gap ends with one weight more than it has heavy ones, beyond those that are set aside.
+        let (mut light_sum, mut further) = (0, 0);
+        let light = weights.take_while(|weight| {
+            further += usize::from(light_sum >= target);
+            light_sum += weight;
+            further <= heavy.len()
+        });
+        self.load(light.chain(heavy.iter().rev().copied()));
+        self.heavy = heavy;
+        self.round_up(target) > target
     }
 
     pub fn heaviest(&self) -> i64 {
@@ -69,4 +98,20 @@ impl SubsetSums {
         let is_sure = least <= 0 || most >= total || most - least + 1 >= self.heaviest;
         is_sure || round_up(least, self.prefixes.len() - 2, prefix) <= most
     }
+}
+
+#[test]
+fn the_ends_of_the_weights_show_the_same_gaps_as_all() {
+    let (mut all, mut ends, mut gaps) = (SubsetSums::default(), SubsetSums::default(), 0);
+    for (count, least, step) in
+        (1..20).flat_map(|count| (1..12).flat_map(move |least| (1..9).map(move |step| (count, least, step))))
+    {
+        let weights = (0..count).map(|place| if place == 0 { least } else { 11 + place / step });
+        all.load(weights.clone());
+        for target in 0..=all.total() / 2 {
+            assert_eq!(ends.has_gap_at(target, weights.clone()), all.round_up(target) > target);
+            gaps += usize::from(all.round_up(target) > target);
+        }
+    }
+    assert!(gaps > 1000);
 }

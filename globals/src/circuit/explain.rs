@@ -1,17 +1,42 @@
 //! Why successors cannot form one cycle (Francis and Stuckey, "Explaining Circuit Propagation"). The arguments on fixed
-//! successors take O(n), and come first. Those on all edges take O(m).
+//! successors take O(n) at most, and come first. Those on all edges take O(m).
 
 use indexicals::{Domain, Explanation, Var, View};
 
 use crate::components::Components;
 
+/// The note of a rule that is not about a chain. Any other is the first node of the chain.
+pub(super) const NO_CHAIN: u32 = u32::MAX;
+
 /// Names premises under which `next` is no subcircuit or, if `is_whole`, no circuit. Returns whether it found some.
 pub(super) fn explain(next: &[Var], is_whole: bool, why: &mut Explanation<'_>) -> bool {
+    if why.detail != NO_CHAIN && why.attempt(|why| closes_early(next, why.detail as usize, why)) {
+        return true;
+    }
     let graph = Graph { next, domains: next.iter().map(|&x| why.domain(x)).collect() };
     graph.has_clash(why)
         || graph.has_short_cycle(why)
         || graph.is_disconnected(why)
         || (is_whole && graph.has_no_path(why))
+}
+
+/// The chain from `first` returns to it, and leaves out a node that the root needs. This takes as long as the chain is.
+fn closes_early(next: &[Var], first: usize, why: &mut Explanation<'_>) -> bool {
+    let mut chain = vec![first];
+    loop {
+        let x = next[chain[chain.len() - 1]];
+        let Some(successor) = why.domain(x).value().filter(|_| chain.len() < next.len()) else {
+            return false;
+        };
+        why.bounds(x);
+        if successor as usize == first {
+            break;
+        }
+        chain.push(successor as usize);
+    }
+    chain.sort_unstable();
+    let is_needed = |node: usize| !why.root(next[node]).contains(node as i64);
+    chain.len() > 1 && (0..next.len()).any(|node| is_needed(node) && chain.binary_search(&node).is_err())
 }
 
 struct Graph<'a> {

@@ -11,6 +11,7 @@ use indexicals::{
     Store, Var, ensure, on,
 };
 
+use self::explain::NO_CHAIN;
 use super::Strength;
 use super::components::Components;
 use crate::confine;
@@ -26,14 +27,28 @@ pub fn circuit(network: &mut Network, next: &[Var], may_skip: bool) {
         next.iter().zip(0..).for_each(|(x, node)| network.clause([!x.is(node)]));
     }
     crate::all_different(network, next, Strength::Bounds);
-    network.global(Circuit { next: next.to_vec(), orders_components: !may_skip, ..Circuit::default() });
+    let rules = if may_skip { Rules::Components } else { Rules::Path };
+    network.global(Circuit { next: next.to_vec(), rules, ..Circuit::default() });
+}
+
+/// What a propagator reasons on.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Rules {
+    /// The fixed successors, which is enough to tell a solution.
+    #[default]
+    Chains,
+    /// Those, and the components.
+    Components,
+    /// Those, and the order of the components, which only a circuit can.
+    Path,
+    /// The components, beside a propagator for the chains.
+    ComponentsAlone,
 }
 
 #[derive(Clone, Default)]
 struct Circuit {
     next: Vec<Var>,
-    /// Whether it reasons on the order of the components, which only a circuit can.
-    orders_components: bool,
+    rules: Rules,
     is_entered: Vec<bool>,
     /// For each component, how many of its nodes have an edge to the next component, and one of those.
     exits: Vec<(usize, usize)>,
@@ -59,7 +74,9 @@ impl Circuit {
                 (end, inside) = (successor as usize, inside + 1);
             }
             if end != start && inside + usize::from(self.is_needed(store, end)) < needed {
+                store.note_rule(start as u32);
                 store.remove(self.next[end], start as i64)?;
+                store.note_rule(NO_CHAIN);
             }
         }
         Ok(())
@@ -152,7 +169,15 @@ impl Global for Circuit {
     }
 
     fn cost(&self) -> Cost {
-        Cost::Heavy
+        if self.rules == Rules::Chains { Cost::Linear } else { Cost::Heavy }
+    }
+
+    fn least_work(&self) -> usize {
+        8 * self.next.len()
+    }
+
+    fn is_redundant(&self) -> bool {
+        self.rules == Rules::ComponentsAlone
     }
 
     fn weight(&self) -> usize {
@@ -160,28 +185,36 @@ impl Global for Circuit {
     }
 
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
-        self.keep_chains_open(store)?;
-        let is_large = self.next.iter().map(|&x| store.size(x) - 1).sum::<u64>() > MOST_EDGES;
-        match (is_large, self.orders_components) {
-            (true, _) => self.keep_one_cycle(store)?,
-            (false, false) => self.keep_connected(store)?,
-            (false, true) => self.keep_path(store)?,
+        store.note_rule(NO_CHAIN);
+        if self.rules != Rules::ComponentsAlone {
+            self.keep_chains_open(store)?;
+        }
+        let edges =
+            if self.rules == Rules::Chains { 0 } else { self.next.iter().map(|&x| store.size(x) - 1).sum() };
+        store.budget.charge(edges.min(MOST_EDGES) as usize / 2)?;
+        match self.rules {
+            Rules::Chains => self.keep_one_cycle(store)?,
+            _ if edges > MOST_EDGES => self.keep_one_cycle(store)?,
+            Rules::Components | Rules::ComponentsAlone => self.keep_connected(store)?,
+            Rules::Path => self.keep_path(store)?,
         }
         Ok(Status::Unsettled)
     }
 
     fn describe(&self) -> Option<Description<'_>> {
-        Some(Description::Circuit { next: &self.next })
+        (!self.is_redundant()).then_some(Description::Circuit { next: &self.next })
     }
 
     /// The order of the components makes long explanations.
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
-        network.global(Circuit { orders_components: false, ..self.clone() });
+        for rules in [Rules::Chains, Rules::ComponentsAlone] {
+            network.global(Circuit { rules, ..self.clone() });
+        }
         Ok(true)
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        explain::explain(&self.next, self.orders_components, why)
+        explain::explain(&self.next, self.rules == Rules::Path, why)
     }
 
     fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {

@@ -1,5 +1,6 @@
 //! Tasks that share a resource: time-tabling here, and the rules of `edge_finding` beside it.
 
+mod profile;
 pub(super) mod task;
 mod time_table;
 
@@ -18,6 +19,11 @@ const ONE: Var = Var { offset: 1, ..Var::ZERO };
 /// Posts that `tasks` never hold more than `capacity` at once.
 pub fn cumulative(network: &mut Network, tasks: &[Task], capacity: Var) {
     resource(network, tasks, capacity, false);
+}
+
+/// Posts time-tabling alone, for tasks whose durations and demands are not negative.
+pub(crate) fn time_table(network: &mut Network, tasks: Arc<[Task]>, capacity: Var) {
+    network.global(TimeTable::new(tasks, capacity));
 }
 
 fn resource(network: &mut Network, tasks: &[Task], capacity: Var, is_strict: bool) {

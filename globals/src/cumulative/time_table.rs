@@ -2,36 +2,52 @@
 //!
 //! The compulsory parts of the tasks add up to a profile, which must stay within the capacity. A task cannot start
 //! where it would cross a segment with too little slack for it, nor last longer or demand more than some start
-//! allows. A run takes O(n²) at worst, whatever the horizon.
+//! allows. The profile is kept between runs. A run takes O(n), and a pass over the segments near each task that has changed or
+//! lies where the profile has risen, whatever the horizon.
 
 use std::sync::Arc;
 
 use indexicals::{
-    Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Status, Store, Var,
-    ensure,
+    Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Slot, Status,
+    Store, Var,
 };
 
+use super::profile::{CompulsoryPart, Profile, Step};
 use super::task::{Task, reads};
 use crate::decompositions::scheduling::order_tasks;
 use crate::explainers::profile::{NO_TASK, Resource};
 
-/// The part of a task that is certain: from its latest start to its earliest end, at its least demand.
-#[derive(Clone, Copy, PartialEq)]
-struct CompulsoryPart {
-    from: i64,
-    until: i64,
-    height: i64,
+/// All that the rules read of a task, but for the holes of its domains.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct TaskBounds {
+    start: (i64, i64),
+    duration: (i64, i64),
+    demand: (i64, i64),
 }
 
-impl CompulsoryPart {
+impl TaskBounds {
     #[inline]
-    fn of(store: &Store, task: &Task) -> CompulsoryPart {
-        let ((earliest, from), height) = (store.bounds(task.start), store.min(task.demand));
-        CompulsoryPart { from, until: earliest.saturating_add(store.min(task.duration)), height }
+    fn of(store: &Store, task: &Task) -> TaskBounds {
+        TaskBounds {
+            start: store.bounds(task.start),
+            duration: store.bounds(task.duration),
+            demand: store.bounds(task.demand),
+        }
     }
 
-    fn is_empty(self) -> bool {
-        self.from >= self.until || self.height == 0
+    #[inline]
+    fn part(&self) -> CompulsoryPart {
+        CompulsoryPart {
+            from: self.start.1,
+            until: self.start.0.saturating_add(self.duration.0),
+            height: self.demand.0,
+        }
+    }
+
+    /// Whether it may yet be pruned.
+    #[inline]
+    fn is_open(&self) -> bool {
+        self.demand.1 > 0 && [self.start, self.duration, self.demand].iter().any(|(lo, hi)| lo < hi)
     }
 }
 
@@ -39,16 +55,21 @@ impl CompulsoryPart {
 pub(super) struct TimeTable {
     tasks: Arc<[Task]>,
     capacity: Var,
-    /// The profile: each time at which it changes, with its height from then on.
-    steps: Vec<(i64, i64)>,
-    /// The tasks that may yet be pruned, by their places, with the parts that the profile has for them.
-    open: Vec<(usize, CompulsoryPart)>,
+    /// The tasks at the start of the last run, and the profile of their compulsory parts.
+    seen: Vec<TaskBounds>,
+    profile: Profile,
+    seen_capacity: i64,
+    /// The number of its last run, and that of the last one which backtracking has not undone.
+    runs: u64,
+    standing_run: Slot,
+    /// Whether each task had changed since the run before.
+    has_changed: Vec<bool>,
 }
 
 /// What the other tasks leave to one task, from its earliest start on.
 #[derive(Clone, Copy)]
 struct Slacks<'a> {
-    steps: &'a [(i64, i64)],
+    steps: &'a [Step],
     own: CompulsoryPart,
     capacity: i64,
 }
@@ -57,8 +78,8 @@ impl Slacks<'_> {
     /// The segments that begin before `end` and have less slack than `demand`, in order.
     #[inline]
     fn blocked(self, demand: i64, end: i64) -> impl Iterator<Item = (i64, i64)> {
-        self.steps.windows(2).take_while(move |pair| pair[0].0 < end).filter_map(move |pair| {
-            let ((from, height), until) = (pair[0], pair[1].0);
+        self.steps.windows(2).take_while(move |pair| pair[0].time < end).filter_map(move |pair| {
+            let (from, height, until) = (pair[0].time, pair[0].height, pair[1].time);
             let is_own = (self.own.from <= from) & (until <= self.own.until);
             (self.capacity - height + i64::from(is_own) * self.own.height < demand).then_some((from, until))
         })
@@ -115,32 +136,60 @@ impl Slacks<'_> {
 
 impl TimeTable {
     pub fn new(tasks: Arc<[Task]>, capacity: Var) -> TimeTable {
-        TimeTable { tasks, capacity, steps: Vec::new(), open: Vec::new() }
+        TimeTable {
+            seen: vec![TaskBounds::default(); tasks.len()],
+            has_changed: vec![false; tasks.len()],
+            tasks,
+            capacity,
+            profile: Profile::default(),
+            seen_capacity: 0,
+            runs: 0,
+            standing_run: Slot::default(),
+        }
     }
 
-    /// Builds the profile and returns its peak.
-    fn profile(&mut self, store: &Store, capacity: i64) -> Result<i64, Fail> {
-        self.open.clear();
-        self.steps.clear();
-        for (place, task) in self.tasks.iter().enumerate().filter(|(_, task)| store.max(task.demand) > 0) {
-            let part = CompulsoryPart::of(store, task);
-            if !part.is_empty() {
-                self.steps.extend([(part.from, part.height), (part.until, -part.height)]);
+    /// Brings the profile up to date, and returns the hull of the times at which it may have risen.
+    fn catch_up(&mut self, store: &Store) -> (i64, i64) {
+        let mut risen = (i64::MAX, i64::MIN);
+
+        for (place, (task, seen)) in self.tasks.iter().zip(&mut self.seen).enumerate() {
+            let now = TaskBounds::of(store, task);
+            self.has_changed[place] = now != *seen;
+            if now == *seen {
+                continue;
             }
-            if store.width(task.start) | store.width(task.duration) | store.width(task.demand) != 0 {
-                self.open.push((place, part));
+
+            let (old, new) = (std::mem::replace(seen, now).part(), now.part());
+            if old != new {
+                self.profile.replace(old, new);
+                if !new.is_empty() {
+                    risen = (risen.0.min(new.from), risen.1.max(new.until));
+                }
             }
         }
-        // At equal times the falls come first, so no partial sum is too high.
-        self.steps.sort_unstable();
-        let (mut height, mut peak) = (0i64, 0);
-        for step in &mut self.steps {
-            height = height.saturating_add(step.1);
-            ensure(height <= capacity)?;
-            (step.1, peak) = (height, peak.max(height));
+        store.budget.add(self.profile.update() as u64);
+        risen
+    }
+
+    /// Prunes the task at `place`. Returns whether its compulsory part has grown.
+    fn prune(&self, place: usize, peak: i64, store: &mut Store) -> Result<bool, Fail> {
+        let (task, own, capacity) = (&self.tasks[place], self.seen[place].part(), self.seen_capacity);
+        store.note_rule(place as u32);
+        if own.height > capacity {
+            return store.set_max(task.duration, 0).map(|()| false);
+        } else if store.min(task.duration) > 0 {
+            store.set_max(task.demand, capacity)?;
+            store.set_min(self.capacity, own.height)?;
         }
-        self.steps.dedup_by(|next, kept| (next.0 == kept.0).then(|| *kept = *next).is_some());
-        Ok(peak)
+        if store.max(task.demand) <= capacity - peak {
+            return Ok(false);
+        }
+        let steps =
+            self.profile.steps_near(store.min(task.start), own.from.saturating_add(store.max(task.duration)));
+        store.budget.charge(4 + steps.len() / 2)?;
+        Slacks { steps, own, capacity }.prune(store, task)?;
+        let part = TaskBounds::of(store, task).part();
+        Ok(part != own && !part.is_empty())
     }
 }
 
@@ -161,34 +210,37 @@ impl Global for TimeTable {
         2 * self.tasks.len()
     }
 
+    fn attach(&mut self, store: &mut Store) {
+        self.standing_run = store.reserve([u64::MAX]);
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         let capacity = store.max(self.capacity);
+        let risen = self.catch_up(store);
+        // What the last run has pruned is still pruned, unless that run has been undone.
+        let follows_last = store.load(self.standing_run) == self.runs && capacity == self.seen_capacity;
+        self.seen_capacity = capacity;
+        self.runs += 1;
         store.note_rule(NO_TASK);
-        let peak = self.profile(store, capacity)?;
+        let peak = self.profile.peak().ok_or(Fail)?;
         store.set_min(self.capacity, peak)?;
-        let mut status = if self.open.is_empty() { Status::Entailed } else { Status::Settled };
-        for &(place, own) in &self.open {
-            let task = &self.tasks[place];
-            store.note_rule(place as u32);
-            if own.height > capacity {
-                store.set_max(task.duration, 0)?;
+        let (mut is_open, mut has_grown) = (false, false);
+        for (place, (seen, &has_changed)) in self.seen.iter().zip(&self.has_changed).enumerate() {
+            if !seen.is_open() {
                 continue;
-            } else if store.min(task.duration) > 0 {
-                store.set_max(task.demand, capacity)?;
-                store.set_min(self.capacity, own.height)?;
             }
-            if store.max(task.demand) > capacity - peak {
-                let earliest = store.min(task.start);
-                let passed = self.steps.partition_point(|step| step.0 <= earliest).saturating_sub(1);
-                store.budget.charge(4 + (self.steps.len() - passed) / 4)?;
-                Slacks { steps: &self.steps[passed..], own, capacity }.prune(store, task)?;
-                let part = CompulsoryPart::of(store, task);
-                if part != own && !part.is_empty() {
-                    status = Status::Unsettled;
-                }
+            is_open = true;
+            let is_near = seen.start.0 < risen.1 && risen.0 < seen.start.1.saturating_add(seen.duration.1);
+            if !follows_last || has_changed || is_near {
+                has_grown |= self.prune(place, peak, store)?;
             }
         }
-        Ok(status)
+        store.save(self.standing_run, self.runs);
+        Ok(match (is_open, has_grown) {
+            (false, _) => Status::Entailed,
+            (true, false) => Status::Settled,
+            (true, true) => Status::Unsettled,
+        })
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {

@@ -111,7 +111,16 @@ impl Resource<'_> {
 
     /// The load from `first` to `last` of all tasks but `skipped`.
     fn profile(&self, (first, last): (i64, i64), skipped: Option<usize>, why: &Explanation<'_>) -> Profile {
-        let others = (0..self.tasks.len()).filter(|&task| Some(task) != skipped);
+        // A compulsory part only grows, so most tasks are ruled out without a look into the log.
+        let may_matter = |&Task { start, duration, .. }: &Task| {
+            let ((earliest, from), longest) = (why.store().bounds(start), why.store().min(duration));
+            let until = earliest.saturating_add(longest);
+            let is_assumed = why.is_assumed(start) || why.is_assumed(duration);
+            self.machine.is_some() || is_assumed || (from < until && from <= last && first < until)
+        };
+        why.budget().add(self.tasks.len() as u64 / 2);
+        let others =
+            (0..self.tasks.len()).filter(|&task| Some(task) != skipped && may_matter(&self.tasks[task]));
         let parts = others.filter_map(|task| {
             self.compulsory_part(task, last, why)
                 .filter(|part| part.height > 0)

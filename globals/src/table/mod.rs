@@ -345,28 +345,33 @@ impl Global for Table {
         self.divide_rows(most_parts, least_rows, store)
     }
 
-    /// Names absent values until each row has one. Small domains go first, since their absences rule out most.
+    /// Names absent values until each row has one. Only the rows of the assumed values are looked at. Small domains go first,
+    /// since their absences rule out most.
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        let mut live: SmallVec<[u64; 16]> = full_words(self.tuples.rows).collect();
-        let mut columns: SmallVec<[(Var, View<'_>, &Column); 8]> = self
-            .vars
-            .iter()
-            .zip(&self.tuples.columns)
-            .map(|(&x, column)| (x, why.domain(x), column))
-            .collect();
-        // Each value of each column takes a pass over the rows.
-        let values: u64 = self.vars.iter().map(|&x| why.root(x).size().min(64)).sum();
-        why.budget().add(values * (6 + live.len() as u64 / 3));
-        columns.iter().for_each(|&(x, _, column)| column.drop_rows(&mut live, why.root(x), |_| {}));
+        let columns = self.vars.iter().zip(&self.tuples.columns);
+        let mut columns: SmallVec<[(Var, View<'_>, &Column); 8]> =
+            columns.map(|(&x, column)| (x, why.domain(x), column)).collect();
+        let mut live = match columns.iter().find(|entry| why.is_assumed(entry.0)) {
+            Some(&(x, _, column)) => column.rows_within(self.tuples.rows, why.root(x)),
+            None => tuples::all_rows(self.tuples.rows),
+        };
+        let mut work = 16 + self.live.order.len();
+        for &(x, _, column) in &columns {
+            work += column.drop_rows(&mut live, why.root(x), |_| {});
+        }
         columns.sort_by_key(|(_, domain, _)| domain.size());
         for (x, domain, column) in columns {
+            if live.is_empty() {
+                break;
+            }
             let mut absent: SmallVec<[i64; 32]> = SmallVec::new();
-            column.drop_rows(&mut live, domain, |value| absent.push(value));
+            work += column.drop_rows(&mut live, domain, |value| absent.push(value));
             absent.sort_unstable();
             absent.dedup();
             if domain.is_fixed() && absent.len() > 2 { why.bounds(x) } else { why.none_of(x, absent) }
         }
-        live.iter().all(|&word| word == 0)
+        why.budget().add(work as u64);
+        live.is_empty()
     }
 
     fn renamed(&self, new: &mut Renaming<'_>) -> Option<Box<dyn Global>> {

@@ -1,9 +1,29 @@
 //! The rows of a table, by column.
 
-use indexicals::{Domain, RANK_WORDS, Ranks, View, members, ones};
+use indexicals::{Domain, RANK_WORDS, Ranks, View, full_words, members, ones};
+use smallvec::{SmallVec, smallvec};
 
 /// A column of more ranks than this keeps its values, not a bit set of rows for each.
 const MOST_RANKS: usize = 64 * RANK_WORDS;
+
+/// Some rows, as the words of a bit set that are not zero, each with its place.
+pub(super) type RowSet = SmallVec<[(usize, u64); 16]>;
+
+/// Those of the first `width` ranks whose values are not in `domain`.
+fn absent_ranks<'a>(ranks: &'a Ranks, width: usize, domain: View<'a>) -> impl Iterator<Item = usize> + 'a {
+    full_words(width).zip((0..).step_by(64)).flat_map(move |(all, first)| {
+        let present = match ranks.consecutive_base() {
+            Some(base) => domain.window(base + first as i64),
+            None => ones(all)
+                .fold(0, |word, bit| word | u64::from(domain.contains(ranks.value(first + bit))) << bit),
+        };
+        ones(all & !present).map(move |bit| first + bit)
+    })
+}
+
+pub(super) fn all_rows(rows: usize) -> RowSet {
+    full_words(rows).enumerate().collect()
+}
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Column {
@@ -28,27 +48,47 @@ impl Column {
         }
     }
 
-    /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any.
-    pub fn drop_rows(&self, live: &mut [u64], domain: View<'_>, mut used: impl FnMut(i64)) {
+    /// Of so many `rows`, those that may have a value of `domain`: at least all that do.
+    pub fn rows_within(&self, rows: usize, domain: View<'_>) -> RowSet {
+        let Column::Indexed { ranks, width, supports } = self else { return all_rows(rows) };
+        let count = rows.div_ceil(64);
+        let mut words: SmallVec<[u64; 32]> = smallvec![0; count];
+        let near = (ranks.below(domain.min())..*width).take_while(|&rank| ranks.value(rank) <= domain.max());
+        for rank in near.filter(|&rank| domain.contains(ranks.value(rank))) {
+            words.iter_mut().zip(&supports[rank * count..]).for_each(|(word, rows)| *word |= rows);
+        }
+        words.into_iter().enumerate().filter(|entry| entry.1 != 0).collect()
+    }
+
+    /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any. Returns the work.
+    pub fn drop_rows(&self, live: &mut RowSet, domain: View<'_>, mut used: impl FnMut(i64)) -> usize {
+        let mut work = 0;
         match self {
-            Column::Indexed { ranks, supports, .. } => {
-                for (rank, rows) in supports.chunks(live.len()).enumerate() {
-                    if !domain.contains(ranks.value(rank)) && rows.iter().zip(&*live).any(|(a, b)| a & b != 0)
-                    {
-                        live.iter_mut().zip(rows).for_each(|(live, rows)| *live &= !rows);
+            Column::Indexed { ranks, width, supports } => {
+                let count = supports.len() / width;
+                for rank in absent_ranks(ranks, *width, domain) {
+                    let rows = &supports[rank * count..];
+                    work += 2 + live.len() / 2;
+                    if live.iter().any(|&(place, word)| word & rows[place] != 0) {
+                        live.iter_mut().for_each(|(place, word)| *word &= !rows[*place]);
+                        live.retain(|entry| entry.1 != 0);
                         used(ranks.value(rank));
                     }
                 }
             }
             Column::Listed(values) => {
-                for (word, values) in live.iter_mut().zip(values.chunks(64)) {
+                for (place, word) in live.iter_mut() {
+                    work += word.count_ones() as usize;
+                    let values = &values[64 * *place..];
                     for bit in ones(*word).filter(|&bit| !domain.contains(values[bit])) {
                         *word &= !(1 << bit);
                         used(values[bit]);
                     }
                 }
+                live.retain(|entry| entry.1 != 0);
             }
         }
+        work
     }
 }
 

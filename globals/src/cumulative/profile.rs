@@ -1,0 +1,98 @@
+//! The sum of some compulsory parts over time, as parts come and go.
+
+/// The part of a task that is certain: from its latest start to its earliest end, at its least demand.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct CompulsoryPart {
+    pub from: i64,
+    pub until: i64,
+    pub height: i64,
+}
+
+impl CompulsoryPart {
+    pub fn is_empty(self) -> bool {
+        self.from >= self.until || self.height == 0
+    }
+}
+
+/// A time at which a part begins or ends, with the height from then on.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub time: i64,
+    pub height: i64,
+}
+
+/// What the parts that begin or end at one time add to the height, and how many they are.
+#[derive(Clone, Copy)]
+struct Edge {
+    time: i64,
+    rise: i128,
+    parts: i64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Profile {
+    /// In order, but for those that have come since the last update.
+    edges: Vec<Edge>,
+    merged: Vec<Edge>,
+    is_outdated: bool,
+    steps: Vec<Step>,
+    peak: i128,
+}
+
+impl Profile {
+    /// Takes `old` out and puts `new` in, as of the next update.
+    pub fn replace(&mut self, old: CompulsoryPart, new: CompulsoryPart) {
+        for (part, parts) in [(old, -1), (new, 1)].into_iter().filter(|entry| !entry.0.is_empty()) {
+            let rise = i128::from(parts * part.height);
+            self.edges.push(Edge { time: part.from, rise, parts });
+            self.edges.push(Edge { time: part.until, rise: -rise, parts });
+            self.is_outdated = true;
+        }
+    }
+
+    /// Merges the new edges in, which takes linear time while they are few. Returns the work.
+    pub fn update(&mut self) -> usize {
+        if !std::mem::take(&mut self.is_outdated) {
+            return 0;
+        }
+        let (old, work) = (self.steps.len(), self.edges.len() + 8 * (self.edges.len() - self.steps.len()));
+        self.edges[old..].sort_unstable_by_key(|edge| edge.time);
+        self.merged.clear();
+        let (mut earlier, mut later) = self.edges.split_at(old);
+        while let Some(&edge) = match (earlier.first(), later.first()) {
+            (Some(a), Some(b)) if b.time < a.time => later.split_off_first(),
+            (Some(_), _) => earlier.split_off_first(),
+            (None, _) => later.split_off_first(),
+        } {
+            match self.merged.last_mut().filter(|last| last.time == edge.time) {
+                Some(last) => {
+                    last.rise += edge.rise;
+                    last.parts += edge.parts;
+                }
+                None => self.merged.push(edge),
+            }
+        }
+        self.edges.clear();
+        self.edges.extend(self.merged.iter().filter(|edge| edge.parts > 0));
+        self.steps.clear();
+        self.peak = 0;
+        let mut height = 0;
+        for edge in &self.edges {
+            height += edge.rise;
+            self.peak = self.peak.max(height);
+            self.steps.push(Step { time: edge.time, height: height as i64 });
+        }
+        work
+    }
+
+    /// The greatest height, unless that is past any capacity. The steps mean nothing then.
+    pub fn peak(&self) -> Option<i64> {
+        self.peak.try_into().ok()
+    }
+
+    /// The steps of the segments that meet the time from `from` until just before `until`.
+    pub fn steps_near(&self, from: i64, until: i64) -> &[Step] {
+        let rest = &self.steps[self.steps.partition_point(|step| step.time <= from).saturating_sub(1)..];
+        &rest[..rest.len().min(rest.partition_point(|step| step.time < until) + 1)]
+    }
+}
