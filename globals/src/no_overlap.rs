@@ -13,7 +13,7 @@ use indexicals::{
 };
 
 use super::cumulative::task::Task;
-use crate::decompositions::scheduling::decompose_boxes;
+use crate::decompositions::scheduling::{bound_extent, decompose_boxes};
 
 /// Where a box lies in one dimension.
 #[derive(Clone, Copy)]
@@ -194,7 +194,12 @@ impl<const D: usize> Global for NoOverlap<D> {
     }
 
     fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
-        decompose_boxes(network, &self.boxes)
+        let is_decomposed = decompose_boxes(network, &self.boxes)?;
+        if is_decomposed && D == 2 {
+            let rectangles = self.boxes.as_flattened().as_chunks().0;
+            (0..D).try_for_each(|along| bound_extent(network, rectangles, along))?;
+        }
+        Ok(is_decomposed)
     }
 
     fn describe(&self) -> Option<Description<'_>> {

@@ -229,3 +229,27 @@ fn imply_what_they_explain() {
         });
     }
 }
+
+/// Tasks with narrow windows on a resource that they nearly fill, where the rules on energy have most to say.
+#[test]
+fn of_crowded_resources_imply_what_they_explain() {
+    for_seeds(150, |rng, context| {
+        let (count, mut text) = (rng.usize(4..7), String::new());
+        for task in 0..count {
+            let release = rng.i64(0..5);
+            text += &format!("var {release}..{}: s{task};\n", release + rng.i64(1..6));
+        }
+        let mut list = |item: &dyn Fn(&mut Rng, usize) -> String| {
+            (0..count).map(|task| item(rng, task)).collect::<Vec<_>>().join(",")
+        };
+        let starts = list(&|rng, task| format!("s{}", if rng.usize(..20) == 0 { 0 } else { task }));
+        let amount = |rng: &mut Rng, most: i64| {
+            if rng.usize(..8) == 0 { "v".into() } else { rng.i64(1..=most).to_string() }
+        };
+        let (durations, demands) = (list(&|rng, _| amount(rng, 4)), list(&|rng, _| amount(rng, 2)));
+        *context = format!(
+            "{text}var 0..2: v; var 2..4: c;\nconstraint fzn_cumulative([{starts}],[{durations}],[{demands}],c);\nsolve satisfy;"
+        );
+        check_model(&flatzinc::read(context.as_bytes()).unwrap().model, Fallbacks::Refused, rng);
+    });
+}

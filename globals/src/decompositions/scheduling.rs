@@ -1,6 +1,6 @@
 //! Tasks and boxes that keep apart, with a Boolean for each order that two of them can be in.
 
-use indexicals::{Atom, Comparison, Literal, Network, PostError};
+use indexicals::{Atom, Comparison, Literal, Network, PostError, Var};
 
 use crate::Task;
 use crate::no_overlap::AxisSpan;
@@ -41,14 +41,22 @@ fn some_order(
         orders.iter().copied().filter(|&(a, b)| can_order(network, a, b).0).collect();
     let mut atoms: Vec<Atom> =
         excuses.iter().copied().filter(|atom| !atom.refuted(network.store())).collect();
-    if let ([(a, b), (c, d)], []) = (&open[..], &atoms[..]) {
+    let key = |(first, second): (AxisSpan, AxisSpan)| [first.start, first.size, second.start];
+    let is_new = open.iter().all(|&pair| network.order_literal(key(pair)).is_none());
+    if let (&[one, other], [], true) = (&open[..], &atoms[..], is_new) {
         let choice = network.new_literal();
-        return order(network, *a, *b, choice, false).and_then(|()| order(network, *c, *d, !choice, false));
+        return order(network, one.0, one.1, choice, false)
+            .and_then(|()| order(network, other.0, other.1, !choice, false));
     }
+    // The same tasks often use several resources, which then share their Booleans.
     for (a, b) in open {
-        let literal = network.new_literal();
-        order(network, a, b, literal, false)?;
-        order(network, a, b, !literal, true)?;
+        let known = network.order_literal(key((a, b)));
+        let literal = known.unwrap_or_else(|| network.new_literal());
+        if known.is_none() {
+            order(network, a, b, literal, false)?;
+            order(network, a, b, !literal, true)?;
+            network.note_order_literal(key((a, b)), literal);
+        }
         atoms.push(literal.atom());
     }
     network.clause(atoms);
@@ -66,6 +74,43 @@ pub(crate) fn decompose_boxes<const D: usize>(
         some_order(network, &orders, &[])?;
     }
     Ok(fits)
+}
+
+/// Posts that the boxes which cross a line fit between the first start and the last end along it. The resources that are
+/// posted with the boxes have that room as it was at first, and so tell nothing about making it less.
+pub(crate) fn bound_extent(
+    network: &mut Network,
+    boxes: &[[AxisSpan; 2]],
+    along: usize,
+) -> Result<(), PostError> {
+    let (store, across) = (network.store(), 1 - along);
+    let end = |span: AxisSpan| span.start.shifted(store.value(span.size)?.into());
+    let Some(ends) = boxes.iter().map(|spans| end(spans[across])).collect::<Option<Vec<Var>>>() else {
+        return Ok(());
+    };
+    let (Some(first), Some(last)) = (
+        boxes.iter().map(|spans| store.min(spans[across].start)).min(),
+        ends.iter().map(|&x| store.max(x)).max(),
+    ) else {
+        return Ok(());
+    };
+    let has_sizes = boxes.iter().flatten().all(|span| store.min(span.size) >= 0);
+    if !has_sizes
+        || ends.iter().any(|&x| store.min(x) == last)
+        || first.abs().max(last.abs()) >= i32::MAX.into()
+    {
+        return Ok(());
+    }
+    let last_end = network.new_between(first.into(), last.into())?;
+    let room = Var { offset: -first as i32, ..last_end };
+    crate::extremum(network, &ends, last_end, false)?;
+    let task = |spans: &[AxisSpan; 2]| Task {
+        start: spans[along].start,
+        duration: spans[along].size,
+        demand: spans[across].size,
+    };
+    crate::cumulative::time_table(network, boxes.iter().map(task).collect(), room);
+    Ok(())
 }
 
 /// Orders each two tasks of a resource that has room for one at a time, unless either uses nothing.

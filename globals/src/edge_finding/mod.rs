@@ -2,6 +2,7 @@
 
 mod explain;
 mod overload;
+mod time_table;
 mod windows;
 
 use std::sync::Arc;

@@ -9,9 +9,12 @@
 //!
 //! Each rule runs in both directions of time, which turns not-last into not-first.
 
-use indexicals::{Cost, Event, Explanation, Fail, Global, Outcome, Status, Store, Var, ensure};
+use indexicals::{
+    Cost, Event, Explanation, Fail, Global, Network, Outcome, PostError, Status, Store, Var, ensure,
+};
 
 use super::Resource;
+use super::time_table::TimeTableEdges;
 use crate::Axis;
 use crate::cumulative::task::reads;
 
@@ -226,6 +229,14 @@ impl Global for EdgeFinding {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         self.resource.explain_overload(why) || self.resource.explain_task(why.detail as usize, why)
+    }
+
+    /// Where tasks can run side by side, their compulsory parts tell more than these rules, and explain better.
+    fn decompose(&self, network: &mut Network) -> Result<bool, PostError> {
+        if !self.resource.is_unary {
+            network.global(TimeTableEdges::new(self.resource.clone()));
+        }
+        Ok(!self.resource.is_unary)
     }
 
     fn is_redundant(&self) -> bool {
