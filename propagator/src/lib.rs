@@ -23,6 +23,7 @@ pub use halt::Halt;
 pub use indexicals::Interrupt;
 pub use kernels::rows::LaneStore;
 pub use kernels::simd::{Isa, Simd, Vectorised};
+pub use learning::Rephasing;
 pub use options::{Broadcast, Dispatch, Kernels, Options, Schedule, Thresholds};
 pub use partition::{Partition, Quality};
 pub use plan::{Bundles, Plan, PlanError, check_plain_size};

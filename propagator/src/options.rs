@@ -75,6 +75,8 @@ pub struct Thresholds {
     pub unused_atoms: usize,
     /// See `unused_atoms`.
     pub unused_per_variable: usize,
+    /// The least work that is worth a round of vivification.
+    pub least_vivification: u64,
 }
 
 impl Default for Thresholds {
@@ -85,6 +87,7 @@ impl Default for Thresholds {
             clause_atoms: 1 << 22,
             unused_atoms: 1 << 15,
             unused_per_variable: 1,
+            least_vivification: 1 << 20,
         }
     }
 }

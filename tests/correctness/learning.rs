@@ -113,6 +113,7 @@ pub fn low_thresholds(rng: &mut Rng) -> Thresholds {
         clause_atoms: 1 << rng.u32(4..22),
         unused_atoms: 0,
         unused_per_variable: 0,
+        least_vivification: 1 << rng.u32(0..12),
     }
 }
 

@@ -13,13 +13,16 @@ use indexicals::{Atom, Var};
 use propagator::{Halt, Resolution};
 use relaxation::Relaxation;
 
+use super::modes::Modes;
 use super::stack::Branch;
 use super::visit::SearchState;
 use super::{DepthFirstEngine, InStore, Next, PostedModel};
-use crate::{Branching, Goal, SearchProblem, Strategy};
+use crate::{Branching, Goal, Restart, SearchProblem, Strategy};
 
 /// In free search, the model's own phases lead one run in this many.
 const ADVISED_RUNS: u64 = 4;
+/// The most work of vivification, as a part of that of search.
+const VIVIFYING_SHARE: f64 = 0.1;
 
 /// What a search that learns keeps beside its engine.
 pub(super) struct Learner {
@@ -40,6 +43,10 @@ pub(super) struct Learner {
     pub posted: Option<PostedModel>,
     /// The bound under which the posted model last narrowed the root.
     root_bound: Option<i64>,
+    /// Its modes, if it chooses its own restarts.
+    pub modes: Option<Modes>,
+    /// The work at which the last vivification ended.
+    vivified_at: u64,
 }
 
 impl Learner {
@@ -57,13 +64,27 @@ impl Learner {
             relaxation: None,
             posted: problem.posted.clone(),
             root_bound: None,
+            modes: (tree.branching.is_free() && tree.restart == Restart::USUAL).then(Modes::new),
+            vivified_at: 0,
         }
     }
 
     /// Begins the run after this many restarts. Returns whether the last had a failure that it could not explain.
     pub fn begin_run(&mut self, restarts: u64) -> bool {
-        self.by_activity = self.uses_activity && !restarts.is_multiple_of(self.advised);
+        let is_advised = !self.is_focused() && restarts.is_multiple_of(self.advised);
+        self.by_activity = self.uses_activity && !is_advised;
         std::mem::take(&mut self.has_unexplained_failure)
+    }
+
+    #[inline]
+    pub fn is_focused(&self) -> bool {
+        self.modes.as_ref().is_some_and(Modes::is_focused)
+    }
+
+    /// Whether it aims for the target phases. With a solution it aims for that instead.
+    #[inline]
+    fn has_target(&self, bound: Option<i64>) -> bool {
+        bound.is_none() && self.modes.as_ref().is_some_and(|modes| !modes.is_focused())
     }
 }
 
@@ -123,6 +144,12 @@ impl SearchState for WithLearning {
                 let depth = depth.max(floor);
                 search.counters.backjumps += u64::from(depth + 1 < search.store().depth());
                 search.counters.nogoods += 1;
+                if let Some(learner) = search.learner.as_mut().filter(|learner| learner.by_activity) {
+                    learner.modes.iter_mut().for_each(|modes| modes.note_clause(glue));
+                    if learner.has_target(search.bound) {
+                        search.engine.note_target();
+                    }
+                }
                 search.jump_to(depth - base);
                 search.engine.learn();
                 if let Some(known) = &search.known_solution {
@@ -147,8 +174,10 @@ impl SearchState for WithLearning {
         {
             return Some(Branch::new(atom, 2));
         } else if learner.by_activity && !search.steps.is_on() {
+            let has_target = learner.has_target(search.bound);
+
             let may_lead = !learner.shown_first || search.pick_shown().is_some();
-            if let Some(atom) = may_lead.then(|| search.engine.most_active()).flatten() {
+            if may_lead && let Some(atom) = search.engine.most_active(has_target) {
                 return Some(Branch::new(search.brancher.toward_hint(atom), 2));
             }
         }
@@ -187,7 +216,29 @@ impl DepthFirstEngine {
                 self.narrow_root_by(&model)?;
             }
         }
+        self.vivify()?;
         self.import_clauses()
+    }
+
+    /// Shortens learned clauses, if it has searched enough since it last did.
+    fn vivify(&mut self) -> Result<(), Halt> {
+        let Some(learner) = &self.learner else { return Ok(()) };
+        let work = ((self.engine.work() - learner.vivified_at) as f64 * VIVIFYING_SHARE) as u64;
+        if work < self.engine.thresholds().least_vivification {
+            return Ok(());
+        }
+        self.engine.restore_facts();
+        self.demand_better();
+        if self.settle()? {
+            for (atoms, glue) in self.engine.vivify(work)? {
+                if let Some(known) = &self.known_solution {
+                    known.check_clause(&atoms, "a vivified clause");
+                }
+                self.export(atoms.into(), glue);
+            }
+        }
+        self.learner.iter_mut().for_each(|learner| learner.vivified_at = self.engine.work());
+        Ok(())
     }
 
     /// Makes it note which decisions of each subproblem fail together.

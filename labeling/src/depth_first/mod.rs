@@ -6,6 +6,7 @@ mod each_value;
 mod in_lanes;
 mod in_store;
 mod learning;
+mod modes;
 mod objective_steps;
 mod posted_model;
 mod probed_root;

@@ -1,6 +1,8 @@
 //! The clauses that a search takes from others and gives to them. They wait here in between, so that whoever drives the
 //! search decides when it hears of others, and a run can repeat itself.
 
+use std::sync::Arc;
+
 use indexicals::{Atom, Store, Var};
 use propagator::Halt;
 
@@ -64,14 +66,19 @@ impl DepthFirstEngine {
 
     /// Sets aside the clause of the last analysis for others, if it is good enough.
     pub(super) fn export_last_clause(&mut self, glue: u32) {
+        if self.buffers.is_some() && glue <= SharedClause::MOST_GLUE {
+            self.export(self.engine.program().last_clause().collect(), glue);
+        }
+    }
+
+    /// Sets aside a clause for others, if it is good enough.
+    pub(super) fn export(&mut self, atoms: Arc<[Atom]>, glue: u32) {
         let Some(buffers) = &mut self.buffers else { return };
-        let atoms = self.engine.program().last_clause();
-        if glue <= SharedClause::MOST_GLUE && atoms.len() <= SharedClause::LONGEST {
-            let clause = SharedClause { atoms: atoms.collect(), glue };
-            // No other search has the variables that were added to this one.
-            if clause.is_within(self.brancher.var_count()) {
-                buffers.outgoing.push(clause);
-            }
+        let is_good = glue <= SharedClause::MOST_GLUE && (1..=SharedClause::LONGEST).contains(&atoms.len());
+        let clause = SharedClause { atoms, glue };
+        // No other search has the variables that were added to this one.
+        if is_good && clause.is_within(self.brancher.var_count()) {
+            buffers.outgoing.push(clause);
         }
     }
 

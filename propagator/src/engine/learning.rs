@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 use indexicals::Atom;
 
 use super::Engine;
-use crate::{Halt, Program, Resolution};
+use crate::{Halt, Program, Rephasing, Resolution, Thresholds};
 
 impl Engine {
     /// Starts to log narrowings. Only at depth 0. [`most_active`](Self::most_active) keeps to `branchable` variables.
@@ -38,6 +38,11 @@ impl Engine {
         self.change(|program| program.import(clauses, thresholds));
     }
 
+    /// When it tidies up its clauses.
+    pub fn thresholds(&self) -> Thresholds {
+        self.options.thresholds
+    }
+
     /// Keeps only half as many atoms in learned clauses as it has now, from its next deletion on.
     pub fn halve_clauses(&mut self) {
         /// Fewer would save nothing.
@@ -46,9 +51,19 @@ impl Engine {
         *most = (*most).min(LEAST_ATOMS.max(self.program.learned_atoms() / 2));
     }
 
-    /// The undecided atom that recent conflicts mention most, with the truth that it last had.
+    /// The undecided atom that recent conflicts mention most, with the truth that it last had or else that of the target.
     #[inline]
-    pub fn most_active(&mut self) -> Option<Atom> {
-        self.program.most_active()
+    pub fn most_active(&mut self, toward_target: bool) -> Option<Atom> {
+        self.program.most_active(toward_target)
+    }
+
+    /// After a failure, takes the levels above it as the target if they decide more atoms than the last one.
+    pub fn note_target(&mut self) {
+        self.program.note_target();
+    }
+
+    /// Replaces the saved phases, and forgets the target.
+    pub fn rephase(&mut self, phases: Rephasing) {
+        self.program.rephase(phases);
     }
 }

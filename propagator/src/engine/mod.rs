@@ -2,6 +2,7 @@
 
 mod learning;
 mod probing;
+mod vivification;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

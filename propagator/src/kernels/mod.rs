@@ -1,6 +1,7 @@
 //! Fused forms of families of indexicals. Each reaches exactly the fixed point of the indexicals it replaces.
 
 pub mod clauses;
+pub mod differences;
 pub mod linear_system;
 #[allow(unsafe_code)]
 mod pages;

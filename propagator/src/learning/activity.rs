@@ -1,5 +1,7 @@
 //! Which atom to branch on: the undecided one that recent conflicts mention most (Moskewicz and others, "Chaff"),
 //! with the truth that it last had (Pipatsrisawat and Darwiche, "A Lightweight Component Caching Scheme").
+//! A search may instead aim for the *target*: the most atoms that have been true together without a failure (Biere and
+//! Fleury, "Chasing Target Phases").
 //!
 //! Invariant: every undecided atom with an activity is in the heap.
 
@@ -17,6 +19,19 @@ struct Entry {
     place: u32,
     /// Which of the two was true last.
     phase: AtomId,
+    /// Which was true in the target, if either has been.
+    target: Option<AtomId>,
+}
+
+/// What the saved phases become.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rephasing {
+    /// Those of the target.
+    Target,
+    /// Each variable toward its least value.
+    Least,
+    /// The opposite of what they were.
+    Flipped,
 }
 
 #[derive(Clone)]
@@ -24,11 +39,21 @@ pub(crate) struct Activity {
     entries: Vec<Entry>,
     heap: Vec<u32>,
     increment: f64,
+    /// How many atoms the target has.
+    target_size: usize,
+    /// Whether backtracking leaves the phases as they are.
+    pub keeps_phases: bool,
 }
 
 impl Default for Activity {
     fn default() -> Activity {
-        Activity { entries: Vec::new(), heap: Vec::new(), increment: 1.0 }
+        Activity {
+            entries: Vec::new(),
+            heap: Vec::new(),
+            increment: 1.0,
+            target_size: 0,
+            keeps_phases: false,
+        }
     }
 }
 
@@ -38,7 +63,8 @@ impl Activity {
     pub fn bump(&mut self, atom: AtomId, weight: f64) {
         let number = atom.index() / 2;
         if self.entries.len() <= number {
-            self.entries.resize(number + 1, Entry { activity: 0.0, place: OUTSIDE, phase: atom });
+            self.entries
+                .resize(number + 1, Entry { activity: 0.0, place: OUTSIDE, phase: atom, target: None });
         }
         let entry = &mut self.entries[number];
         entry.phase = if entry.activity == 0.0 { atom } else { entry.phase };
@@ -59,11 +85,43 @@ impl Activity {
     #[inline]
     pub fn release(&mut self, atom: AtomId) {
         if let Some(entry) = self.entries.get_mut(atom.index() / 2).filter(|entry| entry.activity > 0.0) {
-            entry.phase = atom;
+            if !self.keeps_phases {
+                entry.phase = atom;
+            }
             if entry.place == OUTSIDE {
                 self.raise(atom.0 / 2);
             }
         }
+    }
+
+    /// The activity of `atom`.
+    pub fn of(&self, atom: AtomId) -> f64 {
+        self.entries.get(atom.index() / 2).map_or(0.0, |entry| entry.activity)
+    }
+
+    /// Makes these `atoms` the target if they are more than it has. Returns how many it has taken.
+    pub fn offer_target(&mut self, atoms: impl ExactSizeIterator<Item = AtomId>) -> usize {
+        if atoms.len() <= self.target_size {
+            return 0;
+        }
+        self.target_size = atoms.len();
+        for atom in atoms {
+            if let Some(entry) = self.entries.get_mut(atom.index() / 2) {
+                entry.target = Some(atom);
+            }
+        }
+        self.target_size
+    }
+
+    pub fn rephase(&mut self, phases: Rephasing) {
+        for entry in &mut self.entries {
+            entry.phase = match (phases, entry.target.take()) {
+                (Rephasing::Target, target) => target.unwrap_or(entry.phase),
+                (Rephasing::Least, _) => AtomId(entry.phase.0 | 1),
+                (Rephasing::Flipped, _) => !entry.phase,
+            };
+        }
+        self.target_size = 0;
     }
 
     /// Forgets the atoms that are not to be `kept`, whose numbers others will get.
@@ -76,11 +134,12 @@ impl Activity {
         waiting.into_iter().filter(|&number| kept(AtomId(2 * number))).for_each(|number| self.raise(number));
     }
 
-    /// The most active atom that `is_open`, in its last phase.
+    /// The most active atom that `is_open`, in its last phase or else that of the target.
     #[inline]
-    pub fn best(&mut self, is_open: impl Fn(AtomId) -> bool) -> Option<AtomId> {
+    pub fn best(&mut self, toward_target: bool, is_open: impl Fn(AtomId) -> bool) -> Option<AtomId> {
         loop {
-            let atom = self.entries[*self.heap.first()? as usize].phase;
+            let Entry { phase, target, .. } = self.entries[*self.heap.first()? as usize];
+            let atom = if toward_target { target.unwrap_or(phase) } else { phase };
             if is_open(atom) {
                 return Some(atom);
             }

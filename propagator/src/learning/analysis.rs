@@ -24,9 +24,9 @@ pub(crate) struct Analysis {
     minimiser: Minimiser,
     /// The atoms of the nogood, each with its depth: that of the conflict first, and then the deepest other.
     pub result: Vec<(Atom, u32)>,
-    /// The atoms that were replaced on the way, and the learned clauses that replaced any.
+    /// The atoms that were replaced on the way, and the reasons of the failure and of those.
     pub resolved: Vec<Atom>,
-    pub used: Vec<u32>,
+    pub used: Vec<Reason>,
 }
 
 impl Analysis {
@@ -47,7 +47,7 @@ impl Analysis {
         self.nogood.bounds.resize(store.var_count(), [(0, 0); 2]);
         self.resolved.clear();
         self.used.clear();
-        self.note_use(reason);
+        self.used.push(reason);
         reasons.of_failure(reason, &mut self.pending, &mut self.fresh);
         loop {
             let all = self.fresh.iter().chain(&self.earlier);
@@ -63,10 +63,6 @@ impl Analysis {
             self.earlier.iter().for_each(|premise| self.nogood.remove(premise.atom));
             std::mem::swap(&mut self.earlier, &mut self.fresh);
         }
-    }
-
-    fn note_use(&mut self, reason: Reason) {
-        self.used.extend((reason.propagator == PropagatorId::LEARNED).then_some(reason.detail));
     }
 
     /// Takes the newest premise of the level out of hand.
@@ -111,7 +107,7 @@ impl Analysis {
                 return Ok(Some(x.is(value)));
             }
             self.resolved.push(newest.atom);
-            self.note_use(entry.reason);
+            self.used.push(entry.reason);
             reasons.of(newest, &mut self.pending, &mut self.fresh);
         }
     }
@@ -127,8 +123,7 @@ impl Analysis {
         self.minimiser.begin(reasons.store, &self.earlier);
         for &premise in &self.earlier {
             let Premise { position, atom } = premise;
-            let is_subsumed = atom.index == first.0.index && implies(first.0, atom);
-            if !is_subsumed && !self.minimiser.is_redundant(reasons, nogood, premise) {
+            if !first.0.implies(atom) && !self.minimiser.is_redundant(reasons, nogood, premise) {
                 self.result.push((atom, log[position as usize].depth));
             }
         }
@@ -136,16 +131,6 @@ impl Analysis {
         if let Some(deepest) = (1..self.result.len()).max_by_key(|&place| self.result[place].1) {
             self.result.swap(1, deepest);
         }
-    }
-}
-
-/// Whether `strong` implies `weak`, which is on the same variable and consistent with it.
-fn implies(strong: Atom, weak: Atom) -> bool {
-    match (strong.test, weak.test) {
-        (Test::Is, _) => true,
-        (Test::AtLeast, Test::AtLeast) | (Test::AtMost, Test::AtMost) => weak.accepts(strong.value),
-        (Test::AtLeast | Test::AtMost, Test::IsNot) => !strong.accepts(weak.value),
-        (Test::AtLeast | Test::AtMost | Test::IsNot, _) => false,
     }
 }
 
@@ -160,7 +145,7 @@ fn simplify(atoms: &mut Vec<(Atom, u32)>) {
             Test::AtMost if same.next().is_some_and(|other| other.0 == atom.var().at_least(atom.value)) => {
                 atoms[kept - 1] = (atom.var().is(atom.value), depth.max(atoms[kept - 1].1));
             }
-            Test::IsNot if same.any(|other| implies(other.0, atom)) => {}
+            Test::IsNot if same.any(|other| other.0.implies(atom)) => {}
             _ => (atoms[kept], kept) = ((atom, depth), kept + 1),
         }
     }

@@ -13,7 +13,7 @@ use super::reasons::Premise;
 
 /// How deep one attempt may go, and how much work all attempts may take for each premise of the nogood.
 const DEEPEST: usize = 24;
-const WORK_PER_PREMISE: u64 = 512;
+const WORK_PER_PREMISE: u64 = 128;
 
 #[derive(Clone, Default)]
 pub(super) struct Minimiser {

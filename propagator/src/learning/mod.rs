@@ -7,5 +7,6 @@ mod nogood;
 mod reasons;
 
 pub(crate) use activity::Activity;
+pub use activity::Rephasing;
 pub(crate) use analysis::Analysis;
 pub(crate) use reasons::Reasons;

@@ -114,8 +114,12 @@ impl Plan {
             table = Arc::new(unfused(&table, &store.budget)?);
         }
         let divisions = table_parts::divide_heavy(&mut table, &mut store, options);
-        let everything =
-            || Share { lane_order, has_rows: !options.learns, ..Share::whole(&table, PropagatorId(0)) };
+        let everything = || Share {
+            lane_order,
+            has_rows: !options.learns,
+            has_differences: options.learns,
+            ..Share::whole(&table, PropagatorId(0))
+        };
 
         if options.schedule != Schedule::Static {
             let mut program = Program::new(store, table.clone(), everything(), isa)?;

@@ -12,7 +12,9 @@ impl Program {
                 program.state.queued.iter_mut().zip(0..).filter_map(|(queued, number)| {
                     match &mut queued.kernel {
                         Kernel::Rows(rows) => Some((&mut **rows, number)),
-                        Kernel::Sum(_) | Kernel::Rule(_) | Kernel::Global { .. } => None,
+                        Kernel::Sum(_) | Kernel::Differences | Kernel::Rule(_) | Kernel::Global { .. } => {
+                            None
+                        }
                     }
                 });
             let Some((rows, number)) = all.max_by_key(|(rows, _)| rows.vars().count()) else { return };

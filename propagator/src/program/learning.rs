@@ -1,10 +1,11 @@
 //! A program that learns: it logs its narrowings, and turns each failure into a clause.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+
 use std::time::Instant;
 
 use bitvec::vec::BitVec;
+use hashbrown::HashSet;
 use indexicals::{
     Absence, Atom, Explanation, Fail, Interrupted, Outcome, Position, PropagatorId, Reason, Test,
 };
@@ -12,7 +13,7 @@ use indexicals::{
 use super::{Program, State};
 use crate::Thresholds;
 use crate::kernels::clauses::AtomId;
-use crate::learning::{Activity, Analysis, Reasons};
+use crate::learning::{Activity, Analysis, Reasons, Rephasing};
 
 /// An atom that analysis only passes through gets a number and an activity if its variable has at most this span.
 const NARROW: u64 = 64;
@@ -93,7 +94,9 @@ impl State {
         let mut resolution = Resolution::Refuted(depth);
         if depth > floor {
             self.store.budget.add(4 * (analysis.resolved.len() + 2 * analysis.result.len()) as u64);
-            for &number in &analysis.used {
+            self.reward_redundant(&analysis.used);
+            let learned = analysis.used.iter().filter(|reason| reason.propagator == PropagatorId::LEARNED);
+            for number in learned.map(|reason| reason.detail) {
                 let (store, log) = (&self.store, self.store.log());
                 let depth_of = |atom: Atom| {
                     log[store.position_of(if atom.holds(store) { atom } else { !atom }) as usize].depth
@@ -170,6 +173,7 @@ impl Program {
     /// Starts the log. Only at depth 0, in a program without rows. Decisions by activity are on `branchable` variables.
     pub(crate) fn start_learning(&mut self, branchable: BitVec, thresholds: Thresholds) {
         self.state.store.start_log(thresholds.log_entries);
+        self.state.ration_redundant();
         self.state.learner = Some(Box::new(LearningState { branchable, ..LearningState::default() }));
     }
 
@@ -250,7 +254,7 @@ impl Program {
     /// Every atom that `goal` rests on, or else the last failure, back to the decisions. Each comes with the entry of
     /// the log that made it hold, the oldest first. There is none without a whole log, or once the budget runs out.
     pub fn derivation(&self, goal: Option<Atom>) -> Option<Vec<(Position, Atom)>> {
-        let (state, mut pending, mut open, mut seen) = (&self.state, Vec::new(), Vec::new(), BTreeSet::new());
+        let (state, mut pending, mut open, mut seen) = (&self.state, Vec::new(), Vec::new(), HashSet::new());
         let fallbacks = Cell::new(0);
         let reasons =
             state.reasons(&state.learner.as_ref().filter(|_| state.store.is_logging())?.facts, &fallbacks);
@@ -267,7 +271,9 @@ impl Program {
             }
         }
         state.store.budget.charge(0).ok()?;
-        Some(seen.into_iter().collect())
+        let mut steps: Vec<(Position, Atom)> = seen.into_iter().collect();
+        steps.sort_unstable();
+        Some(steps)
     }
 
     fn is_decision(&self, position: Position) -> bool {
@@ -327,6 +333,44 @@ impl Program {
         good.map(|(number, glue)| (self.state.clauses.learned(number).collect(), glue))
     }
 
+    pub(crate) fn due_for_vivification(&self) -> Vec<u32> {
+        self.budget().add(self.state.clauses.learned_count() as u64);
+        self.state.clauses.due_for_vivification()
+    }
+
+    pub(crate) fn note_vivified(&mut self, number: u32, is_replaced: bool) -> u32 {
+        self.state.clauses.note_vivified(number, is_replaced)
+    }
+
+    /// The atoms of a learned clause, the most active first.
+    pub(crate) fn clause_by_activity(&self, number: u32) -> Vec<Atom> {
+        let State { clauses, learner, .. } = &self.state;
+        let activity = |atom: Atom| {
+            let known = learner.as_ref().zip(clauses.atoms.find(atom));
+            known.map_or(0.0, |(learner, number)| learner.activity.of(number))
+        };
+        let mut atoms: Vec<(f64, Atom)> =
+            clauses.learned(number).map(|atom| (activity(atom), atom)).collect();
+        atoms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        atoms.into_iter().map(|entry| entry.1).collect()
+    }
+
+    /// Whether backtracking is to leave the saved phases as they are.
+    pub(crate) fn keep_phases(&mut self, keeps: bool) {
+        self.state.learner.iter_mut().for_each(|learner| learner.activity.keeps_phases = keeps);
+    }
+
+    /// Takes the levels above the newest, which has failed, as the target if they have more atoms than the last one.
+    pub(crate) fn note_target(&mut self) {
+        let State { learner: Some(learner), clauses, store, .. } = &mut self.state else { return };
+        let consistent = clauses.atoms.true_until(store.depth().saturating_sub(1));
+        store.budget.add(learner.activity.offer_target(consistent) as u64 / 2);
+    }
+
+    pub(crate) fn rephase(&mut self, phases: Rephasing) {
+        self.state.learner.iter_mut().for_each(|learner| learner.activity.rephase(phases));
+    }
+
     pub(crate) fn learned_atoms(&self) -> usize {
         self.state.clauses.learned_atoms()
     }
@@ -342,11 +386,16 @@ impl Program {
         }
     }
 
-    /// The most active undecided atom, with the truth that it last had.
+    /// The most active undecided atom, with the truth that it last had or else that of the target.
     #[inline]
-    pub(crate) fn most_active(&mut self) -> Option<Atom> {
+    pub(crate) fn most_active(&mut self, toward_target: bool) -> Option<Atom> {
         let atoms = &self.state.clauses.atoms;
-        self.state.learner.as_mut()?.activity.best(|atom| atoms.value(atom) == 0).map(|atom| atoms.get(atom))
+        self.state
+            .learner
+            .as_mut()?
+            .activity
+            .best(toward_target, |atom| atoms.value(atom) == 0)
+            .map(|atom| atoms.get(atom))
     }
 
     /// The premises for the removal of some values by the entry at `position`, or for the last failure. With them comes

@@ -32,6 +32,8 @@ pub(crate) struct Share<'a> {
     /// Whether there may be row kernels and linear systems. They cannot explain, because writing their copies of the
     /// domains back loses the order of removals.
     pub has_rows: bool,
+    /// Whether its difference constraints form one graph.
+    pub has_differences: bool,
     /// Variables whose lanes are to come first, in this order.
     pub lane_order: &'a [Var],
 }
@@ -44,6 +46,7 @@ impl<'a> Share<'a> {
             has_constraint: &|_| true,
             has_target: &|_| true,
             has_rows: true,
+            has_differences: false,
             lane_order: &[],
         }
     }
@@ -114,8 +117,10 @@ impl<'a> Lowering<'a> {
     pub fn lower(mut self, share: Share<'_>) -> Result<Vec<(Key, Subscription)>, Interrupted> {
         self.binary_indexicals(share)?;
         let is_in_system = self.linear_systems(share)?;
+        let is_in_graph = self.differences(share)?;
         for (place, constraint) in share.constraints.iter().enumerate() {
-            if !is_placed_by_target(constraint) && !is_in_system[place] && (share.has_constraint)(place) {
+            let is_lowered = is_placed_by_target(constraint) || is_in_system[place] || is_in_graph[place];
+            if !is_lowered && (share.has_constraint)(place) {
                 self.charge(constraint.size())?;
                 self.constraint(share.id(place), constraint, None);
             }
@@ -218,8 +223,20 @@ impl<'a> Lowering<'a> {
         unfixed.sort_unstable();
         let aliased = unfixed.windows(2).any(|pair| pair[0] == pair[1]);
         let (cost, weight) = (global.cost(), u32::try_from(global.least_work()).unwrap_or(u32::MAX));
-        let number = self.enqueue(id.with(0), Kernel::Global { global, weight, aliased }, cost);
-        reads.into_iter().for_each(|(x, event)| self.on(x, event, Subscription::Wake(number)));
+        let filters = global.filters_changes();
+        let number =
+            self.enqueue(id.with(0), Kernel::Global { global, weight, aliased, is_rationed: false }, cost);
+        for ((x, event), place) in reads.into_iter().zip(0..) {
+            self.on(
+                x,
+                event,
+                if filters {
+                    Subscription::Advise { global: number, place }
+                } else {
+                    Subscription::Wake(number)
+                },
+            );
+        }
     }
 
     /// Removes the value of each of `sources`, once fixed, from the others among `targets`.

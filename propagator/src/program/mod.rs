@@ -5,6 +5,7 @@
 
 mod alternatives;
 mod binary;
+mod differences;
 mod divergence;
 mod incremental;
 mod lane_exchange;
@@ -12,6 +13,7 @@ mod learning;
 mod lower;
 mod queue;
 mod ready_set;
+mod redundant;
 mod staged_root;
 mod subscriptions;
 mod summary;
@@ -38,6 +40,7 @@ pub use table::{Propagator, PropagatorTable};
 
 use crate::kernels::Effort;
 use crate::kernels::clauses::Clauses;
+use crate::kernels::differences::Differences;
 use crate::kernels::rows::Rows;
 use crate::kernels::sum::{LARGEST_RANGE, Sum};
 use crate::{Halt, Isa};
@@ -53,13 +56,16 @@ struct Queued {
 enum Kernel {
     Sum(Sum),
     Rows(Box<Rows>),
+    /// The state's graph of differences.
+    Differences,
     /// An indexical for the evaluator.
     Rule(Arc<Indexical>),
-    /// `aliased` says that a variable stands in several places.
+    /// `aliased` says that a variable stands in several places, and `is_rationed` that it has an [account](redundant).
     Global {
         global: Box<dyn Global>,
         weight: u32,
         aliased: bool,
+        is_rationed: bool,
     },
 }
 
@@ -103,6 +109,7 @@ struct State {
     /// Levels that the slacks have yet to undo. Put off until a call has begun, a team's members do that together.
     owed_pops: u32,
     clauses: Clauses,
+    differences: Differences,
     evaluator: Evaluator,
     /// What to return to when each incremental post is retracted.
     posts: Vec<incremental::Extent>,
@@ -111,6 +118,7 @@ struct State {
     staged_root: StagedRoot,
     divergence: Divergence,
     learner: Option<Box<learning::LearningState>>,
+    redundant: redundant::Accounts,
     timer: Option<Box<timing::Timer>>,
     settled: Settled,
     undo: Vec<Undo>,
@@ -215,6 +223,7 @@ impl Program {
         });
         state.conflict = None;
         state.queue.clear();
+        state.differences.clear();
         let mark = state.marks.pop().unwrap_or(0);
         while self.state.undo.len() > mark {
             match self.state.undo.pop() {
@@ -404,7 +413,8 @@ impl State {
     #[inline(always)]
     fn run_queued<const REMEMBER: bool>(&mut self, number: u32, budget: u64, quiet: bool) -> Outcome {
         let (store, Queued { reason, kernel }) = (&mut self.store, &mut self.queued[number as usize]);
-        store.blame(*reason);
+        let reason = *reason;
+        store.blame(reason);
         let status = match kernel {
             Kernel::Sum(sum) => {
                 self.indexicals += 1;
@@ -426,17 +436,28 @@ impl State {
                 }
                 Status::Settled
             }
+            Kernel::Differences => {
+                self.indexicals += 1;
+                if !self.differences.run(&mut self.slacks, store, budget, &mut self.divergence.cycle)? {
+                    self.queue.wake(number);
+                }
+                Status::Unsettled
+            }
             Kernel::Rule(rule) => {
                 self.indexicals += 1;
                 store.budget.add(16);
                 self.evaluator.run(rule, store).map(|()| Status::Unsettled)?
             }
-            Kernel::Global { global, weight, aliased } => {
+            Kernel::Global { global, weight, aliased, is_rationed } => {
                 self.indexicals += 1;
-                let least = store.budget.spent() + 4 + u64::from(*weight);
-                let status = global.run(store);
-                store.budget.add(least.saturating_sub(store.budget.spent()));
-                status.map(|status| if *aliased { Status::Unsettled } else { status })?
+                let began = store.budget.spent();
+                let status =
+                    global.run(store).map(|status| if *aliased { Status::Unsettled } else { status });
+                store.budget.add((began + 4 + u64::from(*weight)).saturating_sub(store.budget.spent()));
+                if *is_rationed {
+                    self.charge_redundant(number, self.store.budget.spent() - began);
+                }
+                status?
             }
         };
         self.settled =

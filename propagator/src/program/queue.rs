@@ -80,6 +80,12 @@ impl PropagationQueue {
         }
     }
 
+    /// Whether waking it would queue it.
+    #[inline]
+    pub fn is_asleep(&self, number: u32) -> bool {
+        self.states[number as usize] < QUEUES
+    }
+
     /// The queue of the smallest cost, ready to take several propagators in a row.
     #[inline(always)]
     pub fn cheapest(&mut self) -> Waker<'_> {

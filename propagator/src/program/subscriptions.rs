@@ -122,7 +122,22 @@ pub(super) enum Subscription {
         lane: u32,
         exact: bool,
     },
+    /// A node of the graph of differences has risen.
+    Node {
+        graph: u32,
+        node: u32,
+    },
+    /// `y` is the guard of one of its rows, and has become true.
+    Row {
+        graph: u32,
+        row: u32,
+    },
     Wake(u32),
+    /// Wakes a global constraint if it says that this place of its reads concerns it.
+    Advise {
+        global: u32,
+        place: u32,
+    },
 }
 
 impl Subscription {
@@ -135,8 +150,9 @@ impl Subscription {
             Subscription::Equal { .. } | Subscription::Guarded(..) => 3,
             Subscription::Image { .. } => 4,
             Subscription::Terms(..) | Subscription::Guard { .. } => 5,
-            Subscription::Lane { .. } => 6,
+            Subscription::Lane { .. } | Subscription::Node { .. } | Subscription::Row { .. } => 6,
             Subscription::Wake(_) => 7,
+            Subscription::Advise { .. } => 8,
         }
     }
 

@@ -24,11 +24,11 @@ impl Program {
         let terms = |queued: &super::Queued| match &queued.kernel {
             Kernel::Sum(sum) => sum.arity(),
             Kernel::Global { weight, .. } => *weight as usize,
-            Kernel::Rows(_) | Kernel::Rule(_) => 0,
+            Kernel::Rows(_) | Kernel::Differences | Kernel::Rule(_) => 0,
         };
         let queued = &self.state.queued;
         let kernels = size_of_val(&queued[..]) + PER_TERM * queued.iter().map(terms).sum::<usize>();
-        PER_VARIABLE * self.store().var_count() + kernels
+        PER_VARIABLE * self.store().var_count() + kernels + self.state.differences.bytes()
     }
 
     /// About how much more its search has taken: for the trail, the log and clauses.
@@ -58,6 +58,7 @@ impl Program {
             let name = match &queued.kernel {
                 Kernel::Sum(_) => "sum with a shared slack".into(),
                 Kernel::Rows(rows) => format!("row kernel ({})", rows.describe()),
+                Kernel::Differences => format!("graph of {} differences", self.state.differences.row_count()),
                 Kernel::Rule(_) => "interpreted indexical (it has no kernel's shape)".into(),
                 Kernel::Global { global, .. } if global.name() == "linear" => {
                     "sum from scratch (a disequality, or past 62 bits)".into()
@@ -90,7 +91,10 @@ impl Program {
                     Subscription::Terms(..)
                     | Subscription::Guard { .. }
                     | Subscription::Lane { .. }
-                    | Subscription::Wake(_) => continue,
+                    | Subscription::Node { .. }
+                    | Subscription::Row { .. }
+                    | Subscription::Wake(_)
+                    | Subscription::Advise { .. } => continue,
                 };
                 *inline.entry(name).or_default() += count;
             }

@@ -102,7 +102,7 @@ impl State {
     }
 
     pub(super) fn time_subscription(&mut self, subscription: &Subscription) {
-        self.time_kind(match subscription {
+        let kind = match subscription {
             Subscription::Implications(..) => "clause",
             Subscription::Bound { .. } | Subscription::Differ { .. } | Subscription::Equal { .. } => {
                 "comparison"
@@ -112,14 +112,18 @@ impl State {
             Subscription::Image { .. } => "table",
             Subscription::Terms(..) | Subscription::Guard { .. } => "linear",
             Subscription::Lane { .. } => "binary constraints in rows",
+            Subscription::Node { .. } | Subscription::Row { .. } => "difference",
             Subscription::Wake(_) => return,
-        });
+            &Subscription::Advise { global, .. } => return self.time_queued(global),
+        };
+        self.time_kind(kind);
     }
 
     pub(super) fn time_queued(&mut self, number: u32) {
         let kind = match &self.queued[number as usize].kernel {
             Kernel::Sum(_) => "linear",
             Kernel::Rows(_) => "binary constraints in rows",
+            Kernel::Differences => "difference",
             Kernel::Rule(_) => "indexical",
             Kernel::Global { global, .. } => global.name(),
         };

@@ -118,7 +118,23 @@ impl State {
                 Subscription::Lane { rows, lane, exact } if WAKE && (!exact || rows != exempt) => {
                     self.refresh_lane(rows, lane, !NARROW);
                 }
+                Subscription::Node { graph, node } if WAKE => {
+                    let least = if trigger == Trigger::Min { lo } else { -hi };
+                    if self.differences.hear_rise(node, least, &self.slacks) {
+                        self.queue.wake(graph);
+                    }
+                }
+                Subscription::Row { graph, row } if WAKE => {
+                    self.differences.hear_guard(row);
+                    self.queue.wake(graph);
+                }
                 Subscription::Wake(number) if WAKE && number != exempt => self.queue.wake(number),
+                // Threads that share out the narrowing remember different supports, and must still wake alike.
+                Subscription::Advise { global, place } if WAKE && global != exempt => {
+                    if !NARROW || (self.queue.is_asleep(global) && self.is_concerned(global, place)) {
+                        self.queue.wake(global);
+                    }
+                }
                 Subscription::Implications(..)
                 | Subscription::Bound { .. }
                 | Subscription::Differ { .. }
@@ -129,7 +145,10 @@ impl State {
                 | Subscription::Terms(..)
                 | Subscription::Guard { .. }
                 | Subscription::Lane { .. }
-                | Subscription::Wake(_) => {}
+                | Subscription::Node { .. }
+                | Subscription::Row { .. }
+                | Subscription::Wake(_)
+                | Subscription::Advise { .. } => {}
             }
         }
         Ok(())
@@ -210,6 +229,13 @@ impl State {
             }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn is_concerned(&self, number: u32, place: u32) -> bool {
+        let Kernel::Global { global, .. } = &self.queued[number as usize].kernel else { return true };
+        self.store.budget.add(3);
+        global.is_concerned(place as usize, &self.store)
     }
 
     #[inline]

@@ -2,6 +2,8 @@
 //!
 //! Invariant: an atom marked true holds in the store. Once the queue of changes is empty, so does the converse.
 
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::ops::Not;
 
 use indexicals::{Atom, Change, Loss, Store, Test, Var};
@@ -59,6 +61,8 @@ struct Truth {
     trail: Vec<(AtomId, u32)>,
     /// How many of those have had their watches visited.
     visited: usize,
+    /// The atoms that were true already when they got their numbers, the deepest on top.
+    latecomers: BinaryHeap<(u32, AtomId)>,
 }
 
 impl Truth {
@@ -100,6 +104,12 @@ impl Atoms {
     #[inline(always)]
     pub fn value(&self, atom: AtomId) -> i8 {
         self.truth.values[atom.index()]
+    }
+
+    /// The atoms that have become true in the levels up to `depth`, but for those that were numbered later.
+    pub fn true_until(&self, depth: usize) -> impl ExactSizeIterator<Item = AtomId> + '_ {
+        let count = self.truth.trail.partition_point(|entry| entry.1 as usize <= depth);
+        self.truth.trail[..count].iter().map(|entry| entry.0)
     }
 
     /// Whether any atom is on the variable at `index`.
@@ -152,6 +162,7 @@ impl Atoms {
         }
         self.free.iter().for_each(|atom| self.truth.values[atom.index()..][..2].fill(0));
         self.truth.trail.retain(|entry| kept(entry.0));
+        self.truth.latecomers.retain(|entry| kept(entry.1));
         self.truth.visited = self.truth.trail.len();
     }
 
@@ -160,11 +171,9 @@ impl Atoms {
     #[inline]
     pub fn set_earlier(&mut self, atom: AtomId, depth: u32) {
         if self.value(atom) == 0 {
-            self.truth.set(atom, depth);
-            let (trail, last) = (&mut self.truth.trail, self.truth.visited);
-            let place = trail[..last].partition_point(|entry| entry.1 <= depth);
-            trail[place..].rotate_right(1);
-            self.truth.visited += 1;
+            self.truth.values[atom.index()] = 1;
+            self.truth.values[(!atom).index()] = -1;
+            self.truth.latecomers.push((depth, atom));
         }
     }
 
@@ -236,9 +245,15 @@ impl Atoms {
     /// Unmarks what became true below `depth`, and shows `released` each atom.
     #[inline]
     pub fn backtrack(&mut self, depth: usize, mut released: impl FnMut(AtomId)) {
-        let Truth { values, trail, visited } = &mut self.truth;
+        let Truth { values, trail, visited, latecomers } = &mut self.truth;
         while let Some((atom, _)) = trail.pop_if(|entry| entry.1 as usize > depth) {
             (values[atom.index()], values[(!atom).index()], *visited) = (0, 0, trail.len());
+            released(atom);
+        }
+        while let Some(deepest) = latecomers.peek_mut().filter(|entry| entry.0 as usize > depth) {
+            let (_, atom) = PeekMut::pop(deepest);
+            values[atom.index()] = 0;
+            values[(!atom).index()] = 0;
             released(atom);
         }
     }

@@ -6,6 +6,7 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 use indexicals::{Atom, PropagatorId, Reason, Store};
 
+use super::subsumption::{Subsumption, subsumptions};
 use super::{AtomId, Clauses, HEADER, IS_LEARNED, LENGTH, PROPAGATOR};
 use crate::Thresholds;
 
@@ -25,6 +26,17 @@ struct Record {
     glue: u32,
     /// The deletions so far, when it was learned or last used.
     used: u32,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    New,
+    /// It has taken part in a conflict.
+    Used,
+    Vivified,
+    /// Another clause subsumes it, so it goes at the next deletion.
+    Subsumed,
 }
 
 #[derive(Clone, Default)]
@@ -47,7 +59,8 @@ impl Clauses {
     /// Adds a clause whose first atom is to be enforced, with its second atom the last to have become false, and
     /// returns it as a reason. Each comes with the depth from which it is false, or 0 if it is undecided.
     pub fn learn(&mut self, atoms: impl Iterator<Item = (Atom, u32)>, glue: u32) -> Reason {
-        let record = Record { start: self.arena.len() as u32, glue, used: self.learned.deletions };
+        let record =
+            Record { start: self.arena.len() as u32, glue, used: self.learned.deletions, stage: Stage::New };
         let number = self.learned.free.pop().unwrap_or(self.learned.records.len() as u32);
         self.learned.records.resize(self.learned.records.len().max(number as usize + 1), record);
         self.learned.records[number as usize] = record;
@@ -94,7 +107,45 @@ impl Clauses {
         let record = self.learned.records[number as usize];
         let is_worth_a_look = record.glue > CORE && record.used != self.learned.deletions;
         let glue = if is_worth_a_look { glue(self).min(record.glue) } else { record.glue };
-        self.learned.records[number as usize] = Record { glue, used: self.learned.deletions, ..record };
+        let stage = if record.stage == Stage::New { Stage::Used } else { record.stage };
+        self.learned.records[number as usize] =
+            Record { glue, used: self.learned.deletions, stage, ..record };
+    }
+
+    /// The clauses that are worth vivifying: those which a tier keeps and a conflict has used. The best come first.
+    pub fn due_for_vivification(&self) -> Vec<u32> {
+        let is_due = |&(number, glue): &(u32, u32)| {
+            glue <= MIDDLE && self.learned.records[number as usize].stage == Stage::Used
+        };
+        let mut due: Vec<(u32, u32)> = self.all_learned().filter(is_due).collect();
+        due.sort_by_key(|&(number, glue)| (glue, self.learned(number).len()));
+        due.into_iter().map(|entry| entry.0).collect()
+    }
+
+    /// Notes that a clause has been vivified, and whether a shorter one replaces it. Returns its glue.
+    pub fn note_vivified(&mut self, number: u32, is_replaced: bool) -> u32 {
+        let record = &mut self.learned.records[number as usize];
+        record.stage = if is_replaced { Stage::Subsumed } else { Stage::Vivified };
+        record.glue
+    }
+
+    /// Marks the clauses that others subsume. One that subsumes another takes over its claims to be kept.
+    fn mark_subsumed(&mut self, store: &Store) {
+        let records = &self.learned.records;
+        let numbers = self.all_learned().map(|entry| entry.0);
+        let clauses = numbers
+            .filter(|&number| {
+                records[number as usize].stage != Stage::Subsumed && records[number as usize].glue <= MIDDLE
+            })
+            .map(|number| (number, self.members(records[number as usize].start)));
+        for Subsumption { stronger, weaker } in subsumptions(clauses.collect(), &self.atoms, store) {
+            let weaker = &mut self.learned.records[weaker as usize];
+            weaker.stage = Stage::Subsumed;
+            let Record { glue, used, .. } = *weaker;
+            let stronger = &mut self.learned.records[stronger as usize];
+            stronger.glue = stronger.glue.min(glue);
+            stronger.used = stronger.used.max(used);
+        }
     }
 
     /// Whether enough clauses have come since the last deletion.
@@ -115,7 +166,7 @@ impl Clauses {
         self.learned.deletions
     }
 
-    /// Deletes the clauses that hold at the root, the model's too, and the worse half of those that no tier keeps and
+    /// Deletes the clauses that hold at the root, the model's too, those that are subsumed, and the worse half of those that no tier keeps and
     /// that are not reasons in the log of `store`. Returns the atoms that some clause still has, by half their number.
     pub fn delete_worst(&mut self, store: &Store, most_atoms: usize) -> BitVec {
         let atoms = (0..self.atoms.count() as u32).map(|number| self.atoms.get(AtomId(number)));
@@ -130,9 +181,15 @@ impl Clauses {
         let reasons =
             store.log().iter().map(|entry| entry.reason).filter(|r| r.propagator == PropagatorId::LEARNED);
         reasons.for_each(|reason| is_reason.set(reason.detail as usize, true));
+        self.mark_subsumed(store);
+        let is_subsumed = |number: &u32| {
+            self.learned.records[*number as usize].stage == Stage::Subsumed && !is_reason[*number as usize]
+        };
+        let subsumed: Vec<u32> = self.all_learned().map(|entry| entry.0).filter(is_subsumed).collect();
+        subsumed.into_iter().for_each(|number| self.learned.delete(number));
         let (now, records) = (self.learned.deletions, &self.learned.records);
         let rank = |number: u32| {
-            let Record { start, glue, used } = records[number as usize];
+            let Record { start, glue, used, .. } = records[number as usize];
             let is_kept = glue <= CORE || (glue <= MIDDLE && now - used < MIDDLE_LIFE);
             (!is_kept, used != now, glue, self.members(start).len())
         };
@@ -155,7 +212,13 @@ impl Clauses {
     fn compact(&mut self, is_satisfied: impl Fn(&[u32]) -> bool) -> BitVec {
         let (old, mut start) = (std::mem::take(&mut self.arena), 0);
         let mut is_used = bitvec![0; self.atoms.count() / 2];
-        self.watches.iter_mut().for_each(|watches| *watches = Vec::with_capacity(watches.len() / 2));
+        for watches in &mut self.watches {
+            let needed = watches.len();
+            watches.clear();
+            if watches.capacity() > 4 * needed {
+                watches.shrink_to(needed);
+            }
+        }
         while let Some(&length) = old.get(start + LENGTH) {
             let clause = &old[start..][..HEADER + length as usize];
             let number = clause[PROPAGATOR].checked_sub(IS_LEARNED).map(|number| number as usize);

@@ -5,6 +5,7 @@
 
 mod atoms;
 mod learned;
+mod subsumption;
 
 pub use atoms::AtomId;
 use atoms::Atoms;
@@ -21,7 +22,7 @@ const IS_LEARNED: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 struct Watch {
-    /// Where the clause starts in the arena.
+    /// Where the clause starts in the arena. A learned clause of two atoms is all here, and has [`IS_LEARNED`] plus its number.
     clause: u32,
     /// Another of its atoms.
     blocker: AtomId,
@@ -61,10 +62,11 @@ impl Clauses {
         let length = self.arena.len() - clause - HEADER;
         self.arena[clause + LENGTH] = length as u32;
         self.watches.resize(self.atoms.count(), Vec::new());
+        let own = self.arena[clause + PROPAGATOR];
+        let handle = if length == 2 && own >= IS_LEARNED { own } else { clause as u32 };
         for side in 0..2 {
             let blocker = AtomId(self.arena[clause + HEADER + 1 - side]);
-            self.watches[self.arena[clause + HEADER + side] as usize]
-                .push(Watch { clause: clause as u32, blocker });
+            self.watches[self.arena[clause + HEADER + side] as usize].push(Watch { clause: handle, blocker });
         }
         length
     }
@@ -143,6 +145,10 @@ impl Clauses {
             if self.atoms.value(watch.blocker) > 0 {
                 continue;
             }
+            if watch.clause >= IS_LEARNED {
+                self.imply::<NARROW>(watch.blocker, watch.clause, store, defer)?;
+                continue;
+            }
             let (header, rest) = self.arena[watch.clause as usize..].split_at_mut(HEADER);
             let atoms = &mut rest[..header[LENGTH] as usize];
             let other = AtomId(atoms[0] ^ atoms[1] ^ falsified.0);
@@ -162,17 +168,31 @@ impl Clauses {
                 self.watches[atoms[1] as usize].push(watches.swap_remove(place));
                 continue;
             }
-            let (atom, own) = (self.atoms.get(other), header[PROPAGATOR]);
-            let reason = own
-                .checked_sub(IS_LEARNED)
-                .map_or(PropagatorId(own).with(0), |n| PropagatorId::LEARNED.with(n));
-            if NARROW {
-                store.blame(reason);
-                atom.enforce(store)?;
-                self.atoms.set(other, store.depth());
-            } else {
-                defer(atom, reason);
-            }
+            let own = header[PROPAGATOR];
+            self.imply::<NARROW>(other, own, store, defer)?;
+        }
+        Ok(())
+    }
+
+    /// Enforces or defers the `last` atom of a clause, whose header has `own` for its propagator.
+    #[inline(always)]
+    fn imply<const NARROW: bool>(
+        &mut self,
+        last: AtomId,
+        own: u32,
+        store: &mut Store,
+        defer: &mut impl FnMut(Atom, Reason),
+    ) -> Outcome {
+        let reason = match own.checked_sub(IS_LEARNED) {
+            Some(number) => PropagatorId::LEARNED.with(number),
+            None => PropagatorId(own).with(0),
+        };
+        if NARROW {
+            store.blame(reason);
+            self.atoms.get(last).enforce(store)?;
+            self.atoms.set(last, store.depth());
+        } else {
+            defer(self.atoms.get(last), reason);
         }
         Ok(())
     }
