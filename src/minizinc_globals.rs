@@ -21,6 +21,13 @@ pub fn sort(xs: Vec<Expr>, sorted: Vec<Expr>) -> Constraint {
     })
 }
 
+/// `left[i]` and `right[i]`, which are 0 or 1, are both 1 at `count` places.
+pub fn overlap(left: Vec<Expr>, right: Vec<Expr>, count: Expr) -> Constraint {
+    Constraint::on([left, right, vec![count]], |network, [left, right, count]| {
+        same_length(&[left.len(), right.len()]).map(|()| globals::overlap(network, &left, &right, count[0]))
+    })
+}
+
 /// Each value of `chain` but the first occurs in `xs` only after the one before it has.
 pub fn value_precede_chain(chain: Vec<i64>, xs: Vec<Expr>) -> Constraint {
     Constraint::on([xs], move |network, [xs]| {

@@ -127,7 +127,8 @@ impl Session<'_> {
             self.stream.finish(&explain::conflict(&model, &options)?);
             return Ok(());
         }
-        let instance = self.agree(flatzinc::read(&bytes).map_err(located))?;
+        let read = if self.uses_checkpoints() { flatzinc::read_for_checkpoints } else { flatzinc::read };
+        let instance = self.agree(read(&bytes).map_err(located))?;
         let needs_fingerprint = self.uses_checkpoints() && self.is_first();
         let fingerprint =
             needs_fingerprint.then(|| flatzinc::fingerprint(&bytes)).transpose().map_err(located)?;

@@ -72,7 +72,8 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// How checkpoints name its variables, given the [`fingerprint`] of its file.
+    /// How checkpoints name its variables, given the [`fingerprint`] of its file. It must be [read for
+    /// them](read_for_checkpoints).
     pub fn naming(&self, fingerprint: u128) -> Naming {
         let declared = self.variables.iter().map(|(_, x)| (place(x.var), x.offset)).collect();
         let shown = self.output.cells().filter_map(|(offset, x)| x.map(|_| offset)).collect();
@@ -80,14 +81,27 @@ impl Instance {
     }
 }
 
+/// So many members take about 100 MB in free search.
+const ROOM_FOR_COUNTED_SETS: u64 = 50_000;
+
 /// Reads FlatZinc, as text or as JSON.
 pub fn read(bytes: &[u8]) -> Result<Instance, ReadError> {
-    parse_then(bytes, |program, _| build(program, None))
+    read_within(bytes, ROOM_FOR_COUNTED_SETS)
+}
+
+/// As [`read`], with a variable for each member of every set, as checkpoints number them.
+pub fn read_for_checkpoints(bytes: &[u8]) -> Result<Instance, ReadError> {
+    read_within(bytes, u64::MAX)
+}
+
+/// As [`read`], with `room` for so many members of the sets that are only counted. If they have more, they get no variables.
+pub fn read_within(bytes: &[u8], room: u64) -> Result<Instance, ReadError> {
+    parse_then(bytes, |program, _| build(program, None, room))
 }
 
 /// As [`read`], with each constraint named by its origin, for explanations. Those on sets have no names.
 pub fn read_named(bytes: &[u8]) -> Result<Instance, ReadError> {
-    parse_then(bytes, |program, text| build(program, Some(text)))
+    parse_then(bytes, |program, text| build(program, Some(text), ROOM_FOR_COUNTED_SETS))
 }
 
 /// A hash of what the model says. Its layout, names, encoding and search annotations do not matter.
@@ -95,7 +109,7 @@ pub fn fingerprint(bytes: &[u8]) -> Result<u128, ReadError> {
     parse_then(bytes, |program, _| Ok(fingerprint::of(&program)))
 }
 
-fn parse_then<T>(bytes: &[u8], then: fn(Program, &str) -> Result<T, Fault>) -> Result<T, ReadError> {
+fn parse_then<T>(bytes: &[u8], then: impl FnOnce(Program, &str) -> Result<T, Fault>) -> Result<T, ReadError> {
     let text = text::decode(bytes);
     let program = if text.trim_start().starts_with('{') { json::parse(&text) } else { parser::parse(&text) };
     program
@@ -112,9 +126,9 @@ struct Lowered<'a> {
 }
 
 /// Builds the model, with named constraints if the `text` of the program is given.
-fn build(mut program: Program, text: Option<&str>) -> Result<Instance, Fault> {
+fn build(mut program: Program, text: Option<&str>, room: u64) -> Result<Instance, Fault> {
     let floats = floats::lower(&mut program)?;
-    let sets = Sets::declare(&mut program)?;
+    let sets = Sets::declare(&mut program, room)?;
     let names: HashMap<usize, String> = text.map_or_else(HashMap::new, |text| {
         let origins = Origins::new(text, &program);
         program.constraints.iter().filter_map(|item| Some((item.at, origins.name(item)?))).collect()

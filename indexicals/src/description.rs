@@ -73,6 +73,8 @@ pub enum Description<'a> {
     DistinctValues { vars: &'a [Var], count: Var },
     /// `sorted` is `vars` in increasing order.
     Sort { vars: &'a [Var], sorted: &'a [Var] },
+    /// Both 0/1 variables of `count` of the pairs are 1.
+    Overlap { pairs: &'a [[Var; 2]], count: Var },
     /// The sum of these 0/1 variables is odd, or else even.
     Parity { vars: &'a [Var], odd: bool },
     /// An automaton allows each of `vars` in turn, at costs that sum to `total`. Its transitions are made when they are

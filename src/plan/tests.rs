@@ -113,7 +113,7 @@ const TABLE: &[(&str, &str)] = &[
     ),
     ("phases without=cores", "dfs by 1 worker, the model's search; --without has no effect.."),
     ("phases gap=0.1", "dfs by 1 worker, the model's search; --gap needs an objective"),
-    ("without=luck", "refused: `luck` is not one of weighted, depth-first, learning, .."),
+    ("without=luck", "refused: `luck` is not one of weighted, schedules, tours, .."),
     ("checkpoint strategy=lds", "refused: checkpoints need .."),
     ("mpi strategy=tdfp", "refused: across ranks, --search .."),
     ("mpi repeatable", "refused: across ranks, --deterministic and --repeatable .."),

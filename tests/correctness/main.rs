@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod configurations;
+mod counted_sets;
 mod diagrams;
 mod embedding;
 mod explanations;

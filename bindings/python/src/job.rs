@@ -89,7 +89,7 @@ impl Job {
     fn of_flatzinc(py: Python<'_>, text: &[u8], name: &str, given: &Bound<'_, PyDict>) -> PyResult<Job> {
         let (options, located) = (options(given)?, |error| Error::InvalidArgument(format!("{name}:{error}")));
         released(py, || {
-            let instance = flatzinc::read(text).map_err(located)?;
+            let instance = flatzinc::read_for_checkpoints(text).map_err(located)?;
             let naming = instance.naming(flatzinc::fingerprint(text).map_err(located)?);
             Ok(Job {
                 inner: job::Job::with_naming(&instance.model, naming, &options)?,

@@ -5,7 +5,10 @@ use crate::{run, statistic};
 #[test]
 fn the_plan_is_logged() {
     let err = run("pentagons.fzn -v -p 2 --without annealing,depth-first").err;
-    assert!(err.contains("plan: a portfolio on up to 2 threads: weighted degree, clause learning,"), "{err}");
+    assert!(
+        err.contains("plan: a portfolio on up to 2 threads: weighted degree, schedules, tours,"),
+        "{err}"
+    );
     assert!(err.contains("ns a unit") && !err.contains("annealing"), "{err}");
     run("pentagons.fzn --without luck").fails_with("possible values: weighted");
 }
@@ -58,7 +61,7 @@ fn the_study_is_simulated_and_the_same_each_time() {
 
 #[test]
 fn verbose_statistics_show_each_kind_of_constraint() {
-    let err = run("pentagons.fzn -s -v --learning on").err;
+    let err = run("pentagons.fzn -s -v").err;
     let prunings = |kind: &str| {
         let line = err.lines().find(|line| line.contains(&format!("profile: {kind} "))).expect(&err);
         line.split_whitespace().nth_back(1).unwrap().parse::<u64>().unwrap()

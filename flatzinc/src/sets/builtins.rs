@@ -24,7 +24,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    fn named(name: &str) -> Option<Operation> {
+    pub fn named(name: &str) -> Option<Operation> {
         match name {
             "set_union" => Some(Operation::Union),
             "set_intersect" => Some(Operation::Intersection),
@@ -132,7 +132,9 @@ impl Poster<'_> {
         sets: &[Set<'_>; 3],
         control: &Control,
     ) -> Result<(), String> {
-        self.everywhere(sets, control, |[left, right, result]| result.iff(operation.holds(left, right)))?;
+        if !sets[2].is_only_counted() {
+            self.everywhere(sets, control, |[left, right, result]| result.iff(operation.holds(left, right)))?;
+        }
         if let Control::None = control { self.count_operation(operation, sets) } else { Ok(()) }
     }
 

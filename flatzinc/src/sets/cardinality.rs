@@ -5,6 +5,7 @@
 //! These are the cardinality rules of Azevedo's Cardinal solver, as linear constraints.
 
 use arcwise::constraints::element;
+use arcwise::internal::overlap as shared_members;
 use arcwise::{Domain, Expr};
 
 use super::builtins::Operation;
@@ -55,13 +56,16 @@ impl Poster<'_> {
     }
 
     fn count(&mut self, place: usize, given: Option<Expr>) -> Result<(), String> {
-        let members = Set::Variable(place as u32, &self.sets.0[place]).members();
+        let set = Set::Variable(place as u32, &self.sets.0[place]);
         let cardinality = match given {
             Some(given) => given,
-            None => self.new_var(0..=members.len() as i64)?.into(),
+            None => self.new_var(0..=room([set.universe()]))?.into(),
         };
-        let sum: Expr = members.map(|(_, member)| self.bindings[member as usize]).sum();
         self.cardinalities[place] = Some(cardinality.clone());
+        if set.is_only_counted() {
+            return Ok(());
+        }
+        let sum: Expr = set.members().map(|(_, member)| self.bindings[member as usize]).sum();
         self.post(sum.equals(cardinality))
     }
 
@@ -109,6 +113,12 @@ impl Poster<'_> {
         let Some([left, right, result]) = sizes.as_deref() else { return Ok(()) };
         let known = (operation == Operation::Intersection).then_some(result);
         let overlap = self.overlap([&sets[0], &sets[1]], [left, right], known)?;
+        if sets[2].is_only_counted() {
+            let common = sets[0].universe().intersection(sets[1].universe());
+            let [left, right] =
+                [0, 1].map(|side| common.values().map(|value| self.indicator(&sets[side], value)).collect());
+            self.post(shared_members(left, right, overlap.clone()))?;
+        }
         let size = match operation {
             Operation::Union => left.clone() + right - overlap,
             Operation::Intersection => overlap,

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod cardinality;
+mod counted;
 mod membership;
 mod order;
 
@@ -24,6 +25,8 @@ pub struct Members {
     /// The universe's values in order. Their Booleans are consecutive variables of the file, from `first`.
     values: Vec<i64>,
     first: u32,
+    /// Whether it has none, since it is [only counted](counted).
+    is_only_counted: bool,
 }
 
 #[derive(Clone)]
@@ -40,6 +43,10 @@ impl<'a> Set<'a> {
             Set::Constant(set) => set,
             Set::Variable(_, members) => &members.universe,
         }
+    }
+
+    fn is_only_counted(&self) -> bool {
+        matches!(self, Set::Variable(_, members) if members.is_only_counted)
     }
 
     fn place(&self) -> Option<u32> {
@@ -98,27 +105,30 @@ pub fn concerns(item: &Item) -> bool {
 pub struct Sets(Vec<Members>);
 
 impl Sets {
-    /// Adds the Booleans to the variables of `program`.
-    pub fn declare(program: &mut Program) -> Result<Sets, Fault> {
+    /// Adds the Booleans to the variables of `program`. The sets that are only counted get theirs if there is `room` for so many.
+    pub fn declare(program: &mut Program, room: u64) -> Result<Sets, Fault> {
         let declared = std::mem::take(&mut program.sets);
         if declared.is_empty() {
             return Ok(Sets(Vec::new()));
         }
         let universes = universes(&declared, &program.constraints)?;
-        check_size(&declared, &universes, program)?;
+        let only_counted = counted::only_counted(program, &universes, room);
+        check_size(&declared, &universes, &only_counted, program)?;
         let variables = &mut program.variables;
-        let members = |(SetVariable { name, at, .. }, universe): (SetVariable, Domain)| {
-            let (values, first): (Vec<i64>, _) = (universe.values().collect(), variables.len() as u32);
-            let boolean = |value| Variable {
-                name: format!("{name}[{value}]").into(),
-                domain: (0..=1).into(),
-                is_bool: true,
-                at,
+        let members =
+            |((SetVariable { name, at, .. }, universe), is_only_counted): ((SetVariable, Domain), bool)| {
+                let values: Vec<i64> = if is_only_counted { Vec::new() } else { universe.values().collect() };
+                let first = variables.len() as u32;
+                let boolean = |value| Variable {
+                    name: format!("{name}[{value}]").into(),
+                    domain: (0..=1).into(),
+                    is_bool: true,
+                    at,
+                };
+                variables.extend(values.iter().map(boolean));
+                Members { universe, values, first, is_only_counted }
             };
-            variables.extend(values.iter().map(boolean));
-            Members { universe, values, first }
-        };
-        let sets = Sets(declared.into_iter().zip(universes).map(members).collect());
+        let sets = Sets(declared.into_iter().zip(universes).zip(only_counted).map(members).collect());
         // Whether a constant is a member has its Boolean already, and as an alias the constraint costs nothing.
         for item in program.constraints.iter_mut().filter(|item| &*item.name == "set_in_reif") {
             if let [Value::Int(value), set @ Value::SetVar(_), control @ (Value::Var(_) | Value::Int(_))] =
@@ -201,8 +211,15 @@ fn universes(declared: &[SetVariable], items: &[Item]) -> Result<Vec<Domain>, Fa
 }
 
 /// Refuses a model past [`MOST_VALUES`], before anything of that size is made.
-fn check_size(declared: &[SetVariable], universes: &[Domain], program: &Program) -> Result<(), Fault> {
-    let sizes: Vec<u64> = universes.iter().map(Domain::size).collect();
+fn check_size(
+    declared: &[SetVariable],
+    universes: &[Domain],
+    only_counted: &[bool],
+    program: &Program,
+) -> Result<(), Fault> {
+    let size =
+        |(universe, &is_only_counted): (&Domain, &bool)| if is_only_counted { 0 } else { universe.size() };
+    let sizes: Vec<u64> = universes.iter().zip(only_counted).map(size).collect();
     let mut total = 0u64;
     let mut add = |size: u64, name: &str, at: usize| {
         total = total.saturating_add(size);

@@ -7,8 +7,8 @@ use super::Term;
 use super::compile::Compiler;
 use super::row::{Demand, Row, Source};
 use crate::violations::{
-    Arithmetic, Automaton, Binary, Boxes, Circuit, Element, Extremum, Lookup, Propagated, Resource, Rows,
-    Table, Values,
+    Arithmetic, Automaton, Binary, Boxes, Circuit, Element, Extremum, Lookup, Overlap, Propagated, Resource,
+    Rows, Table, Values,
 };
 
 /// An all-different gets a row for each value if there are at most so many for each variable, and so many more.
@@ -147,6 +147,9 @@ impl Compiler<'_> {
             }
             Description::Extremum { vars, result, sign } => {
                 self.add_global([&[result], vars].concat(), Extremum::new(sign));
+            }
+            Description::Overlap { pairs, count } => {
+                self.add_global([pairs.as_flattened(), &[count]].concat(), Overlap)
             }
             Description::Circuit { next } => self.add_global(next.to_vec(), Circuit::default()),
             Description::Resource { tasks, capacity } => self.add_resource(tasks, |_| Var::ZERO, 0, capacity),

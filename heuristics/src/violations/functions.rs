@@ -226,3 +226,41 @@ impl Violation for Arithmetic {
         Some(Suggestion { place, value: value.filter(|&value| value != request.inputs[place]) })
     }
 }
+
+/// The inputs are pairs of 0/1 values, and last how many of those are both 1. O(n), unless a value's partner is 0.
+#[derive(Clone)]
+pub(crate) struct Overlap;
+
+fn shared(inputs: &[i64], budget: &Budget) -> i64 {
+    budget.add(inputs.len() as u64 / 8);
+    inputs.as_chunks().0.iter().map(|[a, b]| a & b).sum()
+}
+
+impl Violation for Overlap {
+    fn update(&mut self, inputs: &[i64], place: usize, _: i64, _: &Budget) -> bool {
+        inputs.get(place ^ 1) != Some(&0)
+    }
+
+    fn amount(&mut self, inputs: &[i64], budget: &Budget) -> i64 {
+        distance(shared(inputs, budget), inputs[inputs.len() - 1])
+    }
+
+    fn defines(&self, place: usize, places: usize) -> bool {
+        place + 1 == places
+    }
+
+    fn result(&mut self, inputs: &[i64], _: usize, budget: &Budget) -> Option<i64> {
+        Some(shared(inputs, budget))
+    }
+
+    fn suggest(&mut self, request: &mut Request<'_>) -> Option<Suggestion> {
+        let (inputs, last) = (request.inputs, request.inputs.len() - 1);
+        let count = shared(inputs, request.budget);
+        if request.picks_result() {
+            return Some(Suggestion::to(last, count));
+        }
+        let value = i64::from(count < request.value(last));
+        let place = request.find(last, |place| inputs[place] != value && inputs[place ^ 1] == 1);
+        Some(Suggestion::to(place.or_else(|| request.find(last, |place| inputs[place] != value))?, value))
+    }
+}

@@ -14,7 +14,7 @@ pub(crate) use boxes::Boxes;
 pub(crate) use circuit::Circuit;
 use dyn_clone::DynClone;
 use fastrand::Rng;
-pub(crate) use functions::{Arithmetic, Element, Extremum, Lookup};
+pub(crate) use functions::{Arithmetic, Element, Extremum, Lookup, Overlap};
 use indexicals::{Budget, Interrupted, Store, Var};
 pub(crate) use propagated::Propagated;
 pub(crate) use resource::Resource;

@@ -308,6 +308,14 @@ impl Builder<'_> {
                     self.in_order(part, &[task.start, task.duration, task.demand]);
                 }
             }
+            Description::Overlap { pairs, count } => {
+                let node = self.node(("overlap", 0, 0));
+                self.var(node, count, "result", 0);
+                for pair in pairs {
+                    let part = self.part(node, ("both", 0, 0));
+                    self.vars(part, pair, "member");
+                }
+            }
             Description::Boxes { axes, starts, sizes } => {
                 let node = self.node(("boxes", 0, 0));
                 for (starts, sizes) in starts.chunks(axes).zip(sizes.chunks(axes)) {
