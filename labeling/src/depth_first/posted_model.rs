@@ -59,7 +59,7 @@ impl DepthFirstEngine {
     }
 
     /// Narrows the root by all that the `model` deduces from it under the current bound. The root needs no
-    /// explanation, so this brings in the propagators that have none. They refute pigeonhole problems, which clauses
+    /// explanation, so this brings in the whole constraints, which are never rationed. They refute pigeonhole problems, which clauses
     /// cannot do in polynomial time.
     pub(super) fn narrow_root_by(&mut self, model: &PostedModel) -> Result<(), Halt> {
         self.engine.restore_facts();

@@ -13,7 +13,7 @@ use indexicals::{
 use super::{Program, State};
 use crate::Thresholds;
 use crate::kernels::clauses::AtomId;
-use crate::learning::{Activity, Analysis, Reasons, Rephasing};
+use crate::learning::{Activity, Analysis, Reasons};
 
 /// An atom that analysis only passes through gets a number and an activity if its variable has at most this span.
 const NARROW: u64 = 64;
@@ -333,44 +333,6 @@ impl Program {
         good.map(|(number, glue)| (self.state.clauses.learned(number).collect(), glue))
     }
 
-    pub(crate) fn due_for_vivification(&self) -> Vec<u32> {
-        self.budget().add(self.state.clauses.learned_count() as u64);
-        self.state.clauses.due_for_vivification()
-    }
-
-    pub(crate) fn note_vivified(&mut self, number: u32, is_replaced: bool) -> u32 {
-        self.state.clauses.note_vivified(number, is_replaced)
-    }
-
-    /// The atoms of a learned clause, the most active first.
-    pub(crate) fn clause_by_activity(&self, number: u32) -> Vec<Atom> {
-        let State { clauses, learner, .. } = &self.state;
-        let activity = |atom: Atom| {
-            let known = learner.as_ref().zip(clauses.atoms.find(atom));
-            known.map_or(0.0, |(learner, number)| learner.activity.of(number))
-        };
-        let mut atoms: Vec<(f64, Atom)> =
-            clauses.learned(number).map(|atom| (activity(atom), atom)).collect();
-        atoms.sort_by(|a, b| b.0.total_cmp(&a.0));
-        atoms.into_iter().map(|entry| entry.1).collect()
-    }
-
-    /// Whether backtracking is to leave the saved phases as they are.
-    pub(crate) fn keep_phases(&mut self, keeps: bool) {
-        self.state.learner.iter_mut().for_each(|learner| learner.activity.keeps_phases = keeps);
-    }
-
-    /// Takes the levels above the newest, which has failed, as the target if they have more atoms than the last one.
-    pub(crate) fn note_target(&mut self) {
-        let State { learner: Some(learner), clauses, store, .. } = &mut self.state else { return };
-        let consistent = clauses.atoms.true_until(store.depth().saturating_sub(1));
-        store.budget.add(learner.activity.offer_target(consistent) as u64 / 2);
-    }
-
-    pub(crate) fn rephase(&mut self, phases: Rephasing) {
-        self.state.learner.iter_mut().for_each(|learner| learner.activity.rephase(phases));
-    }
-
     pub(crate) fn learned_atoms(&self) -> usize {
         self.state.clauses.learned_atoms()
     }
@@ -384,18 +346,6 @@ impl Program {
             free_atoms: clauses.atoms.free_count() as u64,
             fallbacks: learner.as_ref().map_or(0, |learner| learner.fallbacks),
         }
-    }
-
-    /// The most active undecided atom, with the truth that it last had or else that of the target.
-    #[inline]
-    pub(crate) fn most_active(&mut self, toward_target: bool) -> Option<Atom> {
-        let atoms = &self.state.clauses.atoms;
-        self.state
-            .learner
-            .as_mut()?
-            .activity
-            .best(toward_target, |atom| atoms.value(atom) == 0)
-            .map(|atom| atoms.get(atom))
     }
 
     /// The premises for the removal of some values by the entry at `position`, or for the last failure. With them comes

@@ -3,6 +3,7 @@
 //! The loop is driven by variables. Each change runs the [subscriptions] to its events: the cheapest indexicals at
 //! once, the rest by waking a propagator in the [queue]. Those run only when no change is left, cheapest first.
 
+mod activity;
 mod alternatives;
 mod binary;
 mod differences;
