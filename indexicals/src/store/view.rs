@@ -42,6 +42,18 @@ impl<'a> View<'a> {
         Some(View { cell: Cell::of(lo, hi, bits), ..self })
     }
 
+    /// A stretch that has all the holes which this domain has and an `earlier` one of the log has not, unless there are none.
+    pub fn new_holes(self, earlier: View<'_>) -> Option<(i64, i64)> {
+        let (bits, old_bits) = (self.cell.bits, earlier.cell.bits);
+        if self.cell.is_word() || bits as u32 != old_bits as u32 {
+            return Some(self.bounds());
+        }
+        let removals = self.store.holes_of(bits)?.removals_after(version_of(old_bits));
+        let runs = removals.iter().take_while(|run| run.version <= version_of(bits));
+        let hull = runs.map(|run| (run.first, run.last)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        hull.map(|(first, last)| (first + self.offset, last + self.offset))
+    }
+
     /// The lower bound.
     #[inline(always)]
     pub fn min(self) -> i64 {

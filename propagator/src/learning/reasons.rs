@@ -208,8 +208,13 @@ impl Reasons<'_> {
             // No atom says this. Each entry that took values from the gap took holes, and a decision only one.
             let (mut entry, mut after) = (store.newest_entry(index), store.view(Var::at(index)));
             while entry != 0 && store.budget.charge(PREMISE_WORK).is_ok() {
-                let (before, mut from) = (store.before(entry), first);
-                while let Some(start) = before.next(from).filter(|&start| start <= last && entry < position) {
+                let before = store.before(entry);
+                let holes = if entry < position { after.new_holes(before) } else { None };
+                let (mut from, until) = holes.map_or((1, 0), |(lo, hi)| (first.max(lo), last.min(hi)));
+                while from <= until
+                    && let Some(start) = before.next(from).filter(|&start| start <= until)
+                {
+                    store.budget.add(PREMISE_WORK as u64);
                     if after.contains(start) {
                         from = after.next_run(start).map_or(last, |run| run.1) + 1;
                         continue;
