@@ -79,7 +79,10 @@ impl TreeSetup {
 
     /// Presolves and compiles `model`.
     pub fn compile(mut self, model: &Model) -> Result<SearchProblem, Error> {
-        let network = self.query.presolve(&model.network);
+        let mut network = self.query.presolve(&model.network);
+        if let Some(presolving) = self.query.symmetries() {
+            presolving.postsolve.break_symmetries(Arc::make_mut(&mut network));
+        }
         SearchProblem::new(&network, self.query.into(), self.tree).map_err(Error::planning)
     }
 }

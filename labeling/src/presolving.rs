@@ -28,13 +28,18 @@ impl Query {
             objective: self.goal.as_objective(),
             pinned: &pinned,
             shown: &self.shown,
-            breaks_symmetries: !self.keeps_symmetries,
+            seeks_symmetries: !self.keeps_symmetries,
         };
         let Presolved { network, postsolve, report } = presolve(posted, needs, &self.interrupt);
-        if let (Some(known), Some(network)) = (&mut self.known_solution, &network) {
-            known.presolve(network, &postsolve, self.goal, &self.interrupt);
+        if let Some(known) = self.known_solution.as_mut().filter(|_| !report.is_empty()) {
+            known.presolve(network.as_ref().unwrap_or(posted), &postsolve, self.goal, &self.interrupt);
         }
         self.presolving = Some(Arc::new(Presolving { postsolve, report }));
         network.map_or_else(|| posted.clone(), Arc::new)
+    }
+
+    /// What presolve has left, if that has symmetries to break.
+    pub fn symmetries(&self) -> Option<&Arc<Presolving>> {
+        self.presolving.as_ref().filter(|presolving| presolving.postsolve.has_symmetries())
     }
 }

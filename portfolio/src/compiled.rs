@@ -1,9 +1,10 @@
 //! The model, compiled once for all subsolvers. Each copies an engine from it.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use heuristics::{Chooser, Model, Scheduling};
-use indexicals::{Budget, Network};
+use indexicals::{Budget, Extension, Network};
 use labeling::{Branching, DepthFirstEngine, Query, Restart, SearchProblem, TreePlan};
 use parking_lot::Mutex;
 use propagator::{Halt, Interrupt, Options, PlanError, Schedule};
@@ -44,6 +45,8 @@ pub(crate) struct Compiled {
     learning: Mutex<Option<Result<Arc<SearchProblem>, &'static str>>>,
     /// The form for heuristics, likewise.
     local: Mutex<Option<LocalModel>>,
+    /// The constraints that break symmetries. They shorten proofs, and only get in the way of a search for better solutions.
+    breakers: Extension,
     restart: Restart,
 }
 
@@ -66,8 +69,17 @@ impl Compiled {
             } else {
                 (compile(options)?, None)
             };
+        let mut breakers = Extension::default();
+        if let Some(presolving) = query.symmetries() {
+            let Ok(extension) = network.unconstrained().extension(network.store().var_count(), |network| {
+                presolving.postsolve.break_symmetries(network);
+                Ok::<(), Infallible>(())
+            });
+            breakers = extension;
+        }
         Ok(Compiled {
             network,
+            breakers,
             plain,
             team,
             learning: Mutex::new(None),
@@ -125,6 +137,8 @@ pub(crate) struct Context<'a> {
     pub is_first: bool,
     /// The most that decompositions may add, if memory is limited.
     pub most_room: Option<usize>,
+    /// Whether its engine gets the constraints that break symmetries.
+    pub breaks_symmetries: bool,
 }
 
 impl Context<'_> {
@@ -191,7 +205,12 @@ impl Context<'_> {
         restart: Restart,
     ) -> Result<DepthFirstEngine, NotStarted> {
         let problem = self.compiled.learning(self.most_room, self.interrupt)?;
-        self.engine_of(&problem.with_branching(branching.unwrap_or(problem.tree.branching), restart))
+        let mut search =
+            self.engine_of(&problem.with_branching(branching.unwrap_or(problem.tree.branching), restart))?;
+        if self.breaks_symmetries {
+            search.engine.extend(&self.compiled.breakers);
+        }
+        Ok(search)
     }
 
     fn engine_of(&self, problem: &SearchProblem) -> Result<DepthFirstEngine, NotStarted> {

@@ -3,11 +3,12 @@
 //! It only reads the shared state while it runs, and writes to that when it is told to publish. So whoever drives it
 //! decides when subsolvers hear of each other.
 
+use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
-use labeling::{End, Goal, Incumbent, KnownSolution, Shared, value_in};
+use labeling::{End, Goal, Incumbent, KnownSolution, Presolving, Shared, value_in};
 use propagator::{Halt, Interrupt};
 
 use crate::Entry;
@@ -17,6 +18,8 @@ use crate::subsolver::{Step, Subsolver};
 
 /// The work that a step counts as, beside what its engine counts.
 const STEP_WORK: u64 = 4;
+/// The passes that bring a solution toward the symmetric one which an engine allows. It is only a hint, so near is enough.
+const ADVANCING_PASSES: usize = 16;
 
 /// A subsolver that has been made.
 pub(crate) struct Started {
@@ -24,6 +27,8 @@ pub(crate) struct Started {
     /// The best solution that it knows of, and the cost of the one that it steers toward.
     best: Option<Arc<Incumbent>>,
     followed: Option<i64>,
+    /// The symmetries that its engine breaks.
+    symmetries: Option<Arc<Presolving>>,
     /// Its memory, apart from what its search takes.
     fixed_bytes: usize,
     /// All its memory when it was made.
@@ -109,7 +114,11 @@ impl Lease {
 
     fn start(&mut self, compiled: &Compiled, shared: &Shared) -> Result<(), NotStarted> {
         let Terms { entry, variation, has_team, most_room, ref interrupt, .. } = self.terms;
-        let context = Context { compiled, interrupt, variation, is_first: has_team, most_room };
+        let proves_by_learning = entry.recipe.is_complete && entry.recipe.learns;
+        let symmetries = compiled.plain.query.symmetries().filter(|_| proves_by_learning).cloned();
+        let breaks_symmetries = symmetries.is_some();
+        let context =
+            Context { compiled, interrupt, variation, is_first: has_team, most_room, breaks_symmetries };
         let mut subsolver = (entry.recipe.make)(&context)?;
         let search = subsolver.search_mut();
         search.name = entry.name();
@@ -125,6 +134,7 @@ impl Lease {
             subsolver,
             best: None,
             followed: None,
+            symmetries,
             fixed_bytes,
             first_bytes,
             is_spoiled: false,
@@ -224,7 +234,15 @@ fn begin_turn(started: &mut Started, terms: &Terms) {
         search.give_up_memory();
     }
     if let Some(best) = started.best.as_ref().filter(|best| Some(best.cost) != started.followed) {
-        search.follow(&best.values);
+        let mut values = Cow::Borrowed(&best.values[..]);
+        if let Some(presolving) = &started.symmetries {
+            for _ in 0..ADVANCING_PASSES {
+                if !presolving.postsolve.advance(values.to_mut()) {
+                    break;
+                }
+            }
+        }
+        search.follow(&values);
         started.followed = Some(best.cost);
     }
 }

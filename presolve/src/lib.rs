@@ -2,7 +2,7 @@
 //!
 //! Variables keep their places. One that is merged into another is fixed, and gets its value back from [`Postsolve`].
 //! The steps work on comparisons, sums and clauses. Any other constraint stays as it is, and keeps its variables.
-//! Last, symmetries are broken.
+//! Last it looks for symmetries, which a search may [break](Postsolve::break_symmetries).
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
@@ -42,8 +42,8 @@ pub struct Needs<'a> {
     pub pinned: &'a [Var],
     /// The variables that tell solutions apart. One of those is merged only into another.
     pub shown: &'a [Var],
-    /// Whether to break symmetries, where it keeps only the optimum.
-    pub breaks_symmetries: bool,
+    /// Whether to look for symmetries, where it keeps only the optimum.
+    pub seeks_symmetries: bool,
 }
 
 /// What presolve has made of a network.
@@ -60,19 +60,17 @@ pub struct Presolved {
 pub fn presolve(posted: &Network, needs: Needs<'_>, interrupt: &Interrupt) -> Presolved {
     let mut presolved = simplify(posted, needs, interrupt);
     let network = presolved.network.as_ref().unwrap_or(posted);
-    if needs.keeps < Keeps::Optimum || !needs.breaks_symmetries || network.has_failed() {
+    if needs.keeps < Keeps::Optimum || !needs.seeks_symmetries || network.has_failed() {
         return presolved;
     }
     // A search that is interrupted here has no time left to miss them.
-    let (mut symmetries, is_cut_short) =
+    let (symmetries, is_cut_short) =
         symmetry::find(network, needs, &Budget::new(interrupt.clone())).unwrap_or_default();
     presolved.report.may_have_more_symmetries = is_cut_short;
-    if !symmetries.is_empty() {
-        let network = presolved.network.get_or_insert_with(|| posted.clone());
-        symmetry::break_all(&mut symmetries, network);
-        presolved.report.symmetries = symmetries.len();
-        presolved.report.constraints = [posted.constraints().len(), network.constraints().len()];
-        presolved.postsolve.symmetries = symmetries;
+    presolved.report.symmetries = symmetries.len();
+    presolved.postsolve.symmetries = symmetries;
+    if presolved.network.is_none() {
+        presolved.report.constraints = [posted.constraints().len(); 2];
     }
     presolved
 }

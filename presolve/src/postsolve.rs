@@ -1,6 +1,6 @@
 //! The way back from the presolved network, and the way there for a known solution.
 
-use indexicals::{Atom, Var};
+use indexicals::{Atom, Network, Var};
 
 use crate::symmetry::Symmetry;
 
@@ -58,8 +58,27 @@ impl Postsolve {
                 self.objective.iter().for_each(|x| values[x.index as usize] += slope * step);
             }
         }
-        while self.symmetries.iter().any(|symmetry| symmetry.advance(values)) {}
+        while self.advance(values) {}
         self.restore(values);
+    }
+
+    /// Whether there are symmetries to break.
+    pub fn has_symmetries(&self) -> bool {
+        !self.symmetries.is_empty()
+    }
+
+    /// Posts constraints to the presolved `network` that leave at least one of each class of symmetric solutions.
+    pub fn break_symmetries(&self, network: &mut Network) {
+        self.symmetries.iter().for_each(|symmetry| symmetry.post_breaker(network));
+    }
+
+    /// Moves a solution toward a symmetric one that those constraints leave. Returns whether it has changed.
+    pub fn advance(&self, values: &mut [i64]) -> bool {
+        let mut has_changed = false;
+        for symmetry in &self.symmetries {
+            has_changed |= symmetry.advance(values);
+        }
+        has_changed
     }
 
     /// The variables that were merged into others. The presolved network fixes each to a value of no meaning.

@@ -25,7 +25,7 @@ pub struct Report {
     pub encodings: usize,
     /// What probing found: bounds, values and equalities.
     pub probed: usize,
-    /// The symmetries that it has broken.
+    /// The symmetries that it has found, and that can be broken.
     pub symmetries: usize,
     /// Whether the network was too large to look for all.
     pub may_have_more_symmetries: bool,

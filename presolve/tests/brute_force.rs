@@ -168,7 +168,7 @@ fn check(seed: u64, keeps: Keeps) -> Report {
     (0..draft.rng.usize(1..7)).for_each(|_| draft.add_constraint());
     let objective = draft.rng.bool().then(|| draft.objective());
     let (pinned, shown) = ([draft.any_var()], [(); 4].map(|()| draft.any_var()));
-    let needs = Needs { keeps, objective, pinned: &pinned, shown: &shown, breaks_symmetries: false };
+    let needs = Needs { keeps, objective, pinned: &pinned, shown: &shown, seeks_symmetries: false };
     let Presolved { network, postsolve, report } = presolve(&draft.network, needs, &Interrupt::default());
 
     let (posted, kept) = (solutions(&draft.network), solutions(network.as_ref().unwrap_or(&draft.network)));

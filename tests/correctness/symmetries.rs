@@ -63,8 +63,10 @@ fn presolved(model: &Model) -> (Presolved, labeling::Goal) {
     let query = TreeSetup::new(model, &Options::default()).unwrap().query;
     let objective = query.goal.as_objective();
     let needs =
-        Needs { keeps: Keeps::Optimum, objective, pinned: &[], shown: &query.shown, breaks_symmetries: true };
-    (presolve(network(model), needs, &Interrupt::default()), query.goal)
+        Needs { keeps: Keeps::Optimum, objective, pinned: &[], shown: &query.shown, seeks_symmetries: true };
+    let mut presolved = presolve(network(model), needs, &Interrupt::default());
+    presolved.postsolve.break_symmetries(presolved.network.get_or_insert_with(|| network(model).clone()));
+    (presolved, query.goal)
 }
 
 #[test]

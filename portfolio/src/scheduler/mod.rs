@@ -31,9 +31,9 @@ const DECOMPOSING_WORK: u64 = 64;
 
 /// The shares of heuristics begin to fall once the pool has worked this many times as long as it took to find the best solution,
 /// or as this much work, and fall to this part.
-const PATIENCE: f64 = 2.0;
+const PATIENCE: f64 = 3.0;
 const LEAST_PATIENCE: u64 = 1 << 26;
-const LEAST_HOPE: f64 = 0.25;
+const LEAST_HOPE: f64 = 0.5;
 
 /// A subsolver's place in the pool.
 struct Slot {

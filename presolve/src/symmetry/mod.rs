@@ -40,6 +40,11 @@ struct Move {
     class: Option<u32>,
 }
 
+enum Breaker {
+    Precedence { earlier: i64, later: i64, vars: Vec<Var> },
+    Order { left: Vec<Var>, right: Vec<Var> },
+}
+
 impl Symmetry {
     /// The symmetry of an automorphism, which is given by the nodes that it moves.
     fn of(
@@ -86,39 +91,48 @@ impl Symmetry {
         is_earlier
     }
 
-    /// Posts what follows if no solution can be advanced. Returns whether anything does.
-    fn post(&self, network: &mut Network) -> bool {
-        let Some(first) = self.moves.first() else { return false };
+    /// What follows if no solution can be advanced, if anything does.
+    fn breaker(&self) -> Option<Breaker> {
+        let first = self.moves.first()?;
         if let &[(a, b), (c, d)] = self.renaming(first)
             && (a, b) == (d, c)
         {
             let stays = |step: &&Move| step.var == step.image && step.class == first.class;
             let vars: Vec<Var> =
                 self.moves.iter().take_while(stays).map(|step| step.var).take(LONGEST).collect();
-            if !vars.is_empty() {
-                globals::value_precede(network, a.min(b), a.max(b), &vars);
-            }
-            return !vars.is_empty();
+            return (!vars.is_empty()).then_some(Breaker::Precedence {
+                earlier: a.min(b),
+                later: a.max(b),
+                vars,
+            });
         }
         let (mut left, mut right): (Vec<Var>, Vec<Var>) = (Vec::new(), Vec::new());
-        for step in self.moves.iter().take_while(|step| self.renaming(step).is_empty()).take(2 * LONGEST) {
+        for step in self.moves.iter().take_while(|step| self.renaming(step).is_empty()) {
             // The other half of a swap is reached only if the two are equal.
-            let is_known = left.iter().zip(&right).any(|(&x, &y)| (x, y) == (step.image, step.var));
-            if !is_known && left.len() < LONGEST {
+            if !left.iter().zip(&right).any(|(&x, &y)| (x, y) == (step.image, step.var)) {
                 left.push(step.var);
                 right.push(step.image);
-            } else if !is_known {
+            }
+            if left.len() == LONGEST {
                 break;
             }
         }
-        if !left.is_empty() {
-            globals::lex(network, &left, &right, false);
+        (!left.is_empty()).then_some(Breaker::Order { left, right })
+    }
+
+    /// Posts that.
+    pub fn post_breaker(&self, network: &mut Network) {
+        match self.breaker() {
+            Some(Breaker::Precedence { earlier, later, vars }) => {
+                globals::value_precede(network, earlier, later, &vars)
+            }
+            Some(Breaker::Order { left, right }) => globals::lex(network, &left, &right, false),
+            None => {}
         }
-        !left.is_empty()
     }
 }
 
-/// The symmetries of `network` that can be found in bounded work, and whether it had to stop for that.
+/// The symmetries of `network` that can be broken and found in bounded work, and whether it had to stop for that.
 pub(crate) fn find(
     network: &Network,
     needs: Needs<'_>,
@@ -140,10 +154,5 @@ pub(crate) fn find(
     let rank =
         |x: Var| (2 * u8::from(!is_shown[x.index as usize]) + u8::from(classes.of(x).is_none()), x.index);
     let symmetries = automorphisms.iter().map(|moved| Symmetry::of(moved, &graph, &classes, rank));
-    Ok((symmetries.collect(), budget.spent() >= until))
-}
-
-/// Breaks the `symmetries` in `network`, and keeps those that gave a constraint.
-pub(crate) fn break_all(symmetries: &mut Vec<Symmetry>, network: &mut Network) {
-    symmetries.retain(|symmetry| !network.has_failed() && symmetry.post(network));
+    Ok((symmetries.filter(|symmetry| symmetry.breaker().is_some()).collect(), budget.spent() >= until))
 }
