@@ -86,7 +86,7 @@ impl Graph {
     #[inline(always)]
     fn least(&self, node: Node, store: &Store) -> i64 {
         let (lo, hi) = store.bounds(Var::at(self.vars[node as usize / 2]));
-        if node % 2 == 0 { lo } else { -hi }
+        if node.is_multiple_of(2) { lo } else { -hi }
     }
 
     #[inline(always)]
@@ -95,7 +95,7 @@ impl Graph {
     }
 
     fn term(&self, node: Node) -> (i128, Var) {
-        (if node % 2 == 0 { 1 } else { -1 }, Var::at(self.vars[node as usize / 2]))
+        (if node.is_multiple_of(2) { 1 } else { -1 }, Var::at(self.vars[node as usize / 2]))
     }
 }
 
