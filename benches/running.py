@@ -12,8 +12,9 @@ HERE = Path(__file__).resolve().parent
 ARCWISE = str(HERE.parent / "target/release/arcwise")
 
 
-def call(*command: object) -> str:
-    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+def call(*command: object, timeout: float | None = None) -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(words, check=True, capture_output=True, text=True, timeout=timeout).stdout
 
 
 def cases(folder: Path) -> Iterator[tuple[str, list[Path]]]:
