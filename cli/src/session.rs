@@ -163,6 +163,10 @@ impl Session<'_> {
                     (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
                 log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
             }));
+            setup.query.period_observer = Some(Arc::new(move |lines| {
+                let seconds = began.elapsed().as_secs_f64();
+                lines.iter().for_each(|line| log(format_args!("until {seconds:.0} s: {line}")));
+            }));
         }
         let profile = (self.flags.verbose && self.flags.statistics).then(Arc::default);
         setup.query.profile.clone_from(&profile);

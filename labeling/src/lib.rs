@@ -42,7 +42,7 @@ pub use memory::MemoryWatch;
 pub use presolving::Presolving;
 pub use problem::SearchProblem;
 pub use progress::{Progress, clauses_to_keep};
-pub use query::{Keeper, Neighbourhood, Observer, Query};
+pub use query::{Keeper, Neighbourhood, Observer, PeriodObserver, Query};
 pub use restart::Restart;
 pub use search::Search;
 pub use shared::{End, Incumbent, Shared, Snapshot, Workers, relative_gap, value_in};

@@ -13,6 +13,9 @@ use crate::{Goal, KnownSolution, Phase, Presolving, ProbedRoot, Progress};
 /// Takes the best objective, the bound on it, and the name of the search that has just improved one of them.
 pub type Observer = Arc<dyn Fn(Option<i64>, Option<i64>, &str) + Send + Sync>;
 
+/// Takes a line for each subsolver, on what it has done in the period that has just ended.
+pub type PeriodObserver = Arc<dyn Fn(&[String]) + Send + Sync>;
+
 /// Takes a search's progress. Every solution that it counts has been handed to the caller before.
 pub type Keeper = Arc<dyn Fn(Progress) + Send + Sync>;
 
@@ -64,6 +67,8 @@ pub struct Query {
     pub known_solution: Option<KnownSolution>,
     /// Who is told of each better solution and bound.
     pub observer: Option<Observer>,
+    /// Who is told now and then how a pool spends its time.
+    pub period_observer: Option<PeriodObserver>,
     /// Where its engines report the time and the prunings of each kind of constraint.
     pub profile: Option<Arc<Profile>>,
     /// How often to gather the search's progress, and who gets it: also at an interrupt, and at the end.

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use propagator::{Halt, Interrupt, Plan, PlanError};
 
 use crate::compiled::Compiled;
-use crate::scheduler::Scheduler;
+use crate::scheduler::{Scheduler, period_end};
 use crate::worker::Common;
 use crate::{PoolPlan, Worker};
 
@@ -30,6 +30,8 @@ pub struct Pool {
     helpers: Vec<JoinHandle<()>>,
     gateway: Option<Gateway>,
     began: Option<Instant>,
+    /// How long after that the period observer is next told.
+    period_end: Duration,
     /// When the progress is next to be gathered, if anyone keeps it.
     gather_at: Option<Instant>,
     /// Progress for the keeper, once the caller has had the solutions that it counts.
@@ -76,6 +78,7 @@ impl Pool {
             helpers: Vec::new(),
             gateway: None,
             began: None,
+            period_end: period_end(Duration::ZERO),
             gather_at: next_gathering(&query),
             gathered: None,
             pause_at: None,
@@ -129,6 +132,7 @@ impl Pool {
             if let Some(end) = &self.end {
                 return Err(end.clone());
             }
+            self.report_period(began);
             let has_passed = |moment: Option<Instant>| moment.is_some_and(|moment| Instant::now() >= moment);
             if self.shared().has_ended() || self.was_interrupted() || has_passed(self.pause_at) {
                 self.wind_up();
@@ -141,6 +145,15 @@ impl Pool {
                 self.recruit(began);
                 self.work();
             }
+        }
+    }
+
+    fn report_period(&mut self, began: Instant) {
+        let Some(observe) = &self.common.compiled.plain.query.period_observer else { return };
+        if began.elapsed() >= self.period_end {
+            let lines = self.common.scheduler.lock().close_period();
+            observe(&lines);
+            self.period_end = period_end(began.elapsed());
         }
     }
 

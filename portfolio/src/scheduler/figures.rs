@@ -67,6 +67,7 @@ impl Scheduler {
             let (nodes, indexicals) = &mut figures.threads[thread];
             *nodes += now.counters.nodes - before.counters.nodes;
             *indexicals += now.indexicals - before.indexicals;
+            self.slots[place].period.failures += now.counters.failures - before.counters.failures;
             if lease.terms.has_team {
                 figures.team = tallies;
             }

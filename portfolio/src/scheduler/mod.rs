@@ -3,9 +3,12 @@
 
 mod figures;
 mod memory;
+mod periods;
 
 use figures::Figures;
 use labeling::{Goal, MemoryWatch, Shared};
+use periods::Period;
+pub(crate) use periods::period_end;
 use propagator::Interrupt;
 
 use crate::account::Account;
@@ -44,6 +47,7 @@ struct Slot {
     /// Why it takes no turns, if it cannot.
     obstacle: Option<&'static str>,
     account: Account,
+    period: Period,
     /// The memory of its engine, or 0 if it has none, and the work that it had spent before that was made.
     bytes: usize,
     made_at: u64,
@@ -63,6 +67,7 @@ impl Slot {
             is_leased: false,
             obstacle: None,
             account,
+            period: Period::default(),
             bytes: 0,
             made_at: 0,
             was_refused: false,
@@ -233,6 +238,8 @@ impl Scheduler {
         slot.is_leased = false;
         slot.bytes = started.as_ref().map_or(0, Started::bytes);
         slot.account.record(&result, shared.gap());
+        slot.period.time += result.time;
+        slot.period.solutions += result.solutions;
         let shares = entry.recipe.shares;
         let expectation = started.as_ref().and_then(|started| started.subsolver.expects_to_finish());
         if expectation.is_some() && !entry.recipe.is_complete && shared.best().is_none() {
