@@ -206,7 +206,7 @@ impl Table {
                     allowed.fold(0, |kept, bit| kept | 1 << bit)
                 })?;
             }
-            Column::Indexed { ranks, width, supports } => {
+            Column::Indexed { ranks, width, supports, .. } => {
                 let (windows, now) = (0..width.div_ceil(64), &mut self.present);
                 store.read_ranks(x, ranks, &mut now[windows.clone()]);
                 let gone = |store: &Store, w: usize| store.load(known.plus(w)) & !now[w];
@@ -246,7 +246,7 @@ impl Table {
                 store.intersect(x, &self.image)?;
                 store.save(known, store.size(x));
             }
-            Column::Indexed { ranks, width, supports } => {
+            Column::Indexed { ranks, width, supports, .. } => {
                 let (words, mut has_lost) = (live.order.len(), false);
                 for w in 0..width.div_ceil(64) {
                     let (present, mut gone) = (store.load(known.plus(w)), 0);

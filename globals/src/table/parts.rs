@@ -162,7 +162,7 @@ impl Part {
         let (x, known, stripe) = (self.vars[i], self.known[i], self.stripe);
         // Running out of rows fails only the union.
         let _: Outcome = match (&self.tuples.columns[i], &self.supports[i]) {
-            (Column::Indexed { ranks, width, supports }, _) => {
+            (Column::Indexed { ranks, width, supports, .. }, _) => {
                 let mut now = [0; RANK_WORDS];
                 let now = &mut now[..width.div_ceil(64)];
                 store.read_ranks(x, ranks, now);

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 /// A column of more ranks than this keeps its values, not a bit set of rows for each.
 const MOST_RANKS: usize = 64 * RANK_WORDS;
+const _: () = assert!(MOST_RANKS <= u16::MAX as usize);
 
 /// Some rows, as the words of a bit set that are not zero, each with its place.
 pub(super) type RowSet = SmallVec<[(usize, u64); 16]>;
@@ -27,8 +28,9 @@ pub(super) fn all_rows(rows: usize) -> RowSet {
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Column {
-    /// For the value of rank `i`, the rows that have it: the `i`th stretch of `supports`.
-    Indexed { ranks: Ranks, width: usize, supports: Vec<u64> },
+    /// For the value of rank `i`, the rows that have it: the `i`th stretch of `supports`. If the ranks take more than
+    /// a word, it also has the rank in each row.
+    Indexed { ranks: Ranks, width: usize, supports: Vec<u64>, row_ranks: Vec<u16> },
     /// The value in each row.
     Listed(Vec<i64>),
 }
@@ -50,7 +52,7 @@ impl Column {
 
     /// Of so many `rows`, those that may have a value of `domain`: at least all that do.
     pub fn rows_within(&self, rows: usize, domain: View<'_>) -> RowSet {
-        let Column::Indexed { ranks, width, supports } = self else { return all_rows(rows) };
+        let Column::Indexed { ranks, width, supports, .. } = self else { return all_rows(rows) };
         let count = rows.div_ceil(64);
         let mut words: SmallVec<[u64; 32]> = smallvec![0; count];
         let near = (ranks.below(domain.min())..*width).take_while(|&rank| ranks.value(rank) <= domain.max());
@@ -60,12 +62,19 @@ impl Column {
         words.into_iter().enumerate().filter(|entry| entry.1 != 0).collect()
     }
 
-    /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any. Returns the work.
+    /// Clears the `live` rows whose value is not in `domain`, and shows `used` each value that clears any. It goes by rows
+    /// or by values, whichever are fewer. Returns the work.
     pub fn drop_rows(&self, live: &mut RowSet, domain: View<'_>, mut used: impl FnMut(i64)) -> usize {
-        let mut work = 0;
         match self {
-            Column::Indexed { ranks, width, supports } => {
+            Column::Listed(values) => drop_by_rows(live, domain, |row| values[row], used),
+            Column::Indexed { ranks, width, row_ranks, .. }
+                if !row_ranks.is_empty() && row_count(live) < *width =>
+            {
+                drop_by_rows(live, domain, |row| ranks.value(row_ranks[row].into()), used)
+            }
+            Column::Indexed { ranks, width, supports, .. } => {
                 let count = supports.len() / width;
+                let mut work = 0;
                 for rank in absent_ranks(ranks, *width, domain) {
                     let rows = &supports[rank * count..];
                     work += 2 + live.len() / 2;
@@ -75,21 +84,35 @@ impl Column {
                         used(ranks.value(rank));
                     }
                 }
-            }
-            Column::Listed(values) => {
-                for (place, word) in live.iter_mut() {
-                    work += word.count_ones() as usize;
-                    let values = &values[64 * *place..];
-                    for bit in ones(*word).filter(|&bit| !domain.contains(values[bit])) {
-                        *word &= !(1 << bit);
-                        used(values[bit]);
-                    }
-                }
-                live.retain(|entry| entry.1 != 0);
+                work
             }
         }
-        work
     }
+}
+
+fn row_count(rows: &RowSet) -> usize {
+    rows.iter().map(|entry| entry.1.count_ones() as usize).sum()
+}
+
+/// As [`Column::drop_rows`], given the value in each row.
+fn drop_by_rows(
+    live: &mut RowSet,
+    domain: View<'_>,
+    value_in: impl Fn(usize) -> i64,
+    mut used: impl FnMut(i64),
+) -> usize {
+    let work = row_count(live);
+    for (place, word) in live.iter_mut() {
+        for bit in ones(*word) {
+            let value = value_in(64 * *place + bit);
+            if !domain.contains(value) {
+                *word &= !(1 << bit);
+                used(value);
+            }
+        }
+    }
+    live.retain(|entry| entry.1 != 0);
+    work
 }
 
 /// The rows of a table by column. Constraints with equal rows share one.
@@ -112,11 +135,44 @@ impl Tuples {
                 return Column::Listed(values.collect());
             }
             let mut supports = vec![0; width * words];
+            let mut row_ranks = Vec::new();
             for (row, value) in values.enumerate() {
-                supports[ranks.below(value) * words + row / 64] |= 1 << (row % 64);
+                let rank = ranks.below(value);
+                supports[rank * words + row / 64] |= 1 << (row % 64);
+                if width > 64 {
+                    row_ranks.push(rank as u16);
+                }
             }
-            Column::Indexed { ranks, width, supports }
+            Column::Indexed { ranks, width, supports, row_ranks }
         };
         Tuples { rows, columns: (0..arity).map(column).collect() }
+    }
+}
+
+#[test]
+fn rows_are_dropped_alike_by_rows_and_by_values() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for spread in [40, 300, 5000] {
+        let cells: Vec<i64> = (0..1000).map(|_| 3 * rng.i64(-spread / 2..spread / 2)).collect();
+        let column = &Tuples::new(1, &cells).columns[0];
+        let mut store = indexicals::Store::default();
+        let x = store.add(&cells.iter().copied().filter(|_| rng.bool()).collect());
+        // With few live rows it goes by rows, and with all of them by values.
+        for mask in [1, u64::MAX] {
+            let mut live: RowSet =
+                all_rows(cells.len()).into_iter().map(|(place, word)| (place, word & mask)).collect();
+            let rows_of = |set: &RowSet| -> Vec<usize> {
+                set.iter().flat_map(|&(place, word)| ones(word).map(move |bit| 64 * place + bit)).collect()
+            };
+            let (kept, dropped): (Vec<usize>, Vec<usize>) =
+                rows_of(&live).into_iter().partition(|&row| store.contains(x, cells[row]));
+            let mut named = Vec::new();
+            column.drop_rows(&mut live, store.view(x), |value| named.push(value));
+            assert_eq!(rows_of(&live), kept);
+            assert_eq!(
+                named.into_iter().collect::<Domain>(),
+                dropped.iter().map(|&row| cells[row]).collect()
+            );
+        }
     }
 }
