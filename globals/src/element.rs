@@ -9,9 +9,9 @@ use std::sync::Arc;
 use indexicals::language::{Condition, Indexical, Range};
 use indexicals::{
     Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Status, Store,
-    Var, View, on, ones,
+    Var, View, members, on, ones,
 };
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{FEWEST_FILTERED, confine};
 
@@ -356,22 +356,25 @@ impl Global for Lookup {
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let (index, result, root) = (why.domain(self.index), why.domain(self.result), why.root(self.result));
         why.budget().add(if index.is_fixed() { 8 } else { 4 * why.root(self.index).size() });
-        // Under a guard, the root has positions that the index cannot reach.
-        let entry = |place: i64| self.values.get(self.ranks[place as usize] as usize).copied();
-        let mut entries: SmallVec<[i64; 32]> = index.values().filter_map(entry).collect();
+        // Under a guard, the root has positions that the index cannot reach, whose ranks may be one too many.
+        let rank_at =
+            |place: i64| Some(self.ranks[place as usize] as usize).filter(|&rank| rank < self.values.len());
+        let mut reached: SmallVec<[u64; 8]> = smallvec![0; self.seen.len()];
+        index.values().filter_map(rank_at).for_each(|rank| reached[rank / 64] |= 1 << (rank % 64));
+        let entries: SmallVec<[i64; 32]> = members(&reached).map(|rank| self.values[rank]).collect();
         if entries.iter().any(|&value| result.contains(value)) {
             return false;
         }
-        entries.sort_unstable();
-        entries.dedup();
         // The nearest entries beyond the result's bounds give bounds, which also rule out the positions beyond them.
         let lo = entries.iter().rfind(|&&value| value < result.min()).map_or(i64::MIN, |value| value + 1);
         let hi = entries.iter().find(|&&value| value > result.max()).map_or(i64::MAX, |value| value - 1);
         why.within(self.result, (lo, hi));
-        let is_open = |value: i64| {
-            (lo..=hi).contains(&value) && root.contains(value) && entries.binary_search(&value).is_err()
+        let open = lo.max(root.min())..=hi.min(root.max());
+        let is_open = |rank: usize| {
+            let value = self.values[rank];
+            open.contains(&value) && reached[rank / 64] >> (rank % 64) & 1 == 0 && root.contains(value)
         };
-        let lost = why.root(self.index).values().filter(|&place| entry(place).is_some_and(is_open));
+        let lost = why.root(self.index).values().filter(|&place| rank_at(place).is_some_and(is_open));
         name_lost(self.index, gather_lost(index, lost), why);
         why.none_of(self.result, entries.iter().copied().filter(|value| (lo..=hi).contains(value)));
         true
