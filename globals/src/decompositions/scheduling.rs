@@ -5,8 +5,11 @@ use indexicals::{Atom, Comparison, Literal, Network, PostError, Var};
 use crate::Task;
 use crate::no_overlap::AxisSpan;
 
-/// The most pairs that get Booleans.
+/// The most pairs of boxes that get Booleans.
 const MOST_PAIRS: usize = 1 << 15;
+/// The most tasks of one resource that do. Each move of a bound looks at two for every other task, which beyond this costs
+/// more than time-tabling does.
+const MOST_ORDERED_TASKS: usize = 64;
 
 /// Posts `guard -> first ends before second starts`, or with `is_negated` the opposite.
 fn order(
@@ -115,7 +118,7 @@ pub(crate) fn bound_extent(
 
 /// Orders each two tasks of a resource that has room for one at a time, unless either uses nothing.
 pub(crate) fn order_tasks(network: &mut Network, tasks: &[Task]) -> Result<bool, PostError> {
-    let fits = tasks.len() * tasks.len() / 2 <= MOST_PAIRS;
+    let fits = tasks.len() <= MOST_ORDERED_TASKS;
     for (a, b) in pairs(tasks).filter(|_| fits) {
         let excuses = [a.duration, a.demand, b.duration, b.demand].map(|x| x.at_most(0));
         let [a, b] = [a, b].map(|task| AxisSpan { start: task.start, size: task.duration });
