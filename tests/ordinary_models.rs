@@ -53,6 +53,24 @@ fn a_cycle_of_inequalities_is_refuted_at_once() {
 }
 
 #[test]
+fn cycles_that_recur_are_refuted_sooner() {
+    let propagations = |cycles: i64| {
+        let model = model_of(0..=BILLION, |model, [x, y, z]| {
+            model.post(z.at_most(cycles) & z.at_least(1) & x.less_than(y))?;
+            (1..=cycles).try_for_each(|value| model.post(z.equals(value).implies(y.less_than(x))))?;
+            model.branch([z], Pick::InputOrder, Split::Min)
+        });
+        let mut options = Options::default();
+        options.learning = Learning::Off;
+        let (count, _, solver) = outcome(&model, &options);
+        assert_eq!((count, solver.statistics().failures), (0, cycles as u64));
+        solver.statistics().propagations()
+    };
+    let (few, many) = (propagations(2), propagations(100));
+    assert!(many < 10 * few, "{few} for 2 cycles, and {many} for 100");
+}
+
+#[test]
 fn bounds_that_creep_toward_a_solution_are_not_refuted() {
     let model = model_of(0..=BILLION, |model, [x, y, z]| {
         model.post((100_000 * x).at_most(99_999 * y) & y.at_most(x) & z.equals(y))

@@ -14,10 +14,14 @@ const LEAST_WAIT: u64 = 1 << 15;
 const WAIT_PER_ENTRY: u64 = 32;
 /// A call that has run fewer propagators than this is long because they are heavy, not because it creeps.
 const FEWEST_RUNS: u64 = 1 << 12;
+/// A model that has crept will creep again. So each look that finds a cycle halves both of those, up to this many times, and
+/// each that finds none takes one halving back.
+const MOST_HALVINGS: u32 = 5;
 
 #[derive(Clone, Default)]
 pub(super) struct Divergence {
     wait: u64,
+    halvings: u32,
     /// The effort when the call began, and the work at which it is next to be looked at.
     began: Effort,
     due: u64,
@@ -36,7 +40,9 @@ impl Divergence {
 
     #[inline]
     pub fn begin_call(&mut self, effort: Effort) {
-        (self.began, self.due, self.starved) = (effort, effort.work + self.wait, 0);
+        self.began = effort;
+        self.due = effort.work + (self.wait >> self.halvings);
+        self.starved = 0;
         self.before.clear();
     }
 }
@@ -46,6 +52,12 @@ impl State {
     #[inline(always)]
     pub(super) fn check_divergence(&mut self) -> Outcome {
         if self.store.budget.spent() < self.divergence.due { Ok(()) } else { self.look_for_cycle() }
+    }
+
+    /// The work at which a run of `budget` pauses: no later than the next look.
+    #[inline(always)]
+    pub(super) fn pause_at(&self, budget: u64) -> u64 {
+        (self.store.budget.spent() + budget).min(self.divergence.due)
     }
 
     /// Runs one of the propagators that were waiting at the last look.
@@ -60,9 +72,10 @@ impl State {
 
     #[cold]
     fn look_for_cycle(&mut self) -> Outcome {
-        let (Divergence { began, due, before, starved, .. }, store) = (&mut self.divergence, &mut self.store);
+        let (Divergence { began, due, before, starved, halvings, .. }, store) =
+            (&mut self.divergence, &mut self.store);
         let (now, spent) = (store.budget.spent(), store.budget.spent() - began.work);
-        if self.indexicals - began.indexicals < FEWEST_RUNS {
+        if self.indexicals - began.indexicals < FEWEST_RUNS >> *halvings {
             *due = now + spent;
             return Ok(());
         }
@@ -76,10 +89,13 @@ impl State {
         let cycle = diverging_cycle(constraints, store, before);
         before.clear();
         *due = now + spent;
-        cycle.map_or(Ok(()), |cycle| {
-            self.divergence.cycle = cycle;
-            store.blame(PropagatorId::CYCLE.with(0));
-            Err(Fail)
-        })
+        let Some(cycle) = cycle else {
+            *halvings = halvings.saturating_sub(1);
+            return Ok(());
+        };
+        *halvings = (*halvings + 1).min(MOST_HALVINGS);
+        self.divergence.cycle = cycle;
+        store.blame(PropagatorId::CYCLE.with(0));
+        Err(Fail)
     }
 }

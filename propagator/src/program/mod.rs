@@ -341,9 +341,10 @@ impl State {
         budget: u64,
         mut seen: impl FnMut(u32, PropagatorId),
     ) -> Result<RunEnd, Fail> {
-        let limit = self.store.budget.spent() + budget;
         self.restore_slacks();
         self.check_divergence()?;
+        let limit = self.pause_at(budget);
+        let limit_for_changes = self.pause_at(budget + OVERTIME);
         if self.divergence.starved > 0 {
             self.run_starved(budget)?;
         }
@@ -351,7 +352,7 @@ impl State {
             while let Some((change, cause)) = self.store.next_change() {
                 seen(change.index, cause);
                 self.visit::<true, true, TIMED>(subscriptions, change, cause, &mut Vec::new())?;
-                if self.store.budget.spent() >= limit + OVERTIME {
+                if self.store.budget.spent() >= limit_for_changes {
                     return Ok(RunEnd::Paused);
                 }
             }
