@@ -24,7 +24,7 @@ pub use annealing::Annealing;
 pub use bandit::Bandit;
 pub use heuristic::{Heuristic, Known, Proposal};
 pub use model::Model;
-pub use neighbourhood::{Chooser, Neighbourhoods};
+pub use neighbourhood::{Chooser, Neighbourhoods, effort};
 pub use random_walk::RandomWalk;
 pub use schedule::{ScheduleSearch, Scheduling};
 pub use tour::TourSearch;

@@ -31,6 +31,12 @@ const LONGEST_WALK: u64 = 400;
 /// The effort of a round doubles once this many rounds have not improved the best.
 const EFFORT_DOUBLING: f64 = 500.0;
 
+/// The factor on the effort of a round, after so many `rounds` that have not improved the best. Sizes follow what a round can
+/// search, so a long run goes on to larger neighbourhoods once the small ones have nothing left.
+pub fn effort(rounds: u64) -> f64 {
+    1.0 + rounds as f64 / EFFORT_DOUBLING
+}
+
 /// The search.
 pub struct Neighbourhoods {
     chooser: Chooser,
@@ -96,7 +102,7 @@ impl Neighbourhoods {
     fn aim(&mut self) -> Aim {
         let (cost, freed) = (self.cost(), self.chooser.freed());
         let (method, changed) = (self.chooser.choice.method, self.chooser.rng.choice(freed));
-        let effort = 1.0 + self.rounds_at_least as f64 / EFFORT_DOUBLING;
+        let effort = effort(self.rounds_at_least);
         if self.rounds_at_base >= PATIENCE && !self.has_candidate {
             let rise = self.last_gain.saturating_mul((self.rounds_at_base / PATIENCE) as i64);
             Aim { method, most_cost: cost.saturating_add(rise), changed, effort }

@@ -13,7 +13,7 @@ use propagator::Halt;
 use crate::compiled::{Context, NotStarted};
 use crate::subsolver::{Needs, Recipe, Shares, Step, Subsolver};
 
-/// The failures that the search of one neighbourhood may have.
+/// The failures that the search of one neighbourhood may have, while the best solution is new.
 const FAILURES: u64 = 60;
 /// Once this many kept values have failed, the other variables are freed too.
 const REFUSALS: u64 = 10;
@@ -37,12 +37,23 @@ struct Neighbourhoods {
     /// The failures at which the current round is cut off.
     cutoff: Option<u64>,
     has_gained: bool,
+    /// The cost of the best solution, and the rounds that have begun from it.
+    best_cost: i64,
+    rounds_at_best: u64,
 }
 
 fn make(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
     let chooser = context.chooser(true)?;
     let search = context.learning(None, context.restart())?;
-    Ok(Box::new(Neighbourhoods { search, chooser, pool: Arc::new([]), cutoff: None, has_gained: false }))
+    Ok(Box::new(Neighbourhoods {
+        search,
+        chooser,
+        pool: Arc::new([]),
+        cutoff: None,
+        has_gained: false,
+        best_cost: i64::MAX,
+        rounds_at_best: 0,
+    }))
 }
 
 impl Neighbourhoods {
@@ -76,7 +87,9 @@ impl Neighbourhoods {
             }
         }
         self.search.start_here(0.0);
-        self.cutoff = Some(self.search.counters.failures + FAILURES);
+        self.rounds_at_best += 1;
+        let failures = FAILURES as f64 * heuristics::effort(self.rounds_at_best);
+        self.cutoff = Some(self.search.counters.failures + failures as u64);
         Ok(true)
     }
 }
@@ -101,6 +114,10 @@ impl Subsolver for Neighbourhoods {
     fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt> {
         let best = best.expect("it needs a solution");
         self.search.bound = Some(best.cost);
+        if best.cost < self.best_cost {
+            self.best_cost = best.cost;
+            self.rounds_at_best = 0;
+        }
         let Some(cutoff) = self.cutoff else {
             return Ok(if self.begin_round(&best.values)? { Step::Working } else { Step::Complete });
         };
