@@ -29,6 +29,20 @@ struct Edge {
     parts: i64,
 }
 
+impl Edge {
+    /// Adds the first of `edges` that have its time, and takes them off.
+    #[inline(always)]
+    fn take_from(&mut self, edges: &mut &[Edge]) {
+        while let [first, rest @ ..] = *edges
+            && first.time == self.time
+        {
+            self.rise += first.rise;
+            self.parts += first.parts;
+            *edges = rest;
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Profile {
     /// In order, but for those that have come since the last update.
@@ -41,11 +55,20 @@ pub(super) struct Profile {
 
 impl Profile {
     /// Takes `old` out and puts `new` in, as of the next update.
+    #[inline]
     pub fn replace(&mut self, old: CompulsoryPart, new: CompulsoryPart) {
-        for (part, parts) in [(old, -1), (new, 1)].into_iter().filter(|entry| !entry.0.is_empty()) {
+        self.add(old, -1);
+        self.add(new, 1);
+    }
+
+    #[inline]
+    fn add(&mut self, part: CompulsoryPart, parts: i64) {
+        if !part.is_empty() {
             let rise = i128::from(parts * part.height);
-            self.edges.push(Edge { time: part.from, rise, parts });
-            self.edges.push(Edge { time: part.until, rise: -rise, parts });
+            self.edges.extend([
+                Edge { time: part.from, rise, parts },
+                Edge { time: part.until, rise: -rise, parts },
+            ]);
             self.is_outdated = true;
         }
     }
@@ -58,30 +81,22 @@ impl Profile {
         let (old, work) = (self.steps.len(), self.edges.len() + 8 * (self.edges.len() - self.steps.len()));
         self.edges[old..].sort_unstable_by_key(|edge| edge.time);
         self.merged.clear();
-        let (mut earlier, mut later) = self.edges.split_at(old);
-        while let Some(&edge) = match (earlier.first(), later.first()) {
-            (Some(a), Some(b)) if b.time < a.time => later.split_off_first(),
-            (Some(_), _) => earlier.split_off_first(),
-            (None, _) => later.split_off_first(),
-        } {
-            match self.merged.last_mut().filter(|last| last.time == edge.time) {
-                Some(last) => {
-                    last.rise += edge.rise;
-                    last.parts += edge.parts;
-                }
-                None => self.merged.push(edge),
-            }
-        }
-        self.edges.clear();
-        self.edges.extend(self.merged.iter().filter(|edge| edge.parts > 0));
         self.steps.clear();
         self.peak = 0;
+        let (mut earlier, mut later) = self.edges.split_at(old);
         let mut height = 0;
-        for edge in &self.edges {
-            height += edge.rise;
-            self.peak = self.peak.max(height);
-            self.steps.push(Step { time: edge.time, height: height as i64 });
+        while let Some(time) = earlier.first().into_iter().chain(later.first()).map(|edge| edge.time).min() {
+            let mut sum = Edge { time, rise: 0, parts: 0 };
+            sum.take_from(&mut earlier);
+            sum.take_from(&mut later);
+            if sum.parts > 0 {
+                height += sum.rise;
+                self.peak = self.peak.max(height);
+                self.merged.push(sum);
+                self.steps.push(Step { time, height: height as i64 });
+            }
         }
+        std::mem::swap(&mut self.edges, &mut self.merged);
         work
     }
 

@@ -51,19 +51,26 @@ impl TaskBounds {
     }
 }
 
+/// A task as it was at the start of the last run.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    bounds: TaskBounds,
+    is_open: bool,
+    /// Whether it had changed since the run before.
+    has_changed: bool,
+}
+
 #[derive(Clone)]
 pub(super) struct TimeTable {
     tasks: Arc<[Task]>,
     capacity: Var,
-    /// The tasks at the start of the last run, and the profile of their compulsory parts.
-    seen: Vec<TaskBounds>,
+    /// The tasks, and the profile of their compulsory parts.
+    seen: Vec<Seen>,
     profile: Profile,
     seen_capacity: i64,
     /// The number of its last run, and that of the last one which backtracking has not undone.
     runs: u64,
     standing_run: Slot,
-    /// Whether each task had changed since the run before.
-    has_changed: Vec<bool>,
 }
 
 /// What the other tasks leave to one task, from its earliest start on.
@@ -137,8 +144,7 @@ impl Slacks<'_> {
 impl TimeTable {
     pub fn new(tasks: Arc<[Task]>, capacity: Var) -> TimeTable {
         TimeTable {
-            seen: vec![TaskBounds::default(); tasks.len()],
-            has_changed: vec![false; tasks.len()],
+            seen: vec![Seen::default(); tasks.len()],
             tasks,
             capacity,
             profile: Profile::default(),
@@ -151,15 +157,15 @@ impl TimeTable {
     /// Brings the profile up to date, and returns the hull of the times at which it may have risen.
     fn catch_up(&mut self, store: &Store) -> (i64, i64) {
         let mut risen = (i64::MAX, i64::MIN);
-
-        for (place, (task, seen)) in self.tasks.iter().zip(&mut self.seen).enumerate() {
+        for (task, seen) in self.tasks.iter().zip(&mut self.seen) {
             let now = TaskBounds::of(store, task);
-            self.has_changed[place] = now != *seen;
-            if now == *seen {
+            seen.has_changed = now != seen.bounds;
+            if !seen.has_changed {
                 continue;
             }
-
-            let (old, new) = (std::mem::replace(seen, now).part(), now.part());
+            let (old, new) = (seen.bounds.part(), now.part());
+            seen.bounds = now;
+            seen.is_open = now.is_open();
             if old != new {
                 self.profile.replace(old, new);
                 if !new.is_empty() {
@@ -173,7 +179,7 @@ impl TimeTable {
 
     /// Prunes the task at `place`. Returns whether its compulsory part has grown.
     fn prune(&self, place: usize, peak: i64, store: &mut Store) -> Result<bool, Fail> {
-        let (task, own, capacity) = (&self.tasks[place], self.seen[place].part(), self.seen_capacity);
+        let (task, own, capacity) = (&self.tasks[place], self.seen[place].bounds.part(), self.seen_capacity);
         store.note_rule(place as u32);
         if own.height > capacity {
             return store.set_max(task.duration, 0).map(|()| false);
@@ -225,13 +231,11 @@ impl Global for TimeTable {
         let peak = self.profile.peak().ok_or(Fail)?;
         store.set_min(self.capacity, peak)?;
         let (mut is_open, mut has_grown) = (false, false);
-        for (place, (seen, &has_changed)) in self.seen.iter().zip(&self.has_changed).enumerate() {
-            if !seen.is_open() {
-                continue;
-            }
+        for (place, seen) in self.seen.iter().enumerate().filter(|entry| entry.1.is_open) {
             is_open = true;
-            let is_near = seen.start.0 < risen.1 && risen.0 < seen.start.1.saturating_add(seen.duration.1);
-            if !follows_last || has_changed || is_near {
+            let TaskBounds { start, duration, .. } = seen.bounds;
+            let is_near = || start.0 < risen.1 && risen.0 < start.1.saturating_add(duration.1);
+            if !follows_last || seen.has_changed || is_near() {
                 has_grown |= self.prune(place, peak, store)?;
             }
         }
