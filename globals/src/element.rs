@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use indexicals::language::{Condition, Indexical, Range};
 use indexicals::{
-    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Status, Store,
-    Var, View, members, on, ones,
+    Cost, Description, Domain, Event, Explanation, Fail, Global, Network, PostError, Renaming, Slot, Status,
+    Store, Var, View, members, on, ones,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -49,7 +49,15 @@ pub fn element(network: &mut Network, index: Var, array: &[Var], result: Var) ->
     let ranks = values.iter().map(|value| distinct.partition_point(|other| other < value) as u32).collect();
     let seen = vec![0; distinct.len().div_ceil(64)];
     let (ranks, values) = (network.intern::<[u32]>(ranks), network.intern::<[i64]>(distinct.into()));
-    network.global(Lookup { index, ranks, values, result, seen, image: Domain::default() });
+    network.global(Lookup {
+        index,
+        ranks,
+        values,
+        result,
+        seen,
+        image: Domain::default(),
+        image_size: Slot::default(),
+    });
     Ok(())
 }
 
@@ -301,6 +309,9 @@ struct Lookup {
     result: Var,
     seen: Vec<u64>,
     image: Domain,
+    /// How many entries the index reached in the last run. While the result has that many values, it has them
+    /// all, unless it is the index itself.
+    image_size: Slot,
 }
 
 impl Global for Lookup {
@@ -320,16 +331,24 @@ impl Global for Lookup {
         self.seen.len()
     }
 
+    fn attach(&mut self, store: &mut Store) {
+        self.image_size = store.reserve([0]);
+    }
+
     fn run(&mut self, store: &mut Store) -> Result<Status, Fail> {
         store.budget.charge(store.size(self.index) as usize)?;
         self.seen.fill(0);
+        let has_every_entry =
+            self.index.index != self.result.index && store.size(self.result) == store.load(self.image_size);
         sift(store, self.index, |store, i| {
             let rank = self.ranks[i] as usize;
-            let kept = store.contains(self.result, self.values[rank]);
+            let kept = has_every_entry || store.contains(self.result, self.values[rank]);
             self.seen[rank / 64] |= u64::from(kept) << (rank % 64);
             kept
         })?;
-        if u64::from(self.seen.iter().map(|word| word.count_ones()).sum::<u32>()) != store.size(self.result) {
+        let image_size = self.seen.iter().map(|word| u64::from(word.count_ones())).sum();
+        store.save(self.image_size, image_size);
+        if image_size != store.size(self.result) {
             let ranks =
                 self.seen.iter().enumerate().flat_map(|(i, &word)| ones(word).map(move |bit| 64 * i + bit));
             self.image.clear();

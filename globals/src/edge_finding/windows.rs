@@ -214,6 +214,9 @@ impl Global for EdgeFinding {
                     store.budget.charge(self.deadlines.len() * self.windows.len() / 4)?;
                     earliest = self.start_after(last, window.demand, capacity, earliest);
                 }
+                if (earliest, latest) == (window.earliest, window.latest) {
+                    continue;
+                }
                 // On the mirrored axis, the variable is the task's end.
                 let offset = if axis.mirrored { window.duration } else { 0 };
                 store.note_rule(window.task);
