@@ -61,8 +61,9 @@ impl<T: Integer> Runs<T> {
 
     /// Adds runs given in any order.
     pub fn add(&mut self, runs: impl IntoIterator<Item = (T, T)>) {
-        self.runs.extend(runs.into_iter().filter(|run| run.0 <= run.1));
-        self.runs.sort_unstable();
+        // Nested iterators run much faster under `for_each` than under `extend`.
+        runs.into_iter().filter(|run| run.0 <= run.1).for_each(|run| self.runs.push(run));
+        self.runs.sort_unstable_by_key(|run| run.0);
         self.runs.dedup_by(|next, kept| {
             let touches = kept.1.step(1).is_none_or(|after| next.0 <= after);
             if touches {

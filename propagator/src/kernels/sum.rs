@@ -63,7 +63,7 @@ impl Sum {
     }
 
     /// Narrows each term to a range within `slack`, and returns a new bound on the largest range.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, slack: i64, store: &mut Store) -> Result<i64, Fail> {
         if slack < 0 {
             (!self.guard).enforce(store)?;

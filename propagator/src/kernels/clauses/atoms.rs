@@ -193,7 +193,7 @@ impl Atoms {
     }
 
     /// Marks the atoms that `change` has decided.
-    #[inline]
+    #[inline(always)]
     pub fn catch_up(&mut self, change: Change, store: &Store) {
         let (x, on, depth) =
             (Var::at(change.index), &self.on_variable[change.index as usize], store.depth() as u32);
