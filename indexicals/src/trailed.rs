@@ -42,7 +42,7 @@ impl<T: Copy + Default> Trailed<T> {
     }
 
     /// Replaces the value at `index` by `change` of it, and returns the new value.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, index: u32, change: impl FnOnce(T) -> T) -> T {
         self.edit(1).update(index, change)
     }
