@@ -8,12 +8,13 @@
 use std::sync::Arc;
 
 use indexicals::{
-    Cost, Description, Event, Explanation, Fail, Global, Network, Outcome, PostError, Renaming, Slot, Status,
-    Store, Var, saturate,
+    Cost, Description, Event, Explanation, Fail, Global, Literal, Network, Outcome, PostError, Renaming,
+    Slot, Status, Store, Var, saturate,
 };
 
 use super::cumulative::task::Task;
 use crate::decompositions::scheduling::{bound_extent, decompose_boxes};
+use crate::derived::if_true;
 
 /// Where a box lies in one dimension.
 #[derive(Clone, Copy)]
@@ -29,7 +30,20 @@ pub fn diffn(network: &mut Network, rectangles: &[[Var; 4]]) -> Result<(), PostE
         [AxisSpan { start: x, size: width }, AxisSpan { start: y, size: height }]
     };
     let boxes: Arc<[[AxisSpan; 2]]> = rectangles.iter().map(extents).collect();
-    // Those that cross a line must fit along it, which is a resource.
+    fit_along_lines(network, &boxes, &vec![Literal::TRUE; boxes.len()])?;
+    keep_apart(network, boxes);
+    Ok(())
+}
+
+/// Posts that the present rectangles which cross a line fit along it, which is a resource.
+pub(crate) fn fit_along_lines(
+    network: &mut Network,
+    boxes: &[[AxisSpan; 2]],
+    presences: &[Literal],
+) -> Result<(), PostError> {
+    if boxes.iter().flatten().any(|extent| network.store().min(extent.size) < 0) {
+        return Ok(());
+    }
     for (along, across) in [(0, 1), (1, 0)] {
         let store = network.store();
         let ends = boxes
@@ -37,19 +51,15 @@ pub fn diffn(network: &mut Network, rectangles: &[[Var; 4]]) -> Result<(), PostE
             .map(|b| i128::from(store.max(b[across].start)) + i128::from(store.max(b[across].size)));
         let first = boxes.iter().map(|b| i128::from(store.min(b[across].start))).min();
         let capacity = ends.max().zip(first).and_then(|(last, first)| i32::try_from(last - first).ok());
-        if let Some(capacity) =
-            capacity.filter(|_| boxes.iter().flatten().all(|extent| store.min(extent.size) >= 0))
-        {
-            let task = |b: &[AxisSpan; 2]| Task {
-                start: b[along].start,
-                duration: b[along].size,
-                demand: b[across].size,
-            };
-            let capacity = network.constant(capacity.into())?;
-            crate::cumulative(network, &boxes.iter().map(task).collect::<Vec<_>>(), capacity);
+        let Some(capacity) = capacity else { continue };
+        let mut tasks = Vec::with_capacity(boxes.len());
+        for (b, &presence) in boxes.iter().zip(presences) {
+            let demand = if_true(network, b[across].size, presence)?;
+            tasks.push(Task { start: b[along].start, duration: b[along].size, demand });
         }
+        let capacity = network.constant(capacity.into())?;
+        crate::cumulative(network, &tasks, capacity);
     }
-    keep_apart(network, boxes);
     Ok(())
 }
 

@@ -14,7 +14,7 @@ use super::no_overlap::AxisSpan;
 use crate::edge_finding::reason_on_energy;
 use crate::no_overlap::keep_apart;
 
-const ONE: Var = Var { offset: 1, ..Var::ZERO };
+pub(crate) const ONE: Var = Var { offset: 1, ..Var::ZERO };
 
 /// Posts that `tasks` never hold more than `capacity` at once.
 pub fn cumulative(network: &mut Network, tasks: &[Task], capacity: Var) {

@@ -58,7 +58,7 @@ impl Network {
         } else if let Constraint::AllDifferent(vars) = constraint {
             if vars.len() > LARGEST_CLIQUE {
                 return Err(PostError::TooLarge(
-                    "an all_different that is named or assumed can have 2,048 variables at most",
+                    "an all_different that is named, assumed or conditional can have 2,048 variables at most",
                 ));
             }
             for (place, &x) in vars.iter().enumerate() {
