@@ -22,6 +22,19 @@ enum Kind {
 }
 
 impl Constraint {
+    /// The constraint that this holds if `condition` does. A global constraint then prunes nothing until the condition is
+    /// known to hold.
+    pub fn only_if(self, condition: impl Into<Condition>) -> Constraint {
+        let condition = condition.into();
+        if let Kind::Condition(own) = self.0 {
+            return condition.implies(own).into();
+        }
+        Constraint::new(move |poster| {
+            let guard = condition.literal(poster)?;
+            poster.post_guarded(guard, |poster| self.post(poster))
+        })
+    }
+
     /// This constraint as an atom, if it compares one variable with a constant.
     #[inline]
     pub(crate) fn as_atom(&self) -> Option<(Var, indexicals::Atom)> {
@@ -41,10 +54,7 @@ impl Constraint {
         owner: &Owner,
         vars: usize,
     ) -> Result<(), Error> {
-        let first = network.store().var_count();
-        let extension =
-            network.extension(first, |network| self.post(&mut Poster::new(network, owner, vars)))?;
-        network.post_guarded(guard, extension).map_err(Error::posting)
+        Poster::new(network, owner, vars).post_guarded(guard, |poster| self.post(poster))
     }
 
     pub(crate) fn new(

@@ -25,6 +25,8 @@ pub struct Model {
     pub(crate) vars: Vec<indexicals::Var>,
     pub(crate) projection: Option<Vec<indexicals::Var>>,
     pub(crate) goal: Goal,
+    /// The objectives after the first, in order of priority.
+    pub(crate) later_goals: Vec<Goal>,
     pub(crate) phases: Vec<Phase>,
     pub(crate) warm_start: Vec<(indexicals::Var, i64)>,
     pub(crate) restart: Option<Restart>,
@@ -92,6 +94,7 @@ impl Model {
             vars: Vec::new(),
             projection: None,
             goal: Goal::Satisfy,
+            later_goals: Vec::new(),
             phases: Vec::new(),
             warm_start: Vec::new(),
             restart: None,
@@ -108,6 +111,7 @@ impl Model {
             network: self.network.clone(),
             vars: self.vars.clone(),
             projection: self.projection.clone(),
+            later_goals: self.later_goals.clone(),
             phases: self.phases.clone(),
             warm_start: self.warm_start.clone(),
             neighbourhood: self.neighbourhood.clone(),
@@ -188,16 +192,43 @@ impl Model {
         display::condition(condition, &self.names)
     }
 
-    /// Makes the search look for ever smaller values of `objective`.
+    /// Makes the search look for ever smaller values of `objective`, which replaces any others.
     pub fn minimize(&mut self, objective: impl Into<Expr>) -> Result<(), Error> {
         self.goal = Goal::Minimize(self.poster().var(&objective.into())?);
+        self.later_goals.clear();
         Ok(())
     }
 
-    /// Makes the search look for ever larger values of `objective`.
+    /// Makes the search look for ever larger values of `objective`, which replaces any others.
     pub fn maximize(&mut self, objective: impl Into<Expr>) -> Result<(), Error> {
         self.goal = Goal::Maximize(self.poster().var(&objective.into())?);
+        self.later_goals.clear();
         Ok(())
+    }
+
+    /// Adds an objective of lower priority: among solutions that tie on all earlier ones, a smaller value is better.
+    ///
+    /// The objectives are searched for in turn. Under a time limit, each but the last may take three quarters of the time
+    /// that is left. Solutions and statistics give the first as their objective.
+    pub fn then_minimize(&mut self, objective: impl Into<Expr>) -> Result<(), Error> {
+        let goal = Goal::Minimize(self.poster().var(&objective.into())?);
+        self.add_goal(goal);
+        Ok(())
+    }
+
+    /// As [`then_minimize`](Self::then_minimize), where a larger value is better.
+    pub fn then_maximize(&mut self, objective: impl Into<Expr>) -> Result<(), Error> {
+        let goal = Goal::Maximize(self.poster().var(&objective.into())?);
+        self.add_goal(goal);
+        Ok(())
+    }
+
+    fn add_goal(&mut self, goal: Goal) {
+        if self.goal == Goal::Satisfy {
+            self.goal = goal;
+        } else {
+            self.later_goals.push(goal);
+        }
     }
 
     /// Makes the search fix `xs`, after those of earlier calls and before all other variables.

@@ -52,6 +52,12 @@ impl Cancel {
         Cancel { flag: Arc::default(), check: Some(Arc::new(check)) }
     }
 
+    /// The same handle, which also stops whatever finds `more` true.
+    pub(crate) fn or_when(self, more: impl Fn() -> bool + Send + Sync + 'static) -> Cancel {
+        let Cancel { flag, check } = self;
+        Cancel { flag, check: Some(Arc::new(move || check.as_ref().is_some_and(|check| check()) || more())) }
+    }
+
     /// Stops everything that was given this handle, now and from now on.
     pub fn cancel(&self) {
         self.flag.store(true, Ordering::Relaxed);
@@ -129,6 +135,11 @@ pub struct Options {
     pub memory_limit: Option<u64>,
     /// Whether the model is simplified before the search. An engine uses this too, for its searches alone.
     pub presolve: Presolve,
+}
+
+/// The interrupt of a job with these `options` that begins now.
+pub fn interrupt(options: &Options) -> Interrupt {
+    options.interrupt()
 }
 
 impl Options {

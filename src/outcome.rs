@@ -1,6 +1,24 @@
 //! All that a search has found out, in one value.
 
-use crate::{Solution, Statistics, Status};
+use crate::{Solution, Statistics};
+
+/// Where a search stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It can go on.
+    Running,
+    /// There is no further solution: all have been found, or the last was optimal, or there are none. For a
+    /// shard, that holds of its own share.
+    Complete,
+    /// As `Complete`, but only among the values that the engine can hold. A variable is unbounded, and the
+    /// constraints were not shown to keep it within them.
+    Unproved,
+    /// The limit on solutions, or the gap, was reached.
+    LimitReached,
+    /// The time ran out, it was cancelled, or a worker broke.
+    Interrupted,
+}
 
 /// What a search has shown about its model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use indexicals::Network;
+use indexicals::{Literal, Network};
 use smallvec::SmallVec;
 
 use crate::nesting::check_depth;
@@ -48,6 +48,21 @@ impl<'a> Poster<'a> {
             terms.push((*a, x));
         }
         Ok(terms)
+    }
+
+    /// Posts that `guard` implies all that `post` does.
+    pub fn post_guarded(
+        &mut self,
+        guard: Literal,
+        post: impl FnOnce(&mut Poster<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if guard == Literal::TRUE {
+            return post(self);
+        }
+        let (first, owner, vars) = (self.network.store().var_count(), self.owner, self.vars);
+        let extension =
+            self.network.extension(first, |network| post(&mut Poster::new(network, owner, vars)))?;
+        self.network.post_guarded(guard, extension).map_err(Error::posting)
     }
 
     /// A variable equal to `expr`.

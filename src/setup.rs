@@ -7,7 +7,7 @@ use portfolio::Pool;
 
 use crate::plan::{ModelTraits, Request, RunPlan, SearchPlan, Site, plan};
 use crate::run::Run;
-use crate::{Error, Learning, Model, Options, Solver};
+use crate::{Error, Learning, Model, Options};
 
 /// What is asked of a model, and how it will be searched for.
 #[derive(Clone)]
@@ -21,6 +21,11 @@ pub struct Setup {
 impl Setup {
     /// The search that `options` ask for on `model`. Its time limit runs from now.
     pub fn new(model: &Model, options: &Options, site: Site) -> Result<Setup, Error> {
+        if !model.later_goals.is_empty() {
+            return Err(Error::InvalidArgument(
+                "a job or a distributed search can have only one objective".into(),
+            ));
+        }
         let plan = plan(Request { options, model: ModelTraits::of(model), site })?;
         let query = Query {
             goal: model.goal,
@@ -42,16 +47,15 @@ impl Setup {
     }
 
     /// Compiles `model`, for a search in this process alone.
-    pub fn solver(self, model: &Model) -> Result<Solver, Error> {
-        let run = match self.plan.search {
+    pub(crate) fn run(self, model: &Model) -> Result<Run, Error> {
+        Ok(match self.plan.search {
             SearchPlan::Tree(tree) => {
                 Run::Tree(Search::new(TreeSetup { query: self.query, tree }.compile(model)?).into())
             }
             SearchPlan::Pool(plan) => {
                 Run::Pool(Pool::new(&model.network, self.query, plan).map_err(Error::planning)?.into())
             }
-        };
-        Ok(Solver::of(model, run))
+        })
     }
 }
 

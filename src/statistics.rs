@@ -131,6 +131,28 @@ impl Statistics {
         self
     }
 
+    /// The same, counting also what `earlier` searches have done.
+    pub(crate) fn after(mut self, earlier: &Statistics) -> Statistics {
+        self.nodes += earlier.nodes;
+        self.failures += earlier.failures;
+        self.restarts += earlier.restarts;
+        self.nogoods += earlier.nogoods;
+        self.backjumps += earlier.backjumps;
+        self.explanation_fallbacks += earlier.explanation_fallbacks;
+        self.unexplained_failures += earlier.unexplained_failures;
+        self.memory_cuts += earlier.memory_cuts;
+        self.peak_depth = self.peak_depth.max(earlier.peak_depth);
+        self.tasks += earlier.tasks;
+        self.tests += earlier.tests;
+        self.init_time += earlier.init_time;
+        self.solve_time += earlier.solve_time;
+        self.worker_nodes.iter_mut().zip(&earlier.worker_nodes).for_each(|(nodes, before)| *nodes += before);
+        for (thread, before) in self.threads.iter_mut().zip(&earlier.threads) {
+            thread.propagations += before.propagations;
+        }
+        self
+    }
+
     pub(crate) fn of(snapshot: Snapshot) -> Statistics {
         let mut total = Counters::default();
         snapshot.workers.iter().for_each(|&worker| total += worker);

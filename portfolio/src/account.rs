@@ -31,7 +31,7 @@ pub(crate) struct Account {
     pub spent: u64,
     /// The part of that which is search, and how long it took.
     searched: u64,
-    time: Duration,
+    pub time: Duration,
     solutions: u64,
     /// The work that it had spent at its last success.
     paid_at: Option<u64>,

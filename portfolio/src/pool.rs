@@ -287,6 +287,11 @@ impl Pool {
     pub fn describe(&self) -> String {
         format!("a portfolio, by work: {}", self.common.scheduler.lock().describe().join(", "))
     }
+
+    /// How long each kind of subsolver has searched, on all threads.
+    pub fn times(&self) -> Vec<(&'static str, Duration)> {
+        self.common.scheduler.lock().times()
+    }
 }
 
 /// `interrupt`, and the end of the search too.

@@ -98,6 +98,22 @@ const GLOBALS: &[Entry] = entries! {
     optional_disjunctive(starts: terms, durations: terms, present: truths);
     "No two rectangles overlap."
     diffn(xs: terms, ys: terms, widths: terms, heights: terms);
+    "Of each two present intervals, one ends before the other starts."
+    no_overlap(intervals: intervals);
+    "As no_overlap, and where interval j is the next present one after i, at least setups[i][j] lies between them."
+    no_overlap_with_setups(intervals: intervals, setups: rows);
+    "The present intervals that cover any time demand at most capacity in all."
+    cumulative_over(intervals: intervals, demands: terms, capacity: term);
+    "No two of the rectangles xs[i] by ys[i] overlap. One counts if both its intervals are present."
+    no_overlap_2d(xs: intervals, ys: intervals);
+    "A level starts at 0 and changes by changes[i] at times[i]. After each instant it lies from lowest to highest."
+    reservoir(times: terms, changes: terms, lowest: int, highest: int);
+    "As reservoir, where a change happens only if it is active."
+    optional_reservoir(times: terms, changes: terms, active: truths, lowest: int, highest: int);
+    "The chosen arcs (tail, head, condition) form one cycle through all nodes. A node stays out by an arc to itself."
+    arc_circuit(arcs: arcs);
+    "As arc_circuit, but with any number of cycles. Each passes node 0, the depot, and they share no other."
+    routes(arcs: arcs);
     "Item i goes into bins[i], and each of loads is the weight in its bin."
     bin_packing_load(loads: terms, bins: terms, weights: ints);
 };

@@ -1,6 +1,6 @@
 //! What a front end knows of a constraint that it posts by name.
 
-use crate::{Condition, Constraint, Domain, Error, Expr, Strength};
+use crate::{Condition, Constraint, Domain, Error, Expr, Interval, Strength};
 
 /// The arguments of one call in some front end, taken in order. The methods' names are the kinds of parameter.
 #[allow(missing_docs)]
@@ -13,6 +13,8 @@ pub trait Arguments {
     fn ints(&mut self) -> Result<Vec<i64>, Error>;
     fn rows(&mut self) -> Result<Vec<Vec<i64>>, Error>;
     fn values(&mut self) -> Result<Domain, Error>;
+    fn intervals(&mut self) -> Result<Vec<Interval>, Error>;
+    fn arcs(&mut self) -> Result<Vec<(i64, i64, Condition)>, Error>;
     fn strength(&mut self) -> Result<Strength, Error>;
 }
 

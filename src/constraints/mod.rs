@@ -3,13 +3,17 @@
 //! Every argument that takes an expression takes a variable or a constant as well. Positions count from 0: for
 //! another base, shift the variable, as in `element(i - 1, ...)`. `docs/constraints.md` gives what each removes.
 
+mod arcs;
 pub(crate) mod catalogue;
 pub(crate) mod entry;
+mod intervals;
 mod primitives;
 mod shared_table;
 
+pub use arcs::*;
 use globals::{Automaton, Task};
 use indexicals::{Network, PostError};
+pub use intervals::*;
 pub use primitives::*;
 pub use shared_table::Table;
 

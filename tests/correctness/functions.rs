@@ -125,8 +125,12 @@ fn absent_tasks_take_nothing() {
 /// C and Python read the catalogue, so a constraint that it lacks would exist in Rust alone.
 #[test]
 fn the_catalogue_has_every_constraint() {
-    let functions =
-        include_str!("../../src/constraints/mod.rs").lines().filter_map(|line| line.strip_prefix("pub fn "));
+    let sources = [
+        include_str!("../../src/constraints/mod.rs"),
+        include_str!("../../src/constraints/arcs.rs"),
+        include_str!("../../src/constraints/intervals.rs"),
+    ];
+    let functions = sources.into_iter().flat_map(str::lines).filter_map(|line| line.strip_prefix("pub fn "));
     let listed: BTreeSet<&str> = arcwise::internal::catalogue().map(|entry| entry.name).collect();
     let names = functions.map(|rest| rest.split(['(', '<']).next().unwrap());
     // The catalogue's all_different takes the strength.

@@ -2,7 +2,7 @@
 
 use arcwise::constraints::Table;
 use arcwise::internal::{Arguments, Entry, Named};
-use arcwise::{Condition, Domain, Error, Expr, Strength};
+use arcwise::{Condition, Domain, Error, Expr, Interval, Strength};
 
 use crate::boundary::{ArcwiseInts, ArcwiseText, ArcwiseVars, copy, given, invalid};
 use crate::constraints::{ArcwiseConstraint, other};
@@ -11,6 +11,9 @@ use crate::guards::{free, handle};
 
 /// One argument of `arcwise_constraint`: `count` items behind one of the three arrays, or a word. Leave the rest zero.
 /// Where one term or integer is wanted, the count is 1. A condition is true where its item is at least 1.
+///
+/// Intervals are a matrix with a row for each: its start, its duration and, in a third column if there is one, whether it is
+/// present. For `count` arcs, `ints` has the tail and the head of each in turn, and `vars` or `exprs` whether it is chosen.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct ArcwiseArgument<'a> {
@@ -89,6 +92,29 @@ impl Arguments for Reader<'_> {
 
     fn values(&mut self) -> Result<Domain, Error> {
         self.ints().map(Domain::from)
+    }
+
+    fn intervals(&mut self) -> Result<Vec<Interval>, Error> {
+        let interval = |row: Vec<Expr>| match &row[..] {
+            [start, duration] => Ok(Interval::new(start, duration)),
+            [start, duration, present] => {
+                Ok(Interval::new(start, duration).optional(present.clone().at_least(1)))
+            }
+            _ => Err(invalid("intervals need 2 or 3 `columns`")),
+        };
+        self.matrix()?.into_iter().map(interval).collect()
+    }
+
+    fn arcs(&mut self) -> Result<Vec<(i64, i64, Condition)>, Error> {
+        let ArcwiseArgument { vars, ints, exprs, count, .. } = self.next()?;
+        let ends = ints.read(count.saturating_mul(2))?;
+        let switches = if vars.is_null() {
+            ArcwiseExpr::copy_all(exprs, count)?
+        } else {
+            vars.read(count)?.into_iter().map(Expr::from).collect()
+        };
+        let arcs = ends.as_chunks().0.iter().zip(switches);
+        Ok(arcs.map(|(&[tail, head], switch)| (tail, head, switch.at_least(1))).collect())
     }
 
     fn strength(&mut self) -> Result<Strength, Error> {

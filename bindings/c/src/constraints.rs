@@ -141,6 +141,15 @@ pub extern "C" fn arcwise_or(
     condition(|| Ok(ArcwiseConstraint::condition(a)? | ArcwiseConstraint::condition(b)?))
 }
 
+/// The constraint that `constraint`, of any kind, holds if `condition` does.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_only_if(
+    constraint: Option<Box<ArcwiseConstraint>>,
+    condition: Option<Box<ArcwiseConstraint>>,
+) -> Box<ArcwiseConstraint> {
+    other(|| Ok(ArcwiseConstraint::take(constraint)?.only_if(ArcwiseConstraint::condition(condition)?)))
+}
+
 /// If the condition `a` holds, so does the condition `b`.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_implies(

@@ -132,6 +132,24 @@ pub extern "C" fn arcwise_model_maximize_expr(
     call(|| given(model)?.0.maximize(ArcwiseExpr::take(objective)?))
 }
 
+/// Adds an objective of lower priority: where all earlier ones tie, a smaller value of this expression is better.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_then_minimize(
+    model: Option<&mut ArcwiseModel>,
+    objective: Option<Box<ArcwiseExpr>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.then_minimize(ArcwiseExpr::take(objective)?))
+}
+
+/// Adds an objective of lower priority: where all earlier ones tie, a larger value of this expression is better.
+#[unsafe(no_mangle)]
+pub extern "C" fn arcwise_model_then_maximize(
+    model: Option<&mut ArcwiseModel>,
+    objective: Option<Box<ArcwiseExpr>>,
+) -> ArcwiseCode {
+    call(|| given(model)?.0.then_maximize(ArcwiseExpr::take(objective)?))
+}
+
 /// Makes solutions that agree on `vars` count as one.
 #[unsafe(no_mangle)]
 pub extern "C" fn arcwise_model_project(

@@ -33,12 +33,12 @@ fn the_header_is_current() {
     );
 }
 
-/// Compiles the example against `library`, which Cargo leaves beside this test.
-fn compile(library: &str, name: &str) -> PathBuf {
+/// Compiles an example against `library`, which Cargo leaves beside this test.
+fn compile(example: &str, library: &str, name: &str) -> PathBuf {
     let library = std::env::current_exe().unwrap().with_file_name(library);
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let mut cc = Command::new("cc");
-    cc.args(["-Wall", "-Wextra", "-Werror", "-Iinclude", "examples/queens.c"]).current_dir(HERE);
+    cc.args(["-Wall", "-Wextra", "-Werror", "-Iinclude", &format!("examples/{example}.c")]).current_dir(HERE);
     assert!(
         cc.arg(library).args(["-lm", "-lpthread", "-ldl", "-o"]).arg(&program).status().unwrap().success()
     );
@@ -54,8 +54,15 @@ fn check(command: &mut Command) {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_example_runs_with_both_libraries() {
-    check(&mut Command::new(compile("libarcwise_c.a", "static")));
-    check(&mut Command::new(compile("libarcwise_c.so", "shared")));
+    check(&mut Command::new(compile("queens", "libarcwise_c.a", "static")));
+    check(&mut Command::new(compile("queens", "libarcwise_c.so", "shared")));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn intervals_arcs_conditions_and_priorities_work_from_c() {
+    let output = Command::new(compile("schedule", "libarcwise_c.so", "schedule")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "best starts: 0 3 7\nbest arcs: 1 0 0 1 1 0\n");
 }
 
 #[test]
@@ -67,5 +74,5 @@ fn the_example_is_clean_under_valgrind() {
         "--errors-for-leak-kinds=definite,indirect",
         "--fair-sched=yes",
     ];
-    check(Command::new("valgrind").args(strict).arg(compile("libarcwise_c.so", "checked")));
+    check(Command::new("valgrind").args(strict).arg(compile("queens", "libarcwise_c.so", "checked")));
 }

@@ -1,5 +1,8 @@
 //! The statistics of a pool. They are by thread, though a subsolver moves from one to another.
 
+use std::collections::BTreeMap;
+use std::time::Duration;
+
 use labeling::{Counters, Shared};
 use propagator::team::Tally;
 
@@ -55,6 +58,15 @@ impl Figures {
 }
 
 impl Scheduler {
+    /// How long each kind of subsolver that has run has searched.
+    pub fn times(&self) -> Vec<(&'static str, Duration)> {
+        let mut times = BTreeMap::new();
+        for slot in self.slots.iter().filter(|slot| slot.account.spent > 0) {
+            *times.entry(slot.entry.name()).or_default() += slot.account.time;
+        }
+        times.into_iter().collect()
+    }
+
     /// Brings the statistics up to date with what `thread` has done of a turn.
     pub fn show_figures(&mut self, lease: &Lease, thread: usize, shared: &Shared) {
         let (figures, place) = (&mut self.figures, lease.terms.place);
