@@ -26,6 +26,14 @@ pub fn on_disk() -> impl TypedValueParser<Value = PathBuf> {
     })
 }
 
+/// A parser of the name of a web page. Any other name may be a model's, which would be overwritten.
+fn web_page() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if extension == "html" || extension == "htm" { Ok(path) } else { Err("its name must end in .html") }
+    })
+}
+
 /// Whether the user wrote the argument `id`, as opposed to leaving its default.
 pub fn is_given(matches: &ArgMatches, id: &str) -> bool {
     matches.value_source(id) == Some(ValueSource::CommandLine)
@@ -59,6 +67,9 @@ pub struct Flags {
     /// Disregard the model's search annotations
     #[arg(short, long)]
     pub free_search: bool,
+    /// Follow the decision strategies of a CP-SAT model, as the search annotations of others are followed
+    #[arg(long, conflicts_with = "free_search")]
+    pub fixed_search: bool,
     /// The number of threads; 0 is one for each core
     #[arg(short, long, value_name = "N", default_value_t = 1)]
     pub parallel: usize,
@@ -75,10 +86,10 @@ pub struct Flags {
     #[arg(short, long)]
     pub verbose: bool,
     /// Print the compiled indexicals instead of solving
-    #[arg(long)]
+    #[arg(long, conflicts_with = "report")]
     pub show_indexicals: bool,
     /// Instead of solving, name a minimal set of constraints that have no solution together
-    #[arg(long, conflicts_with_all = ["mpi", "show_indexicals", "checkpoint", "resume"])]
+    #[arg(long, conflicts_with_all = ["mpi", "show_indexicals", "checkpoint", "resume", "report"])]
     pub explain: bool,
     /// Check the solver: fail if any step excludes the last solution in FILE before one as good is found
     #[arg(long, value_name = "FILE", conflicts_with_all = ["mpi", "explain", "resume"])]
@@ -92,6 +103,9 @@ pub struct Flags {
     /// The seed, of which MiniZinc passes on only a part as -r
     #[arg(long, hide = true, value_name = "N")]
     whole_seed: Option<u64>,
+    /// What a report calls the model, where the solver gets only a temporary file
+    #[arg(long, hide = true, value_name = "NAME")]
+    pub model_name: Option<String>,
     #[command(flatten)]
     pub extra: ExtraFlags,
 }
@@ -102,6 +116,9 @@ pub struct ExtraFlags {
     /// Count the solutions without printing them
     #[arg(long)]
     pub count: bool,
+    /// Write a page with the objective and its bound over time, who found what, and where the time went
+    #[arg(long, value_name = "FILE.html", value_parser = web_page())]
+    pub report: Option<PathBuf>,
 
     /// How threads share one propagation
     #[arg(long, help_heading = "Propagation", default_value = "auto", value_parser = one_of(Schedule::NAMES))]

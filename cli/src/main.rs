@@ -2,9 +2,11 @@
 
 mod bench;
 mod checkpoint;
+mod cp_sat;
 mod explain;
 mod flags;
 mod helper;
+mod html_report;
 mod known_solution;
 mod launcher;
 mod minizinc;
@@ -20,6 +22,7 @@ mod stream;
 mod study;
 mod sudoku;
 mod supervisor;
+mod verbose;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -39,7 +42,7 @@ const LARGEST_FILE: u64 = 1 << 32;
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A FlatZinc file (text or JSON; `-` for standard input), or a MiniZinc model and its data files
+    /// A FlatZinc file (text or JSON; `-` for standard input), a MiniZinc model and its data files, or a CP-SAT model (.pb)
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -93,7 +96,9 @@ fn shown(path: &Path) -> std::path::Display<'_> {
 }
 
 fn run(matches: &ArgMatches) -> Result<ExitCode> {
-    let CommandLine { command, files, flags, compiler } = CommandLine::from_arg_matches(matches)?;
+    let CommandLine { command, files, mut flags, compiler } = CommandLine::from_arg_matches(matches)?;
+    let names: Vec<String> = files.iter().map(|file| shown(file).to_string()).collect();
+    flags.model_name.get_or_insert_with(|| names.join(", "));
     match (command, &files[..]) {
         (Some(Command::Bench(bench)), _) => bench.run(matches.subcommand().map_or(matches, |bench| bench.1)),
         (Some(Command::Sudoku { file }), _) => sudoku::run(&file),
@@ -118,10 +123,14 @@ fn run(matches: &ArgMatches) -> Result<ExitCode> {
                 compiler.is_empty(),
                 "-D, -d and -I go with a .mzn model: FlatZinc has its data compiled in"
             );
+            if cp_sat::is_model(file) {
+                ensure!(flags.known_solution.is_none(), "--known-solution needs FlatZinc");
+                flags.free_search |= !flags.fixed_search;
+            }
             session::run(&flags, |session| session.solve_file(file))
         }
         (None, _) => {
-            bail!("give one FlatZinc file, or a .mzn model with its data files; see `arcwise --help`")
+            bail!("give one FlatZinc or .pb file, or a .mzn model with its data files; see `arcwise --help`")
         }
     }
 }

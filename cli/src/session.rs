@@ -8,22 +8,22 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use arcwise::internal::{
-    LockedFile, Naming, Saving, SearchPlan, Setup, Site, descriptions, network, time_limit,
-};
-use arcwise::{Options, Solution, Solver, Var};
+use arcwise::internal::{LockedFile, Naming, Saving, SearchPlan, Setup, Site, network, time_limit};
+use arcwise::{Model, Options, Solution, Solver, Var};
 use flatzinc::{Instance, ReadError};
 use labeling::{Keeper, Progress, Rank};
 use propagator::Profile;
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::checkpoint::{self, Saver};
 use crate::flags::Flags;
+use crate::html_report::{Ended, Report};
 use crate::minizinc::reader;
 use crate::mpi::Cluster;
 use crate::progress_line::ProgressLine;
 use crate::stop_handler::StopHandler;
 use crate::stream::{self, Stream, log};
-use crate::{explain, known_solution, launcher, report, supervisor};
+use crate::{cp_sat, explain, known_solution, launcher, report, supervisor, verbose};
 
 pub struct Session<'a> {
     flags: &'a Flags,
@@ -33,6 +33,7 @@ pub struct Session<'a> {
     saves: Option<Arc<AtomicBool>>,
     stream: Stream,
     cluster: Option<Cluster>,
+    report: Option<Report>,
 }
 
 /// What rank 0 has of the checkpoints of a run.
@@ -52,11 +53,11 @@ pub fn run(flags: &Flags, body: impl FnOnce(&Session<'_>) -> Result<()>) -> Resu
     }
     stop.catch_signals(saves.clone())?;
     let cluster = flags.mpi.then(Cluster::join).transpose()?;
-    let session = Session { flags, began, stop, saves, stream: Stream::default(), cluster };
+    let mut session = Session { flags, began, stop, saves, stream: Stream::default(), cluster, report: None };
     if !session.is_first() {
         stream::silence();
     }
-    let outcome = session.start().and_then(|()| body(&session));
+    let outcome = session.start().and_then(|()| session.begin_report()).and_then(|()| body(&session));
     // Rank 0 tells of every error, and its exit code stands for the job.
     if session.is_first() { outcome.map(|()| session.stop.exit_code()) } else { Ok(ExitCode::SUCCESS) }
 }
@@ -82,6 +83,13 @@ impl Session<'_> {
         for waste in checks.into_iter().filter_map(|check| self.agree(check).err()) {
             log(format_args!("warning: {waste}"));
         }
+        Ok(())
+    }
+
+    fn begin_report(&mut self) -> Result<()> {
+        let name = self.flags.model_name.as_deref().unwrap_or("a benchmark");
+        let path = self.flags.extra.report.as_deref().filter(|_| self.is_first());
+        self.report = self.agree(path.map(|path| Report::begin(path, name, self.began)).transpose())?;
         Ok(())
     }
 
@@ -115,17 +123,36 @@ impl Session<'_> {
     pub fn solve_file(&self, path: &Path) -> Result<()> {
         let read = || crate::read_file(path);
         let bytes = self.cluster.as_ref().map_or_else(read, |cluster| cluster.share(read))?;
+        if cp_sat::is_model(path) {
+            return self.solve_cp_sat(bytes, path);
+        }
         self.solve_flatzinc(bytes, crate::shown(path))
+    }
+
+    fn solve_cp_sat(&self, bytes: Vec<u8>, path: &Path) -> Result<()> {
+        let read = cp_sat::read(&bytes, self.flags.explain).with_context(|| path.display().to_string());
+        let instance = self.agree(read)?;
+        if self.flags.explain {
+            return self.explain(&instance.model, "the declared domains");
+        }
+        let fingerprint = (self.uses_checkpoints() && self.is_first()).then(|| xxh3_128(&bytes));
+        drop(bytes);
+        self.solve(instance, fingerprint)
+    }
+
+    /// Names constraints of `model` that have no solution together with what is `given`.
+    fn explain(&self, model: &Model, given: &str) -> Result<()> {
+        let mut options = Options::default();
+        options.presolve = self.flags.options(false).presolve;
+        self.stream.finish(&explain::conflict(model, given, &options)?);
+        Ok(())
     }
 
     pub fn solve_flatzinc(&self, bytes: Vec<u8>, name: impl std::fmt::Display) -> Result<()> {
         let located = |error: ReadError| anyhow!("{name}:{error}");
         if self.flags.explain {
             let model = flatzinc::read_named(&bytes).map_err(located)?.model;
-            let mut options = Options::default();
-            options.presolve = self.flags.options(false).presolve;
-            self.stream.finish(&explain::conflict(&model, &options)?);
-            return Ok(());
+            return self.explain(&model, "the domains, the definitions and the constraints on sets");
         }
         let read = if self.uses_checkpoints() { flatzinc::read_for_checkpoints } else { flatzinc::read };
         let instance = self.agree(read(&bytes).map_err(located))?;
@@ -133,11 +160,11 @@ impl Session<'_> {
         let fingerprint =
             needs_fingerprint.then(|| flatzinc::fingerprint(&bytes)).transpose().map_err(located)?;
         drop(bytes);
-        instance.warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
         self.solve(instance, fingerprint)
     }
 
     pub fn solve(&self, instance: Instance, fingerprint: Option<u128>) -> Result<()> {
+        instance.warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
         if self.flags.show_indexicals {
             show_indexicals(&instance);
             return Ok(());
@@ -152,23 +179,17 @@ impl Session<'_> {
         setup.query.objective_scale = instance.output.objective.factors();
         setup.query.gather_now = self.saves.clone().unwrap_or_default();
         if self.flags.verbose {
-            log(format_args!("plan: {}", setup.plan));
-            if let Err(reason) = setup.plan.presolve {
-                log(format_args!("presolve: none, since {reason}"));
-            }
-            let (began, scale) = (self.began, instance.output.objective.clone());
-            let shown = move |value: Option<i64>| value.map_or("none".into(), |value| scale.show(value));
-            setup.query.observer = Some(Arc::new(move |objective, bound, name| {
-                let (seconds, objective, bound) =
-                    (began.elapsed().as_secs_f64(), shown(objective), shown(bound));
-                log(format_args!("{seconds:.3} s: objective {objective}, bound {bound}, by {name}"));
-            }));
-            setup.query.period_observer = Some(Arc::new(move |lines| {
-                let seconds = began.elapsed().as_secs_f64();
-                lines.iter().for_each(|line| log(format_args!("until {seconds:.0} s: {line}")));
+            verbose::follow(&mut setup, self.began, instance.output.objective.clone());
+        }
+        if let Some(report) = &self.report {
+            let observers: Vec<_> =
+                setup.query.observer.take().into_iter().chain([report.observer()]).collect();
+            setup.query.observer = Some(Arc::new(move |objective, bound, finder| {
+                observers.iter().for_each(|observe| observe(objective, bound, finder));
             }));
         }
-        let profile = (self.flags.verbose && self.flags.statistics).then(Arc::default);
+        let profile =
+            ((self.flags.verbose && self.flags.statistics) || self.report.is_some()).then(Arc::default);
         setup.query.profile.clone_from(&profile);
         if let Some(path) = &self.flags.known_solution {
             setup.query.known_solution = known_solution::read(path, &instance, &setup.query)?;
@@ -250,34 +271,38 @@ impl Session<'_> {
         let (flags, init_time, stream) = (self.flags, self.began.elapsed(), &self.stream);
         self.stop.commit();
         if flags.verbose {
-            if let (Some(report), _) = descriptions(&solver) {
-                log(format_args!("presolve: {report}"));
-            }
-            let figures = solver.statistics();
-            log(format_args!(
-                "{} variables and {} constraints, ready in {init_time:.1?}",
-                figures.variables, figures.constraints
-            ));
+            verbose::tell_start(&solver, init_time);
         }
         let progress = self
             .is_first()
             .then(|| ProgressLine::show(solver.monitor(), instance.output.objective.clone(), stream));
         let print = |solution: &Solution| stream.write(|text| instance.output.write(solution, text));
         let prints_each = !instance.optimises || flags.all_solutions || flags.intermediate;
-        let mut unprinted = None;
+        let mut latest = None;
         let mut outcome = Ok(());
         while let Some(found) = (outcome.is_ok() && !solver.is_unbounded()).then(|| solver.next()).flatten() {
-            outcome =
-                found.map(|solution| if prints_each { print(&solution) } else { unprinted = Some(solution) });
+            outcome = found.map(|solution| {
+                if prints_each {
+                    print(&solution);
+                }
+                latest = Some(solution);
+            });
         }
         drop(progress);
-        unprinted.iter().filter(|_| !solver.is_unbounded()).for_each(print);
+        latest.iter().filter(|_| !prints_each && !solver.is_unbounded()).for_each(print);
         if flags.verbose {
-            log(format_args!("{}", descriptions(&solver).1));
+            verbose::tell_end(&solver, profile.filter(|_| flags.statistics));
         }
-        if let Some(profile) = profile.filter(|profile| !profile.kinds().is_empty()) {
-            profile.to_string().lines().for_each(|line| log(format_args!("profile: {line}")));
-        }
+        // Written first, since MiniZinc may end this process once it has read the last line.
+        let reported = self.report.as_ref().zip(profile).map_or(Ok(()), |(report, profile)| {
+            report.finish(&Ended {
+                solver: &solver,
+                output: &instance.output,
+                latest: latest.as_ref(),
+                profile,
+                init_time,
+            })
+        });
         stream.finish(&if outcome.is_ok() {
             report::closing(&solver, &instance.output.objective, flags, init_time)
         } else {
@@ -288,7 +313,8 @@ impl Session<'_> {
         if self.cluster.is_none() && !self.uses_checkpoints() {
             std::mem::forget(solver);
         }
-        Ok(outcome?)
+        outcome?;
+        reported
     }
 }
 

@@ -10,6 +10,8 @@ use crate::syntax::{Shown, Solve, Value};
 /// A constant, plus a variable if there is one.
 type Number = (i64, Option<Var>);
 
+type Comment = Box<dyn Fn(&Solution) -> String + Send + Sync>;
+
 /// A value to print.
 enum Cell {
     Int(Number),
@@ -34,13 +36,15 @@ pub struct Output {
     entries: Vec<Entry>,
     /// What the file's objective is, given the model's.
     pub objective: Scale,
+    /// What to say of each solution, after its values.
+    pub comment: Option<Comment>,
 }
 
 impl Output {
     pub(crate) fn new(shown: Vec<Shown>, solve: &Solve, lowered: Lowered<'_>) -> Result<Output, String> {
         let objective = solve.objective.as_ref().and_then(|(objective, _)| lowered.floats.get(objective));
         let objective = objective.map(|float| float.scale()).unwrap_or_default();
-        let mut output = Output { entries: Vec::new(), objective };
+        let mut output = Output { objective, ..Output::default() };
         for Shown { name, value, is_bool, dimensions } in shown {
             let cell = |value: Value| {
                 Cell::new(&value, is_bool, lowered).ok_or_else(|| {
@@ -66,6 +70,16 @@ impl Output {
         let mut output = Output::default();
         output.add_array(name, &[], vars.iter().map(|&x| Cell::Int((0, Some(x)))).collect());
         output
+    }
+
+    /// The output of integer variables, each on a line with its name.
+    pub fn of_integers<'a>(vars: impl Iterator<Item = (&'a str, Var)>) -> Output {
+        let entry = |(name, x): (&str, Var)| Entry {
+            opening: format!("{name} = "),
+            closing: ";\n",
+            cells: vec![Cell::Int((0, Some(x)))],
+        };
+        Output { entries: vars.map(entry).collect(), ..Output::default() }
     }
 
     fn add_array(&mut self, name: &str, dimensions: &[(i64, i64)], cells: Vec<Cell>) {
@@ -100,6 +114,9 @@ impl Output {
                 cell.write(solution, text);
             }
             text.extend(entry.closing.as_bytes());
+        }
+        if let Some(comment) = &self.comment {
+            text.extend(format!("% {}\n", comment(solution)).bytes());
         }
         text.extend(b"----------\n");
     }

@@ -101,6 +101,9 @@ impl Driver {
             self.command.args(verbatim("whole-seed", flags.random_seed.to_string().as_ref()));
         }
         self.command.args(solver_arguments(matches)).args(verbatim("supervisor", self.folder.as_os_str()));
+        if let (Some(_), Some(name)) = (&flags.extra.report, &flags.model_name) {
+            self.command.args(verbatim("model-name", name.as_ref()));
+        }
         session.commit();
         let supervisor = Supervisor::new(&self.folder)?;
         let minizinc = self.start()?;
@@ -163,7 +166,7 @@ fn solver_arguments(matches: &ArgMatches) -> Vec<OsString> {
     for flag in arguments_of::<Flags>() {
         let id = flag.get_id().as_str();
         let Some(long) = flag.get_long() else { continue };
-        if matches!(id, "time_limit" | "random_seed") || !is_given(matches, id) {
+        if matches!(id, "time_limit" | "random_seed" | "fixed_search") || !is_given(matches, id) {
             continue;
         }
         if flag.get_action().takes_values() {

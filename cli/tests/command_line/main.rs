@@ -2,6 +2,7 @@
 
 mod bench;
 mod checkpoints;
+mod cp_sat;
 #[cfg(unix)]
 mod durability;
 mod explain;

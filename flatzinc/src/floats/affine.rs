@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::bounded;
+use super::{bounded, constant};
 use crate::syntax::Value;
 
 /// `step * integer + offset`, with `step > 0`.
@@ -62,6 +62,14 @@ impl Affine {
 pub struct Scale(Option<Arc<[BigRational; 2]>>);
 
 impl Scale {
+    /// For a number that is `step * integer + offset`. Both must be finite.
+    pub fn of_floats(step: f64, offset: f64) -> Scale {
+        Scale(
+            ((step, offset) != (1.0, 0.0))
+                .then(|| Arc::new([step, offset].map(|x| constant::read(x, x.abs()).0))),
+        )
+    }
+
     /// The step and the offset of a float, as the nearest floats.
     pub fn factors(&self) -> Option<[f64; 2]> {
         self.0.as_deref().map(|both| both.each_ref().map(|factor| factor.to_f64().unwrap_or(f64::NAN)))
