@@ -15,6 +15,7 @@
 //! # Ok::<(), arcwise::Error>(())
 //! ```
 
+mod aliases;
 mod condition;
 mod constraint;
 pub mod constraints;
@@ -74,6 +75,7 @@ struct Manual;
 pub mod internal {
     pub use globals::{RowKind, SharedTable};
 
+    pub use crate::aliases::{Aliases, Binding};
     pub use crate::constraints::catalogue::catalogue;
     pub use crate::constraints::entry::{Arguments, Entry};
     pub use crate::constraints::primitive_in_flatzinc;
@@ -81,7 +83,7 @@ pub mod internal {
     pub use crate::job::locked_file::LockedFile;
     pub use crate::job::naming::Naming;
     pub use crate::minizinc_globals::*;
-    pub use crate::model::{from_bits, network, optimises, place, shared_network, to_bits};
+    pub use crate::model::{from_bits, network, objective, optimises, place, shared_network, to_bits};
     pub use crate::names::{Named, bytes, not_one_of, restart, shard, time_limit};
     pub use crate::options::interrupt;
     pub use crate::plan::{ModelTraits, RunPlan, Saving, SearchPlan, Site};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexicals::Network;
 use labeling::{Goal, Neighbourhood, Phase};
 
+use crate::aliases::Binding;
 use crate::display::{self, Names};
 use crate::history::PostHistory;
 use crate::owner::Owner;
@@ -63,6 +64,11 @@ pub fn network(model: &Model) -> &Network {
 /// Whether a model has an objective.
 pub fn optimises(model: &Model) -> bool {
     model.goal != Goal::Satisfy
+}
+
+/// The objective of a model as a variable, which may be a hidden one.
+pub fn objective(model: &Model) -> Option<Binding> {
+    model.goal.var().map(|x| Binding { var: model.owner.var(x.index), offset: x.offset.into() })
 }
 
 /// The network of a model, for a search that keeps it.

@@ -29,9 +29,8 @@ pub fn read(bytes: &[u8], to_explain: bool) -> Result<Instance> {
     let mut read = reading.read(bytes, &Options::default())?;
     let warnings = read.warnings();
     let named = read.variables.iter().enumerate();
-    let variables: Vec<(Box<str>, Binding)> = named
-        .map(|(place, (name, var))| (printable(name, place), Binding { var: *var, offset: 0 }))
-        .collect();
+    let mut variables: Vec<(Box<str>, Binding)> =
+        named.map(|(place, (name, x))| (printable(name, place), *x)).collect();
     for assumption in read.assumptions {
         if to_explain {
             let (place, negation) = if assumption.reference < 0 {
@@ -45,7 +44,9 @@ pub fn read(bytes: &[u8], to_explain: bool) -> Result<Instance> {
             read.model.post(assumption.condition)?;
         }
     }
-    let mut output = Output::of_integers(variables.iter().map(|(name, x)| (&**name, x.var)));
+    let mut output = Output::of_integers(variables.iter().map(|(name, x)| (&**name, *x)));
+    // A checkpoint holds these variables, and needs the objective among them.
+    variables.extend(arcwise::internal::objective(&read.model).map(|x| ("objective".into(), x)));
     let optimises = read.objective.is_some();
     if let Some(objective) = read.objective {
         output.objective = Scale::of_floats(objective.step, objective.offset);

@@ -2,7 +2,7 @@
 
 use arcwise::constraints::{self, Table};
 use arcwise::internal::{RowKind, Transition, automaton};
-use arcwise::{Condition, Constraint, Domain, Expr};
+use arcwise::{Condition, Constraint, Domain, Expr, Strength};
 use hashbrown::HashMap;
 
 use crate::decode::domain;
@@ -67,7 +67,9 @@ fn parts(kind: &Kind, scope: &Scope<'_>, intervals: &Intervals) -> Result<Vec<Pa
         Kind::IntMod(own) => remainder(own, scope)?,
         Kind::IntProd(own) => other(product(&scope.exprs(&own.exprs)?, scope.expr(&own.target)?)),
         Kind::LinMax(own) => maximum(own, scope)?,
-        Kind::AllDiff(own) => other(constraints::all_different(scope.exprs(&own.exprs)?)),
+        Kind::AllDiff(own) => {
+            other(constraints::all_different_with(scope.exprs(&own.exprs)?, Strength::Bounds))
+        }
         Kind::Element(own) => element(own, scope)?,
         Kind::Table(own) => table(own, scope)?,
         Kind::Automaton(own) => accepted_word(own, scope)?,

@@ -1,6 +1,6 @@
 //! What a file says about the search: its hint and its decision strategies.
 
-use arcwise::{Constraint, Model, Pick, Split};
+use arcwise::{Constraint, Expr, Model, Pick, Split};
 use hashbrown::HashSet;
 
 use crate::error::{Result, invalid, same_length};
@@ -40,7 +40,8 @@ pub(crate) fn add_hint(
         if !hinted.insert(place) {
             return invalid(format!("it has variable {place} twice"));
         }
-        let (x, value) = (scope.vars[place], if reference < 0 { value.saturating_neg() } else { value });
+        let (x, value) =
+            (Expr::from(scope.vars[place]), if reference < 0 { value.saturating_neg() } else { value });
         if binds {
             equalities.push(x.equals(value).into());
         } else if scope.declared(reference)?.contains(value) {

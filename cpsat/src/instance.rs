@@ -1,9 +1,10 @@
 //! A whole file as a model.
 
-use arcwise::internal::interrupt;
-use arcwise::{Condition, Constraint, Model, Options, Var};
+use arcwise::internal::{Binding, interrupt};
+use arcwise::{Condition, Constraint, Model, Options};
 use hashbrown::HashMap;
 
+use crate::aliases;
 use crate::constraints::translate;
 use crate::decode::{Decoded, decode};
 use crate::error::{ReadError, Result, described, invalid};
@@ -38,7 +39,7 @@ pub struct Instance {
     /// All but its assumptions. The decision strategies are its branching.
     pub model: Model,
     /// The variables of the file in order, each with its name.
-    pub variables: Vec<(String, Var)>,
+    pub variables: Vec<(String, Binding)>,
     #[allow(missing_docs)]
     pub objective: Option<Objective>,
     #[allow(missing_docs)]
@@ -51,7 +52,7 @@ impl Instance {
         let coarse = self.objective.iter().filter(|objective| objective.is_coarse());
         let warning = |objective: &Objective| {
             format!(
-                "the objective was rounded to fit in 64 bits, so a solution that is proved optimal may be {:.1e} from the best",
+                "the objective was rounded to integers, so a solution that is proved optimal may be {:.1e} from the best",
                 2.0 * objective.error
             )
         };
@@ -84,7 +85,9 @@ impl Reading {
             sizes.unwrap_or_else(|| Sizes { domains: decoded.domains.clone(), if_present: HashMap::new() });
 
         let mut model = Model::new();
-        let scope = Scope::new(&mut model, &decoded.domains, &domains)?;
+        let aliases =
+            aliases::find(if self.names_constraints { &[] } else { &decoded.constraints }, &domains);
+        let scope = Scope::new(&mut model, &decoded.domains, &domains, aliases)?;
         let intervals = Intervals::of(&decoded.constraints, &if_present, &scope)?;
         for (place, constraint) in decoded.constraints.iter().enumerate() {
             if is_stopped() {

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to Arcwise and has no stable API. Use the `arcwise` crate.
 
+mod aliases;
 mod constraints;
 mod decode;
 mod error;

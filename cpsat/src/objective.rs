@@ -1,6 +1,7 @@
 //! The objective as an integer for the search, and as the number that users see.
 
-use arcwise::{Constraint, Expr, Model, Solution, Var};
+use arcwise::internal::Binding;
+use arcwise::{Constraint, Expr, Model, Solution};
 use num_integer::gcd;
 
 use crate::constraints::within;
@@ -11,8 +12,14 @@ use crate::scope::Scope;
 
 /// Rounding may move a float objective this far, times its smallest coefficient if that is below 1. CP-SAT aims for the same.
 const PRECISION: f64 = 1e-6;
-/// The scaled sum stays below this, so that sums with it fit in 64 bits.
-const LARGEST_SUM: f64 = (1u64 << 60) as f64;
+/// Users are told if a solution that is proved optimal may be further than this from the best. It is CP-SAT's default gap.
+const HARMLESS: f64 = 1e-4;
+/// The scaled sum stays below 2 to the first power, so that sums with it fit in 64 bits. The linear relaxation and the
+/// heuristics need it below 2 to the second, which is worth some rounding.
+const MOST_BITS: i32 = 60;
+const USUAL_BITS: i32 = 50;
+/// But rounding must leave this much of the largest coefficient.
+const LEAST_SCALED: f64 = 1e7;
 /// A float holds every integer up to this.
 const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
 
@@ -28,7 +35,7 @@ pub struct Objective {
     /// How far that can be from the true value, where coefficients had to be rounded.
     pub error: f64,
     /// If so, the true terms.
-    terms: Vec<(f64, Var)>,
+    terms: Vec<(f64, Binding)>,
 }
 
 impl Objective {
@@ -37,7 +44,11 @@ impl Objective {
         if self.terms.is_empty() {
             return self.scaled(solution.objective().unwrap_or(0));
         }
-        self.terms.iter().map(|&(coefficient, x)| coefficient * solution[x] as f64).sum::<f64>() + self.offset
+        self.terms
+            .iter()
+            .map(|&(coefficient, x)| coefficient * (solution[x.var] + x.offset) as f64)
+            .sum::<f64>()
+            + self.offset
     }
 
     /// The value for the model's `objective`, to within the error.
@@ -58,7 +69,7 @@ impl Objective {
 
     /// Whether rounding may matter, so that users should be told.
     pub fn is_coarse(&self) -> bool {
-        self.error > PRECISION
+        2.0 * self.error > HARMLESS
     }
 
     fn set(self, sum: Expr, model: &mut Model) -> Result<Objective> {
@@ -119,8 +130,11 @@ fn scale_of(terms: &[Term]) -> Result<f64> {
     if !reach.is_finite() {
         return invalid("its coefficients are too large");
     }
-    let smallest = terms.iter().map(|term| term.coefficient.abs()).fold(1.0, f64::min);
-    let highest = (LARGEST_SUM / reach).log10().floor().min(f64::MAX_10_EXP.into()) as i32;
+    let sizes = terms.iter().map(|term| term.coefficient.abs());
+    let (smallest, largest) = (sizes.clone().fold(1.0, f64::min), sizes.fold(0.0, f64::max));
+    let fitting = |bits: i32| (2f64.powi(bits) / reach).log10().floor().min(f64::MAX_10_EXP.into()) as i32;
+    let usual = fitting(USUAL_BITS);
+    let highest = if largest * 10f64.powi(usual) >= LEAST_SCALED { usual } else { fitting(MOST_BITS) };
     let is_precise = |&exponent: &i32| rounding_error(terms, 10f64.powi(exponent)) <= PRECISION * smallest;
     Ok(10f64.powi((0..highest).find(is_precise).unwrap_or(highest)))
 }
@@ -148,7 +162,7 @@ pub(crate) fn set_float(
     let sum = terms
         .iter()
         .zip(rounded)
-        .map(|(term, coefficient)| coefficient / divisor * scope.vars[term.place])
+        .map(|(term, coefficient)| coefficient / divisor * Expr::from(scope.vars[term.place]))
         .sum();
     let error = rounding_error(&terms, scale);
     if error == 0.0 {

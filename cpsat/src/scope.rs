@@ -1,8 +1,9 @@
 //! From the references of a file to the variables of a model. Each is checked where it is used.
 
+use arcwise::internal::{Aliases, Binding};
 use arcwise::{Condition, Domain, Expr, Model, Var};
 
-use crate::error::{Result, invalid, same_length};
+use crate::error::{ReadError, Result, described, invalid, same_length};
 use crate::proto::Expression;
 
 /// A Boolean variable or its negation.
@@ -37,7 +38,7 @@ impl std::ops::Not for Literal {
 
 /// The variables of a file, in one model.
 pub(crate) struct Scope<'a> {
-    pub vars: Vec<Var>,
+    pub vars: Vec<Binding>,
     /// As the file has them, which decides whether it is valid.
     declared: &'a [Domain],
     /// As the model has them, which may be narrower.
@@ -63,12 +64,16 @@ pub(crate) fn bounds(expression: &Expression, domain: impl Fn(usize) -> Domain) 
 }
 
 impl<'a> Scope<'a> {
-    /// Adds a variable to `model` for each of `domains`.
-    pub fn new(model: &mut Model, declared: &'a [Domain], domains: &'a [Domain]) -> Result<Scope<'a>> {
-        let mut vars = Vec::with_capacity(domains.len());
-        for domain in domains {
-            vars.push(model.int_var(domain.clone())?);
-        }
+    /// Adds the variables to `model`, with these `domains`.
+    pub fn new(
+        model: &mut Model,
+        declared: &'a [Domain],
+        domains: &'a [Domain],
+        aliases: Aliases,
+    ) -> Result<Scope<'a>> {
+        let vars = aliases
+            .bind(model, domains)
+            .map_err(|(place, error)| ReadError::from(error).at(described("variable", place, "")))?;
         Ok(Scope { vars, declared, domains })
     }
 
@@ -93,7 +98,7 @@ impl<'a> Scope<'a> {
             ));
         }
         let truth = (domain.size() == 1).then(|| domain.contains(1));
-        let positive = Literal { var: self.vars[place], is_positive: true, truth };
+        let positive = Literal { var: self.vars[place].var, is_positive: true, truth };
         Ok(if reference < 0 { !positive } else { positive })
     }
 

@@ -141,7 +141,7 @@ impl Search {
     /// The value of each variable of the file in the latest solution, if there is one.
     pub fn values(&self) -> Option<Vec<i64>> {
         let solution = self.latest.as_ref()?;
-        Some(self.instance.variables.iter().map(|&(_, x)| solution[x]).collect())
+        Some(self.instance.variables.iter().map(|&(_, x)| solution[x.var] + x.offset).collect())
     }
 
     /// The true objective of the latest solution.

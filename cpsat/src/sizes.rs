@@ -4,6 +4,7 @@
 //! task may run on. A resource prunes much more if it knows that value. So the constraints that say nothing of time are
 //! propagated first, in a model of their own: once as they are, and once under the presence of each optional interval.
 
+use arcwise::internal::Aliases;
 use arcwise::{Domain, Engine, Model, Options, Var};
 use hashbrown::HashMap;
 
@@ -70,7 +71,9 @@ fn propagate(
     is_stopped: &dyn Fn() -> bool,
 ) -> Result<Option<Sizes>> {
     let mut model = Model::new();
-    let scope = Scope::new(&mut model, &decoded.domains, &decoded.domains)?;
+    let scope =
+        Scope::new(&mut model, &decoded.domains, &decoded.domains, Aliases::new(decoded.domains.len()))?;
+    let vars: Vec<Var> = scope.vars.iter().map(|x| x.var).collect();
     for constraint in &decoded.constraints {
         if is_stopped() {
             return Err(ReadError::Interrupted);
@@ -84,7 +87,7 @@ fn propagate(
     if !engine.propagate()? {
         return Ok(None);
     }
-    let domains = scope.vars.iter().map(|&x| Ok(engine.domain(x)?)).collect::<Result<Vec<Domain>>>()?;
+    let domains = vars.iter().map(|&x| Ok(engine.domain(x)?)).collect::<Result<Vec<Domain>>>()?;
     let mut if_present = HashMap::new();
     for (place, constraint) in decoded.constraints.iter().enumerate() {
         let Some(Kind::Interval(own)) = &constraint.kind else { continue };
@@ -93,7 +96,7 @@ fn propagate(
             continue;
         };
         scope.expr(size)?;
-        let (least, most) = bounds_in(&engine, &scope.vars, size);
+        let (least, most) = bounds_in(&engine, &vars, size);
         if presence.is_empty() || least == most {
             continue;
         } else if is_stopped() {
@@ -102,7 +105,7 @@ fn propagate(
         engine.push()?;
         engine.post(all_of(&presence))?;
         if engine.propagate()? {
-            let (lo, hi) = bounds_in(&engine, &scope.vars, size);
+            let (lo, hi) = bounds_in(&engine, &vars, size);
             match i64::try_from(lo) {
                 Ok(size) if lo == hi => _ = if_present.insert(place, SizeIfPresent::Exactly(size)),
                 Ok(size) if lo > least => _ = if_present.insert(place, SizeIfPresent::AtLeast(size)),

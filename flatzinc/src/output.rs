@@ -2,10 +2,10 @@
 
 use arcwise::{Domain, Solution, Var};
 
-use crate::Lowered;
 use crate::floats::Scale;
 use crate::sets::Set;
 use crate::syntax::{Shown, Solve, Value};
+use crate::{Binding, Lowered};
 
 /// A constant, plus a variable if there is one.
 type Number = (i64, Option<Var>);
@@ -73,11 +73,11 @@ impl Output {
     }
 
     /// The output of integer variables, each on a line with its name.
-    pub fn of_integers<'a>(vars: impl Iterator<Item = (&'a str, Var)>) -> Output {
-        let entry = |(name, x): (&str, Var)| Entry {
+    pub fn of_integers<'a>(vars: impl Iterator<Item = (&'a str, Binding)>) -> Output {
+        let entry = |(name, x): (&str, Binding)| Entry {
             opening: format!("{name} = "),
             closing: ";\n",
-            cells: vec![Cell::Int((0, Some(x)))],
+            cells: vec![Cell::Int((x.offset, Some(x.var)))],
         };
         Output { entries: vars.map(entry).collect(), ..Output::default() }
     }
