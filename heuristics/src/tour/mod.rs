@@ -28,6 +28,8 @@ pub struct TourSearch {
     graph: Graph,
     /// The cost of a solution, less the length of its tour.
     fixed_cost: i64,
+    /// What a unit of length costs.
+    unit: i64,
     current: Tour,
     best: Tour,
     is_proposed: bool,
@@ -52,6 +54,7 @@ impl TourSearch {
         Ok(Some(TourSearch {
             encoding: found.encoding,
             fixed_cost: found.fixed_cost,
+            unit: 1 << found.shift,
             graph,
             best: current.clone(),
             current,
@@ -89,7 +92,7 @@ impl Heuristic for TourSearch {
 
     fn candidate(&self) -> Option<i64> {
         (!self.is_proposed && self.best.length < search::NO_ARC / 2)
-            .then(|| self.fixed_cost.saturating_add(self.best.length))
+            .then(|| self.fixed_cost.saturating_add(self.best.length.saturating_mul(self.unit)))
     }
 
     fn propose(&mut self) -> Proposal {

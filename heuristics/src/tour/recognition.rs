@@ -20,8 +20,8 @@ const MOST_NODES: usize = 10_000;
 /// The costs take a word for each two nodes, so a large graph must have at least this part of all arcs.
 const SMALL_GRAPH: usize = 1000;
 const SPARSEST: u64 = 16;
-/// The largest cost of an arc.
-const DEAREST: u64 = 1 << 30;
+/// The cost of an arc has at most so many bits. Larger ones, as floats give, lose their lowest.
+const COST_BITS: u32 = 30;
 
 /// How the variables spell a tour.
 pub(super) enum Encoding {
@@ -56,6 +56,8 @@ pub(super) struct Recognised {
     pub encoding: Encoding,
     /// By tail, then by head.
     pub costs: Vec<i64>,
+    /// How many bits those have lost.
+    pub shift: u32,
     /// The least that the rest of the cost can be.
     pub fixed_cost: i64,
 }
@@ -126,11 +128,11 @@ impl Meter<'_> {
         Ok(products.fold(0, i64::saturating_add))
     }
 
-    /// `found`, with the terms that follow from no arc at their least, unless no arc has a cost or one is too large.
+    /// `found`, with the terms that follow from no arc at their least, unless no arc has a cost.
     fn finish(
         &self,
         encoding: Encoding,
-        costs: Vec<i64>,
+        mut costs: Vec<i64>,
         supports: &Supports,
         rest: i64,
     ) -> Option<Recognised> {
@@ -141,8 +143,10 @@ impl Meter<'_> {
         let others = self.model.cost_terms().iter().filter(|term| !supports.contains_key(&term.var));
         let fixed_cost =
             others.map(least).fold(self.model.cost_constant.saturating_add(rest), i64::saturating_add);
-        let fits = costs.iter().all(|&cost| cost == NO_ARC || cost.unsigned_abs() <= DEAREST);
-        (fits && !supports.is_empty()).then_some(Recognised { encoding, costs, fixed_cost })
+        let dearest = costs.iter().filter(|&&cost| cost != NO_ARC).map(|cost| cost.unsigned_abs()).max();
+        let shift = (u64::BITS - dearest.unwrap_or(0).leading_zeros()).saturating_sub(COST_BITS);
+        costs.iter_mut().filter(|cost| **cost != NO_ARC).for_each(|cost| *cost >>= shift);
+        (!supports.is_empty()).then_some(Recognised { encoding, costs, shift, fixed_cost })
     }
 
     fn successors(&mut self, next: &[Var]) -> Result<Option<Recognised>, Interrupted> {

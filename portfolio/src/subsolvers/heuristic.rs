@@ -1,6 +1,6 @@
 //! The subsolvers that run heuristics.
 
-use heuristics::{Annealing, Neighbourhoods, ScheduleSearch, TourSearch, Weighting};
+use heuristics::{Annealing, Neighbourhoods, RouteSearch, ScheduleSearch, TourSearch, Weighting};
 use indexicals::Budget;
 
 use super::proposing::Proposing;
@@ -43,7 +43,7 @@ pub const SCHEDULES: Recipe = Recipe {
     ..LOCAL_SEARCH
 };
 
-/// Tours by the costs of their arcs.
+/// Tours, or routes from a depot, by the costs of their arcs.
 pub const TOURS: Recipe = Recipe {
     name: "tours",
     family: "tours",
@@ -76,6 +76,9 @@ fn schedules(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
 
 fn tours(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
     let (model, budget) = (context.local_model()?.model, Budget::new(context.interrupt.clone()));
+    if let Some(search) = RouteSearch::new(&model, &context.compiled.network, context.seed(), &budget)? {
+        return Proposing::on(context, search);
+    }
     let search = TourSearch::new(&model, &context.compiled.network, context.seed(), &budget)?;
     let search = search.ok_or(NotStarted::Unfit("the cost is no sum over the arcs of a tour"))?;
     Proposing::on(context, search)
