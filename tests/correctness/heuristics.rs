@@ -18,20 +18,23 @@ use crate::random::{Draft, Form};
 use crate::{catalogue, for_seeds, is_one_seed, learning};
 
 /// A network at its root, with an engine to judge proposals.
-struct Bench {
-    network: Arc<Network>,
+pub struct Bench {
+    pub network: Arc<Network>,
     query: Arc<Query>,
-    model: Arc<Model>,
-    scheduling: Arc<Scheduling>,
+    pub model: Arc<Model>,
+    pub scheduling: Arc<Scheduling>,
     judge: DepthFirstEngine,
 }
 
 impl Bench {
     /// None if the root fails.
     fn new(instance: &Instance) -> Option<Bench> {
-        let network = Arc::new(network(&instance.model).clone());
-        let query =
-            Arc::new(Setup::new(&instance.model, &Options::default(), Site::default()).unwrap().query);
+        Bench::of_model(&instance.model)
+    }
+
+    pub fn of_model(posted: &arcwise::Model) -> Option<Bench> {
+        let network = Arc::new(network(posted).clone());
+        let query = Arc::new(Setup::new(posted, &Options::default(), Site::default()).unwrap().query);
         let mut judge =
             SearchProblem::new(&network, query.clone(), TreePlan::default()).unwrap().depth_first(0);
         if !judge.settle().unwrap() {
@@ -67,7 +70,7 @@ impl Bench {
     }
 
     /// The best cost after `work`. Every proposal must be a solution that costs what the heuristic expects.
-    fn run(
+    pub fn run(
         &mut self,
         heuristic: &mut dyn Heuristic,
         mut best: Option<Arc<Incumbent>>,

@@ -28,6 +28,7 @@ mod questions;
 mod random;
 mod recomputation;
 mod relaxation;
+mod routes_and_modes;
 mod schedules;
 mod shapes;
 mod stealing;

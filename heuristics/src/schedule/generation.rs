@@ -8,6 +8,7 @@ use indexicals::{Budget, Interrupted, Var};
 
 use super::instance::{Edge, HORIZON, Instance, ORIGIN, Usage};
 use super::profile::Profile;
+use super::stock::{Level, Step};
 use super::strip::Strip;
 
 /// The work of a node, and of each of its usages, beside the steps that they look at.
@@ -18,6 +19,9 @@ pub(super) struct Generator {
     is_backward: bool,
     profiles: Vec<Profile>,
     strips: Vec<Strip>,
+    levels: Vec<Level>,
+    /// The nodes that wait for room in a stock, each with its priority, in order.
+    deferred: Vec<(i64, usize)>,
     /// The time of each node that has been placed, mirrored in a pass backward.
     times: Vec<Option<i64>>,
     /// The position that the last pass gave to each rectangle.
@@ -32,6 +36,8 @@ impl Generator {
             is_backward: false,
             profiles: vec![Profile::new(); instance.capacities.len()],
             strips: vec![Strip::default(); instance.strips],
+            levels: vec![Level::default(); instance.rooms.len()],
+            deferred: Vec::new(),
             times: Vec::new(),
             positions: Vec::new(),
             forbidden: Vec::new(),
@@ -82,6 +88,10 @@ impl Generator {
     ) -> Result<Vec<i64>, Interrupted> {
         self.profiles.iter_mut().for_each(Profile::clear);
         self.strips.iter_mut().for_each(Strip::clear);
+        for (level, rooms) in self.levels.iter_mut().zip(&instance.rooms) {
+            level.reset(rooms[usize::from(self.is_backward)]);
+        }
+        self.deferred.clear();
         self.positions.clear();
         self.times.clear();
         self.times.resize(releases.len(), None);
@@ -97,8 +107,8 @@ impl Generator {
         let sources = (1..releases.len()).filter(|&node| waiting[node] == 0);
         let mut ready: BinaryHeap<_> = sources.map(|node| Reverse((priorities[node], node))).collect();
         self.occupy(instance, ORIGIN as usize, 0);
-        while let Some(Reverse((_, node))) = ready.pop() {
-            let mut work = NODE_WORK + 2 * later.get(node).len();
+        while let Some(node) = self.next_node(instance, &mut ready) {
+            let mut work = NODE_WORK + 2 * later.get(node).len() + self.deferred.len() / 2;
             let time = self.find_time(instance, node, earliest[node], &mut work).min(4 * HORIZON);
             for usage in instance.usages.get(node) {
                 let delay = self.delay(usage);
@@ -118,12 +128,43 @@ impl Generator {
         Ok(self.times.iter().map(|time| time.unwrap_or(0)).collect())
     }
 
+    /// The most urgent node for which every stock has room. If there is none, one that will be late.
+    fn next_node(
+        &mut self,
+        instance: &Instance,
+        ready: &mut BinaryHeap<Reverse<(i64, usize)>>,
+    ) -> Option<usize> {
+        let fits = |generator: &Generator, node: usize| {
+            let mut steps = instance.steps.get(node).iter().map(|&step| generator.oriented(step));
+            steps.all(|step| generator.levels[step.stock as usize].admits(step.amount))
+        };
+        if let Some(place) = self.deferred.iter().position(|entry| fits(self, entry.1)) {
+            ready.push(Reverse(self.deferred.remove(place)));
+        }
+        while let Some(Reverse(entry)) = ready.pop() {
+            if fits(self, entry.1) {
+                return Some(entry.1);
+            }
+            self.deferred.insert(self.deferred.partition_point(|other| *other < entry), entry);
+        }
+        (!self.deferred.is_empty()).then(|| self.deferred.remove(0).1)
+    }
+
+    fn oriented(&self, step: Step) -> Step {
+        if self.is_backward { Step { offset: -step.offset, amount: -step.amount, ..step } } else { step }
+    }
+
     /// How long after the time of its node a usage begins.
     fn delay(&self, usage: &Usage) -> i64 {
         if self.is_backward { -usage.offset - usage.duration } else { usage.offset }
     }
 
     fn find_time(&mut self, instance: &Instance, node: usize, mut time: i64, work: &mut usize) -> i64 {
+        // Room in a stock lasts, so no later move loses it.
+        for step in instance.steps.get(node).iter().map(|&step| self.oriented(step)) {
+            let earliest = self.levels[step.stock as usize].earliest(time + step.offset, step.amount, work);
+            time = earliest.map_or(2 * HORIZON, |earliest| earliest - step.offset).max(time);
+        }
         self.forbidden.clear();
         for exclusion in instance.exclusions.get(node) {
             let Some(other) = self.times[exclusion.other as usize] else { continue };
@@ -170,6 +211,10 @@ impl Generator {
 
     fn occupy(&mut self, instance: &Instance, node: usize, time: i64) {
         self.times[node] = Some(time);
+        for &step in instance.steps.get(node) {
+            let Step { stock, offset, amount } = self.oriented(step);
+            self.levels[stock as usize].add(time + offset, amount);
+        }
         for usage in instance.usages.get(node) {
             let start = time + self.delay(usage);
             self.profiles[usage.resource as usize].add(start, usage.duration, usage.demand);

@@ -6,11 +6,12 @@
 use hashbrown::HashSet;
 use indexicals::language::{ceil_div, floor_div};
 use indexicals::{
-    Budget, Comparison, Constraint, Description, Inequality, Interrupted, Lists, Var, saturate,
+    Budget, Comparison, Constraint, Description, Inequality, Interrupted, Lists, Store, Var, saturate,
 };
 use labeling::value_in;
 
 use super::Quality;
+use super::stock::{self, Step};
 use super::structure::{Scheduling, unordered};
 use crate::Model;
 use crate::model::row::NONE;
@@ -68,6 +69,9 @@ pub(super) struct Instance {
     /// Precedences that would close a cycle. They are only checked.
     lags: Vec<Edge>,
     pub usages: Lists<Usage>,
+    pub steps: Lists<Step>,
+    /// For each stock, how far its level may rise in a pass forward, and in one backward.
+    pub rooms: Vec<[i64; 2]>,
     pub placements: Lists<Placement>,
     pub exclusions: Lists<Exclusion>,
     pub capacities: Vec<i64>,
@@ -84,6 +88,8 @@ pub(super) struct Instance {
 /// The precedences between variables, and their bounds.
 struct Reader<'a> {
     scheduling: &'a Scheduling,
+    /// Those of the root, or narrower by a choice of modes.
+    domains: &'a Store,
     base: &'a [i64],
     has_solution: bool,
     bounds: Vec<(i64, i64)>,
@@ -116,7 +122,7 @@ impl Reader<'_> {
         let slack = inequality.constant()
             - others.clone().map(|(a, x)| a * i128::from(value_in(base, x))).sum::<i128>();
         let is_on = linear.guard.atom().accepts(value_in(base, linear.guard.var()));
-        let is_certain = linear.guard.truth(&model.domains) == Some(true);
+        let is_certain = linear.guard.truth(self.domains) == Some(true);
         let mut times = inequality.terms().filter(is_time);
         let (before, after) = match (times.next(), times.next(), times.next()) {
             (Some((a, x)), None, _)
@@ -140,22 +146,22 @@ impl Reader<'_> {
         let edge = |slack: i128| Edge { before, after, gap: saturate(-slack).clamp(-4 * HORIZON, HORIZON) };
         // The Boolean with the largest coefficient may be a switch, which loosens the row where it is off.
         let switch =
-            others.filter(|term| model.domains.bounds(term.1) == (0, 1)).max_by_key(|term| term.0.abs());
+            others.filter(|term| self.domains.bounds(term.1) == (0, 1)).max_by_key(|term| term.0.abs());
         let loosening = switch.map_or(0, |(a, x)| a.max(0) - a * i128::from(value_in(base, x)));
         if self.scheduling.disjunctions.contains(&unordered(before, after))
             && (!is_certain || switch.is_some())
         {
             let own = edge(if is_certain { slack - loosening } else { slack });
-            if own.gap > 0 && linear.guard.truth(&model.domains) != Some(false) {
+            if own.gap > 0 && linear.guard.truth(self.domains) != Some(false) {
                 self.choices.push(own);
                 if !self.has_solution || (is_on && (!is_certain || loosening == 0)) {
                     self.apart.insert(unordered(before, after));
                 }
             }
-        } else if is_certain && linear.comparison == Comparison::Equal {
-            self.equations.push(edge(slack));
         } else if is_certain || (is_on && self.has_solution) {
-            self.edges.push(edge(slack));
+            let is_equation =
+                linear.comparison == Comparison::Equal && (is_certain || self.scheduling.has_modes);
+            if is_equation { &mut self.equations } else { &mut self.edges }.push(edge(slack));
         }
     }
 
@@ -204,10 +210,11 @@ fn sorted(count: usize, edges: &[Edge]) -> Vec<u32> {
 }
 
 /// Without a solution, each duration, demand and choice is at its least, and each capacity at its greatest.
-fn first_values(model: &Model, scheduling: &Scheduling) -> Vec<i64> {
-    let mut values: Vec<i64> = (0..model.var_count() as u32).map(|var| model.nearest(var, 0, 0)).collect();
+fn first_values(domains: &Store, scheduling: &Scheduling) -> Vec<i64> {
+    let nearest_to_zero = |x: Var| domains.next(x, 0).unwrap_or(domains.max(x));
+    let mut values: Vec<i64> = (0..domains.var_count() as u32).map(Var::at).map(nearest_to_zero).collect();
     for x in scheduling.resources.iter().map(|resource| Var::at(resource.capacity.index)) {
-        values[x.index as usize] = model.domains.max(x);
+        values[x.index as usize] = domains.max(x);
     }
     values
 }
@@ -218,6 +225,7 @@ impl Instance {
         model: &Model,
         constraints: &[Constraint],
         scheduling: &Scheduling,
+        domains: &Store,
         solution: Option<&[i64]>,
         budget: &Budget,
     ) -> Result<Option<Instance>, Interrupted> {
@@ -225,9 +233,10 @@ impl Instance {
         let within = |values: &[i64]| {
             values.iter().zip(0..).map(|(&value, var)| model.nearest(var, value, value)).collect()
         };
-        let base: Vec<i64> = solution.map_or_else(|| first_values(model, scheduling), within);
+        let base: Vec<i64> = solution.map_or_else(|| first_values(domains, scheduling), within);
         let mut reader = Reader {
             scheduling,
+            domains,
             base: &base,
             has_solution: solution.is_some(),
             bounds: (0..base.len() as u32).map(|var| model.domains.bounds(Var::at(var))).collect(),
@@ -303,6 +312,8 @@ impl Instance {
             order,
             lags,
             usages: Lists::new(0, [].into_iter()),
+            steps: Lists::new(0, [].into_iter()),
+            rooms: Vec::new(),
             placements: Lists::new(0, [].into_iter()),
             exclusions: Lists::new(count, exclusions.iter().copied()),
             capacities: scheduling
@@ -338,8 +349,21 @@ impl Instance {
             )
         };
         let holds = |usage: &Usage| usage.duration > 0 && usage.demand > 0;
-        let (mut usages, mut placements) = (Vec::new(), Vec::new());
+        let (mut usages, mut placements, mut steps) = (Vec::new(), Vec::new(), Vec::new());
         for (number, resource) in scheduling.resources.iter().enumerate() {
+            if let (Some(rises), None) = (stock::rises(&resource.tasks, &model.domains), &resource.machine) {
+                let (stock, mut rooms) = (self.rooms.len() as u32, [self.capacities[number]; 2]);
+                for (task, is_rise) in resource.tasks.iter().zip(rises) {
+                    let (node, Usage { offset, duration, demand, .. }) =
+                        usage(number, task.start, task.duration, task.demand);
+                    let (offset, amount) =
+                        if is_rise { (offset, demand) } else { (offset + duration, -demand) };
+                    rooms[usize::from(is_rise)] = rooms[usize::from(is_rise)].saturating_sub(demand);
+                    steps.push((node, Step { stock, offset, amount }));
+                }
+                self.rooms.push(rooms);
+                continue;
+            }
             for (place, task) in resource.tasks.iter().enumerate() {
                 if resource
                     .machine
@@ -360,13 +384,14 @@ impl Instance {
         }
         let count = self.releases.len();
         self.usages = Lists::new(count, usages.iter().copied().filter(|entry| holds(&entry.1)));
+        self.steps = Lists::new(count, steps.iter().copied());
         self.placements = Lists::new(count, placements.iter().copied().filter(|entry| holds(&entry.1.usage)));
         let duration = |node: usize| {
             let placed = self.placements.get(node).iter().map(|own| &own.usage);
             let held = self.usages.get(node).iter().chain(placed).map(|usage| usage.offset + usage.duration);
             let leads =
                 self.exclusions.get(node).iter().filter(|own| own.other != ORIGIN).map(|own| own.lead);
-            held.max().or(leads.min())
+            held.max().or(leads.min()).or(self.steps.get(node).first().map(|_| 0))
         };
         self.durations = (0..count).map(|node| duration(node).unwrap_or(0)).collect();
         self.tasks = (1..count as u32).filter(|&node| duration(node as usize).is_some()).collect();

@@ -7,8 +7,10 @@
 
 mod generation;
 mod instance;
+mod modes;
 mod priorities;
 mod profile;
+mod stock;
 mod strip;
 mod structure;
 
@@ -16,7 +18,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use generation::Generator;
-use indexicals::{Budget, Interrupted, Network, Var};
+use indexicals::{Atom, Budget, Interrupted, Network, Var};
 use instance::Instance;
 use labeling::Incumbent;
 use propagator::Halt;
@@ -64,6 +66,8 @@ pub struct ScheduleSearch {
     network: Arc<Network>,
     scheduling: Arc<Scheduling>,
     walk: Option<Walk>,
+    /// The modes that it has chosen itself, while it has started from no solution.
+    choices: Vec<Atom>,
     /// The cost of the last solution that it started from.
     origin: Option<i64>,
     has_begun: bool,
@@ -145,6 +149,7 @@ impl ScheduleSearch {
             network,
             scheduling,
             walk: None,
+            choices: Vec::new(),
             origin: None,
             has_begun: false,
             is_proposed: false,
@@ -153,10 +158,16 @@ impl ScheduleSearch {
         }
     }
 
-    fn begin(&mut self, solution: Option<&Incumbent>, budget: &Budget) -> Result<(), Interrupted> {
-        let values = solution.map(|solution| &solution.values[..]);
-        let instance =
-            Instance::new(&self.model, self.network.constraints(), &self.scheduling, values, budget)?;
+    fn begin(&mut self, solution: Option<&Incumbent>, budget: &Budget) -> Result<(), Halt> {
+        let (values, constraints) =
+            (solution.map(|solution| &solution.values[..]), self.network.constraints());
+        let modes = match solution {
+            Some(_) => None,
+            None => modes::choose(&self.model, constraints, &self.scheduling, budget)?,
+        };
+        let domains = modes.as_ref().map_or(&self.model.domains, |modes| &modes.domains);
+        let instance = Instance::new(&self.model, constraints, &self.scheduling, domains, values, budget)?;
+        self.choices = modes.map(|modes| modes.choices).unwrap_or_default();
         self.walk = instance.map(|instance| Walk::new(instance, solution, budget)).transpose()?;
         self.origin = solution.map(|solution| solution.cost);
         self.has_begun = true;
@@ -179,10 +190,10 @@ impl ScheduleSearch {
 impl Heuristic for ScheduleSearch {
     fn advance(&mut self, known: Known<'_>, budget: &Budget) -> Result<(), Halt> {
         if !self.has_begun {
-            return Ok(self.begin(None, budget)?);
+            return self.begin(None, budget);
         }
         if let Some(best) = known.best.filter(|best| self.is_due_at(best)) {
-            return Ok(self.begin(Some(best), budget)?);
+            return self.begin(Some(best), budget);
         }
         let Some(walk) = &mut self.walk else { return Ok(budget.charge(1 << 16)?) };
         self.rounds += 1;
@@ -202,7 +213,7 @@ impl Heuristic for ScheduleSearch {
         let hint = walk.instance.values_at(&walk.best.times);
         let fixed = self.scheduling.starts.iter().map(|&var| Var::at(var).is(hint[var as usize]));
         let placed = walk.best.positions.iter().map(|&(x, position)| x.is(position));
-        Proposal { decisions: fixed.chain(placed).collect(), hint }
+        Proposal { decisions: fixed.chain(placed).chain(self.choices.iter().copied()).collect(), hint }
     }
 
     fn is_descending(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 use indexicals::{Budget, Constraint, Description, Interrupted, Lists, Store, Task, Var};
-use presolve::structure::Precedences;
+use presolve::structure::{Precedence, Precedences};
 
 use crate::Model;
 
@@ -38,6 +38,8 @@ pub struct Scheduling {
     /// Those, and the variables that precedences link to them.
     pub(crate) times: Vec<u32>,
     pub(crate) is_time: Vec<bool>,
+    /// Whether the duration or the demand of some task is open.
+    pub(super) has_modes: bool,
 }
 
 pub(super) fn unordered(a: u32, b: u32) -> (u32, u32) {
@@ -61,9 +63,7 @@ impl Scheduling {
             delays.iter().copied().filter(|&(a, b)| a < b && delays.contains(&(b, a))).collect();
         let mut scheduling = Scheduling { disjunctions, ..Scheduling::default() };
 
-        let links = precedences.certain.iter().map(|edge| (edge.before.index, edge.after.index));
-        let links = links.flat_map(|(a, b)| [(a as usize, b), (b as usize, a)]);
-        let links = Lists::new(model.var_count(), links);
+        let mut links = links_of(precedences.certain.iter(), model.var_count());
         let costs = model.cost_terms().iter().map(|term| term.var);
         let is_costly = linked(costs.collect(), &links, vec![false; model.var_count()]);
         for (constraint, origin) in constraints.iter().zip(0..) {
@@ -85,6 +85,13 @@ impl Scheduling {
         starts.sort_unstable();
         starts.dedup();
 
+        scheduling.has_modes =
+            tasks.clone().any(|task| !domains.is_fixed(task.duration) || !domains.is_fixed(task.demand));
+        if scheduling.has_modes {
+            // The end of a task may follow from its start only in each of its modes.
+            let conditional = precedences.conditional.iter().map(|entry| &entry.1);
+            links = links_of(precedences.certain.iter().chain(conditional), model.var_count());
+        }
         tasks.for_each(|task| is_other[task.duration.index as usize] = true);
         starts.iter().for_each(|&var| is_other[var as usize] = false);
         (0..is_other.len()).for_each(|var| is_other[var] |= domains.is_fixed(Var::at(var as u32)));
@@ -132,6 +139,12 @@ impl Scheduling {
             _ => {}
         }
     }
+}
+
+/// For each of `count` variables, those that precede or follow it.
+fn links_of<'a>(edges: impl Iterator<Item = &'a Precedence> + Clone, count: usize) -> Lists<u32> {
+    let pairs = edges.map(|edge| (edge.before.index, edge.after.index));
+    Lists::new(count, pairs.flat_map(|(a, b)| [(a as usize, b), (b as usize, a)]))
 }
 
 /// Marks all that `links` lead to from the `open` variables, by way of none that is marked already.
