@@ -103,6 +103,9 @@ typedef const int64_t *ArcwiseInts;
 
 // One argument of `arcwise_constraint`: `count` items behind one of the three arrays, or a word. Leave the rest zero.
 // Where one term or integer is wanted, the count is 1. A condition is true where its item is at least 1.
+//
+// Intervals are a matrix with a row for each: its start, its duration and, in a third column if there is one, whether it is
+// present. For `count` arcs, `ints` has the tail and the head of each in turn, and `vars` or `exprs` whether it is chosen.
 typedef struct {
   // Variables.
   ArcwiseVars vars;
@@ -171,6 +174,9 @@ ArcwiseConstraint *arcwise_and(ArcwiseConstraint *a, ArcwiseConstraint *b);
 
 // The condition that `a` or `b` holds.
 ArcwiseConstraint *arcwise_or(ArcwiseConstraint *a, ArcwiseConstraint *b);
+
+// The constraint that `constraint`, of any kind, holds if `condition` does.
+ArcwiseConstraint *arcwise_only_if(ArcwiseConstraint *constraint, ArcwiseConstraint *condition);
 
 // If the condition `a` holds, so does the condition `b`.
 ArcwiseConstraint *arcwise_implies(ArcwiseConstraint *a, ArcwiseConstraint *b);
@@ -333,6 +339,14 @@ ArcwiseCode arcwise_model_minimize_expr(ArcwiseModel *model, ArcwiseExpr *object
 
 // Makes the search look for ever larger values of an expression.
 ArcwiseCode arcwise_model_maximize_expr(ArcwiseModel *model, ArcwiseExpr *objective);
+
+// Adds an objective of lower priority: where all earlier ones tie, a smaller value of this expression is better.
+ArcwiseCode arcwise_model_then_minimize(ArcwiseModel *model,
+                                        ArcwiseExpr *objective);
+
+// Adds an objective of lower priority: where all earlier ones tie, a larger value of this expression is better.
+ArcwiseCode arcwise_model_then_maximize(ArcwiseModel *model,
+                                        ArcwiseExpr *objective);
 
 // Makes solutions that agree on `vars` count as one.
 ArcwiseCode arcwise_model_project(ArcwiseModel *model, ArcwiseVars vars, size_t count);

@@ -8,6 +8,7 @@ from ._constraints import Constraint, Table
 from ._engine import Answer, Checkpoint, Engine, Step, Why
 from ._expressions import Array, Condition, Expr, Var, all_of, any_of, array, max_of, min_of, total
 from ._indexicals import Range, Term, indexical
+from ._intervals import Interval
 from ._model import Model
 from ._native import VERSION as _VERSION
 from ._native import ArcwiseError, Cancel, Interrupted
@@ -18,8 +19,8 @@ globals().update(_FUNCTIONS)
 
 __all__ = [
     "Answer", "ArcwiseError", "Array", "Cancel", "Checkpoint", "Condition", "Constraint", "Engine", "Expr",
-    "Interrupted", "Model", "Range", "Result", "Solution", "Solver", "Step", "Table", "Term", "Var", "Why",
-    "all_of", "any_of", "array", "indexical", "max_of", "min_of", "total",
+    "Interrupted", "Interval", "Model", "Range", "Result", "Solution", "Solver", "Step", "Table", "Term", "Var",
+    "Why", "all_of", "any_of", "array", "indexical", "max_of", "min_of", "total",
 ]  # fmt: skip
 __all__ += list(_FUNCTIONS)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _native
 from ._expressions import Condition, Expr, flat, term, truth, unlabelled
+from ._intervals import Interval
 from ._nodes import Node, identity_hash, integer, note_refusal, ranges_of, wrong_type
 
 WILDCARD = -(2**63)
@@ -29,7 +30,13 @@ class Constraint(Node):
         note_refusal(self)
         raise TypeError("a constraint cannot be compared: it can only be posted")
 
+    def only_if(self, condition: Any) -> Constraint:
+        """The constraint that this holds if the condition does."""
+        return Constraint("only_if", [self, truth(condition)])
+
     def __repr__(self) -> str:
+        if self._operator == "only_if":
+            return f"{self._operands[0]!r}.only_if({self._operands[1]!r})"
         name, *arguments = self._operands if self._operator == "call" else [self._operator, *self._operands]
         return f"{RENAMED.get(name, name)}({', '.join(map(repr, arguments))})"
 
@@ -103,6 +110,18 @@ def _ints(values: Iterable[int]) -> tuple[int, ...]:
     return tuple(map(integer, values))
 
 
+def _intervals(intervals: Iterable[Any]) -> list[Interval]:
+    listed = list(flat(intervals))
+    for item in listed:
+        if not isinstance(item, Interval):
+            raise wrong_type("an Interval", item)
+    return listed
+
+
+def _arcs(arcs: Iterable[Any]) -> list[list[Any]]:
+    return [[integer(tail), integer(head), truth(is_chosen)] for tail, head, is_chosen in arcs]
+
+
 def _strength(name: str) -> str:
     if name not in ("value", "bounds", "domain"):
         raise ValueError(f"`{name}` is not one of value, bounds, domain")
@@ -118,6 +137,8 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "ints": _ints,
     "rows": lambda rows: tuple(map(_ints, unlabelled(rows))),
     "values": ranges_of,
+    "intervals": _intervals,
+    "arcs": _arcs,
     "strength": _strength,
 }
 # Names that would hide Python's own.
@@ -148,6 +169,15 @@ def all_different(xs: Iterable[Any], *, strength: str = "value") -> Constraint:
     return CATALOGUE["all_different"](xs, strength)
 
 
+def cumulative(*arguments: Any, **keywords: Any) -> Constraint:
+    """The tasks running at any time demand at most capacity in all. Intervals may stand for the starts and durations."""
+    has_intervals = len(arguments) + len(keywords) == 3
+    return CATALOGUE["cumulative_over" if has_intervals else "cumulative"](*arguments, **keywords)
+
+
+vars(cumulative)["__signature__"] = inspect.signature(CATALOGUE["cumulative"])
+
+
 def disjunctive(starts: Iterable[Any], durations: Iterable[Any], *, strict: bool = False) -> Constraint:
     """No two tasks overlap. If strict, one that lasts no time may still not lie inside another."""
     return CATALOGUE["disjunctive_strict" if strict else "disjunctive"](starts, durations)
@@ -164,5 +194,11 @@ def table(xs: Iterable[Any], rows: Table | Iterable[Iterable[int | None]]) -> Co
     return Constraint("table", [rows if isinstance(rows, Table) else Table(rows), _terms(xs)])
 
 
-_WRAPPERS: list[Callable[..., Constraint]] = [all_different, disjunctive, global_cardinality, table]
+_WRAPPERS: list[Callable[..., Constraint]] = [
+    all_different,
+    cumulative,
+    disjunctive,
+    global_cardinality,
+    table,
+]
 FUNCTIONS = {function.__name__: function for function in [*CATALOGUE.values(), *_WRAPPERS]}

@@ -293,6 +293,8 @@ def _not(operand: Any) -> Condition:
 
 
 def _implies(left: Any, right: Any) -> Condition:
+    if hasattr(right, "only_if"):
+        raise TypeError("to put a global constraint under a condition, write constraint.only_if(condition)")
     return Condition("|", [_not(left), truth(right)])
 
 

@@ -145,6 +145,20 @@ class Model:
         """Makes the search look for ever larger values of the objective."""
         self._optimise("maximize", objective)
 
+    def _optimise_next(self, direction: str, objective: Any) -> None:
+        if self._optimises:
+            self._call(f"then_{direction}", self._scope().lower(scaled_objective(objective)[0]))
+        else:
+            self._optimise(direction, objective)
+
+    def then_minimize(self, objective: Any) -> None:
+        """Adds an objective of lower priority: where all earlier ones tie, a smaller value is better."""
+        self._optimise_next("minimize", objective)
+
+    def then_maximize(self, objective: Any) -> None:
+        """Adds an objective of lower priority: where all earlier ones tie, a larger value is better."""
+        self._optimise_next("maximize", objective)
+
     def branch(self, xs: Iterable[Any], pick: str = "first_fail", split: str = "indomain_min") -> None:
         """Makes the search fix xs next. The choices have MiniZinc's names."""
         terms = [term(x) for x in flat(xs)]

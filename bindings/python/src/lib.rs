@@ -2,6 +2,7 @@
 //! `arcwise/_native.pyi` gives its types.
 
 mod calls;
+mod cp_sat;
 mod engine;
 mod job;
 mod locked_file;
@@ -51,6 +52,8 @@ fn fraction_of(x: f64) -> PyResult<String> {
 mod _native {
     #[pymodule_export]
     use super::calls::Cancel;
+    #[pymodule_export]
+    use super::cp_sat::CpSatSearch;
     #[pymodule_export]
     use super::engine::Engine;
     #[pymodule_export]

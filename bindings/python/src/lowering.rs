@@ -6,7 +6,7 @@ use std::num::NonZeroU64;
 
 use arcwise::indexical::{Range, Term, indexical};
 use arcwise::internal::{Arguments, Entry, Named, Transition, automaton, mdd};
-use arcwise::{Condition, Constraint, Domain, Error, Expr, Strength, Var, constraints};
+use arcwise::{Condition, Constraint, Domain, Error, Expr, Interval, Strength, Var, constraints};
 use pyo3::prelude::*;
 
 use crate::raise;
@@ -175,9 +175,21 @@ impl Formula<'_> {
             ("mdd", [xs, levels, steps]) => {
                 Ok(mdd(self.exprs(xs)?, levels.extract()?, transitions(steps)?, 0.into()))
             }
+            ("only_if", [body, condition]) => Ok(self.constraint(body)?.only_if(self.condition(condition)?)),
             ("indexical", [x, range]) => Ok(indexical(self.var(x)?, self.range(range)?)),
             _ => self.condition(node).map(Constraint::from),
         }
+    }
+
+    fn interval(&self, node: &Node<'_>) -> PyResult<Interval> {
+        let (operator, operands) = parts(node)?;
+        let [start, duration, present] = &operands[..] else { return Err(malformed(&operator)) };
+        Ok(Interval::new(self.expr(start)?, self.expr(duration)?).optional(self.condition(present)?))
+    }
+
+    fn arc(&self, node: &Node<'_>) -> PyResult<(i64, i64, Condition)> {
+        let [tail, head, is_chosen]: [Node<'_>; 3] = node.extract()?;
+        Ok((tail.extract()?, head.extract()?, self.condition(&is_chosen)?))
     }
 
     fn term(&self, node: &Node<'_>) -> PyResult<Term> {
@@ -261,6 +273,14 @@ impl Arguments for Reader<'_, '_> {
 
     fn values(&mut self) -> Result<Domain, Error> {
         self.read(|_, node| domain(node))
+    }
+
+    fn intervals(&mut self) -> Result<Vec<Interval>, Error> {
+        self.read(|formula, nodes| each(nodes, |node| formula.interval(node)))
+    }
+
+    fn arcs(&mut self) -> Result<Vec<(i64, i64, Condition)>, Error> {
+        self.read(|formula, nodes| each(nodes, |node| formula.arc(node)))
     }
 
     fn strength(&mut self) -> Result<Strength, Error> {

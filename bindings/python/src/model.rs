@@ -49,6 +49,14 @@ impl Model {
         self.inner.maximize(self.vars.expr(&objective)?).map_err(raise)
     }
 
+    fn then_minimize(&mut self, objective: Node<'_>) -> PyResult<()> {
+        self.inner.then_minimize(self.vars.expr(&objective)?).map_err(raise)
+    }
+
+    fn then_maximize(&mut self, objective: Node<'_>) -> PyResult<()> {
+        self.inner.then_maximize(self.vars.expr(&objective)?).map_err(raise)
+    }
+
     fn branch(&mut self, xs: Node<'_>, pick: &str, split: &str) -> PyResult<()> {
         let xs = each(&xs, |x| self.vars.expr(x))?;
         Named::named(pick).and_then(|pick| self.inner.branch(xs, pick, Named::named(split)?)).map_err(raise)
