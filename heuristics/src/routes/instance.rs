@@ -184,12 +184,18 @@ struct Step {
     edge: Precedence,
 }
 
-/// The bounds that hold where an arc of the depot is chosen, each with the ends of that.
+/// A bound that holds where an arc of the depot is chosen.
+#[derive(Clone, Copy)]
+struct DepotLimit {
+    ends: (u32, u32),
+    limit: Atom,
+}
+
 fn depot_limits(
     ends: &Ends,
     constraints: &[Constraint],
     store: &Store,
-) -> Result<Vec<((u32, u32), Atom)>, Interrupted> {
+) -> Result<Vec<DepotLimit>, Interrupted> {
     let mut limits = Vec::new();
     for constraint in constraints {
         store.budget.charge(4)?;
@@ -197,7 +203,7 @@ fn depot_limits(
         let &[a, b] = &atoms[..] else { continue };
         for (switch, limit) in [(a, b), (b, a)].into_iter().filter(|pair| is_boolean(store, pair.0.var())) {
             let arc = ends.get(&canonical(!switch, store)).filter(|arc| arc.0 == DEPOT || arc.1 == DEPOT);
-            limits.extend(arc.map(|&arc| (arc, limit)));
+            limits.extend(arc.map(|&ends| DepotLimit { ends, limit }));
         }
     }
     Ok(limits)
@@ -205,7 +211,7 @@ fn depot_limits(
 
 impl Dimension {
     /// None if a node has several variables in these `steps`.
-    fn of(nodes: usize, steps: &[Step], limits: &[((u32, u32), Atom)], store: &Store) -> Option<Dimension> {
+    fn of(nodes: usize, steps: &[Step], limits: &[DepotLimit], store: &Store) -> Option<Dimension> {
         let mut vars: Vec<Option<Var>> = vec![None; nodes];
         let mut gaps = vec![0; nodes * nodes];
         for &Step { ends: (tail, head), edge } in steps {
@@ -235,7 +241,7 @@ impl Dimension {
                     lasts[tail as usize].min(bounded(store.max(edge.after).saturating_sub(edge.gap)));
             }
         }
-        for &((tail, head), limit) in limits {
+        for &DepotLimit { ends: (tail, head), limit } in limits {
             let node = tail.max(head) as usize;
             match limit.test {
                 _ if vars[node] != Some(limit.var()) => {}
