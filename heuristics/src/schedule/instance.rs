@@ -210,9 +210,9 @@ fn sorted(count: usize, edges: &[Edge]) -> Vec<u32> {
 }
 
 /// Without a solution, each duration, demand and choice is at its least, and each capacity at its greatest.
-fn first_values(domains: &Store, scheduling: &Scheduling) -> Vec<i64> {
+fn first_values(model: &Model, domains: &Store, scheduling: &Scheduling) -> Vec<i64> {
     let nearest_to_zero = |x: Var| domains.next(x, 0).unwrap_or(domains.max(x));
-    let mut values: Vec<i64> = (0..domains.var_count() as u32).map(Var::at).map(nearest_to_zero).collect();
+    let mut values: Vec<i64> = (0..model.var_count() as u32).map(Var::at).map(nearest_to_zero).collect();
     for x in scheduling.resources.iter().map(|resource| Var::at(resource.capacity.index)) {
         values[x.index as usize] = domains.max(x);
     }
@@ -233,7 +233,7 @@ impl Instance {
         let within = |values: &[i64]| {
             values.iter().zip(0..).map(|(&value, var)| model.nearest(var, value, value)).collect()
         };
-        let base: Vec<i64> = solution.map_or_else(|| first_values(domains, scheduling), within);
+        let base: Vec<i64> = solution.map_or_else(|| first_values(model, domains, scheduling), within);
         let mut reader = Reader {
             scheduling,
             domains,

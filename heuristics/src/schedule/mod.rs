@@ -3,7 +3,7 @@
 //! A pass puts each task at its earliest start, in an order of priority (Kolisch, "Serial and Parallel Resource-Constrained
 //! Project Scheduling Methods Revisited"). A pass backward and another forward, each in the order of the last, never
 //! lengthen a schedule and often shorten it (Valls, Ballestín and Quintanilla, "Justification and RCPSP"). Between those, a
-//! few tasks change their priority.
+//! few tasks change their priority, or their machine or mode.
 
 mod generation;
 mod instance;
@@ -18,9 +18,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use generation::Generator;
-use indexicals::{Atom, Budget, Interrupted, Network, Var};
+use indexicals::{Budget, Interrupted, Network, Var};
 use instance::Instance;
 use labeling::Incumbent;
+use modes::Modes;
 use propagator::Halt;
 pub use structure::Scheduling;
 pub(crate) use structure::SharedResource;
@@ -32,6 +33,11 @@ const PATIENCE: u64 = 200;
 const LONGEST_WALK: u64 = 2000;
 /// The first rounds gain most.
 const FIRST_ROUNDS: u64 = 4;
+
+/// Other modes get so many rounds to show that they are no worse, which cost about as much as reading the model with them.
+const TRIAL_ROUNDS: u32 = 4;
+/// Modes stay as they are once so many schedules in which it chose them have been refused: it overlooks some constraint.
+const MOST_REFUSALS: u32 = 4;
 
 /// How far a schedule breaks deadlines, and then what it costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,8 +72,12 @@ pub struct ScheduleSearch {
     network: Arc<Network>,
     scheduling: Arc<Scheduling>,
     walk: Option<Walk>,
-    /// The modes that it has chosen itself, while it has started from no solution.
-    choices: Vec<Atom>,
+    modes: Option<Modes>,
+    /// Whether the modes of the walk are its own choice, and not those of a solution.
+    has_own_modes: bool,
+    refusals: u32,
+    /// How much more work has gone into changing modes than into changing priorities. It keeps the two level.
+    lead_of_modes: i64,
     /// The cost of the last solution that it started from.
     origin: Option<i64>,
     has_begun: bool,
@@ -78,15 +88,14 @@ pub struct ScheduleSearch {
 
 impl Walk {
     /// Starts from the times of `solution`, or else from the best of the rules of priority.
-    fn new(instance: Instance, solution: Option<&Incumbent>, budget: &Budget) -> Result<Walk, Interrupted> {
+    fn new(instance: Instance, solution: Option<&[i64]>, budget: &Budget) -> Result<Walk, Interrupted> {
         let mut generator = Generator::new(&instance);
         let mut build = |priorities: &[i64]| -> Result<Schedule, Interrupted> {
             let times = generator.forward(&instance, priorities, budget)?;
             Ok(Schedule { quality: instance.quality(&times), times, positions: generator.positions.clone() })
         };
         let mut current = build(
-            &solution
-                .map_or_else(|| priorities::by_latest_time(&instance), |own| instance.times_in(&own.values)),
+            &solution.map_or_else(|| priorities::by_latest_time(&instance), |own| instance.times_in(own)),
         )?;
         if solution.is_none() && instance.rates.iter().filter(|&&rate| rate > 0).count() > 1 {
             for priorities in priorities::by_cost(&instance) {
@@ -149,7 +158,10 @@ impl ScheduleSearch {
             network,
             scheduling,
             walk: None,
-            choices: Vec::new(),
+            modes: None,
+            has_own_modes: false,
+            refusals: 0,
+            lead_of_modes: 0,
             origin: None,
             has_begun: false,
             is_proposed: false,
@@ -161,17 +173,44 @@ impl ScheduleSearch {
     fn begin(&mut self, solution: Option<&Incumbent>, budget: &Budget) -> Result<(), Halt> {
         let (values, constraints) =
             (solution.map(|solution| &solution.values[..]), self.network.constraints());
-        let modes = match solution {
-            Some(_) => None,
-            None => modes::choose(&self.model, constraints, &self.scheduling, budget)?,
-        };
-        let domains = modes.as_ref().map_or(&self.model.domains, |modes| &modes.domains);
+        match (values, &mut self.modes) {
+            (None, _) => self.modes = Modes::new(&self.model, constraints, &self.scheduling, budget)?,
+            (Some(values), Some(modes)) => modes.follow(values),
+            (Some(_), None) => {}
+        }
+        let own_modes = self.modes.as_ref().filter(|_| values.is_none());
+        let domains = own_modes.map_or(&self.model.domains, Modes::domains);
         let instance = Instance::new(&self.model, constraints, &self.scheduling, domains, values, budget)?;
-        self.choices = modes.map(|modes| modes.choices).unwrap_or_default();
-        self.walk = instance.map(|instance| Walk::new(instance, solution, budget)).transpose()?;
+        self.walk = instance.map(|instance| Walk::new(instance, values, budget)).transpose()?;
+        self.has_own_modes = own_modes.is_some();
         self.origin = solution.map(|solution| solution.cost);
         self.has_begun = true;
         self.is_proposed = false;
+        Ok(())
+    }
+
+    /// Builds the best schedule again with other modes, and goes on from there if that is no worse.
+    fn change_modes(&mut self, budget: &Budget) -> Result<(), Halt> {
+        let (Some(modes), Some(walk)) = (&mut self.modes, &mut self.walk) else { return Ok(()) };
+        let Some(choices) = modes.try_others(&mut self.rng, budget)? else { return Ok(()) };
+        let constraints = self.network.constraints();
+        let Some(instance) =
+            Instance::new(&self.model, constraints, &self.scheduling, modes.domains(), None, budget)?
+        else {
+            return Ok(());
+        };
+        let mut other = Walk::new(instance, Some(&walk.instance.values_at(&walk.best.times)), budget)?;
+        for _ in 0..TRIAL_ROUNDS {
+            other.round(&mut self.rng, budget)?;
+        }
+        if other.best.quality <= walk.best.quality {
+            let is_better = other.best.quality < walk.best.quality;
+            other.rounds_at_best = if is_better { 0 } else { walk.rounds_at_best };
+            *walk = other;
+            modes.choices = choices;
+            self.has_own_modes = true;
+            self.is_proposed &= !is_better;
+        }
         Ok(())
     }
 
@@ -196,8 +235,17 @@ impl Heuristic for ScheduleSearch {
             return self.begin(Some(best), budget);
         }
         let Some(walk) = &mut self.walk else { return Ok(budget.charge(1 << 16)?) };
-        self.rounds += 1;
-        self.is_proposed &= !walk.round(&mut self.rng, budget)?;
+        let began = budget.spent();
+        let may_change_modes =
+            self.modes.is_some() && self.refusals < MOST_REFUSALS && self.rounds >= FIRST_ROUNDS;
+        if may_change_modes && self.lead_of_modes < 0 {
+            self.change_modes(budget)?;
+            self.lead_of_modes += (budget.spent() - began) as i64;
+        } else {
+            self.rounds += 1;
+            self.is_proposed &= !walk.round(&mut self.rng, budget)?;
+            self.lead_of_modes -= (budget.spent() - began) as i64;
+        }
         Ok(())
     }
 
@@ -213,7 +261,12 @@ impl Heuristic for ScheduleSearch {
         let hint = walk.instance.values_at(&walk.best.times);
         let fixed = self.scheduling.starts.iter().map(|&var| Var::at(var).is(hint[var as usize]));
         let placed = walk.best.positions.iter().map(|&(x, position)| x.is(position));
-        Proposal { decisions: fixed.chain(placed).chain(self.choices.iter().copied()).collect(), hint }
+        let choices = self.modes.iter().filter(|_| self.has_own_modes).flat_map(|modes| &modes.choices);
+        Proposal { decisions: fixed.chain(placed).chain(choices.copied()).collect(), hint }
+    }
+
+    fn hear_refusal(&mut self) {
+        self.refusals += u32::from(self.has_own_modes);
     }
 
     fn is_descending(&self) -> bool {
@@ -221,7 +274,9 @@ impl Heuristic for ScheduleSearch {
     }
 
     fn bytes(&self) -> usize {
-        16 * self.model.var_count() + 256 * self.scheduling.times.len()
+        16 * self.model.var_count()
+            + 256 * self.scheduling.times.len()
+            + self.modes.as_ref().map_or(0, Modes::bytes)
     }
 
     fn describe(&self) -> String {

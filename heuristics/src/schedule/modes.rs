@@ -1,8 +1,9 @@
-//! A first choice of the machine or the mode of each task, before there is a solution to take them from.
+//! The machine or the mode of each task. The constraints that say nothing of time show what a choice implies.
 //!
-//! Of each set of alternatives it takes the one that adds least to the sum of the squares of the resources' loads, which
-//! favours short tasks and idle machines. The constraints that say nothing of time show what an alternative implies.
+//! Of each set of alternatives, the first choice takes the one that adds least to the sum of the squares of the resources'
+//! loads, which favours short tasks and idle machines.
 
+use fastrand::Rng;
 use indexicals::{Atom, Budget, Constraint, Lists, Network, Store, Task, Var};
 use presolve::structure::at_most_ones;
 use propagator::{Engine, Halt, Options, Plan, PlanError};
@@ -10,10 +11,12 @@ use propagator::{Engine, Halt, Options, Plan, PlanError};
 use super::structure::Scheduling;
 use crate::Model;
 
-/// The alternatives that were chosen, and the domains under them.
+/// The sets of alternatives that concern tasks, and an engine to try them on.
 pub(super) struct Modes {
+    engine: Engine,
+    alternatives: Vec<Vec<Atom>>,
+    /// One of each set. The current schedule has these.
     pub choices: Vec<Atom>,
-    pub domains: Store,
 }
 
 struct Loads<'a> {
@@ -101,10 +104,10 @@ fn timeless_engine(
     engine.propagate().map(|()| engine)
 }
 
-/// Opens a level in which `atom` holds, unless that fails.
-fn assume(engine: &mut Engine, atom: Atom) -> Result<bool, Halt> {
+/// Opens a level in which `atoms` hold, unless that fails.
+fn assume(engine: &mut Engine, atoms: &[Atom]) -> Result<bool, Halt> {
     engine.push();
-    engine.narrow(|store| atom.enforce(store));
+    engine.narrow(|store| atoms.iter().try_for_each(|atom| atom.enforce(store)));
     match engine.propagate() {
         Ok(()) => Ok(true),
         Err(Halt::Failed) => {
@@ -115,31 +118,47 @@ fn assume(engine: &mut Engine, atom: Atom) -> Result<bool, Halt> {
     }
 }
 
-/// None if no task has alternatives.
-pub(super) fn choose(
-    model: &Model,
-    constraints: &[Constraint],
-    scheduling: &Scheduling,
-    budget: &Budget,
-) -> Result<Option<Modes>, Halt> {
-    if !scheduling.has_modes {
-        return Ok(None);
+impl Modes {
+    /// Makes the first choice. None if no task has alternatives.
+    pub fn new(
+        model: &Model,
+        constraints: &[Constraint],
+        scheduling: &Scheduling,
+        budget: &Budget,
+    ) -> Result<Option<Modes>, Halt> {
+        if !scheduling.has_modes {
+            return Ok(None);
+        }
+        let engine = match timeless_engine(model, constraints, scheduling, budget) {
+            Err(Halt::Failed) => return Ok(None),
+            other => other?,
+        };
+        let (mut loads, groups) =
+            (Loads::new(scheduling, engine.store()), at_most_ones(constraints, engine.store())?);
+        let mut modes = Modes { engine, alternatives: Vec::new(), choices: Vec::new() };
+        for group in groups.into_iter().filter(|group| group.is_exact) {
+            let began = modes.engine.work();
+            if let Some(atom) = modes.least_harmful(&group.atoms, &loads)?
+                && assume(&mut modes.engine, &[atom])?
+            {
+                loads.count(&loads.changes(modes.engine.store()));
+                modes.choices.push(atom);
+                modes.alternatives.push(group.atoms);
+            }
+            budget.charge(64 + (modes.engine.work() - began) as usize)?;
+        }
+        Ok((!modes.choices.is_empty()).then_some(modes))
     }
-    let mut engine = match timeless_engine(model, constraints, scheduling, budget) {
-        Err(Halt::Failed) => return Ok(None),
-        other => other?,
-    };
-    let (mut loads, mut choices) = (Loads::new(scheduling, engine.store()), Vec::new());
-    for group in at_most_ones(constraints, engine.store())?.iter().filter(|group| group.is_exact) {
-        let began = engine.budget().spent();
-        let mut best: Option<(f64, Atom)> = None;
-        for &atom in &group.atoms {
-            if atom.holds(engine.store()) || atom.refuted(engine.store()) || !assume(&mut engine, atom)? {
+
+    /// None for a set that concerns no task, such as the arcs out of a node. The engine that completes a schedule has those.
+    fn least_harmful(&mut self, atoms: &[Atom], loads: &Loads<'_>) -> Result<Option<Atom>, Halt> {
+        let (engine, mut best) = (&mut self.engine, None);
+        for &atom in atoms {
+            if atom.holds(engine.store()) || atom.refuted(engine.store()) || !assume(engine, &[atom])? {
                 continue;
             }
             let changes = loads.changes(engine.store());
             engine.pop();
-            // A set that concerns no task, such as the arcs out of a node, is left to the engine that completes a schedule.
             if changes.is_empty() {
                 break;
             }
@@ -148,15 +167,44 @@ pub(super) fn choose(
                 best = Some((harm, atom));
             }
         }
-        if let Some((_, atom)) = best
-            && assume(&mut engine, atom)?
-        {
-            loads.count(&loads.changes(engine.store()));
-            choices.push(atom);
-        }
-        budget.charge(64 + (engine.budget().spent() - began) as usize)?;
+        Ok(best.map(|(_, atom)| atom))
     }
-    let mut domains = Store::default();
-    (1..model.var_count() as u32).for_each(|var| _ = domains.add(&engine.store().domain(Var::at(var))));
-    Ok((!choices.is_empty()).then_some(Modes { choices, domains }))
+
+    /// The domains under the choices that were last made or tried.
+    pub fn domains(&self) -> &Store {
+        self.engine.store()
+    }
+
+    /// Takes the choices of a solution.
+    pub fn follow(&mut self, values: &[i64]) {
+        for (choice, atoms) in self.choices.iter_mut().zip(&self.alternatives) {
+            *choice = atoms
+                .iter()
+                .copied()
+                .find(|atom| atom.accepts(values[atom.index as usize]))
+                .unwrap_or(*choice);
+        }
+    }
+
+    /// Tries the choices with one or two changed, and returns them unless they fail.
+    pub fn try_others(&mut self, rng: &mut Rng, budget: &Budget) -> Result<Option<Vec<Atom>>, Halt> {
+        let mut choices = self.choices.clone();
+        for _ in 0..rng.usize(1..=2) {
+            let place = rng.usize(..choices.len());
+            let others: Vec<&Atom> =
+                self.alternatives[place].iter().filter(|&&atom| atom != choices[place]).collect();
+            choices[place] = rng.choice(others).copied().unwrap_or(choices[place]);
+        }
+        let began = self.engine.work();
+        while self.engine.store().depth() > 0 {
+            self.engine.pop();
+        }
+        let holds = assume(&mut self.engine, &choices)?;
+        budget.charge(choices.len() + (self.engine.work() - began) as usize)?;
+        Ok(holds.then_some(choices))
+    }
+
+    pub fn bytes(&self) -> usize {
+        256 * self.engine.store().var_count()
+    }
 }
