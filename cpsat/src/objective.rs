@@ -18,8 +18,10 @@ const HARMLESS: f64 = 1e-4;
 /// heuristics need it below 2 to the second, which is worth some rounding.
 const MOST_BITS: i32 = 60;
 const USUAL_BITS: i32 = 50;
-/// But rounding must leave this much of the largest coefficient.
-const LEAST_SCALED: f64 = 1e7;
+/// But rounding must leave this much of every coefficient.
+const LEAST_SCALED: f64 = 1e5;
+/// A coefficient is taken for a fraction if it is one with a denominator up to this.
+const LARGEST_DENOMINATOR: f64 = 1e6;
 /// A float holds every integer up to this.
 const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
 
@@ -113,29 +115,53 @@ struct Term {
     size: f64,
 }
 
-/// How far the sum can move if its coefficients are rounded to multiples of `1 / scale`. One that is such a multiple but
-/// for its last bits does not count.
+/// Whether `number` is an integer but for its last bits.
+fn is_whole(number: f64) -> bool {
+    (number - number.round()).abs() <= 4.0 * f64::EPSILON * number.abs()
+}
+
+/// How far the sum can move if its coefficients are rounded to multiples of `1 / scale`.
 fn rounding_error(terms: &[Term], scale: f64) -> f64 {
     let error = |term: &Term| {
         let scaled = term.coefficient * scale;
-        let rest = (scaled - scaled.round()).abs();
-        if rest <= 4.0 * f64::EPSILON * scaled.abs() { 0.0 } else { rest * term.size / scale }
+        if is_whole(scaled) { 0.0 } else { (scaled - scaled.round()).abs() * term.size / scale }
     };
     terms.iter().map(error).sum()
 }
 
-/// The least power of ten that makes the coefficients integers, to within the precision. Failing that, the greatest that fits.
+/// The denominator of `number`, by its continued fraction, unless that is large.
+fn denominator(number: f64) -> Option<i64> {
+    let (mut before, mut denominator, mut rest) = (0.0, 1.0, number.abs().fract());
+    while !is_whole(number * denominator) {
+        (before, denominator) = (denominator, rest.recip().floor() * denominator + before);
+        rest = rest.recip().fract();
+        if denominator > LARGEST_DENOMINATOR {
+            return None;
+        }
+    }
+    Some(denominator as i64)
+}
+
+/// What to multiply the coefficients by: their common denominator, or the least power of ten that is precise enough, or
+/// else the greatest that fits.
 fn scale_of(terms: &[Term]) -> Result<f64> {
     let reach: f64 = terms.iter().map(|term| term.coefficient.abs() * term.size).sum();
     if !reach.is_finite() {
         return invalid("its coefficients are too large");
     }
-    let sizes = terms.iter().map(|term| term.coefficient.abs());
-    let (smallest, largest) = (sizes.clone().fold(1.0, f64::min), sizes.fold(0.0, f64::max));
+    let common = terms.iter().try_fold(1, |all: i64, term| {
+        let own = denominator(term.coefficient)?;
+        all.checked_mul(own / gcd(all, own))
+    });
+    if let Some(common) = common.filter(|&common| common as f64 * reach <= 2f64.powi(MOST_BITS)) {
+        return Ok(common as f64);
+    }
+    let smallest = terms.iter().map(|term| term.coefficient.abs()).fold(f64::MAX, f64::min);
     let fitting = |bits: i32| (2f64.powi(bits) / reach).log10().floor().min(f64::MAX_10_EXP.into()) as i32;
     let usual = fitting(USUAL_BITS);
-    let highest = if largest * 10f64.powi(usual) >= LEAST_SCALED { usual } else { fitting(MOST_BITS) };
-    let is_precise = |&exponent: &i32| rounding_error(terms, 10f64.powi(exponent)) <= PRECISION * smallest;
+    let highest = if smallest * 10f64.powi(usual) >= LEAST_SCALED { usual } else { fitting(MOST_BITS) };
+    let is_precise =
+        |&exponent: &i32| rounding_error(terms, 10f64.powi(exponent)) <= PRECISION * smallest.min(1.0);
     Ok(10f64.powi((0..highest).find(is_precise).unwrap_or(highest)))
 }
 

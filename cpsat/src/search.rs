@@ -88,12 +88,15 @@ impl Watcher {
     fn see(&self, best: Option<i64>, bound: Option<i64>, finder: &str) {
         let Parameters { absolute_gap, relative_gap, improvements, .. } = &self.parameters;
         let objective = best.map(|best| self.objective.scaled(best));
-        let bound = bound.map(|bound| self.objective.bound(bound));
         if let Some(improvements) = improvements {
+            let bound = bound.map(|bound| self.objective.bound(bound));
             improvements.push(Improvement { at: Instant::now(), objective, bound, finder: finder.into() });
         }
-        if let (Some(objective), Some(bound)) = (objective, bound)
-            && (objective - bound).abs() <= absolute_gap.max(relative_gap * objective.abs().max(1.0))
+        // Subtracted as integers, since floats cannot tell large ones apart.
+        let steps = best.zip(bound).map(|(best, bound)| best.abs_diff(bound));
+        if let (Some(objective), Some(steps)) = (objective, steps)
+            && steps as f64 * self.objective.step + self.objective.error
+                <= absolute_gap.max(relative_gap * objective.abs().max(1.0))
         {
             self.is_within_gap.store(true, Ordering::Relaxed);
             self.cancel.cancel();
