@@ -138,7 +138,42 @@ def test_a_callback_that_stops_gets_its_solution_as_the_answer(workers):
     callback = Callback(look)
     assert solver.solve(model, callback) == cp_model.FEASIBLE
     assert callback.results[1:] == [[solver.value(x) for x in marks]]
-    assert "Value" not in vars(callback)
+    assert callback.objective_value == solver.objective_value
+
+
+def test_a_callback_can_serve_both_solvers_in_turn():
+    callback = Callback(lambda own: own.objective_value)
+    for solver, (model, _), best in [
+        (cp_sat.CpSolver(), knapsack(), 107),
+        (cp_model.CpSolver(), ruler(4), 6),
+        (cp_sat.CpSolver(), ruler(5), 11),
+    ]:
+        solver.solve(model, callback)
+        assert callback.results[-1] == callback.ObjectiveValue() == best
+
+
+def test_a_timer_that_was_set_before_can_stop_through_the_callback():
+    callback = Callback(lambda _: None)
+    threading.Timer(1, callback.StopSearch).start()
+    assert cp_sat.CpSolver().solve(ruler()[0], callback) in (cp_model.FEASIBLE, cp_model.UNKNOWN)
+
+
+def test_a_small_term_counts_beside_a_huge_one():
+    model = cp_model.CpModel()
+    slack, y, z = (
+        model.new_int_var(0, 10**8, ""),
+        model.new_int_var(0, 100, ""),
+        model.new_int_var(0, 10**9, ""),
+    )
+    model.add(y + z >= 110)
+    solver = solver_with(absolute_gap_limit=0)
+    for objective, best in [(0.25 * y - 1e7 * slack, 25), (-100 / 3 * z - y / 7, -1000 / 3 - 100 / 7)]:
+        model.maximize(objective)
+        assert solver.solve(model) == cp_model.OPTIMAL
+        assert solver.objective_value == solver.best_objective_bound == pytest.approx(best)
+    model, taken = knapsack()
+    model.maximize(sum(value * x for value, x in zip([1, 4, 6, 4], taken)) + 2**61 * model.new_bool_var(""))
+    assert solver.solve(model) == cp_model.OPTIMAL and list(map(solver.value, taken)) == [0, 0, 1, 1]
 
 
 def test_another_thread_can_stop_the_search():
@@ -211,7 +246,7 @@ def test_decision_strategies_bind_under_fixed_search():
     x, y = model.new_int_var(0, 2, "x"), model.new_int_var(0, 1, "y")
     model.add_decision_strategy([y], cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     model.add_decision_strategy([x], cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
-    solver = solver_with(search_branching=cp_model.FIXED_SEARCH, enumerate_all_solutions=True, num_workers=1)
+    solver = solver_with(search_branching=cp_model.FIXED_SEARCH, enumerate_all_solutions=True)
     callback = Callback(lambda own: (own.value(y), own.value(x)))
     solver.solve(model, callback)
     assert callback.results == [(0, 2), (0, 1), (0, 0), (1, 2), (1, 1), (1, 0)]

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import _solving
+from . import _callbacks, _solving
 from ._ortools import cp_model
 from ._parameters import IgnoredParameter
 
 __all__ = ["CpSolver", "IgnoredParameter", "install"]
+
+_callbacks.prepare_class()
 
 
 class CpSolver(cp_model.CpSolver):  # type: ignore[misc]

@@ -1,10 +1,9 @@
-"""What a search has found, in the forms that OR-Tools' solver and callbacks read."""
+"""What a search has found, in the form that OR-Tools' solver reads."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,20 +13,6 @@ import numpy as np
 from ._ortools import cp_model, cp_model_helper, new_response
 
 UNKNOWN, MODEL_INVALID, FEASIBLE, INFEASIBLE, OPTIMAL = range(5)
-
-# The figures of a response, each with the method that a callback has for it.
-FIGURES = {
-    "objective_value": "ObjectiveValue",
-    "best_objective_bound": "BestObjectiveBound",
-    "num_booleans": "NumBooleans",
-    "num_conflicts": "NumConflicts",
-    "num_branches": "NumBranches",
-    "num_binary_propagations": "NumBinaryPropagations",
-    "num_integer_propagations": "NumIntegerPropagations",
-    "deterministic_time": "DeterministicTime",
-    "wall_time": "WallTime",
-    "user_time": "UserTime",
-}
 
 
 @dataclass
@@ -95,42 +80,3 @@ class Answer:
         if not isinstance(literal, cp_model_helper.Literal):
             raise TypeError(f"expected a literal, got {literal!r}")
         return self.of_literal(literal.index)
-
-
-class Messenger:
-    """Hands solutions to a CpSolverSolutionCallback.
-
-    The callback's base is in C++, and has no way to be given a response. But all its methods in Python go through the
-    CamelCase ones, which an attribute of the instance can hide.
-    """
-
-    def __init__(self, callback: Any, stop: Callable[[], None]) -> None:
-        self._callback, self._stop = callback, stop
-        self._answer = Answer(UNKNOWN)
-
-    def _figure(self, name: str) -> Callable[[], Any]:
-        return lambda: self._answer.fields.get(name, 0)
-
-    @contextmanager
-    def attached(self) -> Iterator[None]:
-        methods: dict[str, Callable[..., Any]] = {
-            "HasResponse": lambda: self._answer.code != UNKNOWN,
-            "Response": lambda: self._answer.response(),
-            "StopSearch": self._stop,
-            "Value": lambda expression: self._answer.value(expression),
-            "FloatValue": lambda expression: self._answer.float_value(expression),
-            "BooleanValue": lambda literal: self._answer.boolean_value(literal),
-            "SolutionIntegerValue": lambda index: self._answer.of_variable(index),
-            "SolutionBooleanValue": lambda reference: self._answer.of_literal(reference),
-            **{method: self._figure(name) for name, method in FIGURES.items()},
-        }
-        vars(self._callback).update(methods)
-        try:
-            yield
-        finally:
-            for name in methods:
-                vars(self._callback).pop(name, None)
-
-    def deliver(self, answer: Answer) -> None:
-        self._answer = answer
-        self._callback.OnSolutionCallback()

@@ -52,7 +52,11 @@ def warn_of_ignored(parameters: Any, stacklevel: int) -> None:
             cp_model.AUTOMATIC_SEARCH,
             cp_model.FIXED_SEARCH,
         )
-        if name not in HONOURED and not is_branching:
+        if name == "max_deterministic_time":
+            warnings.warn(
+                f"Arcwise counts seconds for the parameter {name}", IgnoredParameter, stacklevel + 1
+            )
+        elif name not in HONOURED and not is_branching:
             warnings.warn(f"Arcwise ignores the parameter {name}", IgnoredParameter, stacklevel + 1)
 
 
@@ -71,11 +75,14 @@ def threads(parameters: Any) -> int:
 
 
 def options(parameters: Any, seconds_spent: float) -> dict[str, Any]:
+    seconds = min(parameters.max_time_in_seconds, parameters.max_deterministic_time)
+    is_fixed = parameters.search_branching == cp_model.FIXED_SEARCH
     return {
-        "time_limit": max(parameters.max_time_in_seconds - seconds_spent, 0.0),
+        "time_limit": max(seconds - seconds_spent, 0.0),
         "threads": threads(parameters),
         "seed": parameters.random_seed % 2**64,
-        "free_search": parameters.search_branching != cp_model.FIXED_SEARCH,
+        "free_search": not is_fixed,
+        "deterministic": is_fixed and parameters.enumerate_all_solutions,
         "solution_limit": 1 if parameters.stop_after_first_solution else None,
     }
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import time
 import warnings
-from contextlib import nullcontext
 from typing import Any
 
 from .. import _native
 from . import _parameters
-from ._answer import FEASIBLE, INFEASIBLE, MODEL_INVALID, UNKNOWN, Answer, Messenger
+from ._answer import FEASIBLE, INFEASIBLE, MODEL_INVALID, UNKNOWN, Answer
+from ._callbacks import attach, deliver
 from ._ortools import serialised, store
 from ._progress import Progress
 
@@ -21,7 +21,9 @@ class Run:
         self._began, self._parameters = time.monotonic(), solver.parameters
         self._cancel, self._is_stopped = _native.Cancel(), False
         self._progress = Progress(solver)
-        self._messenger = None if callback is None else Messenger(callback, self.stop)
+        self._callback = callback
+        if callback is not None:
+            attach(callback, self.stop)
 
     def stop(self) -> None:
         self._is_stopped = True
@@ -30,8 +32,7 @@ class Run:
     def solve(self, model: Any) -> Answer:
         threads = _parameters.threads(self._parameters)
         self._progress.log(f"Starting Arcwise {_native.VERSION} in place of CP-SAT, on {threads} thread(s)")
-        with self._messenger.attached() if self._messenger else nullcontext():
-            answer = self._answer(model)
+        answer = self._answer(model)
         self._progress.log(answer.response_stats())
         return Answer(
             answer.code, answer.values, answer.core, {**answer.fields, "solve_log": self._progress.kept_log}
@@ -72,8 +73,8 @@ class Run:
         try:
             while search.advance(tick):
                 self._progress.follow(search)
-                if self._messenger:
-                    self._messenger.deliver(self._latest(search, FEASIBLE, []))
+                if self._callback is not None:
+                    deliver(self._callback, self._latest(search, FEASIBLE, []))
                     # A callback that stops the search expects its solution to be the answer.
                     if self._is_stopped:
                         break
@@ -102,9 +103,9 @@ class Run:
 
 def solve(self: Any, model: Any, solution_callback: Any = None) -> Any:
     """Solves a CpModel with Arcwise, and returns the status."""
-    _parameters.warn_of_ignored(self.parameters, stacklevel=2)
     run = self._arcwise_run = Run(self, solution_callback)
     try:
+        _parameters.warn_of_ignored(self.parameters, stacklevel=2)
         answer = run.solve(model)
     finally:
         self._arcwise_run = None
