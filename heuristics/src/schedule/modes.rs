@@ -118,6 +118,19 @@ fn assume(engine: &mut Engine, atoms: &[Atom]) -> Result<bool, Halt> {
     }
 }
 
+/// The sets of which exactly one atom holds. After those that sums state, each optional task is there or not: presolve
+/// leaves no sum for two alternatives.
+fn alternatives(
+    constraints: &[Constraint],
+    scheduling: &Scheduling,
+    store: &Store,
+) -> Result<Vec<Vec<Atom>>, Halt> {
+    let sums = at_most_ones(constraints, store)?.into_iter().filter(|group| group.is_exact);
+    let demands = scheduling.resources.iter().flat_map(|resource| &resource.tasks).map(|task| task.demand);
+    let switches = demands.filter(|&x| store.min(x) == 0 && store.size(x) == 2);
+    Ok(sums.map(|group| group.atoms).chain(switches.map(|x| vec![x.at_least(1), x.at_most(0)])).collect())
+}
+
 impl Modes {
     /// Makes the first choice. None if no task has alternatives.
     pub fn new(
@@ -133,17 +146,17 @@ impl Modes {
             Err(Halt::Failed) => return Ok(None),
             other => other?,
         };
-        let (mut loads, groups) =
-            (Loads::new(scheduling, engine.store()), at_most_ones(constraints, engine.store())?);
+        let (mut loads, sets) =
+            (Loads::new(scheduling, engine.store()), alternatives(constraints, scheduling, engine.store())?);
         let mut modes = Modes { engine, alternatives: Vec::new(), choices: Vec::new() };
-        for group in groups.into_iter().filter(|group| group.is_exact) {
+        for atoms in sets {
             let began = modes.engine.work();
-            if let Some(atom) = modes.least_harmful(&group.atoms, &loads)?
+            if let Some(atom) = modes.least_harmful(&atoms, &loads)?
                 && assume(&mut modes.engine, &[atom])?
             {
                 loads.count(&loads.changes(modes.engine.store()));
                 modes.choices.push(atom);
-                modes.alternatives.push(group.atoms);
+                modes.alternatives.push(atoms);
             }
             budget.charge(64 + (modes.engine.work() - began) as usize)?;
         }
