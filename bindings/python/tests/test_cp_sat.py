@@ -167,7 +167,7 @@ def test_a_small_term_counts_beside_a_huge_one():
     )
     model.add(y + z >= 110)
     solver = solver_with(absolute_gap_limit=0)
-    for objective, best in [(0.25 * y - 1e7 * slack, 25), (-100 / 3 * z - y / 7, -1000 / 3 - 100 / 7)]:
+    for objective, best in [(0.25 * y - 1e7 * slack, 25), (-100 / 3 * z - 1 / 7 * y, -1000 / 3 - 100 / 7)]:
         model.maximize(objective)
         assert solver.solve(model) == cp_model.OPTIMAL
         assert solver.objective_value == solver.best_objective_bound == pytest.approx(best)
