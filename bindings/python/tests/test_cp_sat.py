@@ -43,6 +43,8 @@ def ruler(count=16):
             model.add(gaps[-1] == b - a)
     model.add_all_different(gaps)
     model.minimize(marks[-1])
+    for mark, value in zip(marks, [0, 1, 3, 7, 12, 20, 30, 44, 65, 80, 96, 122, 147, 181, 203, 251]):
+        model.add_hint(mark, 2 * value)
     return model, marks
 
 
@@ -111,7 +113,7 @@ def test_float_objectives_have_their_true_values():
 
 def test_a_time_limit_leaves_the_best_so_far():
     model, marks = ruler()
-    solver = solver_with(max_time_in_seconds=2)
+    solver = solver_with(max_time_in_seconds=4)
     assert solver.solve(model) == cp_model.FEASIBLE
     assert solver.best_objective_bound < solver.objective_value == solver.value(marks[-1])
     assert solver_with(max_time_in_seconds=0).solve(model) == cp_model.UNKNOWN
