@@ -194,7 +194,8 @@ impl Global for Machine {
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let machine = Some((self.machine, &self.choices[..]));
-        Resource { tasks: &self.tasks, capacity: self.bound, machine }.explain(why)
+        Resource { tasks: &self.tasks, capacity: self.bound, machine, index: None, peak_time: None }
+            .explain(why)
     }
 
     fn describe(&self) -> Option<Description<'_>> {

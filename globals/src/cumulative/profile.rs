@@ -51,6 +51,8 @@ pub(super) struct Profile {
     is_outdated: bool,
     steps: Vec<Step>,
     peak: i128,
+    /// When the peak is first reached, if it is above zero.
+    peak_time: Option<i64>,
 }
 
 impl Profile {
@@ -83,6 +85,7 @@ impl Profile {
         self.merged.clear();
         self.steps.clear();
         self.peak = 0;
+        self.peak_time = None;
         let (mut earlier, mut later) = self.edges.split_at(old);
         let mut height = 0;
         while let Some(time) = earlier.first().into_iter().chain(later.first()).map(|edge| edge.time).min() {
@@ -91,7 +94,10 @@ impl Profile {
             sum.take_from(&mut later);
             if sum.parts > 0 {
                 height += sum.rise;
-                self.peak = self.peak.max(height);
+                if height > self.peak {
+                    self.peak = height;
+                    self.peak_time = Some(time);
+                }
                 self.merged.push(sum);
                 self.steps.push(Step { time, height: height as i64 });
             }
@@ -103,6 +109,10 @@ impl Profile {
     /// The greatest height, unless that is past any capacity. The steps mean nothing then.
     pub fn peak(&self) -> Option<i64> {
         self.peak.try_into().ok()
+    }
+
+    pub fn peak_time(&self) -> Option<i64> {
+        self.peak_time
     }
 
     /// The steps of the segments that meet the time from `from` until just before `until`.

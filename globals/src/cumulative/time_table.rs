@@ -15,6 +15,7 @@ use indexicals::{
 use super::profile::{CompulsoryPart, Profile, Step};
 use super::task::{Task, reads};
 use crate::decompositions::scheduling::order_tasks;
+use crate::explainers::part_index::PartIndex;
 use crate::explainers::profile::{NO_TASK, Resource};
 
 /// All that the rules read of a task, but for the holes of its domains.
@@ -67,6 +68,8 @@ pub(super) struct TimeTable {
     /// The tasks, and the profile of their compulsory parts.
     seen: Vec<Seen>,
     profile: Profile,
+    /// The same parts for the explainer, from the first run that may have to be explained.
+    index: Option<PartIndex>,
     seen_capacity: i64,
     /// The number of its last run, and that of the last one which backtracking has not undone.
     runs: u64,
@@ -141,6 +144,12 @@ impl Slacks<'_> {
     }
 }
 
+fn enter(index: &mut PartIndex, place: usize, part: CompulsoryPart) {
+    if !part.is_empty() {
+        index.insert(place, part.from, part.until);
+    }
+}
+
 impl TimeTable {
     pub fn new(tasks: Arc<[Task]>, capacity: Var) -> TimeTable {
         TimeTable {
@@ -148,6 +157,7 @@ impl TimeTable {
             tasks,
             capacity,
             profile: Profile::default(),
+            index: None,
             seen_capacity: 0,
             runs: 0,
             standing_run: Slot::default(),
@@ -156,8 +166,15 @@ impl TimeTable {
 
     /// Brings the profile up to date, and returns the hull of the times at which it may have risen.
     fn catch_up(&mut self, store: &Store) -> (i64, i64) {
+        if self.index.is_none() && store.is_logging() {
+            let mut index = PartIndex::default();
+            for (place, seen) in self.seen.iter().enumerate() {
+                enter(&mut index, place, seen.bounds.part());
+            }
+            self.index = Some(index);
+        }
         let mut risen = (i64::MAX, i64::MIN);
-        for (task, seen) in self.tasks.iter().zip(&mut self.seen) {
+        for (place, (task, seen)) in self.tasks.iter().zip(&mut self.seen).enumerate() {
             let now = TaskBounds::of(store, task);
             seen.has_changed = now != seen.bounds;
             if !seen.has_changed {
@@ -168,6 +185,12 @@ impl TimeTable {
             seen.is_open = now.is_open();
             if old != new {
                 self.profile.replace(old, new);
+                if let Some(index) = &mut self.index {
+                    if !old.is_empty() {
+                        index.remove(place, old.from);
+                    }
+                    enter(index, place, new);
+                }
                 if !new.is_empty() {
                     risen = (risen.0.min(new.from), risen.1.max(new.until));
                 }
@@ -248,7 +271,14 @@ impl Global for TimeTable {
     }
 
     fn explain(&self, why: &mut Explanation<'_>) -> bool {
-        Resource { tasks: &self.tasks, capacity: self.capacity, machine: None }.explain(why)
+        let resource = Resource {
+            tasks: &self.tasks,
+            capacity: self.capacity,
+            machine: None,
+            index: self.index.as_ref(),
+            peak_time: self.profile.peak_time(),
+        };
+        resource.explain(why)
     }
 
     fn describe(&self) -> Option<Description<'_>> {

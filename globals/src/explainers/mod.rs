@@ -3,5 +3,6 @@
 
 pub(super) mod energy;
 pub(super) mod hall;
+pub(super) mod part_index;
 pub(super) mod paths;
 pub(super) mod profile;

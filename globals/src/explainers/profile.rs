@@ -1,11 +1,13 @@
 //! Pointwise explanations of time-tabling (Schutt, Feydy, Stuckey and Wallace, "Explaining the Cumulative
 //! Propagator"): enough tasks that each cover one moment, which is all that is asked of their starts.
 //!
-//! A propagator notes the number of the task that it narrows. One pass over the tasks then finds those near it.
+//! A propagator notes the number of the task that it narrows. Its index of the compulsory parts then gives those near
+//! that task, so the cost follows their number. Without an index, one pass over the tasks finds them.
 
 use indexicals::{Explanation, Var, saturate};
 use smallvec::SmallVec;
 
+use super::part_index::PartIndex;
 use crate::Task;
 
 /// The note of a rule that is about no task in particular.
@@ -17,6 +19,10 @@ pub struct Resource<'a> {
     pub capacity: Var,
     /// If the resource is one machine of several: its number, and each task's choice. Only then may a demand be negative.
     pub machine: Option<(i64, &'a [Var])>,
+    /// The compulsory parts as the propagator saw them last, if it keeps them.
+    pub index: Option<&'a PartIndex>,
+    /// Where the propagator's own profile is at its highest, which is the first place to look for an overload.
+    pub peak_time: Option<i64>,
 }
 
 /// What a task adds to the least load: its compulsory part, or a negative demand wherever it can run.
@@ -75,8 +81,16 @@ impl Resource<'_> {
     /// Names premises under which the tasks do not fit. Returns whether it found some.
     pub fn explain(&self, why: &mut Explanation<'_>) -> bool {
         let noted = why.detail as usize;
-        (noted < self.tasks.len() && why.attempt(|why| self.has_no_room_for(noted, why)))
-            || self.is_overloaded(why)
+        if noted < self.tasks.len() && why.attempt(|why| self.has_no_room_for(noted, why)) {
+            return true;
+        }
+        if let Some(moment) = self.peak_time
+            && why.attempt(|why| self.is_overloaded((moment, moment), why))
+        {
+            return true;
+        }
+        // What follows from an assumption alone is in no index.
+        Resource { index: None, ..*self }.is_overloaded((i64::MIN, i64::MAX), why)
     }
 
     fn is_here(&self, task: usize, why: &Explanation<'_>) -> bool {
@@ -109,8 +123,11 @@ impl Resource<'_> {
         can_help.then(|| Part { task, from, until: latest.saturating_add(longest), height })
     }
 
-    /// The load from `first` to `last` of all tasks but `skipped`.
-    fn profile(&self, (first, last): (i64, i64), skipped: Option<usize>, why: &Explanation<'_>) -> Profile {
+    /// At least the tasks that add to the load from `first` to `last`.
+    fn tasks_near(&self, (first, last): (i64, i64), why: &Explanation<'_>) -> SmallVec<[usize; 32]> {
+        if let Some(index) = self.index {
+            return index.tasks_near((first, last), why.budget());
+        }
         // A compulsory part only grows, so most tasks are ruled out without a look into the log.
         let may_matter = |&Task { start, duration, .. }: &Task| {
             let ((earliest, from), longest) = (why.store().bounds(start), why.store().min(duration));
@@ -119,8 +136,12 @@ impl Resource<'_> {
             self.machine.is_some() || is_assumed || (from < until && from <= last && first < until)
         };
         why.budget().add(self.tasks.len() as u64 / 2);
-        let others =
-            (0..self.tasks.len()).filter(|&task| Some(task) != skipped && may_matter(&self.tasks[task]));
+        (0..self.tasks.len()).filter(|&task| may_matter(&self.tasks[task])).collect()
+    }
+
+    /// The load from `first` to `last` of all tasks but `skipped`.
+    fn profile(&self, (first, last): (i64, i64), skipped: Option<usize>, why: &Explanation<'_>) -> Profile {
+        let others = self.tasks_near((first, last), why).into_iter().filter(|&task| Some(task) != skipped);
         let parts = others.filter_map(|task| {
             self.compulsory_part(task, last, why)
                 .filter(|part| part.height > 0)
@@ -192,16 +213,17 @@ impl Resource<'_> {
         }
     }
 
-    /// Names a moment at which some task runs and the load is too high.
-    fn is_overloaded(&self, why: &mut Explanation<'_>) -> bool {
+    /// Names a moment within `window` at which some task runs and the load is too high.
+    fn is_overloaded(&self, window: (i64, i64), why: &mut Explanation<'_>) -> bool {
         let capacity = why.domain(self.capacity).max();
-        let profile = self.profile((i64::MIN, i64::MAX), None, why);
-        let full: Vec<(i64, i64)> = profile.full((i64::MIN, i64::MAX), capacity.into()).collect();
+        let profile = self.profile(window, None, why);
+        let full: Vec<(i64, i64)> = profile.full(window, capacity.into()).collect();
         let first_full_moment = |part: Part| {
             let stretch = full.get(full.partition_point(|stretch| stretch.1 < part.from))?;
             (stretch.0 < part.until).then(|| (stretch.0.max(part.from), part))
         };
-        let running = (0..self.tasks.len()).filter_map(|task| self.compulsory_part(task, i64::MAX, why));
+        let near = self.tasks_near(window, why);
+        let running = near.into_iter().filter_map(|task| self.compulsory_part(task, window.1, why));
         let witness =
             running.filter_map(first_full_moment).min_by_key(|(moment, part)| (*moment, -part.height));
         let Some((moment, part)) = witness else { return false };
