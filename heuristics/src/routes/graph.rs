@@ -1,8 +1,10 @@
 //! The graph of some routes in a network, with an atom for each arc, however that was written.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use indexicals::{Atom, Constraint, Description, Interrupted, Lists, Store, Var};
-use presolve::structure::{AtMostOne, Equivalences, Precedences, Tour, TourArc, at_most_ones, canonical};
+use presolve::structure::{
+    AtMostOne, DegreeConstraint, Equivalences, Precedences, Tour, TourArc, at_most_ones, canonical,
+};
 
 pub(super) const DEPOT: u32 = 0;
 
@@ -50,20 +52,11 @@ impl Graph {
 
     /// Adds the arcs that raise nothing. Each is left over where exactly one arc leaves a node or enters it: a loop in both.
     fn add_depot(&mut self, groups: &[AtMostOne], store: &Store) -> Result<(), Interrupted> {
-        let ends: HashMap<Atom, (u32, u32)> =
-            self.arcs.iter().map(|arc| (arc.atom, (arc.tail, arc.head))).collect();
         let (mut leaving, mut entering) = (vec![None; self.nodes], vec![None; self.nodes]);
-        for group in groups.iter().filter(|group| group.is_exact) {
-            store.budget.charge(8 * group.atoms.len())?;
-            let (known, others): (Vec<Atom>, Vec<Atom>) =
-                group.atoms.iter().partition(|&atom| ends.contains_key(atom));
-            // One arc alone does not tell which of its ends the group is for.
-            let ([first, _, ..], 0..=2) = (&known[..], others.len()) else { continue };
-            let (tail, head) = ends[first];
-            if known.iter().all(|atom| ends[atom].0 == tail) {
-                leaving[tail as usize] = Some(others);
-            } else if known.iter().all(|atom| ends[atom].1 == head) {
-                entering[head as usize] = Some(others);
+        for degree in DegreeConstraint::all(&self.arcs, groups, &store.budget)? {
+            if degree.other_atoms.len() <= 2 {
+                let side = if degree.is_leaving { &mut leaving } else { &mut entering };
+                side[degree.node as usize] = Some(degree.other_atoms);
             }
         }
         for (node, (leaving, entering)) in (0..).zip(leaving.iter().zip(&entering)).skip(1) {

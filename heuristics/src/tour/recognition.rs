@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use indexicals::{Atom, Budget, Constraint, Description, Interrupted, Var};
-use presolve::structure::{self, Precedences, at_most_ones};
+use presolve::structure::{self, DegreeConstraint, Precedences, at_most_ones};
 
 use super::search::NO_ARC;
 use crate::Model;
@@ -242,21 +242,12 @@ fn arc_literals(
     let precedences = Precedences::of(constraints, &domains)?;
     let tours = structure::Tour::all(constraints, &precedences, &domains, |_| true)?;
     let Some(tour) = tours.into_iter().find(|tour| !tour.is_circuit) else { return Ok(None) };
-    let arcs: HashMap<Atom, (u32, u32)> =
-        tour.arcs.iter().map(|arc| (arc.atom, (arc.tail, arc.head))).collect();
     let heads: HashSet<u32> = tour.arcs.iter().map(|arc| arc.head).collect();
     let depot = (0..tour.nodes as u32).find(|node| !heads.contains(node)).unwrap_or(tour.nodes as u32);
     let mut atoms: ArcAtoms = tour.arcs.iter().map(|arc| ((arc.tail, arc.head), arc.atom)).collect();
-    for group in at_most_ones(constraints, &domains)?.iter().filter(|group| group.is_exact) {
-        budget.charge(8 * group.atoms.len())?;
-        let (known, others): (Vec<Atom>, Vec<Atom>) =
-            group.atoms.iter().partition(|&atom| arcs.contains_key(atom));
-        let (&[other], [first, _, ..]) = (&others[..], &known[..]) else { continue };
-        let (tail, head) = arcs[first];
-        if known.iter().all(|atom| arcs[atom].0 == tail) {
-            atoms.insert((tail, depot), other);
-        } else if known.iter().all(|atom| arcs[atom].1 == head) {
-            atoms.insert((depot, head), other);
+    for degree in DegreeConstraint::all(&tour.arcs, &at_most_ones(constraints, &domains)?, budget)? {
+        if let [atom] = degree.other_atoms[..] {
+            atoms.insert(if degree.is_leaving { (degree.node, depot) } else { (depot, degree.node) }, atom);
         }
     }
     Ok(Some((tour.nodes.max(depot as usize + 1), atoms)))

@@ -14,7 +14,7 @@ pub use equivalences::{Equivalences, canonical};
 use indexicals::{Store, Var};
 pub use objective::{Objective, ObjectiveSum};
 pub use precedences::{Precedence, Precedences, Tails};
-pub use tours::{Tour, TourArc};
+pub use tours::{DegreeConstraint, Tour, TourArc};
 
 /// Whether `x` has just the values 0 and 1.
 #[inline]

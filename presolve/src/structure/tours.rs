@@ -1,7 +1,7 @@
 //! Tours: graphs in which each node chooses at most one arc out, and the chosen arcs form no subtour.
 
 use hashbrown::HashMap;
-use indexicals::{Atom, Constraint, Description, Interrupted, Store, Var};
+use indexicals::{Atom, Budget, Constraint, Description, Interrupted, Store, Var};
 
 use super::{AtMostOne, Precedences, at_most_ones};
 
@@ -27,6 +27,43 @@ pub struct Tour {
     pub is_circuit: bool,
     /// Whether it is also known that at most one arc into each node is chosen, and never two opposite ones.
     pub is_matching: bool,
+}
+
+/// Exactly one arc leaves a node, or enters it.
+pub struct DegreeConstraint {
+    /// The node.
+    pub node: u32,
+    /// Whether the arcs leave it.
+    pub is_leaving: bool,
+    /// The atoms that are no known arcs. They raise nothing, so each is a loop or an arc of the depot.
+    pub other_atoms: Vec<Atom>,
+}
+
+impl DegreeConstraint {
+    /// Those of `groups` that are degree constraints on `arcs`.
+    pub fn all(
+        arcs: &[TourArc],
+        groups: &[AtMostOne],
+        budget: &Budget,
+    ) -> Result<Vec<DegreeConstraint>, Interrupted> {
+        let ends: HashMap<Atom, (u32, u32)> =
+            arcs.iter().map(|arc| (arc.atom, (arc.tail, arc.head))).collect();
+        let mut all = Vec::new();
+        for group in groups.iter().filter(|group| group.is_exact) {
+            budget.charge(8 * group.atoms.len())?;
+            let (known, other_atoms): (Vec<Atom>, Vec<Atom>) =
+                group.atoms.iter().partition(|&atom| ends.contains_key(atom));
+            // One arc alone does not tell which of its ends the group is for.
+            let [first, _, ..] = &known[..] else { continue };
+            let (tail, head) = ends[first];
+            if known.iter().all(|atom| ends[atom].0 == tail) {
+                all.push(DegreeConstraint { node: tail, is_leaving: true, other_atoms });
+            } else if known.iter().all(|atom| ends[atom].1 == head) {
+                all.push(DegreeConstraint { node: head, is_leaving: false, other_atoms });
+            }
+        }
+        Ok(all)
+    }
 }
 
 impl Tour {
