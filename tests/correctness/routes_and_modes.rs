@@ -114,6 +114,46 @@ fn a_first_schedule_spreads_tasks_over_their_machines() {
 }
 
 #[test]
+fn a_first_schedule_keeps_the_setups_that_circuits_state() {
+    for_seeds(4, |rng, _| {
+        const TASKS: usize = 12;
+        let mut model = Model::new();
+        let [starts, durations, ends] = [999, 30, 999].map(|most| model.int_vars(TASKS, 0..=most).unwrap());
+        let chosen = [0; 2].map(|_| model.int_vars(TASKS, 0..=1).unwrap());
+        let mut least_work = 0;
+        for task in 0..TASKS {
+            let lengths = [0; 2].map(|_| rng.i64(10..20));
+            model.post(ends[task].equals(starts[task] + durations[task])).unwrap();
+            model.post((chosen[0][task] + chosen[1][task]).equals(1)).unwrap();
+            for (here, length) in chosen.iter().zip(lengths) {
+                model.post(here[task].implies(durations[task].equals(length))).unwrap();
+            }
+            least_work += lengths[0].min(lengths[1]) + 3;
+        }
+        for here in &chosen {
+            let intervals =
+                (0..TASKS).map(|task| Interval::new(starts[task], durations[task]).optional(here[task]));
+            model.post(no_overlap(intervals)).unwrap();
+            // The node after the tasks opens and closes the sequence.
+            let mut arcs = Vec::new();
+            for (a, b) in (0..=TASKS).flat_map(|a| (0..=TASKS).map(move |b| (a, b))) {
+                let arc = model.bool_var().unwrap();
+                arcs.push((a as i64, b as i64, arc));
+                if a == b && a < TASKS {
+                    model.post((arc + here[a]).equals(1)).unwrap();
+                } else if a < TASKS && b < TASKS {
+                    model.post(arc.implies(starts[b].at_least(ends[a] + rng.i64(0..7)))).unwrap();
+                }
+            }
+            model.post(arc_circuit(arcs)).unwrap();
+        }
+        model.minimize(Expr::maximum(&ends)).unwrap();
+        let makespan = first_schedule(&model, rng).unwrap();
+        assert!(2 * makespan < least_work * 5 / 4, "{makespan} for {least_work} on two machines");
+    });
+}
+
+#[test]
 fn a_first_schedule_keeps_a_stock_within_its_limits() {
     for_seeds(6, |rng, _| {
         let (mut model, amounts) = (Model::new(), [0; 20].map(|_| rng.i64(1..=5)));

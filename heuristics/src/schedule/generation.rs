@@ -6,8 +6,9 @@ use std::collections::BinaryHeap;
 
 use indexicals::{Budget, Interrupted, Var};
 
-use super::instance::{Edge, HORIZON, Instance, ORIGIN, Usage};
+use super::instance::{Instance, Usage};
 use super::profile::Profile;
+use super::reader::{Edge, HORIZON, ORIGIN};
 use super::stock::{Level, Step};
 use super::strip::Strip;
 

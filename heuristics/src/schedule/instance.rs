@@ -3,31 +3,14 @@
 //! Times that equations tie together are one node. Constraints of any other shape are left to the engine that completes a
 //! schedule.
 
-use hashbrown::HashSet;
-use indexicals::language::{ceil_div, floor_div};
-use indexicals::{
-    Budget, Comparison, Constraint, Description, Inequality, Interrupted, Lists, Store, Var, saturate,
-};
+use indexicals::{Budget, Constraint, Interrupted, Lists, Store, Var};
 use labeling::value_in;
 
 use super::Quality;
+use super::reader::{Edge, HORIZON, ORIGIN, Reader};
 use super::stock::{self, Step};
 use super::structure::{Scheduling, unordered};
 use crate::Model;
-use crate::model::row::NONE;
-
-/// Times, durations and demands are at most this large, so that their sums fit. A later deadline is none.
-pub(super) const HORIZON: i64 = 1 << 40;
-/// The node of all fixed times.
-pub(super) const ORIGIN: u32 = 0;
-
-/// `before + gap <= after`
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub before: u32,
-    pub after: u32,
-    pub gap: i64,
-}
 
 /// What a node holds of a resource, from `offset` after its time.
 #[derive(Clone, Copy, Debug)]
@@ -85,111 +68,6 @@ pub(super) struct Instance {
     fixed_cost: i64,
 }
 
-/// The precedences between variables, and their bounds.
-struct Reader<'a> {
-    scheduling: &'a Scheduling,
-    /// Those of the root, or narrower by a choice of modes.
-    domains: &'a Store,
-    base: &'a [i64],
-    has_solution: bool,
-    bounds: Vec<(i64, i64)>,
-    edges: Vec<Edge>,
-    equations: Vec<Edge>,
-    /// The edges of disjunctions, and the pairs that are apart in the solution.
-    choices: Vec<Edge>,
-    apart: HashSet<(u32, u32)>,
-}
-
-impl Reader<'_> {
-    fn read(&mut self, constraint: &Constraint, model: &Model) {
-        if let Some(linear) = constraint.as_linear() {
-            linear.inequalities().for_each(|inequality| self.read_inequality(inequality, model));
-        } else if let Constraint::Global(global) = constraint
-            && let Some(Description::Extremum { vars, result, sign: 1 }) = global.describe()
-            && self.scheduling.is_time[result.index as usize]
-        {
-            for x in vars.iter().filter(|x| self.scheduling.is_time[x.index as usize]) {
-                let gap = i64::from(x.offset) - i64::from(result.offset);
-                self.edges.push(Edge { before: x.index, after: result.index, gap });
-            }
-        }
-    }
-
-    fn read_inequality(&mut self, inequality: Inequality<'_>, model: &Model) {
-        let (linear, base) = (inequality.linear, self.base);
-        let is_time = |term: &(i128, Var)| self.scheduling.is_time[term.1.index as usize];
-        let others = inequality.terms().filter(|term| !is_time(term));
-        let slack = inequality.constant()
-            - others.clone().map(|(a, x)| a * i128::from(value_in(base, x))).sum::<i128>();
-        let is_on = linear.guard.atom().accepts(value_in(base, linear.guard.var()));
-        let is_certain = linear.guard.truth(self.domains) == Some(true);
-        let mut times = inequality.terms().filter(is_time);
-        let (before, after) = match (times.next(), times.next(), times.next()) {
-            (Some((a, x)), None, _)
-                if is_certain
-                    && model
-                        .goal
-                        .var()
-                        .is_none_or(|own| others.clone().all(|term| term.1.index != own.index)) =>
-            {
-                let bounds = &mut self.bounds[x.index as usize];
-                if a > 0 {
-                    bounds.1 = bounds.1.min(saturate(floor_div(slack, a)));
-                } else {
-                    bounds.0 = bounds.0.max(saturate(ceil_div(slack, a)));
-                }
-                return;
-            }
-            (Some((1, x)), Some((-1, y)), None) | (Some((-1, y)), Some((1, x)), None) => (x.index, y.index),
-            _ => return,
-        };
-        let edge = |slack: i128| Edge { before, after, gap: saturate(-slack).clamp(-4 * HORIZON, HORIZON) };
-        // The Boolean with the largest coefficient may be a switch, which loosens the row where it is off.
-        let switch =
-            others.filter(|term| self.domains.bounds(term.1) == (0, 1)).max_by_key(|term| term.0.abs());
-        let loosening = switch.map_or(0, |(a, x)| a.max(0) - a * i128::from(value_in(base, x)));
-        if self.scheduling.disjunctions.contains(&unordered(before, after))
-            && (!is_certain || switch.is_some())
-        {
-            let own = edge(if is_certain { slack - loosening } else { slack });
-            if own.gap > 0 && linear.guard.truth(self.domains) != Some(false) {
-                self.choices.push(own);
-                if !self.has_solution || (is_on && (!is_certain || loosening == 0)) {
-                    self.apart.insert(unordered(before, after));
-                }
-            }
-        } else if is_certain || (is_on && self.has_solution) {
-            let is_equation =
-                linear.comparison == Comparison::Equal && (is_certain || self.scheduling.has_modes);
-            if is_equation { &mut self.equations } else { &mut self.edges }.push(edge(slack));
-        }
-    }
-
-    /// For each variable, its node and its distance from that. Also the number of nodes.
-    fn nodes(&self) -> (Vec<(u32, i64)>, usize) {
-        let tied =
-            Lists::new(self.base.len(), self.equations.iter().map(|&edge| (edge.before as usize, edge)));
-        let mut places: Vec<(u32, i64)> = self.base.iter().map(|&value| (ORIGIN, value)).collect();
-        self.scheduling.times.iter().for_each(|&var| places[var as usize].0 = NONE);
-        let mut count = 1;
-        for &first in self.scheduling.starts.iter().chain(&self.scheduling.times) {
-            if places[first as usize].0 != NONE {
-                continue;
-            }
-            let mut open = vec![(first, 0i64)];
-            while let Some((var, distance)) = open.pop() {
-                if places[var as usize].0 == NONE {
-                    places[var as usize] = (count, distance);
-                    let further = |edge: &Edge| (edge.after, (distance + edge.gap).clamp(-HORIZON, HORIZON));
-                    open.extend(tied.get(var as usize).iter().map(further));
-                }
-            }
-            count += 1;
-        }
-        (places, count as usize)
-    }
-}
-
 /// The nodes in an order that follows `edges`, without those on a cycle or after one.
 fn sorted(count: usize, edges: &[Edge]) -> Vec<u32> {
     let outgoing = Lists::new(count, edges.iter().map(|edge| (edge.before as usize, edge.after)));
@@ -207,6 +85,21 @@ fn sorted(count: usize, edges: &[Edge]) -> Vec<u32> {
         }
     }
     order
+}
+
+/// For each node, what the edges of its disjunctions ask.
+fn exclusions_of(mut choices: Vec<Edge>, budget: &Budget) -> Result<Vec<(usize, Exclusion)>, Interrupted> {
+    let mut exclusions = Vec::new();
+    budget.sort_by_key(&mut choices, |edge| unordered(edge.before, edge.after))?;
+    for pair in choices.chunk_by(|a, b| unordered(a.before, a.after) == unordered(b.before, b.after)) {
+        let (a, b) = unordered(pair[0].before, pair[0].after);
+        let gap = |from: u32| {
+            pair.iter().filter(|edge| edge.before == from).map(|edge| edge.gap).max().unwrap_or(HORIZON)
+        };
+        exclusions.push((a as usize, Exclusion { other: b, lead: gap(a), lag: gap(b) }));
+        exclusions.push((b as usize, Exclusion { other: a, lead: gap(b), lag: gap(a) }));
+    }
+    Ok(exclusions)
 }
 
 /// Without a solution, each duration, demand and choice is at its least, and each capacity at its greatest.
@@ -234,17 +127,7 @@ impl Instance {
             values.iter().zip(0..).map(|(&value, var)| model.nearest(var, value, value)).collect()
         };
         let base: Vec<i64> = solution.map_or_else(|| first_values(model, domains, scheduling), within);
-        let mut reader = Reader {
-            scheduling,
-            domains,
-            base: &base,
-            has_solution: solution.is_some(),
-            bounds: (0..base.len() as u32).map(|var| model.domains.bounds(Var::at(var))).collect(),
-            edges: Vec::new(),
-            equations: Vec::new(),
-            choices: Vec::new(),
-            apart: HashSet::new(),
-        };
+        let mut reader = Reader::new(model, scheduling, domains, &base, solution.is_some());
         for constraint in constraints {
             budget.charge(16 + constraint.size())?;
             reader.read(constraint, model);
@@ -290,19 +173,8 @@ impl Instance {
         if order.len() < count || releases.iter().any(|release| release.unsigned_abs() > HORIZON as u64) {
             return Ok(None);
         }
-        let choices =
-            reader.choices.iter().filter(|edge| reader.apart.contains(&unordered(edge.before, edge.after)));
-        let mut choices: Vec<Edge> = choices.map(on_nodes).collect();
-        budget.sort_by_key(&mut choices, |edge| unordered(edge.before, edge.after))?;
-        for pair in choices.chunk_by(|a, b| unordered(a.before, a.after) == unordered(b.before, b.after)) {
-            let (a, b) = unordered(pair[0].before, pair[0].after);
-            let gap = |from: u32| {
-                pair.iter().filter(|edge| edge.before == from).map(|edge| edge.gap).max().unwrap_or(HORIZON)
-            };
-            exclusions.push((a as usize, Exclusion { other: b, lead: gap(a), lag: gap(b) }));
-            exclusions.push((b as usize, Exclusion { other: a, lead: gap(b), lag: gap(a) }));
-        }
 
+        let Reader { choices: open_choices, apart, .. } = reader;
         let mut instance = Instance {
             members,
             releases,
@@ -315,7 +187,7 @@ impl Instance {
             steps: Lists::new(0, [].into_iter()),
             rooms: Vec::new(),
             placements: Lists::new(0, [].into_iter()),
-            exclusions: Lists::new(count, exclusions.iter().copied()),
+            exclusions: Lists::new(0, [].into_iter()),
             capacities: scheduling
                 .resources
                 .iter()
@@ -330,6 +202,18 @@ impl Instance {
             base,
         };
         instance.add_usages(model, scheduling, &places);
+        let mut choices = Vec::new();
+        for edge in &open_choices {
+            let own = on_nodes(edge);
+            if apart.contains(&scheduling.pair(edge.before, edge.after))
+                || (scheduling.has_circuit && instance.share_a_machine(own.before, own.after))
+            {
+                choices.push(own);
+            }
+        }
+        exclusions.extend(exclusions_of(choices, budget)?);
+        instance.exclusions = Lists::new(count, exclusions.iter().copied());
+        instance.find_tasks();
         for term in model.cost_terms() {
             let (node, distance) = places[term.var as usize];
             instance.rates[node as usize] = instance.rates[node as usize].saturating_add(term.coefficient);
@@ -386,6 +270,22 @@ impl Instance {
         self.usages = Lists::new(count, usages.iter().copied().filter(|entry| holds(&entry.1)));
         self.steps = Lists::new(count, steps.iter().copied());
         self.placements = Lists::new(count, placements.iter().copied().filter(|entry| holds(&entry.1.usage)));
+    }
+
+    /// Whether two nodes hold too much of some resource to run at once.
+    fn share_a_machine(&self, a: u32, b: u32) -> bool {
+        let clash = |own: &Usage, other: &Usage| {
+            own.resource == other.resource
+                && own.demand + other.demand > self.capacities[own.resource as usize]
+        };
+        self.usages
+            .get(a as usize)
+            .iter()
+            .any(|own| self.usages.get(b as usize).iter().any(|other| clash(own, other)))
+    }
+
+    fn find_tasks(&mut self) {
+        let count = self.releases.len();
         let duration = |node: usize| {
             let placed = self.placements.get(node).iter().map(|own| &own.usage);
             let held = self.usages.get(node).iter().chain(placed).map(|usage| usage.offset + usage.duration);

@@ -10,6 +10,7 @@ mod instance;
 mod modes;
 mod priorities;
 mod profile;
+mod reader;
 mod stock;
 mod strip;
 mod structure;
@@ -173,16 +174,16 @@ impl ScheduleSearch {
     fn begin(&mut self, solution: Option<&Incumbent>, budget: &Budget) -> Result<(), Halt> {
         let (values, constraints) =
             (solution.map(|solution| &solution.values[..]), self.network.constraints());
+        let mut modes_hold = true;
         match (values, &mut self.modes) {
             (None, _) => self.modes = Modes::new(&self.model, constraints, &self.scheduling, budget)?,
-            (Some(values), Some(modes)) => modes.follow(values),
+            (Some(values), Some(modes)) => modes_hold = modes.follow(values, budget)?,
             (Some(_), None) => {}
         }
-        let own_modes = self.modes.as_ref().filter(|_| values.is_none());
-        let domains = own_modes.map_or(&self.model.domains, Modes::domains);
+        let domains = self.modes.as_ref().filter(|_| modes_hold).map_or(&self.model.domains, Modes::domains);
         let instance = Instance::new(&self.model, constraints, &self.scheduling, domains, values, budget)?;
         self.walk = instance.map(|instance| Walk::new(instance, values, budget)).transpose()?;
-        self.has_own_modes = own_modes.is_some();
+        self.has_own_modes = self.modes.is_some() && values.is_none();
         self.origin = solution.map(|solution| solution.cost);
         self.has_begun = true;
         self.is_proposed = false;

@@ -188,8 +188,8 @@ impl Modes {
         self.engine.store()
     }
 
-    /// Takes the choices of a solution.
-    pub fn follow(&mut self, values: &[i64]) {
+    /// Takes the choices of a solution. Returns whether they hold here, where presolve may have ruled them out.
+    pub fn follow(&mut self, values: &[i64], budget: &Budget) -> Result<bool, Halt> {
         for (choice, atoms) in self.choices.iter_mut().zip(&self.alternatives) {
             *choice = atoms
                 .iter()
@@ -197,6 +197,7 @@ impl Modes {
                 .find(|atom| atom.accepts(values[atom.index as usize]))
                 .unwrap_or(*choice);
         }
+        self.assume_only(&self.choices.clone(), budget)
     }
 
     /// Tries the choices with one or two changed, and returns them unless they fail.
@@ -208,13 +209,18 @@ impl Modes {
                 self.alternatives[place].iter().filter(|&&atom| atom != choices[place]).collect();
             choices[place] = rng.choice(others).copied().unwrap_or(choices[place]);
         }
+        Ok(self.assume_only(&choices, budget)?.then_some(choices))
+    }
+
+    /// Undoes all earlier choices, and makes these unless they fail.
+    fn assume_only(&mut self, choices: &[Atom], budget: &Budget) -> Result<bool, Halt> {
         let began = self.engine.work();
         while self.engine.store().depth() > 0 {
             self.engine.pop();
         }
-        let holds = assume(&mut self.engine, &choices)?;
+        let holds = assume(&mut self.engine, choices)?;
         budget.charge(choices.len() + (self.engine.work() - began) as usize)?;
-        Ok(holds.then_some(choices))
+        Ok(holds)
     }
 
     pub fn bytes(&self) -> usize {

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::instance::{HORIZON, Instance};
+use super::instance::Instance;
+use super::reader::HORIZON;
 
 /// The most tasks that change their priority in one round.
 const MOST_SHIFTS: usize = 3;

@@ -1,6 +1,6 @@
 //! Which variables of a network are times, however its resources were written.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use indexicals::{Budget, Constraint, Description, Interrupted, Lists, Store, Task, Var};
 use presolve::structure::{Precedence, Precedences};
 
@@ -32,7 +32,12 @@ pub struct Scheduling {
     /// Sets of rectangles that must not overlap.
     pub(super) strips: Vec<Vec<Rectangle>>,
     /// The pairs of variables of which either may have to come some time before the other, each with the lower first.
+    /// The start of a task stands for its end.
     pub(crate) disjunctions: HashSet<(u32, u32)>,
+    /// The start of each task whose end is a variable of its own, by that end.
+    starts_by_end: HashMap<u32, u32>,
+    /// Whether a circuit may order the tasks of a machine. Its arcs state the setup times only between neighbours.
+    pub(super) has_circuit: bool,
     /// The variables that are the starts of tasks, or in disjunctions.
     pub(crate) starts: Vec<u32>,
     /// Those, and the variables that precedences link to them.
@@ -52,17 +57,7 @@ impl Scheduling {
         let mut domains = model.domains.clone();
         domains.budget = Budget::new(budget.interrupt().clone());
         let precedences = Precedences::of(constraints, &domains)?;
-        let delays = precedences
-            .conditional
-            .iter()
-            .map(|entry| entry.1)
-            .filter(|edge| edge.gap > 0 || edge.duration.is_some());
-        let delays: HashSet<(u32, u32)> = delays.map(|edge| (edge.before.index, edge.after.index)).collect();
-        budget.charge(32 * precedences.conditional.len())?;
-        let disjunctions =
-            delays.iter().copied().filter(|&(a, b)| a < b && delays.contains(&(b, a))).collect();
-        let mut scheduling = Scheduling { disjunctions, ..Scheduling::default() };
-
+        let mut scheduling = Scheduling::default();
         let mut links = links_of(precedences.certain.iter(), model.var_count());
         let costs = model.cost_terms().iter().map(|term| term.var);
         let is_costly = linked(costs.collect(), &links, vec![false; model.var_count()]);
@@ -76,6 +71,9 @@ impl Scheduling {
         scheduling.strips.iter().flatten().for_each(|own| is_other[own.position.index as usize] = true);
         is_other[Var::ZERO.index as usize] = false;
         scheduling.resources.retain(|own| !own.tasks.iter().any(|task| is_other[task.start.index as usize]));
+        budget.charge(32 * (precedences.certain.len() + precedences.conditional.len()))?;
+        scheduling.find_ends(&precedences);
+        scheduling.find_disjunctions(&precedences);
         let tasks = scheduling.resources.iter().flat_map(|resource| &resource.tasks);
         let rectangles = scheduling.strips.iter().flatten();
         let mut starts: Vec<u32> = tasks.clone().map(|task| task.start.index).collect();
@@ -109,6 +107,56 @@ impl Scheduling {
         self.starts.is_empty()
     }
 
+    /// The tasks of two variables as they stand in a disjunction.
+    pub(super) fn pair(&self, a: u32, b: u32) -> (u32, u32) {
+        unordered(self.start_of(a), self.start_of(b))
+    }
+
+    /// Whether `before + gap <= after` takes time. One from the end of a task to a start does so without a gap.
+    pub(super) fn is_delay(&self, before: u32, after: u32, gap: i64) -> bool {
+        let is_end = |var: u32| self.starts_by_end.contains_key(&var);
+        gap > 0 || (gap == 0 && is_end(before) && !is_end(after))
+    }
+
+    fn start_of(&self, var: u32) -> u32 {
+        self.starts_by_end.get(&var).copied().unwrap_or(var)
+    }
+
+    /// An end is no start, and equations tie it to just one: always, or else in some mode.
+    fn find_ends(&mut self, precedences: &Precedences) {
+        let tasks = self.resources.iter().flat_map(|resource| &resource.tasks);
+        let starts: HashSet<u32> = tasks.map(|task| task.start.index).collect();
+        let ends = |edge: &Precedence| (edge.before.index, edge.after.index);
+        let certain: HashSet<(u32, u32)> = precedences.certain.iter().map(ends).collect();
+        let conditional: HashSet<(u32, u32)> =
+            precedences.conditional.iter().map(|entry| ends(&entry.1)).collect();
+        for edges in [certain, conditional] {
+            let mut only_starts: HashMap<u32, Option<u32>> = HashMap::new();
+            for &(start, end) in &edges {
+                if starts.contains(&start) && !starts.contains(&end) && edges.contains(&(end, start)) {
+                    only_starts.entry(end).and_modify(|only| *only = None).or_insert(Some(start));
+                }
+            }
+            for (end, only) in only_starts {
+                if let Some(start) = only {
+                    self.starts_by_end.entry(end).or_insert(start);
+                }
+            }
+        }
+    }
+
+    fn find_disjunctions(&mut self, precedences: &Precedences) {
+        let mut delays: HashSet<(u32, u32)> = HashSet::new();
+        for (_, edge) in &precedences.conditional {
+            let (before, after) = (edge.before.index, edge.after.index);
+            if edge.duration.is_some() || self.is_delay(before, after, edge.gap) {
+                delays.insert((self.start_of(before), self.start_of(after)));
+            }
+        }
+        self.disjunctions =
+            delays.iter().copied().filter(|&(a, b)| a < b && delays.contains(&(b, a))).collect();
+    }
+
     fn add(&mut self, constraint: &Constraint, origin: u32, is_costly: &[bool], domains: &Store) {
         let Constraint::Global(global) = constraint else { return };
         match global.describe() {
@@ -123,11 +171,12 @@ impl Scheduling {
                 self.resources.push(SharedResource { origin, tasks: tasks.into(), machine, capacity: bound });
             }
             Some(Description::Boxes { axes: 2, starts, sizes }) => {
-                // Time runs along the axis that the cost has more to do with.
-                let costly = |axis: usize| {
-                    starts.iter().skip(axis).step_by(2).filter(|x| is_costly[x.index as usize]).count()
+                // Time runs along the axis that the cost has more to do with, or else along which more boxes can move.
+                let rank = |axis: usize| {
+                    let open = starts.iter().skip(axis).step_by(2).filter(|&&x| !domains.is_fixed(x));
+                    (open.clone().filter(|x| is_costly[x.index as usize]).count(), open.count())
                 };
-                let (along, across) = if costly(0) > costly(1) { (0, 1) } else { (1, 0) };
+                let (along, across) = if rank(0) > rank(1) { (0, 1) } else { (1, 0) };
                 let rectangle = |(starts, sizes): (&[Var], &[Var])| Rectangle {
                     start: starts[along],
                     duration: sizes[along],
@@ -136,6 +185,7 @@ impl Scheduling {
                 };
                 self.strips.push(starts.chunks(2).zip(sizes.chunks(2)).map(rectangle).collect());
             }
+            Some(Description::Circuit { .. }) => self.has_circuit = true,
             _ => {}
         }
     }
