@@ -31,7 +31,7 @@ HONOURED = {
 
 
 class IgnoredParameter(UserWarning):
-    """A parameter of CP-SAT was set that means nothing to Arcwise."""
+    """A parameter of CP-SAT was set that Arcwise ignores, or takes in another sense."""
 
 
 @dataclass(frozen=True)
