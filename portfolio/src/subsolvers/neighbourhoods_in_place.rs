@@ -5,8 +5,10 @@
 //! long as this.
 
 use std::sync::Arc;
+use std::vec;
 
 use heuristics::Chooser;
+use indexicals::Atom;
 use labeling::{DepthFirstEngine, Incumbent, SolutionPool, Visit, value_in};
 use propagator::Halt;
 
@@ -30,12 +32,25 @@ pub const RECIPE: Recipe = Recipe {
     make,
 };
 
+/// How far the current round has come.
+enum Stage {
+    Between,
+    /// It assumes the values that it keeps, one in a step: on a large model, all together would outlast many turns.
+    Keeping {
+        atoms: vec::IntoIter<Atom>,
+        refusals: u64,
+    },
+    /// It searches the rest, until the engine has failed `cutoff` times in all.
+    Searching {
+        cutoff: u64,
+    },
+}
+
 struct Neighbourhoods {
     search: DepthFirstEngine,
     chooser: Chooser,
     pool: Arc<[Arc<Incumbent>]>,
-    /// The failures at which the current round is cut off.
-    cutoff: Option<u64>,
+    stage: Stage,
     has_gained: bool,
     /// The cost of the best solution, and the rounds that have begun from it.
     best_cost: i64,
@@ -49,7 +64,7 @@ fn make(context: &Context<'_>) -> Result<Box<dyn Subsolver>, NotStarted> {
         search,
         chooser,
         pool: Arc::new([]),
-        cutoff: None,
+        stage: Stage::Between,
         has_gained: false,
         best_cost: i64::MAX,
         rounds_at_best: 0,
@@ -63,34 +78,43 @@ impl Neighbourhoods {
             is_exhausted,
             self.search.engine.budget(),
         );
-        self.cutoff = None;
+        self.stage = Stage::Between;
     }
 
-    /// Keeps what it can of the best solution outside a neighbourhood. Returns false if the root has failed.
-    fn begin_round(&mut self, best: &[i64]) -> Result<bool, Halt> {
+    /// Chooses what to keep of the `best` solution.
+    fn begin_round(&mut self, best: &[i64]) -> Result<Step, Halt> {
         if !self.search.return_to_root()? {
-            return Ok(false);
+            return Ok(Step::Complete);
         }
-        // The bound is already in force, so a value that only the old cost allows is left out.
-        let mut refusals = 0;
-        self.chooser.begin_round(best, &self.pool, self.search.engine.budget())?;
-        for x in self.chooser.kept(self.search.engine.budget()) {
-            let atom = x.is(value_in(best, x));
-            if !atom.holds(self.search.store())
-                && !atom.refuted(self.search.store())
-                && !self.search.assume(atom)?
-            {
-                refusals += 1;
-                if refusals > REFUSALS {
-                    break;
-                }
-            }
-        }
+        let budget = self.search.engine.budget();
+        self.chooser.begin_round(best, &self.pool, budget)?;
+        let atoms: Vec<Atom> =
+            self.chooser.kept(budget).into_iter().map(|x| x.is(value_in(best, x))).collect();
+        self.stage = Stage::Keeping { atoms: atoms.into_iter(), refusals: 0 };
+        Ok(Step::Working)
+    }
+
+    fn begin_search(&mut self) {
         self.search.start_here(0.0);
         self.rounds_at_best += 1;
         let failures = FAILURES as f64 * heuristics::effort(self.rounds_at_best);
-        self.cutoff = Some(self.search.counters.failures + failures as u64);
-        Ok(true)
+        self.stage = Stage::Searching { cutoff: self.search.counters.failures + failures as u64 };
+    }
+
+    fn visit_node(&mut self, cutoff: u64) -> Result<Step, Halt> {
+        match self.search.step()? {
+            Visit::Solution => {
+                // The round goes on, since a neighbourhood that has one better solution often has several.
+                let cutoff = cutoff.max(self.search.counters.failures + FAILURES / 4);
+                self.stage = Stage::Searching { cutoff };
+                self.has_gained = true;
+                return Ok(Step::Solution);
+            }
+            Visit::Exhausted => self.end_round(true),
+            Visit::Failure if self.search.counters.failures >= cutoff => self.end_round(false),
+            Visit::Failure | Visit::Inner => {}
+        }
+        Ok(Step::Working)
     }
 }
 
@@ -118,20 +142,18 @@ impl Subsolver for Neighbourhoods {
             self.best_cost = best.cost;
             self.rounds_at_best = 0;
         }
-        let Some(cutoff) = self.cutoff else {
-            return Ok(if self.begin_round(&best.values)? { Step::Working } else { Step::Complete });
-        };
-        match self.search.step()? {
-            Visit::Solution => {
-                // The round goes on, since a neighbourhood that has one better solution often has several.
-                self.cutoff = Some(cutoff.max(self.search.counters.failures + FAILURES / 4));
-                self.has_gained = true;
-                return Ok(Step::Solution);
+        match &mut self.stage {
+            Stage::Between => self.begin_round(&best.values),
+            Stage::Keeping { atoms, refusals } => {
+                // The bound is already in force, so a value that only the old cost allows is left out.
+                let store = self.search.store();
+                match atoms.find(|atom| !atom.holds(store) && !atom.refuted(store)) {
+                    Some(atom) if *refusals <= REFUSALS => *refusals += u64::from(!self.search.assume(atom)?),
+                    _ => self.begin_search(),
+                }
+                Ok(Step::Working)
             }
-            Visit::Exhausted => self.end_round(true),
-            Visit::Failure if self.search.counters.failures >= cutoff => self.end_round(false),
-            Visit::Failure | Visit::Inner => {}
+            &mut Stage::Searching { cutoff } => self.visit_node(cutoff),
         }
-        Ok(Step::Working)
     }
 }
