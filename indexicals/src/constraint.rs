@@ -218,6 +218,11 @@ impl Constraint {
         }
     }
 
+    /// Its atoms or terms. A global constraint may take far longer to run than to read.
+    pub fn places(&self) -> usize {
+        if let Constraint::Global(global) = self { global.reads().len() } else { self.size() }
+    }
+
     /// How many reads its indexicals make in all: the memory that the plain evaluator would need.
     pub fn plain_size(&self) -> u64 {
         let mut arity = 0u64;

@@ -19,7 +19,7 @@ impl Base {
         let values: Vec<i64> = (0..model.var_count() as u32).map(|var| model.nearest(var, 0, 0)).collect();
         let mut sums = Vec::with_capacity(constraints.len());
         for constraint in constraints {
-            budget.charge(8 + constraint.size())?;
+            budget.charge(8 + constraint.places())?;
             let linear = constraint.as_linear();
             let terms = linear.iter().flat_map(|linear| &linear.terms);
             sums.push(terms.map(|&(a, x)| i128::from(a) * i128::from(value_in(&values, x))).sum());

@@ -126,7 +126,7 @@ impl<'a> Submodel<'a> {
     }
 
     fn post_constraint(&mut self, constraint: &Constraint) -> Result<(), PostError> {
-        self.network.charge(1 + constraint.size() / 8)?;
+        self.network.charge(1 + constraint.places() / 8)?;
         match constraint {
             Constraint::Clause(atoms) => {
                 let atoms: smallvec::SmallVec<[Atom; 8]> =

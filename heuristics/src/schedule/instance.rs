@@ -129,7 +129,7 @@ impl Instance {
         let base: Vec<i64> = solution.map_or_else(|| first_values(model, domains, scheduling), within);
         let mut reader = Reader::new(model, scheduling, domains, &base, solution.is_some());
         for constraint in constraints {
-            budget.charge(16 + constraint.size())?;
+            budget.charge(16 + constraint.places())?;
             reader.read(constraint, model);
         }
         let (places, count) = reader.nodes();

@@ -89,7 +89,7 @@ fn timeless_engine(
         network.new_var(&model.domains.domain(x)).map_err(|_| Halt::Failed)?;
     }
     for constraint in constraints {
-        budget.charge(64 + 16 * constraint.size())?;
+        budget.charge(64 + 16 * constraint.places())?;
         let mut has_time = false;
         constraint.for_each_var(|x| has_time |= scheduling.is_time[x.index as usize]);
         if !has_time {

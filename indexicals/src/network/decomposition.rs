@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Network, PostError, places};
+use super::{Network, PostError};
 use crate::{Atom, Budget, Constraint, Interrupted, Literal, Store, Test, Var};
 
 enum Attempt<'a> {
@@ -69,8 +69,8 @@ impl Network {
                 | Constraint::Global(_) => network.add(constraint.clone()),
             }
             if may_grow && matches!(constraint, Constraint::Global(_) | Constraint::AllDifferent(_)) {
-                let parts: usize = network.constraints[before..].iter().map(places).sum();
-                let growth = parts.saturating_sub(places(constraint));
+                let parts: usize = network.constraints[before..].iter().map(Constraint::places).sum();
+                let growth = parts.saturating_sub(constraint.places());
                 *added_by_kind.entry(constraint.name()).or_default() += growth;
                 added += growth;
                 if added > room {

@@ -62,11 +62,6 @@ pub struct Network {
     orders: HashMap<[Var; 3], Literal>,
 }
 
-/// The atoms or terms of a constraint. A global one may take far longer to run than it takes memory.
-fn places(constraint: &Constraint) -> usize {
-    if let Constraint::Global(global) = constraint { global.reads().len() } else { constraint.size() }
-}
-
 /// What some posts would add to a network, for an engine that is already running.
 #[derive(Clone, Default)]
 pub struct Extension {
@@ -122,7 +117,7 @@ impl Network {
 
     /// The number of its variables, and of the atoms and terms of its constraints.
     pub fn size(&self) -> usize {
-        self.store.var_count() + self.constraints.iter().map(places).sum::<usize>()
+        self.store.var_count() + self.constraints.iter().map(Constraint::places).sum::<usize>()
     }
 
     /// The same variables with no constraint.
