@@ -243,8 +243,15 @@ impl Assignment {
         if !self.is_undoing {
             self.journal.push(Change { var, value: old });
         }
-        let uses = model.uses.get(var as usize);
-        budget.add(CHANGE_WORK + USE_WORK * uses.len() as u64);
+        budget.add(CHANGE_WORK);
+        for uses in model.uses_that_notice(var, old, new) {
+            self.tell_uses(model, uses, old, new, budget);
+        }
+    }
+
+    #[inline]
+    fn tell_uses(&mut self, model: &Model, uses: &[Use], old: i64, new: i64, budget: &Budget) {
+        budget.add(USE_WORK * uses.len() as u64);
         for &place in uses {
             match place {
                 Use::Term { row, coefficient } => {
@@ -347,11 +354,16 @@ impl Assignment {
 
     /// Makes `changes`, and has the defined variables follow.
     pub fn apply(&mut self, model: &Model, changes: &[Change], budget: &Budget) {
+        self.apply_unscored(model, changes, budget);
+        self.refresh(model, budget);
+    }
+
+    /// The same for a caller that reads only values. The scores of global constraints wait for the next `apply`.
+    pub fn apply_unscored(&mut self, model: &Model, changes: &[Change], budget: &Budget) {
         changes.iter().for_each(|&change| self.set(model, change, budget));
         while let Some(Reverse(number)) = self.due.pop() {
             self.define(model, number, budget);
         }
-        self.refresh(model, budget);
     }
 
     /// Takes back all changes since the journal had `length`.

@@ -3,7 +3,7 @@
 use arcwise::constraints::{arc_circuit, no_overlap, no_overlap_with_setups, reservoir, routes};
 use arcwise::{Expr, Interval, Model, Var};
 use fastrand::Rng;
-use heuristics::{RouteSearch, ScheduleSearch};
+use heuristics::{RandomWalk, RouteSearch, ScheduleSearch, TourSearch};
 use indexicals::Budget;
 
 use crate::heuristics::Bench;
@@ -80,6 +80,26 @@ fn first_schedule(model: &Model, rng: &mut Rng) -> Option<i64> {
     let mut bench = Bench::of_model(model).unwrap();
     let (model, network, scheduling) = (bench.model.clone(), bench.network.clone(), bench.scheduling.clone());
     bench.run(&mut ScheduleSearch::new(model, network, scheduling, rng.u64(..)), None, 1 << 21)
+}
+
+#[test]
+fn scores_and_costs_stay_right_where_each_successor_has_many_arcs() {
+    for_seeds(3, |rng, _| {
+        const NODES: i64 = 24;
+        let (mut model, mut arcs, mut cost) = (Model::new(), Vec::new(), Expr::default());
+        for (a, b) in (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b))).filter(|(a, b)| a != b) {
+            let is_chosen = model.bool_var().unwrap();
+            arcs.push((a, b, is_chosen));
+            cost += rng.i64(1..100) * is_chosen;
+        }
+        model.post(arc_circuit(arcs)).unwrap();
+        model.minimize(cost).unwrap();
+        let mut bench = Bench::of_model(&model).unwrap();
+        let mut walk = RandomWalk::new(bench.model.clone(), rng.u64(..));
+        (0..100).for_each(|_| walk.step());
+        let search = TourSearch::new(&bench.model, &bench.network, rng.u64(..), &Budget::default()).unwrap();
+        assert!(bench.run(&mut search.unwrap(), None, 1 << 16).is_some());
+    });
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! From constraints to rows. Fixed variables are folded in, and what the domains entail is left out.
 
 use hashbrown::HashMap;
-use indexicals::{Atom, Comparison, Constraint, Interrupted, Linear, Lists, Literal, Store, Var, saturate};
+use indexicals::{
+    Atom, Comparison, Constraint, Interrupted, Linear, Lists, Literal, Store, Test, Var, saturate,
+};
 use labeling::Goal;
 
 use super::row::{Demand, NONE, Row, Source, Use};
@@ -11,6 +13,8 @@ use crate::violations::{SharedRows, Violation};
 /// A typical move takes a variable across this part of its domain, and no further than this.
 const MOVE_FRACTION: u64 = 4;
 const LONGEST_MOVE: u64 = 64;
+/// Fewer tests for single values of one variable are quicker to scan than to search.
+const FEWEST_VALUE_TESTS: u32 = 32;
 
 /// The rows so far.
 pub(super) struct Compiler<'a> {
@@ -86,6 +90,7 @@ pub(super) fn compile(constraints: &[Constraint], domains: Store, goal: Goal) ->
         terms: Lists::new(rows.len(), terms.iter().map(|&(row, term)| (row as usize, term))),
         atoms: Lists::new(rows.len(), atoms.iter().map(|&(row, atom)| (row as usize, atom))),
         uses: Lists::new(0, [].into_iter()),
+        value_tests: Vec::new(),
         defining_uses: Lists::new(0, [].into_iter()),
         is_flat: Vec::new(),
         decisions: Vec::new(),
@@ -104,14 +109,33 @@ pub(super) fn compile(constraints: &[Constraint], domains: Store, goal: Goal) ->
         slacks,
         cost_row,
     };
-    model.uses = uses(&model, &terms, &atoms);
+    model.value_tests = count_value_tests(&model, &atoms);
+    model.uses = uses(&model, &terms, &atoms)?;
     Ok(model)
 }
 
-fn uses(model: &Model, terms: &[(u32, Term)], atoms: &[(u32, Atom)]) -> Lists<Use> {
+fn is_value_test(atom: Atom) -> bool {
+    matches!(atom.test, Test::Is | Test::IsNot)
+}
+
+fn count_value_tests(model: &Model, atoms: &[(u32, Atom)]) -> Vec<u32> {
+    let mut counts = vec![0; model.var_count()];
+    for &(_, atom) in atoms {
+        // Half of the tests of a Boolean are for each value, so an order would save nothing.
+        if is_value_test(atom) && model.domains.size(atom.var()) > 2 {
+            counts[atom.index as usize] += 1;
+        }
+    }
+    counts.into_iter().map(|count| if count < FEWEST_VALUE_TESTS { 0 } else { count }).collect()
+}
+
+fn uses(model: &Model, terms: &[(u32, Term)], atoms: &[(u32, Atom)]) -> Result<Lists<Use>, Interrupted> {
+    let is_in_order = |atom: Atom| is_value_test(atom) && model.value_tests[atom.index as usize] > 0;
+    let mut in_order: Vec<(u32, Atom)> = atoms.iter().copied().filter(|entry| is_in_order(entry.1)).collect();
+    model.domains.budget.sort_by_key(&mut in_order, |&(row, atom)| (atom.index, atom.value, row))?;
+    let use_of = |&(row, Atom { index, test, value }): &(u32, Atom)| (index, Use::Atom { row, test, value });
     let terms = terms.iter().map(|&(row, Term { coefficient, var })| (var, Use::Term { row, coefficient }));
-    let atoms =
-        atoms.iter().map(|&(row, Atom { index, test, value })| (index, Use::Atom { row, test, value }));
+    let atoms = atoms.iter().filter(|entry| !is_in_order(entry.1)).map(use_of);
     let guards = model
         .guards
         .iter()
@@ -123,9 +147,9 @@ fn uses(model: &Model, terms: &[(u32, Term)], atoms: &[(u32, Atom)]) -> Lists<Us
     let inputs = model.globals.iter().zip(0..).flat_map(|(own, global)| {
         own.vars.iter().zip(0..).map(move |(x, place)| (x.index, Use::Input { global, place }))
     });
-    let all = terms.chain(atoms).chain(guards).chain(items).chain(inputs);
+    let all = in_order.iter().map(use_of).chain(terms).chain(atoms).chain(guards).chain(items).chain(inputs);
     let open = all.filter(|&(var, _)| model.roles[var as usize] != Role::Fixed);
-    Lists::new(model.var_count(), open.map(|(var, place)| (var as usize, place)))
+    Ok(Lists::new(model.var_count(), open.map(|(var, place)| (var as usize, place))))
 }
 
 impl<'a> Compiler<'a> {

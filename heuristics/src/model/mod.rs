@@ -118,6 +118,8 @@ pub struct Model {
     pub(crate) circuits: Vec<u32>,
     /// For each variable, where it stands.
     pub(crate) uses: Lists<Use>,
+    /// For each variable, how many of its uses come first and test for one value, in the order of those.
+    value_tests: Vec<u32>,
     pub(crate) roles: Vec<Role>,
     /// For each variable, whether a move changes only rows of its own, each once. It is then scored without being made.
     pub(crate) is_flat: Vec<bool>,
@@ -180,6 +182,20 @@ impl Model {
         let centre = 0.clamp(lo, hi);
         let value = rng.i64(lo.max(centre - WIDEST_DRAW)..=hi.min(centre + WIDEST_DRAW));
         self.nearest(var, value, lo)
+    }
+
+    /// The uses of `var` that may notice if it goes from `old` to `new`. A test for any other value does not.
+    #[inline]
+    pub(crate) fn uses_that_notice(&self, var: u32, old: i64, new: i64) -> [&[Use]; 3] {
+        let (tests, others) = self.uses.get(var as usize).split_at(self.value_tests[var as usize] as usize);
+        let tests_for = |wanted: i64| {
+            let first =
+                tests.partition_point(|place| matches!(*place, Use::Atom { value, .. } if value < wanted));
+            let end =
+                tests.partition_point(|place| matches!(*place, Use::Atom { value, .. } if value <= wanted));
+            &tests[first..end]
+        };
+        [tests_for(old), tests_for(new), others]
     }
 
     /// The rows in which a variable has this use.

@@ -115,7 +115,7 @@ impl Meter<'_> {
         }
         let Some(terms) = terms else { return Ok(0) };
         for &(x, value) in values {
-            self.assignment.apply(
+            self.assignment.apply_unscored(
                 self.model,
                 &[Change { var: x.index, value: value - i64::from(x.offset) }],
                 self.budget,
