@@ -4,7 +4,9 @@ use std::thread;
 
 use arcwise::constraints::{all_different, circuit, inverse, maximum, table};
 use arcwise::indexical::{Range, Term, indexical};
-use arcwise::{Condition, Engine, Error, Expr, Model, Options, Pick, Schedule, Solver, Split, Status, Var};
+use arcwise::{
+    Condition, Engine, Error, Expr, Learning, Model, Options, Pick, Schedule, Solver, Split, Status, Var,
+};
 
 /// Runs `test` on a stack that recursion over the model would overflow.
 fn on_a_small_stack(test: fn()) {
@@ -41,6 +43,24 @@ fn a_chain_takes_a_few_propagations_for_each_link() {
         let (solution, figures) = (solver.next().unwrap().unwrap(), solver.statistics());
         assert!(vars.iter().zip(0..).all(|(&x, place)| solution[x] == 2 * place) && figures.nodes == 1);
         assert!(figures.propagations() < 200 * LINKS as u64, "{schedule:?}: {}", figures.propagations());
+    }
+}
+
+#[test]
+fn a_deadline_on_a_whole_chain_takes_a_few_propagations_for_each_link() {
+    const LINKS: usize = 4000;
+    for learning in [Learning::Off, Learning::On] {
+        let mut model = Model::new();
+        let (vars, last) = (model.int_vars(LINKS + 1, 0..=100_000).unwrap(), model.int_var(0..).unwrap());
+        vars.windows(2).for_each(|pair| model.post((pair[0] + 2).at_most(pair[1])).unwrap());
+        model.post(maximum(&vars, last)).unwrap();
+        model.branch([last], Pick::InputOrder, Split::Min).unwrap();
+        let mut options = Options::default();
+        (options.threads, options.learning) = (1, learning);
+        let mut solver = Solver::new(&model, &options).unwrap();
+        let (solution, figures) = (solver.next().unwrap().unwrap(), solver.statistics());
+        assert!(vars.iter().zip(0..).all(|(&x, place)| solution[x] == 2 * place));
+        assert!(figures.propagations() < 200 * LINKS as u64, "{learning:?}: {}", figures.propagations());
     }
 }
 

@@ -341,7 +341,7 @@ impl Store {
     }
 
     /// The variables in the queue, oldest first.
-    pub fn changed(&self) -> impl Iterator<Item = u32> + '_ {
+    pub fn changed(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
         self.changes.iter().map(|change| change.index)
     }
 
@@ -353,6 +353,16 @@ impl Store {
     /// Orders the queue by variable, so that threads which made the same changes hold the same queue.
     pub fn sort_changes(&mut self) {
         self.changes.make_contiguous().sort_unstable_by_key(|change| change.index);
+    }
+
+    /// Orders the queue as precedences pass bounds on: first rising lower bounds from early to late, then falling upper
+    /// bounds from late to early. The bound that has not moved tells the order.
+    pub fn sort_changes_by_bounds(&mut self) {
+        let cells = &self.cells;
+        self.changes.make_contiguous().sort_by_cached_key(|change| {
+            let cell = &cells[change.index as usize];
+            if cell.hi == change.hi { (false, cell.hi) } else { (true, -cell.lo) }
+        });
     }
 
     /// Empties the queue and keeps the domains.

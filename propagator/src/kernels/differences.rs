@@ -171,6 +171,17 @@ impl Differences {
         self.activated.push(row);
     }
 
+    /// How many nodes wait to have their edges followed.
+    pub fn pending_count(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// Orders those by their upper bounds, which rise along each edge of positive length.
+    pub fn sort_pending(&mut self, store: &Store) {
+        let graph = &*self.graph;
+        self.pending.make_contiguous().sort_by_cached_key(|&node| -graph.least(node ^ 1, store));
+    }
+
     /// Drops the work that a failure has left.
     #[inline]
     pub fn clear(&mut self) {

@@ -13,6 +13,7 @@ mod lane_exchange;
 mod learning;
 mod lower;
 mod queue;
+mod queue_order;
 mod ready_set;
 mod redundant;
 mod staged_root;
@@ -34,6 +35,7 @@ use indexicals::{
 pub use learning::{LearningFigures, Resolution};
 pub(crate) use lower::Share;
 use queue::PropagationQueue;
+use queue_order::QueueOrder;
 pub(crate) use ready_set::ReadyTask;
 use staged_root::StagedRoot;
 use subscriptions::Subscriptions;
@@ -304,11 +306,13 @@ impl Program {
     ) -> Result<RunEnd, Halt> {
         self.begin_call();
         self.budget().charge(CALL_WORK)?;
+        let mut order = QueueOrder::default();
         while self.run::<true>(slice, |_, _| {}).map_err(|Fail| self.halt_of_failure())? == RunEnd::Paused {
             self.budget().charge(0)?;
             if self.is_past_stages() && stops(self.work()) {
                 return Ok(RunEnd::Paused);
             }
+            order.end_slice(slice, &mut self.state);
         }
         Ok(RunEnd::Fixpoint)
     }
