@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use arcwise::constraints::{all_different, circuit, inverse, maximum, table};
+use arcwise::constraints::{all_different, circuit, cumulative, inverse, maximum, table};
 use arcwise::indexical::{Range, Term, indexical};
 use arcwise::{
     Condition, Engine, Error, Expr, Learning, Model, Options, Pick, Schedule, Solver, Split, Status, Var,
@@ -62,6 +62,27 @@ fn a_deadline_on_a_whole_chain_takes_a_few_propagations_for_each_link() {
         assert!(vars.iter().zip(0..).all(|(&x, place)| solution[x] == 2 * place));
         assert!(figures.propagations() < 200 * LINKS as u64, "{learning:?}: {}", figures.propagations());
     }
+}
+
+#[test]
+fn a_first_schedule_is_completed_before_any_prover_is_made() {
+    const TASKS: usize = 3000;
+    let (mut model, mut rng) = (Model::new(), fastrand::Rng::with_seed(1));
+    let starts = model.int_vars(TASKS, 0..=100_000).unwrap();
+    let [durations, demands] = [0; 2].map(|_| (0..TASKS).map(|_| rng.i64(1..10)).collect::<Vec<_>>());
+    for later in 40..TASKS {
+        for earlier in [0; 2].map(|_| later - rng.usize(1..40)) {
+            model.post((starts[earlier] + durations[earlier]).at_most(starts[later])).unwrap();
+        }
+    }
+    model.post(cumulative(&starts, &durations, &demands, 15)).unwrap();
+    model.minimize(Expr::maximum(&starts)).unwrap();
+    let mut options = Options::default();
+    (options.threads, options.free_search) = (1, true);
+    let mut solver = Solver::new(&model, &options).unwrap();
+    solver.next().unwrap().unwrap();
+    let shares = solver.describe();
+    assert!(shares.contains("3000 tasks") && !shares.contains("clause learning"), "{shares}");
 }
 
 #[test]

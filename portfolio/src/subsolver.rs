@@ -37,7 +37,8 @@ pub(crate) trait Subsolver: Send {
     /// Visits one node, or begins or ends a round. `best` is the best solution that it has been told of or has found.
     fn step(&mut self, best: Option<&Arc<Incumbent>>) -> Result<Step, Halt>;
 
-    /// If it can tell that it is on its way to a proof: how many times the share of one that pays it should have.
+    /// If it can tell that it is on its way to a proof or a solution: how many times the share of one that pays it should have.
+    /// Infinity keeps the turn, unless another that comes earlier in the roster is as due.
     fn expects_to_finish(&self) -> Option<f64> {
         None
     }

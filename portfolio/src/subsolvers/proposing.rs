@@ -131,8 +131,12 @@ impl Subsolver for Proposing {
     }
 
     fn expects_to_finish(&self) -> Option<f64> {
-        let is_improving =
-            self.has_better() || self.completion.is_some() || self.search.work() < self.next_at;
+        let has_proposal = self.has_better() || self.completion.is_some();
+        // Nothing is worth more than the first solution, and on a large model one turn of each other subsolver takes seconds.
+        if has_proposal && self.search.bound.is_none() && self.refusals == 0 {
+            return Some(f64::INFINITY);
+        }
+        let is_improving = has_proposal || self.search.work() < self.next_at;
         if self.heuristic.is_descending() {
             return Some(if self.search.bound.is_some() { IMPROVING_SHARE } else { DESCENDING_SHARE });
         }
